@@ -1,0 +1,23 @@
+# Each unit/*/NAME_test.c is a Check program; each cli/NAME_test.sh drives the built tools.
+# `make check ONLY=word` runs those whose path holds the word.
+
+only = $(if $(ONLY),$(foreach path,$(1),$(if $(findstring $(ONLY),$(path)),$(path))),$(1))
+UNIT_SOURCES := $(call only,$(sort $(wildcard tests/unit/*_test.c tests/unit/*/*_test.c)))
+UNIT_PROGRAMS := $(UNIT_SOURCES:tests/%.c=$(BUILD)/%)
+CLI_TESTS := $(call only,$(sort $(wildcard tests/cli/*_test.sh)))
+SUPPORT := $(BUILD)/libsupport.a
+
+.PHONY: check
+
+check: all $(UNIT_PROGRAMS)
+	@STRAK_BUILD=$(abspath $(BUILD)) bash tests/run $(UNIT_PROGRAMS) $(CLI_TESTS)
+
+$(BUILD)/obj/tests/%.o: tests/%.c | $(AFTER_DEPS)
+	@mkdir -p $(@D)
+	$(COMPILE) -Wall -Wextra $(if $(OPENMP),,-Wno-unknown-pragmas) -Itests/unit -c -o $@ $<
+
+$(SUPPORT): $(call objects,$(wildcard tests/unit/support/*.c))
+
+$(BUILD)/unit/%: $(BUILD)/obj/tests/unit/%.o $(SUPPORT) $(LIBRARY)
+	@mkdir -p $(@D)
+	$(LINK) -o $@ $^ $$(pkg-config --libs check) $(LIBS)
