@@ -1,0 +1,59 @@
+/* Trim curves: curves C(t) in a surface's parameter plane such that Y(C(t)) follows given points.
+ */
+#ifndef STRAK_FIT_TRIM_FIT_H
+#define STRAK_FIT_TRIM_FIT_H
+
+#include "spline/surface.h"
+
+/* Points in their order along a curve on a surface. At least one of the arrays is given. */
+struct trim_path {
+    size_t count;
+    const struct vec3 *points; /* in space; projected onto the surface when there is no uv */
+    const struct vec3 *uv;     /* (u, v, 0); may run past a seam, where the surface repeats */
+    bool closed;               /* the last point is followed by the first */
+};
+
+/* Start from strak_trim_options(). With neither a tolerance nor a count, BIC picks the size. */
+struct trim_options {
+    double tolerance;    /* between Y(C(t)) and the points' feet on the surface; 0 for none */
+    size_t count;        /* of control points; 0 for none */
+    bool uniform;        /* hold uniform knots; goes with a count */
+    const double *knots; /* interior knots on [0, 1] to hold, or NULL */
+    size_t knot_count;
+    size_t degree;
+    bool rational;
+    double corner_angle; /* in radians: sharper turns stay corners; 0 for none */
+    bool pin_ends;       /* an open curve starts and ends exactly at the first and last uv */
+    bool plane_metric;   /* measure errors in the parameter plane, not in space */
+    int effort;          /* 0, quickest, to 3, fewest control points */
+    const struct observer *observer;
+};
+
+struct trim_report {
+    double max, rms;    /* of the errors, in the options' metric */
+    double off_surface; /* the largest distance of a point from the surface */
+};
+
+/* Cubic, polynomial, free ends, errors in space. */
+struct trim_options strak_trim_options(void);
+
+/*
+ * The parameters of the feet of ordered points, on the surface without its loops. They are
+ * continuous: across a seam they run on past the domain, and at a pole the parameter that means
+ * nothing there continues that of the neighbours. `off_surface` may be NULL.
+ */
+enum strak_status strak_project_path(const struct strak_surface *surface, const struct vec3 *points,
+                                     size_t count, struct vec3 *uv, double *off_surface,
+                                     struct strak_error *error);
+
+/*
+ * One uv curve through the path. Like the path, it may run past a seam. STRAK_MISSED comes with the
+ * best curve found. `report` may be NULL.
+ */
+enum strak_status strak_fit_trim_curve(const struct strak_surface *surface,
+                                       const struct trim_path *path,
+                                       const struct trim_options *options,
+                                       struct strak_curve *curve, struct trim_report *report,
+                                       struct strak_error *error);
+
+#endif
