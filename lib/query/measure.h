@@ -1,0 +1,54 @@
+/* Length and its inverse, boxes, area, and polylines within a chord error. */
+#ifndef STRAK_QUERY_MEASURE_H
+#define STRAK_QUERY_MEASURE_H
+
+#include "spline/surface.h"
+
+/* Lengths are good to about 1e-13 of themselves. `from` <= `to`, both in the domain. */
+double strak_curve_length(const struct strak_curve *curve);
+double strak_curve_length_between(const struct strak_curve *curve, double from, double to);
+
+/* The parameter that lies `length` along the curve after `from`; at most the domain's end. */
+double strak_curve_advance(const struct strak_curve *curve, double from, double length);
+
+/* A table for many look-ups on one curve, which must outlive it. */
+struct length_table {
+    const struct strak_curve *curve;
+    size_t count, capacity;
+    struct length_mark {
+        double t, length;
+    } * marks;
+    double total;
+};
+
+enum strak_status strak_length_table_init(struct length_table *table,
+                                          const struct strak_curve *curve,
+                                          struct strak_error *error);
+double strak_length_table_parameter(const struct length_table *table, double length);
+double strak_length_table_length(const struct length_table *table, double t);
+void strak_length_table_release(struct length_table *table);
+
+/* The box of the curve itself, to rounding. */
+struct box strak_curve_box(const struct strak_curve *curve);
+
+/* Of the part inside the loops, if there are any. */
+double strak_surface_area(const struct strak_surface *surface);
+
+/* Area in the parameter plane: positive for a counter-clockwise loop. */
+double strak_loop_area(const struct loop *loop);
+
+/* A zeroed one is empty. */
+struct curve_samples {
+    size_t count, capacity;
+    struct curve_sample {
+        double t;
+        struct vec3 point;
+    } * items;
+};
+
+/* Appends the vertices of a polyline that stays within `tolerance` of the curve, with both ends
+ * and every corner. Free `samples->items`, also on failure. */
+enum strak_status strak_curve_flatten(const struct strak_curve *curve, double tolerance,
+                                      struct curve_samples *samples, struct strak_error *error);
+
+#endif
