@@ -1,0 +1,86 @@
+/*
+ * Circular arcs with no centre and no radius, which lose a digit for each power of ten in the
+ * radius. Everything is measured from the nearer end, and a line is the arc of curvature 0.
+ */
+#ifndef STRAK_SPLINE_ARC_H
+#define STRAK_SPLINE_ARC_H
+
+#include "spline/curve.h"
+
+/* A point of a circle, with unit vectors along it and towards its centre. */
+struct arc_frame {
+    struct vec3 point, tangent, inward;
+};
+
+/* One span: less than half a circle. */
+struct arc {
+    struct arc_frame ends[2];
+    struct vec3 axis; /* tangent x inward */
+    double curvature; /* not negative */
+    double half_chord;
+    double cosine; /* of half the opening */
+    double skew; /* t / (1 - t) on the span, times this, is the same ratio with equal end weights */
+};
+
+struct arc_foot {
+    struct vec3 point, tangent;
+    struct vec3
+        offset; /* from the foot to the given point, with more digits than their difference */
+    double distance;
+    double share; /* of the span's parameter interval; exactly 0 or 1 at an end */
+};
+
+/* Whether Bezier points of degree 1 or 2 are a line or an arc, within `tolerance` plus rounding. */
+bool strak_arc_of_bezier(const struct control *bezier, size_t degree, double tolerance,
+                         struct arc *arc);
+
+/* The same for a span that is not empty, to rounding. */
+bool strak_arc_of_span(const struct strak_curve *curve, size_t span, struct arc *arc);
+
+struct arc_foot strak_arc_nearest(const struct arc *arc, struct vec3 point);
+struct arc_foot strak_arc_farthest(const struct arc *arc, struct vec3 point);
+
+/* On the whole circle or line, where the share may be outside [0, 1]. A line's farthest point is an
+ * end. */
+struct arc_foot strak_circle_nearest(const struct arc *arc, struct vec3 point);
+struct arc_foot strak_circle_farthest(const struct arc *arc, struct vec3 point);
+
+/* A whole curve that runs one way along a circle or a line. It turns through curvature * length. */
+struct circular {
+    struct arc_frame start;
+    double curvature; /* exactly 0 for a line */
+    double length;
+};
+
+/* Whether a curve of any degree is such a one, within `tolerance` plus rounding. */
+bool strak_curve_is_circular(const struct strak_curve *curve, double tolerance,
+                             struct circular *circular);
+
+/* Not for a line. */
+static inline struct vec3 circular_centre(const struct circular *circular)
+{
+    return vec3_add_scaled(circular->start.point, 1 / circular->curvature, circular->start.inward);
+}
+
+/*
+ * These make rational quadratics on [0, 1], with spans of at most 120 degrees and knots at their
+ * shares of the length; a straight arc is a curve of degree 1. The given ends are control points,
+ * and so is `between` on a wide arc.
+ */
+enum strak_status strak_make_arc(size_t dim, struct vec3 start, struct vec3 between,
+                                 struct vec3 end, struct strak_curve *curve,
+                                 struct strak_error *error);
+enum strak_status strak_make_tangent_arc(size_t dim, struct vec3 start, struct vec3 direction,
+                                         struct vec3 end, struct strak_curve *curve,
+                                         struct strak_error *error);
+
+/* From a through b and c back to a. */
+enum strak_status strak_make_circle(size_t dim, struct vec3 a, struct vec3 b, struct vec3 c,
+                                    struct strak_curve *curve, struct strak_error *error);
+
+/* From `start` along `direction`, through `other` and back. */
+enum strak_status strak_make_tangent_circle(size_t dim, struct vec3 start, struct vec3 direction,
+                                            struct vec3 other, struct strak_curve *curve,
+                                            struct strak_error *error);
+
+#endif
