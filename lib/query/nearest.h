@@ -1,0 +1,58 @@
+/* The nearest point of a whole model. A search never changes once built, so threads may share it.
+ */
+#ifndef STRAK_QUERY_NEAREST_H
+#define STRAK_QUERY_NEAREST_H
+
+#include <stdint.h>
+
+#include "spline/model.h"
+
+#define NO_OBJECT SIZE_MAX
+
+struct nearest {
+    size_t object;   /* NO_OBJECT, with NaN in every number, when nothing is within the limit */
+    double u, v;     /* on a curve, u is its parameter and v is 0 */
+    double distance; /* negative behind a face or to the left of a plane curve */
+    struct vec3 point;
+    struct vec3 offset; /* from `point` to the point asked about, with all its digits */
+    struct vec3 normal; /* unit: a face's, a plane curve's right, along `offset` on a space curve */
+    bool edge;          /* on a face's boundary or an open curve's end; seams and poles are not */
+    uint32_t piece;     /* for use as a hint */
+};
+
+struct nearest_options {
+    bool untrimmed;     /* ignore the loops of faces */
+    bool whole_circles; /* a curve that is one arc or line stands for its whole circle or line */
+};
+
+struct nearest_search;
+
+/* A search copies what it needs, so the geometry may change or go afterwards. In a model with
+ * surfaces, curves are left out. `options` may be NULL. */
+enum strak_status strak_nearest_of_model(const struct strak_model *model,
+                                         const struct nearest_options *options,
+                                         struct nearest_search **search, struct strak_error *error);
+enum strak_status strak_nearest_of_curve(const struct strak_curve *curve,
+                                         struct nearest_search **search, struct strak_error *error);
+enum strak_status strak_nearest_of_surface(const struct strak_surface *surface,
+                                           const struct nearest_options *options,
+                                           struct nearest_search **search,
+                                           struct strak_error *error);
+void strak_nearest_free(struct nearest_search *search);
+
+/* A box round the geometry, trims respected; it may be a few percent too large. */
+struct box strak_nearest_box(const struct nearest_search *search);
+
+/* Looks no farther than `limit`, which may be INFINITY. `hint` is NULL, or this search's answer for
+ * a point close by: it saves time, and may decide between points that are equally near. */
+struct nearest strak_nearest_point(const struct nearest_search *search, struct vec3 point,
+                                   double limit, const struct nearest *hint);
+
+/* The same for many points, on all threads. No answer depends on the other points. */
+void strak_nearest_points(const struct nearest_search *search, const struct vec3 *points,
+                          size_t count, double limit, struct nearest *answers);
+
+/* For a search of curves only. */
+struct nearest strak_farthest_point(const struct nearest_search *search, struct vec3 point);
+
+#endif
