@@ -1,0 +1,23 @@
+/* Keys whose value is a number. */
+#ifndef STRAK_SPLINE_KEY_NUMBERS_H
+#define STRAK_SPLINE_KEY_NUMBERS_H
+
+#include "base/number.h"
+#include "spline/keys.h"
+
+static inline enum strak_status keys_set_number(struct keys *keys, const char *name, double value,
+                                                struct strak_error *error)
+{
+    char text[NUMBER_SIZE];
+    strak_format_number(value, text);
+    return strak_keys_set(keys, name, text, error);
+}
+
+/* False if the key is not there, or is no finite number. */
+static inline bool keys_get_number(const struct keys *keys, const char *name, double *value)
+{
+    const char *const text = strak_keys_get(keys, name);
+    return text && strak_parse_number(text, value);
+}
+
+#endif
