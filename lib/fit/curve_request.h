@@ -1,0 +1,97 @@
+/* What a curve fit is given, and what it is asked for. */
+#ifndef STRAK_FIT_CURVE_REQUEST_H
+#define STRAK_FIT_CURVE_REQUEST_H
+
+#include "fit/statistics.h"
+#include "spline/curve.h"
+
+/* A surface under a curve in its parameter plane. It is called from several threads, and also a
+ * little outside the points' range. */
+struct embedding {
+    /* jet[0] is the point at (uv.x, uv.y); jet[1] and jet[2] are the derivatives by u and v. */
+    void (*map)(const void *context, struct vec3 uv, struct vec3 jet[3]);
+    const void *context;
+};
+
+/* Ordered points. All arrays are borrowed, and all but `points` may be NULL. */
+struct curve_points {
+    size_t count, dim;
+    const struct vec3 *points;
+    const double *t;             /* start parameters */
+    const double *weights;       /* at least 0; a point of weight 0 takes no part */
+    const struct vec3 *tangents; /* Hermite data, for interpolation */
+    /* With one, the points are (u, v, 0), and lengths, angles and errors are those in space. */
+    const struct embedding *embedding;
+};
+
+enum parametrisation {
+    BY_CHORD,
+    BY_CENTRIPETAL,
+    BY_INDEX,
+    BY_X
+};
+enum fit_method {
+    FIT_ORTHOGONAL,
+    FIT_LINEAR,
+    FIT_SCHOENBERG
+};
+enum knot_method {
+    KNOTS_AUTO,
+    KNOTS_UNIFORM,
+    KNOTS_AVERAGE,
+    KNOTS_KTP,
+    KNOTS_SECANT,
+    KNOTS_BISECT,
+    KNOTS_DOM,
+    KNOTS_GDR,
+    KNOTS_CSA,
+    KNOTS_GIVEN
+};
+enum spline_ends {
+    ENDS_NOT_A_KNOT,
+    ENDS_NATURAL
+};
+
+/* The settings of clonal selection. */
+struct csa_settings {
+    size_t population, generations, selected, elite, fresh;
+    double clone_factor; /* clones of a selected vector, as a share of the population */
+    double mutation;     /* scales the step of a knot */
+};
+
+#define SMOOTH_AUTO (-1.0)
+
+/* Start from strak_curve_request_default. A size of 0 is not asked for; with none, the criterion
+ * chooses. */
+struct curve_request {
+    double tolerance, rss;
+    size_t count, max_count;
+    enum criterion criterion;
+    enum knot_method knot_method;
+    const double *knots; /* interior ones, with KNOTS_GIVEN */
+    size_t knot_count;
+    size_t effort; /* 0 to 3 */
+    struct csa_settings csa;
+    unsigned long long seed;
+
+    bool interpolate;
+    enum spline_ends ends;
+    size_t degree;
+    bool rational;
+    double weight_ratio;
+    enum parametrisation parametrisation;
+    bool fixed;
+    double domain[2]; /* equal ends: from the points */
+    enum fit_method method;
+    size_t iterations; /* parameter corrections of FIT_LINEAR */
+    bool closed, pin_ends;
+    struct vec3 end_tangent[2]; /* in the points' coordinates; zero for a free one */
+    double corner_angle;        /* radians; 0 for no corners */
+    double smoothing;           /* or SMOOTH_AUTO */
+    bool robust;
+    const struct observer *observer;
+};
+
+struct curve_request strak_curve_request_default(void);
+
+#endif
