@@ -1,0 +1,148 @@
+/*
+ * A ray from the point towards larger u, crossed with pieces that are monotone in u and v. The
+ * pieces are listed by slabs of v; most are settled by their ends, nearly all the rest by a band
+ * round their chord, and the remainder by solving for the crossing.
+ */
+#include "query/trim_index.h"
+
+#include <string.h>
+
+#include "base/memory.h"
+#include "query/trim_path.h"
+#include "spline/bezier.h"
+
+enum {
+    MEAN_SLABS_OF_PIECE = 8 /* bounds the index's size when pieces are tall */
+};
+
+/* From (u, low) up to v = high. Its u lies within `band` of the chord's. */
+struct strand {
+    double low, high, u, slope;
+    double band[2];
+    size_t first, degree; /* its control points */
+};
+
+struct trim_index {
+    bool unbounded;
+    size_t count, capacity, control_count, control_capacity;
+    struct strand *strands;
+    struct control *control;
+    double low, high, slab_factor;
+    size_t slab_count;
+    size_t *slab_start; /* into `members`, slab_count + 1 */
+    size_t *members;
+};
+
+static bool add_strand(void *context, const struct control *bezier, size_t degree)
+{
+    struct trim_index *index = context;
+    const bool rising = bezier[0].point.y < bezier[degree].point.y;
+    const struct vec3 foot = bezier[rising ? 0 : degree].point;
+    const struct vec3 head = bezier[rising ? degree : 0].point;
+    if (foot.y == head.y)
+        return true;
+    if (!RESERVE(index->strands, index->capacity, index->count + 1) ||
+        !RESERVE(index->control, index->control_capacity, index->control_count + degree + 1))
+        return false;
+    struct strand *strand = &index->strands[index->count++];
+    *strand = (struct strand){
+        foot.y, head.y, foot.x, (head.x - foot.x) / (head.y - foot.y), {0, 0}, index->control_count,
+        degree};
+    for (size_t j = 1; j < degree; j++) {
+        const struct vec3 point = bezier[j].point;
+        const double beside = point.x - foot.x - strand->slope * (point.y - foot.y);
+        strand->band[0] = lesser(strand->band[0], beside);
+        strand->band[1] = greater(strand->band[1], beside);
+    }
+    memcpy(index->control + index->control_count, bezier, (degree + 1) * sizeof *bezier);
+    index->control_count += degree + 1;
+    index->low = lesser(index->low, foot.y);
+    index->high = greater(index->high, head.y);
+    return true;
+}
+
+static size_t slab_of(const struct trim_index *index, double v)
+{
+    return (size_t)(long)clamp((v - index->low) * index->slab_factor, 0,
+                               (double)(index->slab_count - 1));
+}
+
+static bool fill_slabs(struct trim_index *index)
+{
+    const double height = index->high - index->low, count = (double)index->count;
+    double crossings = 0; /* by an average ray */
+    for (size_t i = 0; i < index->count; i++)
+        crossings += (index->strands[i].high - index->strands[i].low) / height;
+    index->slab_count = 1 + (size_t)clamp(MEAN_SLABS_OF_PIECE * count / crossings, 0, 2 * count);
+    index->slab_factor = (double)index->slab_count / height;
+    size_t *start = index->slab_start = NEW_ARRAY(size_t, index->slab_count + 2);
+    if (!start)
+        return false;
+    for (size_t i = 0; i < index->count; i++)
+        for (size_t s = slab_of(index, index->strands[i].low);
+             s <= slab_of(index, index->strands[i].high); s++)
+            start[s + 2]++;
+    for (size_t s = 0; s < index->slab_count; s++)
+        start[s + 2] += start[s + 1];
+    index->members = NEW_ARRAY(size_t, start[index->slab_count + 1]);
+    if (!index->members)
+        return false;
+    for (size_t i = 0; i < index->count; i++)
+        for (size_t s = slab_of(index, index->strands[i].low);
+             s <= slab_of(index, index->strands[i].high); s++)
+            index->members[start[s + 1]++] = i;
+    return true;
+}
+
+enum strak_status strak_trim_index_build(const struct loop *loops, size_t count,
+                                         struct trim_index **index, struct strak_error *error)
+{
+    *index = NEW_ARRAY(struct trim_index, 1);
+    if (!*index)
+        return OUT_OF_MEMORY(error);
+    **index = (struct trim_index){.unbounded = count == 0, .low = INFINITY, .high = -INFINITY};
+    bool built = true;
+    for (size_t i = 0; built && i < count; i++)
+        built = strak_trace_loop(&loops[i], add_strand, *index);
+    if (built && ((*index)->count == 0 || fill_slabs(*index)))
+        return STRAK_OK;
+    strak_trim_index_free(*index);
+    *index = NULL;
+    return OUT_OF_MEMORY(error);
+}
+
+void strak_trim_index_free(struct trim_index *index)
+{
+    if (!index)
+        return;
+    free(index->strands);
+    free(index->control);
+    free(index->slab_start);
+    free(index->members);
+    free(index);
+}
+
+static bool passes_right_of(const struct control *bezier, size_t degree, double u, double v)
+{
+    if ((u < bezier[0].point.x) == (u < bezier[degree].point.x))
+        return u < bezier[0].point.x;
+    return u < strak_bezier_point(bezier, degree, strak_trim_crossing(bezier, degree, 1, v)).x;
+}
+
+bool strak_trim_contains(const struct trim_index *index, double u, double v)
+{
+    if (!(v >= index->low && v < index->high))
+        return index->unbounded;
+    const size_t *slab = &index->slab_start[slab_of(index, v)];
+    bool inside = false;
+    for (size_t i = slab[0]; i < slab[1]; i++) {
+        const struct strand *strand = &index->strands[index->members[i]];
+        const double beside = u - strand->u - strand->slope * (v - strand->low);
+        const bool level = (v >= strand->low) & (v < strand->high);
+        const bool left = beside < strand->band[0], right = beside >= strand->band[1];
+        inside ^= level & left;
+        if (level & !left & !right)
+            inside ^= passes_right_of(index->control + strand->first, strand->degree, u, v);
+    }
+    return inside;
+}

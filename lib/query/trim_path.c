@@ -1,0 +1,153 @@
+#include "query/trim_path.h"
+
+#include <string.h>
+
+#include "spline/bezier.h"
+
+enum {
+    MAX_SPLITS = 24, /* in depth; what is left of a turn by then is below rounding */
+    MAX_ROOT_STEPS = 100
+};
+
+struct tracer {
+    trim_visitor *visit;
+    void *context;
+    double noise[2]; /* on each axis */
+};
+
+/* A coordinate minus `level`, and its derivative, by de Casteljau on the homogeneous form. */
+static double height_at(const struct control *bezier, size_t degree, size_t axis, double level,
+                        double share, double *slope)
+{
+    double height[MAX_ORDER], weight[MAX_ORDER];
+    for (size_t j = 0; j < 2 || j <= degree; j++) {
+        weight[j] = bezier[j].weight;
+        height[j] = (vec3_at(bezier[j].point, axis) - level) * weight[j];
+    }
+    for (size_t left = degree; left > 1; left--) {
+        for (size_t j = 0; j < left; j++) {
+            height[j] = lerp(height[j], height[j + 1], share);
+            weight[j] = lerp(weight[j], weight[j + 1], share);
+        }
+    }
+    const double inverse = 1 / lerp(weight[0], weight[1], share);
+    *slope = (double)degree * (height[1] * weight[0] - height[0] * weight[1]) * square(inverse);
+    return lerp(height[0], height[1], share) * inverse;
+}
+
+double strak_trim_crossing(const struct control *bezier, size_t degree, size_t axis, double level)
+{
+    const double first = vec3_at(bezier[0].point, axis), last = vec3_at(bezier[degree].point, axis);
+    double low = 0, high = 1, share = clamp((level - first) / (last - first), 0, 1);
+    for (size_t i = 0; i < MAX_ROOT_STEPS && high - low > DBL_EPSILON; i++) {
+        double slope;
+        const double height = height_at(bezier, degree, axis, level, share, &slope);
+        if (height == 0)
+            break;
+        *((height < 0) == (first < last) ? &low : &high) = share;
+        const double next = share - height / slope;
+        if (fabs(next - share) < 1e-9)
+            return clamp(next, low, high);
+        share = next > low && next < high ? next : (low + high) / 2;
+    }
+    return share;
+}
+
+/* Whether the control polygon goes both up and down an axis by more than noise. */
+static bool turns_back(const struct control *bezier, size_t degree, size_t axis, double noise)
+{
+    bool rises = false, falls = false;
+    for (size_t j = 0; j < degree; j++) {
+        const double step = vec3_at(bezier[j + 1].point, axis) - vec3_at(bezier[j].point, axis);
+        rises |= step > noise;
+        falls |= step < -noise;
+    }
+    return rises && falls;
+}
+
+/* Where the coordinate turns, if its slopes at the ends enclose such a place; else the middle.
+ * The Illinois rule halves the value at an end that stays put. */
+static double turning_share(const struct control *bezier, size_t degree, size_t axis, double noise)
+{
+    const double level = vec3_at(bezier[0].point, axis), still = 2 * (double)degree * noise;
+    double ends[2] = {0, 1}, slopes[2], share = 0.5;
+    height_at(bezier, degree, axis, level, 0, &slopes[0]);
+    height_at(bezier, degree, axis, level, 1, &slopes[1]);
+    if (lesser(slopes[0], slopes[1]) >= -still || greater(slopes[0], slopes[1]) <= still)
+        return share;
+    for (size_t i = 0, moved = 2; i < MAX_ROOT_STEPS; i++) {
+        share = lerp(ends[0], ends[1], slopes[0] / (slopes[0] - slopes[1]));
+        double slope;
+        height_at(bezier, degree, axis, level, share, &slope);
+        if (fabs(slope) <= noise / 4)
+            break;
+        const size_t side = (slope < 0) == (slopes[1] < 0);
+        if (side == moved)
+            slopes[1 - side] /= 2;
+        ends[side] = share;
+        slopes[side] = slope;
+        moved = side;
+    }
+    return share;
+}
+
+/* Uses up `bezier`. */
+static bool trace_piece(const struct tracer *tracer, struct control *bezier, size_t degree,
+                        size_t depth)
+{
+    for (size_t axis = 0; axis < 2 && depth < MAX_SPLITS; axis++) {
+        if (!turns_back(bezier, degree, axis, tracer->noise[axis]))
+            continue;
+        struct control low[MAX_ORDER];
+        strak_bezier_split(bezier, degree, turning_share(bezier, degree, axis, tracer->noise[axis]),
+                           low, bezier);
+        return trace_piece(tracer, low, degree, depth + 1) &&
+               trace_piece(tracer, bezier, degree, depth + 1);
+    }
+    return tracer->visit(tracer->context, bezier, degree);
+}
+
+/* A gap within noise is closed by moving the piece's start. */
+static bool bridge(const struct tracer *tracer, struct vec3 from, struct control *to)
+{
+    if (fabs(from.x - to->point.x) <= tracer->noise[0] &&
+        fabs(from.y - to->point.y) <= tracer->noise[1]) {
+        to->point = from;
+        return true;
+    }
+    const struct control line[2] = {{from, 1}, {to->point, 1}};
+    return tracer->visit(tracer->context, line, 1);
+}
+
+bool strak_trace_loop(const struct loop *loop, trim_visitor *visit, void *context)
+{
+    if (loop->count == 0)
+        return true;
+    struct box box = box_empty();
+    for (size_t i = 0; i < loop->count; i++)
+        box = box_union(box, control_box(loop->curves[i].control, loop->curves[i].basis.count));
+    const struct tracer tracer = {visit,
+                                  context,
+                                  {64 * DBL_EPSILON * greater(fabs(box.low.x), fabs(box.high.x)),
+                                   64 * DBL_EPSILON * greater(fabs(box.low.y), fabs(box.high.y))}};
+    const struct vec3 finish = curve_last_point(&loop->curves[loop->count - 1]);
+    struct vec3 end = finish;
+    for (size_t i = 0; i < loop->count; i++) {
+        const struct strak_curve *curve = &loop->curves[i];
+        const size_t degree = curve->basis.degree;
+        for (size_t span = degree; span < curve->basis.count; span++) {
+            if (basis_span_is_empty(&curve->basis, span))
+                continue;
+            struct control bezier[MAX_ORDER];
+            strak_bezier_of_span(curve, span, bezier);
+            if (span + 1 == curve->basis.count)
+                bezier[degree].point = curve_last_point(curve);
+            if (!bridge(&tracer, end, &bezier[0]))
+                return false;
+            end = bezier[degree].point;
+            if (!trace_piece(&tracer, bezier, degree, 0))
+                return false;
+        }
+    }
+    return true;
+}
