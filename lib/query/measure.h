@@ -34,6 +34,10 @@ struct box strak_curve_box(const struct strak_curve *curve);
 /* Of the part inside the loops, if there are any. */
 double strak_surface_area(const struct strak_surface *surface);
 
+/* The integral of (S - centre) . normal over the same: summed over a closed shell with outward
+ * normals, three times its volume. */
+double strak_surface_flux(const struct strak_surface *surface, struct vec3 centre);
+
 /* Area in the parameter plane: positive for a counter-clockwise loop. */
 double strak_loop_area(const struct loop *loop);
 

@@ -1,0 +1,166 @@
+/* What a curve's Bezier pieces bound: its box, and its distance from a polyline. */
+#include <string.h>
+
+#include "base/memory.h"
+#include "query/measure.h"
+#include "spline/bezier.h"
+
+enum {
+    MAX_HALVINGS = 40,
+    MAX_VERTICES = 20000000
+};
+
+static bool box_holds(struct box box, struct box inner, double slack)
+{
+    return box_squared_distance(box, inner.low) <= square(slack) &&
+           box_squared_distance(box, inner.high) <= square(slack);
+}
+
+/* The box already holds the piece's ends. */
+static void widen_box(struct box *box, const struct control *bezier, size_t degree, double slack,
+                      int depth)
+{
+    if (depth == MAX_HALVINGS || box_holds(*box, control_box(bezier, degree + 1), slack))
+        return;
+    struct control low[MAX_ORDER], high[MAX_ORDER];
+    strak_bezier_split(bezier, degree, 0.5, low, high);
+    box_include(box, high[0].point);
+    widen_box(box, low, degree, slack, depth + 1);
+    widen_box(box, high, degree, slack, depth + 1);
+}
+
+struct box strak_curve_box(const struct strak_curve *curve)
+{
+    const struct basis *basis = &curve->basis;
+    const double slack = 2 * DBL_EPSILON * box_reach(control_box(curve->control, basis->count));
+    struct box box = box_empty();
+    /* With all the spans' ends in the box first, most spans need no halving. */
+    for (int pass = 0; pass < 2; pass++)
+        for (size_t span = basis->degree; span < basis->count; span++) {
+            if (basis_span_is_empty(basis, span))
+                continue;
+            struct control bezier[MAX_ORDER];
+            strak_bezier_of_span(curve, span, bezier);
+            box_include(&box, bezier[0].point);
+            box_include(&box, bezier[basis->degree].point);
+            if (pass == 1)
+                widen_box(&box, bezier, basis->degree, slack, 0);
+        }
+    return box;
+}
+
+/*
+ * Distance from the chord is convex and zero at the ends, so it is at most the largest of an inner
+ * control point times the share that the inner points can have: 1 - 2^(1 - degree), weighted.
+ */
+static double chord_bound(const struct control *bezier, size_t degree)
+{
+    double distance = 0, weight = 0;
+    for (size_t j = 1; j < degree; j++) {
+        distance = greater(
+            distance, segment_distance(bezier[0].point, bezier[degree].point, bezier[j].point));
+        weight = greater(weight, bezier[j].weight);
+    }
+    const double ends = ldexp(1, 1 - (int)degree), inner = weight * (1 - ends);
+    return distance * inner / (inner + ends * lesser(bezier[0].weight, bezier[degree].weight));
+}
+
+static double part_bound(const struct control *bezier, size_t degree, double from, double to)
+{
+    struct control part[MAX_ORDER];
+    memcpy(part, bezier, (degree + 1) * sizeof *part);
+    strak_bezier_cut(part, degree, from, to);
+    return chord_bound(part, degree);
+}
+
+/* Where the next chord ends. The error grows as the square of the step, which steers `*step`. */
+static double next_share(const struct control *bezier, size_t degree, double from, double tolerance,
+                         double *step)
+{
+    for (;;) {
+        /* What is left is cut evenly, so that no stub remains at the end. */
+        const double parts = ceil((1 - from) / *step);
+        const double to = parts <= 1 ? 1 : from + (1 - from) / parts;
+        const double bound = part_bound(bezier, degree, from, to);
+        *step = (to - from) * clamp(0.99 * sqrt(tolerance / bound), 0.1, 2);
+        if (!(bound > tolerance) || to - from <= 16 * DBL_EPSILON) {
+            *step = greater(*step, 4 * DBL_EPSILON);
+            return to;
+        }
+    }
+}
+
+static enum strak_status add_vertex(const struct strak_curve *curve, size_t span, double t,
+                                    struct curve_samples *samples, struct strak_error *error)
+{
+    if (!RESERVE(samples->items, samples->capacity, samples->count + 1))
+        return OUT_OF_MEMORY(error);
+    struct curve_sample *sample = &samples->items[samples->count++];
+    sample->t = t;
+    strak_curve_jet_in_span(curve, span, t, 0, &sample->point);
+    return STRAK_OK;
+}
+
+/* About the span's start, so that survey coordinates cost the bounds no digits. */
+static void local_bezier(const struct strak_curve *curve, size_t span, struct control *bezier)
+{
+    strak_bezier_of_span(curve, span, bezier);
+    for (size_t j = curve->basis.degree + 1; j-- > 0;)
+        bezier[j].point = vec3_sub(bezier[j].point, bezier[0].point);
+}
+
+static enum strak_status flatten_span(const struct strak_curve *curve, size_t span,
+                                      double tolerance, struct curve_samples *samples,
+                                      struct strak_error *error)
+{
+    const struct basis *basis = &curve->basis;
+    struct control bezier[MAX_ORDER];
+    local_bezier(curve, span, bezier);
+    tolerance =
+        greater(tolerance, 16 * DBL_EPSILON * box_reach(control_box(bezier, basis->degree + 1)));
+    enum strak_status status = STRAK_OK;
+    double share = 0, step = 1;
+    while (share < 1 && status == STRAK_OK) {
+        share = next_share(bezier, basis->degree, share, tolerance, &step);
+        const double t = lerp(basis->knots[span], basis->knots[span + 1], share);
+        status = add_vertex(curve, span, t, samples, error);
+    }
+    return status;
+}
+
+static double expected_vertices(const struct strak_curve *curve, double tolerance)
+{
+    double count = 0;
+    for (size_t span = curve->basis.degree; span < curve->basis.count; span++) {
+        if (basis_span_is_empty(&curve->basis, span))
+            continue;
+        struct control bezier[MAX_ORDER];
+        local_bezier(curve, span, bezier);
+        const double bound = chord_bound(bezier, curve->basis.degree);
+        count += bound > 0 ? sqrt(bound / tolerance) : 0;
+    }
+    return count;
+}
+
+enum strak_status strak_curve_flatten(const struct strak_curve *curve, double tolerance,
+                                      struct curve_samples *samples, struct strak_error *error)
+{
+    const struct basis *basis = &curve->basis;
+    if (!(expected_vertices(curve, tolerance) <= MAX_VERTICES))
+        return FAIL(error, STRAK_TOO_LARGE,
+                    "a chord error of %g needs more than the limit of %d points on one curve; "
+                    "give a larger tolerance",
+                    tolerance, MAX_VERTICES);
+    enum strak_status status = STRAK_OK;
+    for (size_t span = basis->degree; span < basis->count && status == STRAK_OK; span++) {
+        if (basis_span_is_empty(basis, span))
+            continue;
+        const bool unjoined = basis->knots[span - basis->degree] == basis->knots[span];
+        const struct control *first = &curve->control[span - basis->degree];
+        if (span == basis->degree || (unjoined && !vec3_equal(first[-1].point, first->point)))
+            status = add_vertex(curve, span, basis->knots[span], samples, error);
+        if (status == STRAK_OK)
+            status = flatten_span(curve, span, tolerance, samples, error);
+    }
+    return status;
+}

@@ -1,0 +1,148 @@
+#include "base/integrate.h"
+#include "base/memory.h"
+#include "query/measure.h"
+
+static const double ACCURACY = 1e-12;
+
+struct stretch {
+    const struct strak_curve *curve;
+    size_t span;
+};
+
+static double speed(const void *context, double t)
+{
+    const struct stretch *stretch = context;
+    struct vec3 jet[2];
+    strak_curve_jet_in_span(stretch->curve, stretch->span, t, 1, jet);
+    return vec3_length(jet[1]);
+}
+
+/* Inside the span; negative if `to` comes first. */
+static double stretch_length(const struct stretch *stretch, double from, double to)
+{
+    return strak_integrate((struct integrand){speed, stretch}, from, to, ACCURACY, 0);
+}
+
+double strak_curve_length_between(const struct strak_curve *curve, double from, double to)
+{
+    const struct basis *basis = &curve->basis;
+    double sum = 0;
+    for (size_t span = strak_basis_span(basis, from); from < to && span < basis->count; span++) {
+        const double end = lesser(basis->knots[span + 1], to);
+        sum += stretch_length(&(struct stretch){curve, span}, from, end);
+        from = end;
+    }
+    return sum;
+}
+
+double strak_curve_length(const struct strak_curve *curve)
+{
+    return strak_curve_length_between(curve, basis_start(&curve->basis), basis_end(&curve->basis));
+}
+
+/* Newton's method, kept in a bracket. [low, high] lies in one span and is `whole` long. */
+static double solve_length(const struct stretch *stretch, double low, double high, double whole,
+                           double wanted)
+{
+    if (!(wanted > 0) || wanted >= whole)
+        return wanted > 0 ? high : low;
+    const double width = high - low;
+    double t = lerp(low, high, wanted / whole), excess = stretch_length(stretch, low, t) - wanted;
+    for (int round = 0; round < 100 && excess != 0; round++) {
+        *(excess > 0 ? &high : &low) = t;
+        const double slope = speed(stretch, t);
+        double next = t - excess / slope;
+        /* The error after a step is about the square of the step. */
+        if (fabs(next - t) <= 1e-8 * width && fabs(excess) <= 1e-8 * whole)
+            return clamp(next, low, high);
+        if (!(next > low && next < high))
+            next = lerp(low, high, 0.5);
+        if (next == t)
+            break;
+        excess += stretch_length(stretch, t, next);
+        t = next;
+    }
+    return t;
+}
+
+double strak_curve_advance(const struct strak_curve *curve, double from, double length)
+{
+    const struct basis *basis = &curve->basis;
+    for (size_t span = strak_basis_span(basis, from); span < basis->count; span++) {
+        const struct stretch stretch = {curve, span};
+        const double end = basis->knots[span + 1], whole = stretch_length(&stretch, from, end);
+        if (length <= whole)
+            return solve_length(&stretch, from, end, whole, length);
+        length -= whole;
+        from = end;
+    }
+    return basis_end(basis);
+}
+
+static bool add_mark(struct length_table *table, double t)
+{
+    if (!RESERVE(table->marks, table->capacity, table->count + 1))
+        return false;
+    table->marks[table->count++] = (struct length_mark){t, table->total};
+    return true;
+}
+
+enum strak_status strak_length_table_init(struct length_table *table,
+                                          const struct strak_curve *curve,
+                                          struct strak_error *error)
+{
+    const struct basis *basis = &curve->basis;
+    const size_t parts = basis->degree == 1 && !curve->rational ? 1 : 8;
+    *table = (struct length_table){.curve = curve};
+    double from = basis_start(basis);
+    bool good = add_mark(table, from);
+    for (size_t span = basis->degree; span < basis->count && good; span++)
+        for (size_t k = 1; k <= parts && good && !basis_span_is_empty(basis, span); k++) {
+            const double start = basis->knots[span], end = basis->knots[span + 1];
+            const double to = clamp(lerp(start, end, (double)k / (double)parts), from, end);
+            table->total += stretch_length(&(struct stretch){curve, span}, from, to);
+            good = add_mark(table, to);
+            from = to;
+        }
+    if (good)
+        return STRAK_OK;
+    strak_length_table_release(table);
+    return OUT_OF_MEMORY(error);
+}
+
+/* The last mark but one at most whose length, or parameter, is not above `value`. */
+static const struct length_mark *mark_before(const struct length_table *table, bool by_length,
+                                             double value)
+{
+    size_t low = 0, high = table->count - 1;
+    while (high - low > 1) {
+        const size_t middle = low + (high - low) / 2;
+        const struct length_mark *mark = &table->marks[middle];
+        *((by_length ? mark->length : mark->t) <= value ? &low : &high) = middle;
+    }
+    return &table->marks[low];
+}
+
+double strak_length_table_parameter(const struct length_table *table, double length)
+{
+    if (!(length > 0) || length >= table->total)
+        return table->marks[length > 0 ? table->count - 1 : 0].t;
+    const struct length_mark *mark = mark_before(table, true, length);
+    const struct stretch stretch = {table->curve, strak_basis_span(&table->curve->basis, mark->t)};
+    return solve_length(&stretch, mark->t, mark[1].t, mark[1].length - mark->length,
+                        length - mark->length);
+}
+
+double strak_length_table_length(const struct length_table *table, double t)
+{
+    if (t >= table->marks[table->count - 1].t)
+        return table->total;
+    const struct length_mark *mark = mark_before(table, false, t);
+    return mark->length + strak_curve_length_between(table->curve, mark->t, t);
+}
+
+void strak_length_table_release(struct length_table *table)
+{
+    free(table->marks);
+    *table = (struct length_table){0};
+}
