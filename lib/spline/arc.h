@@ -12,6 +12,15 @@ struct arc_frame {
     struct vec3 point, tangent, inward;
 };
 
+/* The direction at a of the circle that runs on through b and c. As angles it is ab - bc + ac. */
+static inline struct vec3 circle_direction(struct vec3 a, struct vec3 b, struct vec3 c)
+{
+    const struct vec3 ab = vec3_unit(vec3_sub(b, a)), bc = vec3_unit(vec3_sub(c, b)),
+                      ac = vec3_unit(vec3_sub(c, a));
+    const struct vec3 sum = vec3_add_scaled(vec3_scale(ab, vec3_dot(bc, ac)), vec3_dot(ab, bc), ac);
+    return vec3_unit(vec3_add_scaled(sum, -vec3_dot(ab, ac), bc));
+}
+
 /* One span: less than half a circle. */
 struct arc {
     struct arc_frame ends[2];
