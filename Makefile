@@ -13,7 +13,7 @@ WARNINGS := -Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wstrict-prototypes \
 # No fused multiply-add: results must not depend on the compiler or the processor.
 LANGUAGE := -std=c11 -D_XOPEN_SOURCE=700 -D_FILE_OFFSET_BITS=64 -ffp-contract=off \
 	-fno-math-errno -Ilib -Icmd $(OPENMP)
-COMPILE = $(CC) $(LANGUAGE) $(CPPFLAGS) $(CFLAGS) -ffunction-sections -MMD -MP
+COMPILE = $(CC) $(LANGUAGE) $(CPPFLAGS) $(CFLAGS) $(TUNING) -ffunction-sections -MMD -MP
 # With --as-needed, a tool that solves nothing does not load LAPACK.
 LINK = $(CC) $(CFLAGS) $(LDFLAGS) -Wl,--gc-sections -Wl,--as-needed $(OPENMP)
 LIBS = $(LAPACK_LIBS) -lz -lm
@@ -26,11 +26,16 @@ LIBRARY := $(BUILD)/libstrak.a
 COMMON := $(BUILD)/libcommon.a
 objects = $(1:%.c=$(BUILD)/obj/%.o)
 
+# A source with the line "/* Hot: built with -O3. */" gets that, unless CFLAGS asks for less than -O2.
+HOT_SOURCES := $(shell grep -l '^/\* Hot: built with -O3' $(LIBRARY_SOURCES))
+$(call objects,$(HOT_SOURCES)): TUNING = $(if $(filter -O2,$(CFLAGS)),-O3)
+
+.DEFAULT_GOAL := all
 .PHONY: all clean deps lint format
 .DELETE_ON_ERROR:
 .SECONDARY:
 
-all: $(LIBRARY) $(PROGRAMS)
+all: $(LIBRARY) $(COMMON) $(PROGRAMS)
 
 # `make -j deps check` must not compile before the packages are there.
 AFTER_DEPS := $(filter deps,$(MAKECMDGOALS))
@@ -48,7 +53,9 @@ $(BUILD)/%.a:
 	@rm -f $@
 	@$(AR) qcs $@ $^
 
-$(BUILD)/bin/%: $(BUILD)/obj/cmd/%.o $(COMMON) $(LIBRARY)
+# A tool is cmd/NAME.c and whatever stands in cmd/NAME/.
+.SECONDEXPANSION:
+$(BUILD)/bin/%: $(BUILD)/obj/cmd/%.o $$(call objects,$$(wildcard cmd/$$*/*.c)) $(COMMON) $(LIBRARY)
 	@mkdir -p $(@D)
 	$(LINK) -o $@ $^ $(LIBS)
 

@@ -79,7 +79,9 @@ static enum strak_status parse_positive(const struct binding *binding, const cha
 {
     double *value = binding->target;
     const enum strak_status status = parse_as(any_number(value), text, error);
-    return status != STRAK_OK || *value > 0 ? status : WANTED(error, "give a number above 0");
+    if (status == STRAK_OK && *value <= 0)
+        return WANTED(error, "give a number above 0");
+    return status;
 }
 
 struct binding positive_number(double *target)
@@ -92,7 +94,9 @@ static enum strak_status parse_from_zero(const struct binding *binding, const ch
 {
     double *value = binding->target;
     const enum strak_status status = parse_as(any_number(value), text, error);
-    return status != STRAK_OK || *value >= 0 ? status : WANTED(error, "give 0 or more");
+    if (status == STRAK_OK && *value < 0)
+        return WANTED(error, "give 0 or more");
+    return status;
 }
 
 struct binding number_from_zero(double *target)

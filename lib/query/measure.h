@@ -31,6 +31,10 @@ void strak_length_table_release(struct length_table *table);
 /* The box of the curve itself, to rounding. */
 struct box strak_curve_box(const struct strak_curve *curve);
 
+/* The box of the part inside the loops, from samples of every patch that are then refined. */
+enum strak_status strak_surface_box(const struct strak_surface *surface, struct box *box,
+                                    struct strak_error *error);
+
 /* Of the part inside the loops, if there are any. */
 double strak_surface_area(const struct strak_surface *surface);
 

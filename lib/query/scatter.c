@@ -1,0 +1,190 @@
+/*
+ * Rejection sampling. The faces are cut into cells, each with a ceiling over |Su x Sv|. A cell is
+ * drawn by the volume under its ceiling, and a point in it is kept by its share of that ceiling.
+ */
+#include "query/scatter.h"
+
+#include "base/memory.h"
+#include "query/measure.h"
+#include "query/trim_index.h"
+
+enum {
+    MAX_DRAWS = 20000000,
+    MAX_CELL_DEPTH = 16
+};
+
+/* A cell is halved until its samples differ by at most EVEN, and then the ceiling is this much
+ * above the largest. */
+static const double EVEN = 2, HEADROOM = 1.25;
+
+struct cell {
+    size_t object;
+    double low[2], high[2];
+    double ceiling;
+    double volume; /* of all cells up to and with this one */
+};
+
+struct scatter {
+    const struct strak_model *model;
+    struct trim_index **trims; /* by object */
+    size_t count, capacity;
+    struct cell *cells;
+};
+
+struct box strak_face_extent(const struct strak_surface *surface)
+{
+    const struct basis *u = &surface->basis[ALONG_U], *v = &surface->basis[ALONG_V];
+    const struct box domain = {vec3(basis_start(u), basis_start(v), 0),
+                               vec3(basis_end(u), basis_end(v), 0)};
+    if (surface->loop_count == 0)
+        return domain;
+    struct box box = box_empty();
+    for (size_t i = 0; i < surface->loops[0].count; i++)
+        box = box_union(box, strak_curve_box(&surface->loops[0].curves[i]));
+    return (struct box){
+        vec3(greater(box.low.x, domain.low.x), greater(box.low.y, domain.low.y), 0),
+        vec3(lesser(box.high.x, domain.high.x), lesser(box.high.y, domain.high.y), 0)};
+}
+
+static double density(const struct scatter *scatter, const struct cell *cell, double share_u,
+                      double share_v, struct face_place *place)
+{
+    *place = (struct face_place){cell->object, lerp(cell->low[0], cell->high[0], share_u),
+                                 lerp(cell->low[1], cell->high[1], share_v)};
+    const struct surface_jet jet =
+        strak_surface_jet(&scatter->model->objects[cell->object].surface, place->u, place->v, 1);
+    return vec3_length(vec3_cross(jet.du, jet.dv));
+}
+
+static double total_volume(const struct scatter *scatter)
+{
+    return scatter->count ? scatter->cells[scatter->count - 1].volume : 0;
+}
+
+/* Sets the ceiling, and returns the direction in which to halve the cell, or -1. */
+static int survey(const struct scatter *scatter, struct cell *cell)
+{
+    /* Just inside, for the density may jump at a knot. */
+    static const double shares[] = {1e-6, 1.0 / 3, 2.0 / 3, 1 - 1e-6};
+    double samples[4][4], least = INFINITY, most = 0, change[2] = {0, 0};
+    for (size_t j = 0; j < 4; j++)
+        for (size_t i = 0; i < 4; i++) {
+            struct face_place place;
+            const double value = samples[j][i] =
+                density(scatter, cell, shares[i], shares[j], &place);
+            least = lesser(least, value);
+            most = greater(most, value);
+            change[ALONG_U] += i ? fabs(value - samples[j][i - 1]) : 0;
+            change[ALONG_V] += j ? fabs(value - samples[j - 1][i]) : 0;
+        }
+    cell->ceiling = HEADROOM * most;
+    return most > EVEN * least ? change[ALONG_V] > change[ALONG_U] : -1;
+}
+
+/* `budget` bounds the halvings of one patch, where the density is zero along a line or is noise. */
+static bool add_cell(struct scatter *scatter, struct cell cell, int depth, size_t *budget)
+{
+    const int direction = survey(scatter, &cell);
+    if (direction >= 0 && depth<MAX_CELL_DEPTH && * budget> 0) {
+        --*budget;
+        struct cell second = cell;
+        cell.high[direction] = second.low[direction] =
+            lerp(cell.low[direction], cell.high[direction], 0.5);
+        size_t half = *budget / 2;
+        *budget -= half;
+        const bool added = add_cell(scatter, cell, depth + 1, &half);
+        *budget += half;
+        return added && add_cell(scatter, second, depth + 1, budget);
+    }
+    if (!RESERVE(scatter->cells, scatter->capacity, scatter->count + 1))
+        return false;
+    cell.volume = total_volume(scatter) +
+                  cell.ceiling * (cell.high[0] - cell.low[0]) * (cell.high[1] - cell.low[1]);
+    scatter->cells[scatter->count++] = cell;
+    return true;
+}
+
+static bool add_face(struct scatter *scatter, size_t object)
+{
+    const struct strak_surface *surface = &scatter->model->objects[object].surface;
+    const struct basis *u = &surface->basis[ALONG_U], *v = &surface->basis[ALONG_V];
+    const struct box extent = strak_face_extent(surface);
+    for (size_t j = v->degree; j < v->count; j++)
+        for (size_t i = u->degree; i < u->count; i++) {
+            const struct cell cell = {
+                .object = object,
+                .low = {greater(u->knots[i], extent.low.x), greater(v->knots[j], extent.low.y)},
+                .high = {lesser(u->knots[i + 1], extent.high.x),
+                         lesser(v->knots[j + 1], extent.high.y)}};
+            size_t budget = 64;
+            if (cell.low[0] < cell.high[0] && cell.low[1] < cell.high[1] &&
+                !add_cell(scatter, cell, 0, &budget))
+                return false;
+        }
+    return true;
+}
+
+enum strak_status strak_scatter_build(const struct strak_model *model, struct scatter **scatter,
+                                      struct strak_error *error)
+{
+    struct scatter *fresh = *scatter = NEW_ARRAY(struct scatter, 1);
+    if (!fresh)
+        return OUT_OF_MEMORY(error);
+    fresh->model = model;
+    fresh->trims = NEW_ARRAY(struct trim_index *, model->count);
+    enum strak_status status = fresh->trims ? STRAK_OK : OUT_OF_MEMORY(error);
+    for (size_t k = 0; k < model->count && status == STRAK_OK; k++) {
+        if (model->objects[k].kind != OBJECT_SURFACE)
+            continue;
+        const struct strak_surface *face = &model->objects[k].surface;
+        status = strak_trim_index_build(face->loops, face->loop_count, &fresh->trims[k], error);
+        if (status == STRAK_OK && !add_face(fresh, k))
+            status = OUT_OF_MEMORY(error);
+    }
+    if (status != STRAK_OK) {
+        strak_scatter_free(fresh);
+        *scatter = NULL;
+    }
+    return status;
+}
+
+static const struct cell *cell_at(const struct scatter *scatter, double volume)
+{
+    size_t low = 0, high = scatter->count - 1;
+    while (low < high) {
+        const size_t middle = low + (high - low) / 2;
+        if (scatter->cells[middle].volume > volume)
+            high = middle;
+        else
+            low = middle + 1;
+    }
+    return &scatter->cells[low];
+}
+
+enum strak_status strak_scatter_draw(const struct scatter *scatter, struct random *random,
+                                     struct face_place *place, struct strak_error *error)
+{
+    const double total = total_volume(scatter);
+    for (size_t draw = 0; total > 0 && draw < MAX_DRAWS; draw++) {
+        const struct cell *cell = cell_at(scatter, total * strak_random_uniform(random));
+        const double share_u = strak_random_uniform(random), share_v = strak_random_uniform(random);
+        if (strak_trim_contains(scatter->trims[cell->object],
+                                lerp(cell->low[0], cell->high[0], share_u),
+                                lerp(cell->low[1], cell->high[1], share_v)) &&
+            cell->ceiling * strak_random_uniform(random) <
+                density(scatter, cell, share_u, share_v, place))
+            return STRAK_OK;
+    }
+    return FAIL(error, STRAK_BAD_INPUT, "the faces have next to no area to put points on");
+}
+
+void strak_scatter_free(struct scatter *scatter)
+{
+    if (!scatter)
+        return;
+    for (size_t k = 0; scatter->trims && k < scatter->model->count; k++)
+        strak_trim_index_free(scatter->trims[k]);
+    free((void *)scatter->trims);
+    free(scatter->cells);
+    free(scatter);
+}

@@ -1,0 +1,52 @@
+#!/bin/sh
+# Makes the example files that the manual uses, in the current directory: those named, or all.
+# The tools must be on PATH. Lengths are in mm, except on the wing, whose chord is 1.
+set -eu
+here=$(dirname "$0")
+export LC_ALL=C
+all="wing.dat profile.xy cam.xy bracket.xy path.xyz panel.xyz panel.ply rim.xyz pipe.xyz
+    wing.spl profile.spl panel.spl part.spl part.igs part.stp scan.xyz moved.xyz"
+prefix=${PROGRAM_PREFIX:-}
+
+points() {
+    awk -v shape="$1" -f "$here/shapes.awk"
+}
+
+scan() {
+    "${prefix}spleval" --random 5000 --noise 0.02 "$here/part.spl" |
+        awk -v turn="$1" -v shift="$2" '!/^#/ {
+            c = cos(turn); s = sin(turn); x = c * $1 - s * $2; y = s * $1 + c * $2
+            printf "%.4f %.4f %.4f\n", x + shift, c * y - s * $3 - shift, s * y + c * $3 + shift }'
+}
+
+contents() {
+    case $1 in
+    wing.dat | profile.xy | cam.xy | bracket.xy | path.xyz | panel.xyz | rim.xyz | pipe.xyz)
+        points "${1%.*}"
+        ;;
+    panel.ply)
+        printf 'ply\nformat ascii 1.0\nelement vertex 3000\n'
+        printf 'property double %s\n' x y z
+        echo end_header
+        points panel
+        ;;
+    wing.spl) points wing | "${prefix}fitcurve" -t 1e-4 ;;
+    profile.spl) points profile | "${prefix}fitcurve" -t 0.05 ;;
+    panel.spl) points panel | "${prefix}fitsurf" -t 0.2 ;;
+    part.spl) cat "$here/part.spl" ;;
+    part.igs) "${prefix}writecad" --format iges "$here/part.spl" ;;
+    part.stp) "${prefix}writecad" --format step "$here/part.spl" ;;
+    scan.xyz) scan 0 0 ;;
+    moved.xyz) scan 0.4 25 ;;
+    *) echo "$0: there is no example file $1" >&2 && return 2 ;;
+    esac
+}
+
+# shellcheck disable=SC2086 # a list of words
+[ $# -gt 0 ] || set -- $all
+trap 'rm -f "$name.part"' EXIT
+for name in "$@"; do
+    contents "$name" >"$name.part"
+    [ -s "$name.part" ]
+    mv "$name.part" "$name"
+done
