@@ -44,18 +44,18 @@ static inline struct line_minimum line_step_by_taylor(struct line_minimum at, do
                                   at.jet.second}};
 }
 
-/* A local minimum on [low, high], where X is smooth. The interval closes in on it, and a step that
- * would return to a point already seen becomes a bisection. */
-KERNEL struct line_minimum descend_line(line_function *evaluate, const void *context, double start,
-                                        double low, double high)
+/* A local minimum of sense f on [low, high], where X is smooth; `sense` is 1 or -1. The interval
+ * closes in on it, and a step that would return to a point already seen becomes a bisection. */
+KERNEL struct line_minimum optimise_line(line_function *evaluate, const void *context, double sense,
+                                         double start, double low, double high)
 {
     const double width = high - low;
     double range[2] = {low, high};
     bool seen[2] = {false, false};
     struct line_minimum at = {start, evaluate(context, start)};
     for (size_t i = 0; i < MAX_DESCENT_STEPS; i++) {
-        const double slope = line_slope(&at.jet), speed = vec3_squared(at.jet.first);
-        const double bend = speed + vec3_dot(at.jet.gap, at.jet.second);
+        const double slope = sense * line_slope(&at.jet), speed = vec3_squared(at.jet.first);
+        const double bend = sense * (speed + vec3_dot(at.jet.gap, at.jet.second));
         const bool up = slope < 0 || (slope == 0 && range[1] - at.t > at.t - range[0]);
         range[!up] = at.t;
         seen[!up] = true;
@@ -69,7 +69,7 @@ KERNEL struct line_minimum descend_line(line_function *evaluate, const void *con
         if (next == at.t || (next == range[up] && seen[up]))
             break;
         const struct line_jet trial = evaluate(context, next);
-        if (vec3_squared(trial.gap) < vec3_squared(at.jet.gap) ||
+        if (sense * vec3_squared(trial.gap) < sense * vec3_squared(at.jet.gap) ||
             (fabs(step) < SHORT_STEP * width && fabs(line_slope(&trial)) < fabs(slope))) {
             at = (struct line_minimum){next, trial};
         } else {
@@ -78,6 +78,12 @@ KERNEL struct line_minimum descend_line(line_function *evaluate, const void *con
         }
     }
     return at;
+}
+
+KERNEL struct line_minimum descend_line(line_function *evaluate, const void *context, double start,
+                                        double low, double high)
+{
+    return optimise_line(evaluate, context, 1, start, low, high);
 }
 
 /* A rectangle of parameters, by enum direction. */

@@ -9,6 +9,9 @@
 
 #define NO_OBJECT SIZE_MAX
 
+/* The search takes fourth powers of lengths. */
+#define MAX_NEAREST_COORDINATE 1e60
+
 struct nearest {
     size_t object;   /* NO_OBJECT, with NaN in every number, when nothing is within the limit */
     double u, v;     /* on a curve, u is its parameter and v is 0 */

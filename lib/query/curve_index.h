@@ -1,0 +1,60 @@
+/* Curves cut into arcs and nearly straight segments, under a box tree. */
+#ifndef STRAK_QUERY_CURVE_INDEX_H
+#define STRAK_QUERY_CURVE_INDEX_H
+
+#include "query/box_tree.h"
+#include "query/capsule.h"
+#include "query/nearest.h"
+#include "query/patch.h"
+#include "spline/arc.h"
+
+#define NO_ARC UINT32_MAX
+
+struct segment {
+    struct capsule capsule;
+    double from, to; /* shares of the patch */
+    double reach;    /* a point nearer than this has only one foot on the segment */
+    uint32_t patch;
+    uint32_t arc; /* NO_ARC, or the arc that the whole patch is */
+};
+
+/* The circle or line that a whole curve lies on, as seen from each of its ends. */
+struct extension {
+    struct arc arcs[2];
+    double start[2], end[2]; /* the parameters at the ends of each arc */
+    uint32_t object;
+};
+
+struct curve_facts {
+    bool plane, closed;
+    double domain[2];
+    double size; /* the diagonal of its control points */
+};
+
+/* A zeroed one is empty. */
+struct curve_index {
+    struct patch_store store;
+    size_t count, capacity, box_capacity;
+    struct segment *segments; /* the tree's items */
+    struct box *boxes;        /* of the segments, until the tree is built */
+    size_t arc_count, arc_capacity, extension_count, extension_capacity, fact_capacity;
+    struct arc *arcs;
+    struct extension *extensions;
+    struct curve_facts *facts; /* by object */
+    struct box_tree tree;
+};
+
+/* Objects come in rising order. False if memory ran out. */
+bool strak_curve_index_add(struct curve_index *index, const struct strak_curve *curve,
+                           uint32_t object, bool whole_circle);
+enum strak_status strak_curve_index_finish(struct curve_index *index, struct strak_error *error);
+void strak_curve_index_release(struct curve_index *index);
+
+/* False if nothing is within the limit. `first` is a segment to try first, if there is such a one.
+ */
+bool strak_curve_index_nearest(const struct curve_index *index, struct vec3 point, double limit,
+                               uint32_t first, struct nearest *answer);
+bool strak_curve_index_farthest(const struct curve_index *index, struct vec3 point,
+                                struct nearest *answer);
+
+#endif

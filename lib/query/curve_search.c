@@ -1,0 +1,277 @@
+/* The nearest and the farthest point of indexed curves, and the side that a point is on. */
+#include "query/box_walk.h"
+#include "query/curve_index.h"
+#include "query/patch_minima.h"
+
+#define NO_SEGMENT UINT32_MAX
+
+/* Ends closer than this share of a curve's size meet in a corner. */
+#define JOINT 1e-6
+
+struct curve_query {
+    const struct curve_index *index;
+    struct vec3 point;
+    double sense; /* -1 for the farthest point */
+    double best;  /* sense distance */
+    uint32_t trying, segment;
+    double share; /* of the segment's patch */
+    struct vec3 offset, tangent;
+};
+
+static inline bool offer(struct curve_query *query, double distance, double share,
+                         struct vec3 offset, struct vec3 tangent)
+{
+    if (!(query->sense * distance < query->best))
+        return false;
+    query->best = query->sense * distance;
+    query->segment = query->trying;
+    query->share = share;
+    query->offset = offset;
+    query->tangent = tangent;
+    return true;
+}
+
+static bool offer_minimum(void *context, const struct sheet_minimum *found)
+{
+    return offer(context, vec3_length(found->jet.point), found->at[0],
+                 vec3_scale(found->jet.point, -1), found->jet.du);
+}
+
+static void search_thoroughly(struct curve_query *query, const struct segment *segment)
+{
+    struct minima_request request = {patch_view(&query->index->store, segment->patch, query->point),
+                                     query->sense, query->best * fabs(query->best), offer_minimum,
+                                     query};
+    strak_patch_minima(&request, &(struct rectangle){{segment->from, 0}, {segment->to, 0}});
+}
+
+static void try_nearest(struct curve_query *query, uint32_t number)
+{
+    const struct segment *segment = &query->index->segments[number];
+    double along;
+    if (query->best < INFINITY && capsule_axis_distance(&segment->capsule, query->point, &along) >
+                                      query->best * (1 + 8 * DBL_EPSILON) + segment->capsule.radius)
+        return;
+    query->trying = number;
+    if (segment->arc != NO_ARC) {
+        const struct arc_foot foot =
+            strak_arc_nearest(&query->index->arcs[segment->arc], query->point);
+        offer(query, foot.distance, foot.share, foot.offset, foot.tangent);
+        return;
+    }
+    capsule_axis_distance(&segment->capsule, query->point, &along);
+    const struct patch_view view = patch_view(&query->index->store, segment->patch, query->point);
+    const struct line_minimum foot =
+        descend_line(strak_patch_line_jet, &view, lerp(segment->from, segment->to, along),
+                     segment->from, segment->to);
+    const double distance = vec3_length(foot.jet.gap);
+    offer(query, distance, foot.t, vec3_scale(foot.jet.gap, -1), foot.jet.first);
+    if (distance >= segment->reach)
+        search_thoroughly(query, segment);
+}
+
+/* The unit tangent at one end of a patch; where the curve stands still there, its limit. */
+static struct vec3 end_tangent(const struct curve_index *index, uint32_t number, bool at_end)
+{
+    const struct patch *patch = &index->store.patches[number];
+    const struct homogeneous *points = index->store.points + patch->first;
+    const size_t degree = patch->degree[0];
+    const struct vec3 end = control_of(points[at_end ? degree : 0], vec3(0, 0, 0)).point;
+    for (size_t j = 1; j <= degree; j++) {
+        const struct vec3 leg =
+            vec3_sub(control_of(points[at_end ? degree - j : j], vec3(0, 0, 0)).point, end);
+        if (vec3_length(leg) > 4 * DBL_EPSILON * vec3_length(end))
+            return vec3_unit(vec3_scale(leg, at_end ? -1 : 1));
+    }
+    return vec3(0, 0, 0);
+}
+
+struct corner {
+    const struct curve_index *index;
+    struct vec3 point;
+    double radius;
+    struct vec3 tangents; /* the sum over the patches that start or end here */
+};
+
+static bool add_to_corner(void *context, size_t item)
+{
+    struct corner *corner = context;
+    const struct curve_index *index = corner->index;
+    const struct segment *segment = &index->segments[item];
+    const struct vec3 start = vec3_sub(segment->capsule.start, corner->point);
+    const bool starts = vec3_length(start) <= corner->radius;
+    const bool ends = vec3_length(vec3_add(start, segment->capsule.chord)) <= corner->radius;
+    if (starts == ends || !index->facts[index->store.patches[segment->patch].object].plane)
+        return true;
+    const struct vec3 tangent = (ends ? segment->to == 1 : segment->from == 0)
+                                    ? end_tangent(index, segment->patch, ends)
+                                    : vec3_unit(segment->capsule.chord);
+    corner->tangents = vec3_add(corner->tangents, tangent);
+    return true;
+}
+
+/* Beyond a sharp corner either curve alone can give the wrong side; their sum cannot. */
+static struct vec3 corner_tangent(const struct curve_index *index, struct vec3 point, double size)
+{
+    struct corner corner = {
+        index, point, JOINT * size + 16 * DBL_EPSILON * vec3_length(point), {0}};
+    strak_box_tree_overlaps(&index->tree, box_widened((struct box){point, point}, corner.radius),
+                            add_to_corner, &corner);
+    return corner.tangents;
+}
+
+static double right_of(struct vec3 tangent, struct vec3 offset)
+{
+    return offset.x * tangent.y - offset.y * tangent.x;
+}
+
+static void describe(const struct curve_query *query, uint32_t object, double t,
+                     struct nearest *answer)
+{
+    const struct curve_facts *facts = &query->index->facts[object];
+    const double distance = fabs(query->best);
+    const struct vec3 tangent = query->tangent;
+    *answer = (struct nearest){
+        .object = object,
+        .u = t,
+        .distance = facts->plane && right_of(tangent, query->offset) < 0 ? -distance : distance,
+        .point = vec3_sub(query->point, query->offset),
+        .offset = query->offset,
+        .normal = facts->plane   ? vec3_unit(vec3(tangent.y, -tangent.x, 0))
+                  : distance > 0 ? vec3_scale(query->offset, 1 / distance)
+                                 : vec3_perpendicular(tangent),
+        .edge = !facts->closed && (t == facts->domain[0] || t == facts->domain[1]),
+        .piece = query->segment};
+    if (facts->plane)
+        answer->point.z = 0;
+}
+
+static bool conclude(struct curve_query *query, struct nearest *answer)
+{
+    if (query->segment == NO_SEGMENT)
+        return false;
+    const struct curve_index *index = query->index;
+    const struct segment *segment = &index->segments[query->segment];
+    const struct patch *patch = &index->store.patches[segment->patch];
+    const struct curve_facts *facts = &index->facts[patch->object];
+    const bool at_end = query->share == 0 || query->share == 1;
+    if (at_end)
+        query->tangent = end_tangent(index, segment->patch, query->share == 1);
+    describe(query, patch->object, patch_parameter(patch, 0, query->share), answer);
+    if (query->share == 0)
+        answer->point = patch->origin;
+    if (at_end && facts->plane && query->sense > 0) {
+        const double side =
+            right_of(corner_tangent(index, answer->point, facts->size), query->offset);
+        if (side != 0)
+            answer->distance = copysign(answer->distance, side);
+    }
+    return true;
+}
+
+/* A circle's point replaces the answer where that is an end of the same curve, or is worse. */
+static bool extend(struct curve_query *query, bool found, struct nearest *answer)
+{
+    const struct curve_index *index = query->index;
+    for (size_t i = 0; i < index->extension_count; i++) {
+        const struct extension *extension = &index->extensions[i];
+        const bool same = found && answer->object == extension->object;
+        if (same && !answer->edge)
+            continue;
+        const size_t end = vec3_distance(query->point, extension->arcs[1].ends[1].point) <
+                           vec3_distance(query->point, extension->arcs[0].ends[0].point);
+        const size_t side = query->sense > 0 ? end : !end;
+        const struct arc_foot foot =
+            (query->sense > 0 ? strak_circle_nearest
+                              : strak_circle_farthest)(&extension->arcs[side], query->point);
+        if (same && query->sense > 0)
+            query->best = INFINITY;
+        if (offer(query, foot.distance, foot.share, foot.offset, foot.tangent)) {
+            const double start = extension->start[side];
+            describe(query, extension->object, start + foot.share * (extension->end[side] - start),
+                     answer);
+            answer->edge = false;
+            found = true;
+        }
+    }
+    return found;
+}
+
+VECTORISED static void walk_segments(struct curve_query *query, uint32_t done)
+{
+    struct box_walk walk;
+    box_walk_start(&walk, &query->index->tree, query->point, query->best);
+    for (uint32_t item; box_walk_next(&walk, &item);) {
+        if (item != done)
+            try_nearest(query, item);
+        box_walk_limit(&walk, query->best);
+    }
+}
+
+bool strak_curve_index_nearest(const struct curve_index *index, struct vec3 point, double limit,
+                               uint32_t first, struct nearest *answer)
+{
+    struct curve_query query = {
+        .index = index, .point = point, .sense = 1, .best = limit, .segment = NO_SEGMENT};
+    if (index->count == 1)
+        first = 0;
+    if (first < index->count)
+        try_nearest(&query, first);
+    if (index->count > 1)
+        walk_segments(&query, first);
+    return extend(&query, conclude(&query, answer), answer);
+}
+
+static void try_farthest(struct curve_query *query, uint32_t number)
+{
+    const struct segment *segment = &query->index->segments[number];
+    const struct vec3 start = vec3_sub(segment->capsule.start, query->point);
+    const double ends =
+        greater(vec3_length(start), vec3_length(vec3_add(start, segment->capsule.chord)));
+    if (ends + segment->capsule.radius < -query->best)
+        return;
+    query->trying = number;
+    if (segment->arc == NO_ARC) {
+        search_thoroughly(query, segment);
+        return;
+    }
+    const struct arc_foot foot =
+        strak_arc_farthest(&query->index->arcs[segment->arc], query->point);
+    offer(query, foot.distance, foot.share, foot.offset, foot.tangent);
+}
+
+/* Visits the box with the farthest corner first. */
+static void walk_outwards(struct curve_query *query, const struct box_node *node)
+{
+    const struct box_tree *tree = &query->index->tree;
+    const struct vec3 local = vec3_scale(vec3_sub(query->point, tree->origin), tree->scale);
+    double reach[BOX_TREE_WIDTH];
+    for (size_t lane = 0; lane < BOX_TREE_WIDTH; lane++) {
+        double squared = 0;
+        for (size_t k = 0; k < 3; k++)
+            squared += square(greater(vec3_at(local, k) - node->low[k][lane],
+                                      node->high[k][lane] - vec3_at(local, k)));
+        reach[lane] = node->child[lane] ? sqrt(squared) / tree->scale : -HUGE_VAL;
+    }
+    for (;;) {
+        size_t chosen = 0;
+        for (size_t lane = 1; lane < BOX_TREE_WIDTH; lane++)
+            chosen = reach[lane] > reach[chosen] ? lane : chosen;
+        if (!(reach[chosen] > -query->best))
+            return;
+        reach[chosen] = -HUGE_VAL;
+        if (node->child[chosen] < 0)
+            try_farthest(query, (uint32_t)~node->child[chosen]);
+        else
+            walk_outwards(query, &tree->nodes[node->child[chosen]]);
+    }
+}
+
+bool strak_curve_index_farthest(const struct curve_index *index, struct vec3 point,
+                                struct nearest *answer)
+{
+    struct curve_query query = {
+        .index = index, .point = point, .sense = -1, .best = INFINITY, .segment = NO_SEGMENT};
+    walk_outwards(&query, index->tree.nodes);
+    return extend(&query, conclude(&query, answer), answer);
+}

@@ -1,0 +1,256 @@
+/* Halves a patch until its parts are nearly flat, and measures each for the search. */
+#include <string.h>
+
+#include "base/memory.h"
+#include "query/face_index.h"
+#include "spline/bezier.h"
+
+enum {
+    MAX_HALVINGS = 12, /* in both directions together */
+    MAX_SAMPLES = 6    /* in each direction */
+};
+
+/* One minus the cosine of the angle that a leg of a flat enough net may make with the others. */
+#define FLAT 0.025
+
+/* A leg below this share of the longest is at a pole, and its direction is noise. */
+#define NEGLIGIBLE 1e-3
+
+struct cutter {
+    struct face_index *index;
+    uint32_t patch;
+    size_t degree[2], count;
+    const struct patch_trim *trim;
+    double rounding;      /* of a coordinate */
+    struct control *nets; /* one for each depth, relative to the patch's origin */
+};
+
+static double deviation(struct vec3 a, struct vec3 unit, double least)
+{
+    const double squared = vec3_squared(a);
+    return squared > square(least) ? 1 - vec3_dot(a, unit) / sqrt(squared) : 0;
+}
+
+/* The rows that run along k bend, which calls for a cut across them, and they fan out, which calls
+ * for a cut between them. Returns the sum of their chords. */
+static struct vec3 measure_rows(const struct cutter *cutter, const struct control *net, size_t k,
+                                double need[2])
+{
+    const size_t along = k == ALONG_U ? 1 : cutter->degree[0] + 1;
+    const size_t across = k == ALONG_U ? cutter->degree[0] + 1 : 1;
+    const size_t degree = cutter->degree[k], rows = cutter->degree[1 - k] + 1;
+    struct vec3 chords[MAX_ORDER], sum = {0};
+    double longest = 0;
+    for (size_t r = 0; r < rows; r++) {
+        const struct control *row = net + r * across;
+        chords[r] = vec3_sub(row[degree * along].point, row[0].point);
+        sum = vec3_add(sum, chords[r]);
+        for (size_t j = 0; j < degree; j++)
+            longest = greater(
+                longest, vec3_squared(vec3_sub(row[(j + 1) * along].point, row[j * along].point)));
+    }
+    const double least = NEGLIGIBLE * sqrt(longest) + 16 * cutter->rounding;
+    const struct vec3 mean = vec3_unit(sum);
+    for (size_t r = 0; r < rows; r++) {
+        const struct control *row = net + r * across;
+        const struct vec3 chord = vec3_unit(chords[r]);
+        need[1 - k] = greater(need[1 - k], deviation(chords[r], mean, least));
+        for (size_t j = 0; j < degree && degree > 1; j++)
+            need[k] = greater(need[k],
+                              deviation(vec3_sub(row[(j + 1) * along].point, row[j * along].point),
+                                        chord, least));
+    }
+    return sum;
+}
+
+static void enclose(const struct cutter *cutter, const struct control *net,
+                    const struct vec3 chords[2], struct cell *cell)
+{
+    const size_t longer = vec3_squared(chords[1]) * square((double)cutter->degree[1] + 1) >
+                          vec3_squared(chords[0]) * square((double)cutter->degree[0] + 1);
+    struct vec3 *axes = cell->axes;
+    axes[0] = vec3_squared(chords[longer]) > DBL_MIN ? vec3_unit(chords[longer]) : vec3(1, 0, 0);
+    const struct vec3 normal = vec3_cross(vec3_unit(chords[0]), vec3_unit(chords[1]));
+    axes[1] = vec3_squared(normal) > DBL_EPSILON ? vec3_unit(vec3_cross(normal, axes[0]))
+                                                 : vec3_perpendicular(axes[0]);
+    axes[2] = vec3_cross(axes[0], axes[1]);
+    struct vec3 centre = {0};
+    for (size_t k = 0; k < 3; k++) {
+        double low = INFINITY, high = -INFINITY;
+        for (size_t j = 0; j < cutter->count; j++) {
+            low = lesser(low, vec3_dot(net[j].point, axes[k]));
+            high = greater(high, vec3_dot(net[j].point, axes[k]));
+        }
+        centre = vec3_add_scaled(centre, (low + high) / 2, axes[k]);
+        cell->half[k] = (high - low) / 2 + cutter->rounding;
+    }
+    cell->centre = vec3_add(cutter->index->store.patches[cutter->patch].origin, centre);
+}
+
+/* Inverts the tangent plane in the middle, which on a plane is the whole answer. */
+static void aim(const struct patch_view *view, struct cell *cell)
+{
+    const double at[2] = {(cell->region.low[0] + cell->region.high[0]) / 2,
+                          (cell->region.low[1] + cell->region.high[1]) / 2};
+    struct surface_jet jet;
+    strak_patch_jet(view, at, &jet);
+    const struct vec3 *axes = cell->axes;
+    const double xu = vec3_dot(jet.du, axes[0]), xv = vec3_dot(jet.dv, axes[0]);
+    const double yu = vec3_dot(jet.du, axes[1]), yv = vec3_dot(jet.dv, axes[1]);
+    const double area = xu * yv - xv * yu, inverse = area > DBL_MIN ? 1 / area : 0;
+    const double rows[2][2] = {{yv * inverse, -xv * inverse}, {-yu * inverse, xu * inverse}};
+    for (size_t k = 0; k < 2; k++) {
+        cell->start[k][0] = rows[k][0];
+        cell->start[k][1] = rows[k][1];
+        cell->start[k][2] = at[k] - rows[k][0] * vec3_dot(jet.point, axes[0]) -
+                            rows[k][1] * vec3_dot(jet.point, axes[1]);
+    }
+}
+
+static void sample_bending(const struct surface_jet *jet, struct cell *cell)
+{
+    const struct vec3 cross = vec3_cross(jet->du, jet->dv);
+    const double squared = vec3_squared(cross);
+    if (!(squared > DBL_MIN && vec3_dot(cross, cell->axes[2]) > 0)) {
+        cell->wild = true;
+        return;
+    }
+    const struct vec3 normal = vec3_scale(cross, 1 / sqrt(squared));
+    const double l = vec3_dot(jet->duu, normal), m = vec3_dot(jet->duv, normal);
+    const double n = vec3_dot(jet->dvv, normal);
+    const double mean = (l * vec3_squared(jet->dv) - 2 * m * vec3_dot(jet->du, jet->dv) +
+                         n * vec3_squared(jet->du)) /
+                        (2 * squared);
+    const double spread = sqrt(greater(square(mean) - (l * n - m * m) / squared, 0));
+    cell->curvature[0] = greater(cell->curvature[0], spread + mean);
+    cell->curvature[1] = greater(cell->curvature[1], spread - mean);
+    for (size_t k = 0; k < 2; k++)
+        cell->tilt[k] = greater(cell->tilt[k], fabs(vec3_dot(normal, cell->axes[k])));
+}
+
+/* Samples stay just off the border, where a pole may be. The search leaves a margin. */
+static void measure_bending(const struct cutter *cutter, const struct patch_view *view,
+                            struct cell *cell)
+{
+    size_t samples[2];
+    for (size_t k = 0; k < 2; k++)
+        samples[k] = min_size(cutter->degree[k] <= 2 ? cutter->degree[k] + 1 : cutter->degree[k],
+                              MAX_SAMPLES);
+    for (size_t j = 0; j < samples[1]; j++) {
+        for (size_t i = 0; i < samples[0]; i++) {
+            const size_t place[2] = {i, j};
+            double at[2];
+            for (size_t k = 0; k < 2; k++)
+                at[k] = lerp(cell->region.low[k], cell->region.high[k],
+                             0.02 + 0.96 * (double)place[k] / (double)(samples[k] - 1));
+            struct surface_jet jet;
+            strak_patch_jet(view, at, &jet);
+            sample_bending(&jet, cell);
+        }
+    }
+}
+
+static bool add_cell(const struct cutter *cutter, const struct control *net,
+                     const struct vec3 chords[2], struct cell cell)
+{
+    struct face_index *index = cutter->index;
+    if (!RESERVE(index->cells, index->cell_capacity, index->cell_count + 1) ||
+        !RESERVE(index->cell_boxes, index->cell_box_capacity, index->cell_count + 1))
+        return false;
+    enclose(cutter, net, chords, &cell);
+    const struct patch_view view = patch_view(&index->store, cutter->patch, cell.centre);
+    aim(&view, &cell);
+    measure_bending(cutter, &view, &cell);
+    const struct box box = box_widened(control_box(net, cutter->count), cutter->rounding);
+    const struct vec3 origin = view.patch->origin;
+    index->cell_boxes[index->cell_count] =
+        (struct box){vec3_add(box.low, origin), vec3_add(box.high, origin)};
+    index->cells[index->cell_count++] = cell;
+    return true;
+}
+
+/* A path that only runs along the region's border does not cross it. */
+static bool is_crossed(const struct patch_trim *trim, const struct rectangle *region)
+{
+    const double noise = 1e-13;
+    for (size_t i = 0; i < trim->crossing_count; i++) {
+        const struct rectangle *box = &trim->crossings[i];
+        if (box->low[0] < region->high[0] - noise && box->high[0] > region->low[0] + noise &&
+            box->low[1] < region->high[1] - noise && box->high[1] > region->low[1] + noise)
+            return true;
+    }
+    return false;
+}
+
+static bool holds_middle(const struct cutter *cutter, const struct rectangle *region)
+{
+    const struct patch *patch = &cutter->index->store.patches[cutter->patch];
+    return strak_trim_contains(cutter->trim->index,
+                               patch_parameter(patch, 0, (region->low[0] + region->high[0]) / 2),
+                               patch_parameter(patch, 1, (region->low[1] + region->high[1]) / 2));
+}
+
+/* Uses up `net`, and the nets of greater depth. */
+static bool divide(const struct cutter *cutter, struct control *net, struct rectangle region,
+                   bool cut, size_t depth)
+{
+    if (cut && !is_crossed(cutter->trim, &region)) {
+        if (!holds_middle(cutter, &region))
+            return true;
+        cut = false;
+    }
+    double need[2] = {0, 0};
+    const struct vec3 chords[2] = {measure_rows(cutter, net, ALONG_U, need),
+                                   measure_rows(cutter, net, ALONG_V, need)};
+    const enum direction k = need[1] > need[0] ? ALONG_V : ALONG_U;
+    if (!(need[k] > FLAT) || depth == MAX_HALVINGS)
+        return add_cell(
+            cutter, net, chords,
+            (struct cell){
+                .region = region, .patch = cutter->patch, .cut = cut, .wild = need[k] > FLAT});
+    struct control *low = cutter->nets + (depth + 1) * cutter->count;
+    strak_bezier_split_patch(net, cutter->degree[0], cutter->degree[1], k, 0.5, low, net);
+    struct rectangle first = region;
+    first.high[k] = region.low[k] = (region.low[k] + region.high[k]) / 2;
+    return divide(cutter, low, first, cut, depth + 1) &&
+           divide(cutter, net, region, cut, depth + 1);
+}
+
+/* Cuts the first net down to the region. */
+static void crop(const struct cutter *cutter, const struct rectangle *region)
+{
+    struct control *net = cutter->nets, *rest = net + cutter->count;
+    const size_t p = cutter->degree[0], q = cutter->degree[1];
+    for (enum direction k = ALONG_U; k <= ALONG_V; k++) {
+        if (region->high[k] < 1)
+            strak_bezier_split_patch(net, p, q, k, region->high[k], net, rest);
+        if (region->low[k] > 0)
+            strak_bezier_split_patch(net, p, q, k, region->low[k] / region->high[k], rest, net);
+    }
+}
+
+bool strak_add_cells(struct face_index *index, uint32_t patch, const struct control *bezier,
+                     const struct patch_trim *trim)
+{
+    const struct rectangle *region = &trim->region;
+    if (!(region->low[0] < region->high[0] && region->low[1] < region->high[1]))
+        return true;
+    const struct patch *whole = &index->store.patches[patch];
+    const size_t p = whole->degree[0], q = whole->degree[1], count = (p + 1) * (q + 1);
+    const struct cutter cutter = {index,
+                                  patch,
+                                  {p, q},
+                                  count,
+                                  trim,
+                                  8 * DBL_EPSILON * box_reach(control_box(bezier, count)),
+                                  NEW_ARRAY(struct control, (MAX_HALVINGS + 1) * count)};
+    if (!cutter.nets)
+        return false;
+    for (size_t j = 0; j < count; j++)
+        cutter.nets[j] =
+            (struct control){vec3_sub(bezier[j].point, whole->origin), bezier[j].weight};
+    crop(&cutter, region);
+    const bool added = divide(&cutter, cutter.nets, *region, trim->index != NULL, 0);
+    free(cutter.nets);
+    return added;
+}

@@ -1,0 +1,176 @@
+/*
+ * A face's boundary is X(t) = S(C(t)), whose degree is too high to write down. So its pieces are
+ * bounded through cubics that match it at samples, with a margin from how well coarser cubics do.
+ */
+#include "base/memory.h"
+#include "query/face_index.h"
+
+enum {
+    STEPS = 4, /* between the samples of a piece */
+    MAX_HALVINGS = 8,
+    SCAN_STEPS = 8
+};
+
+/* Shares of a piece's length: how far it may be from its chord, and from the coarser cubics. */
+#define STRAIGHT 0.06
+#define SMOOTH 0.003
+
+/* A path that is shorter than this share of its face, but not of its patch, is a pole. */
+#define POLE 1e-6
+
+void strak_edge_place(const struct edge_view *view, double share, double at[2])
+{
+    const struct vec3 place = strak_patch_line_jet(&view->path, share).gap;
+    at[0] = clamp(place.x, 0, 1);
+    at[1] = clamp(place.y, 0, 1);
+}
+
+struct line_jet strak_edge_jet(const void *view, double share)
+{
+    const struct edge_view *edge = view;
+    const struct line_jet path = strak_patch_line_jet(&edge->path, share);
+    struct surface_jet jet;
+    strak_patch_jet(&edge->sheet, (double[]){path.gap.x, path.gap.y}, &jet);
+    const double du = path.first.x, dv = path.first.y;
+    struct vec3 second = vec3_add_scaled(vec3_scale(jet.du, path.second.x), path.second.y, jet.dv);
+    second = vec3_add_scaled(second, du * du, jet.duu);
+    second = vec3_add_scaled(second, 2 * du * dv, jet.duv);
+    second = vec3_add_scaled(second, dv * dv, jet.dvv);
+    return (struct line_jet){jet.point, vec3_add_scaled(vec3_scale(jet.du, du), dv, jet.dv),
+                             second};
+}
+
+static struct line_minimum descend_edge(const struct edge_view *view, double start, double from,
+                                        double to)
+{
+    return descend_line(strak_edge_jet, view, start, from, to);
+}
+
+/* Descends wherever the slope turns from falling to rising. */
+static struct line_minimum scan_edge(const struct edge_view *view, const struct edge *edge,
+                                     struct line_minimum best)
+{
+    double before = edge->from;
+    bool falling = false;
+    for (size_t i = 0; i <= SCAN_STEPS; i++) {
+        const double t = lerp(edge->from, edge->to, (double)i / SCAN_STEPS);
+        struct line_minimum found = {t, strak_edge_jet(view, t)};
+        const double slope = line_slope(&found.jet);
+        if (falling && slope >= 0)
+            found = descend_edge(view, t, before, t);
+        if (vec3_squared(found.jet.gap) < vec3_squared(best.jet.gap))
+            best = found;
+        falling = slope <= 0;
+        before = t;
+    }
+    return best;
+}
+
+struct line_minimum strak_edge_foot(const struct face_index *index, const struct edge *edge,
+                                    struct vec3 point)
+{
+    const struct edge_view view = edge_view(index, edge, point);
+    double along;
+    capsule_axis_distance(&edge->capsule, point, &along);
+    const double start = lerp(edge->from, edge->to, along);
+    if (edge->pole)
+        return (struct line_minimum){start, strak_edge_jet(&view, start)};
+    const struct line_minimum foot = descend_edge(&view, start, edge->from, edge->to);
+    /* There is one minimum while (P - X) . curvature stays below 1 all along. */
+    const double inward = edge->own_bend + vec3_length(foot.jet.gap) * edge->bend_spread -
+                          vec3_dot(foot.jet.gap, edge->bend);
+    return inward < 0.7 ? foot : scan_edge(&view, edge, foot);
+}
+
+static void measure_bend(const struct line_jet *samples, double length, struct edge *edge)
+{
+    struct vec3 bends[STEPS + 1];
+    edge->bend = vec3(0, 0, 0);
+    for (size_t i = 0; i <= STEPS; i++) {
+        const struct line_jet *jet = &samples[i];
+        const double speed = vec3_squared(jet->first);
+        if (!(speed > DBL_MIN && vec3_dot(jet->first, edge->capsule.chord) > 0)) {
+            edge->own_bend = INFINITY;
+            return;
+        }
+        const struct vec3 across =
+            vec3_add_scaled(jet->second, -vec3_dot(jet->second, jet->first) / speed, jet->first);
+        bends[i] = vec3_scale(across, 1 / speed);
+        edge->bend = vec3_add_scaled(edge->bend, 1.0 / (STEPS + 1), bends[i]);
+    }
+    for (size_t i = 0; i <= STEPS; i++)
+        edge->bend_spread = greater(edge->bend_spread, 1.5 * vec3_distance(bends[i], edge->bend));
+    const double greatest = vec3_length(edge->bend) + edge->bend_spread;
+    edge->own_bend = greatest * lesser(square(length) * greatest / 2, length);
+}
+
+/* The control points of the cubics. Returns how far the odd samples are from the cubics through the
+ * even ones, which is some 16 times the error of these. */
+static double hermite_hull(const struct line_jet *samples, double step, struct vec3 origin,
+                           struct vec3 *hull)
+{
+    double error = 0;
+    for (size_t i = 0; i < STEPS; i++) {
+        const struct line_jet *a = &samples[i], *b = a + 1;
+        hull[3 * i] = vec3_add(origin, a->gap);
+        hull[3 * i + 1] = vec3_add(origin, vec3_add_scaled(a->gap, step / 3, a->first));
+        hull[3 * i + 2] = vec3_add(origin, vec3_add_scaled(b->gap, -step / 3, b->first));
+        if (i % 2 == 1) {
+            const struct vec3 middle = vec3_add_scaled(vec3_lerp(a[-1].gap, b->gap, 0.5), step / 4,
+                                                       vec3_sub(a[-1].first, b->first));
+            error = greater(error, vec3_distance(middle, a->gap));
+        }
+    }
+    hull[3 * STEPS] = vec3_add(origin, samples[STEPS].gap);
+    return error;
+}
+
+static bool append_edge(struct face_index *index, const struct edge *edge, struct box box)
+{
+    if (!RESERVE(index->edges, index->edge_capacity, index->edge_count + 1) ||
+        !RESERVE(index->edge_boxes, index->edge_box_capacity, index->edge_count + 1))
+        return false;
+    index->edge_boxes[index->edge_count] = box;
+    index->edges[index->edge_count++] = *edge;
+    return true;
+}
+
+/* `known` has the samples at the start, the middle and the end. */
+static bool divide(struct face_index *index, const struct edge_view *view, struct edge edge,
+                   const struct line_jet known[3], double pole, size_t halvings)
+{
+    const double step = (edge.to - edge.from) / STEPS;
+    const struct line_jet samples[STEPS + 1] = {known[0], strak_edge_jet(view, edge.from + step),
+                                                known[1], strak_edge_jet(view, edge.to - step),
+                                                known[2]};
+    struct vec3 hull[3 * STEPS + 1];
+    const double error = hermite_hull(samples, step, view->sheet.patch->origin, hull);
+    edge.capsule = capsule_between(hull[0], hull[3 * STEPS]);
+    const double spread = capsule_spread(&edge.capsule, hull, LENGTH_OF(hull));
+    const double length = vec3_length(edge.capsule.chord), rounding = 4 * edge.capsule.radius;
+    edge.pole = pole > 0 && length + spread <= pole + rounding;
+    if (edge.pole || halvings == MAX_HALVINGS ||
+        (spread <= STRAIGHT * length + rounding && error <= SMOOTH * length + rounding)) {
+        measure_bend(samples, length, &edge);
+        edge.capsule.radius = spread + error + rounding;
+        return append_edge(index, &edge,
+                           box_widened(box_of_points(hull, LENGTH_OF(hull)), error + rounding));
+    }
+    struct edge first = edge;
+    first.to = edge.from = (edge.from + edge.to) / 2;
+    return divide(index, view, first, samples, 0, halvings + 1) &&
+           divide(index, view, edge, samples + 2, 0, halvings + 1);
+}
+
+bool strak_add_edges(struct face_index *index, uint32_t patch, uint32_t path, double size)
+{
+    const struct edge edge = {.to = 1, .path = path, .patch = patch};
+    const struct edge_view view = edge_view(index, &edge, index->store.patches[patch].origin);
+    const struct line_jet known[3] = {strak_edge_jet(&view, 0), strak_edge_jet(&view, 0.5),
+                                      strak_edge_jet(&view, 1)};
+    double start[2], end[2];
+    strak_edge_place(&view, 0, start);
+    strak_edge_place(&view, 1, end);
+    const double travel = greater(fabs(end[0] - start[0]), fabs(end[1] - start[1]));
+    return divide(index, &view, edge, known, travel > 0.01 ? POLE * size * travel : 0, 0);
+}

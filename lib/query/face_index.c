@@ -1,0 +1,281 @@
+/* Cuts a face's loops at the knot lines, then indexes each patch that the trim reaches. */
+#include "query/face_index.h"
+
+#include <string.h>
+
+#include "base/memory.h"
+#include "query/trim_path.h"
+#include "spline/bezier.h"
+
+/* The part of a loop on one patch. */
+struct passage {
+    size_t slot;          /* the patch's place in the face's grid */
+    struct rectangle box; /* in its shares */
+};
+
+struct face_builder {
+    struct face_index *index;
+    const struct strak_surface *surface;
+    uint32_t object;
+    struct face_facts *facts;
+    size_t *spans[2]; /* those that are not empty */
+    double *breaks[2];
+    struct rectangle reach; /* of the loops */
+    size_t count, capacity;
+    struct passage *passages; /* one for each path of the face */
+    struct control *bezier;
+};
+
+static bool list_spans(struct face_builder *builder, size_t k)
+{
+    const struct basis *basis = &builder->surface->basis[k];
+    builder->spans[k] = NEW_ARRAY(size_t, basis->count);
+    builder->breaks[k] = NEW_ARRAY(double, basis->count + 1);
+    if (!builder->spans[k] || !builder->breaks[k])
+        return false;
+    size_t count = 0;
+    for (size_t span = basis->degree; span < basis->count; span++) {
+        if (basis_span_is_empty(basis, span))
+            continue;
+        builder->breaks[k][count] = basis->knots[span];
+        builder->spans[k][count++] = span;
+    }
+    builder->breaks[k][count] = basis_end(basis);
+    builder->facts->spans[k] = count;
+    return true;
+}
+
+/* How many breaks lie below a parameter. */
+static size_t breaks_below(const struct face_builder *builder, size_t k, double t)
+{
+    size_t low = 0, high = builder->facts->spans[k] + 1;
+    while (low < high) {
+        const size_t middle = (low + high) / 2;
+        if (builder->breaks[k][middle] < t)
+            low = middle + 1;
+        else
+            high = middle;
+    }
+    return low;
+}
+
+static double break_noise(const struct face_builder *builder, size_t k)
+{
+    const double *breaks = builder->breaks[k];
+    return 64 * DBL_EPSILON * greater(fabs(breaks[0]), fabs(breaks[builder->facts->spans[k]]));
+}
+
+/* A path along a knot line belongs to the patch on its left, where the face is. */
+static size_t span_under(const struct face_builder *builder, size_t k, struct vec3 start,
+                         struct vec3 end)
+{
+    const bool above = k == ALONG_U ? end.y < start.y : end.x > start.x;
+    const double middle = (vec3_at(start, k) + vec3_at(end, k)) / 2;
+    const size_t below =
+        breaks_below(builder, k, middle + (above ? 1 : -1) * break_noise(builder, k));
+    return min_size(max_size(below, 1), builder->facts->spans[k]) - 1;
+}
+
+/* What lies outside the domain is moved onto its border. */
+static bool add_path(struct face_builder *builder, const struct control *bezier, size_t degree)
+{
+    struct control shares[MAX_ORDER];
+    memcpy(shares, bezier, (degree + 1) * sizeof *bezier);
+    struct passage passage = {0};
+    for (size_t k = 0; k < 2; k++) {
+        const size_t span = span_under(builder, k, bezier[0].point, bezier[degree].point);
+        const double low = builder->breaks[k][span], high = builder->breaks[k][span + 1];
+        const double noise = break_noise(builder, k);
+        passage.slot += k == ALONG_U ? span : span * builder->facts->spans[ALONG_U];
+        passage.box.low[k] = 1;
+        for (size_t j = 0; j <= degree; j++) {
+            double *t = vec3_axis(&shares[j].point, k);
+            builder->reach.low[k] = lesser(builder->reach.low[k], *t);
+            builder->reach.high[k] = greater(builder->reach.high[k], *t);
+            *t = *t <= low + noise ? 0 : *t >= high - noise ? 1 : (*t - low) / (high - low);
+            passage.box.low[k] = lesser(passage.box.low[k], *t);
+            passage.box.high[k] = greater(passage.box.high[k], *t);
+        }
+    }
+    if (passage.box.low[0] == passage.box.high[0] && passage.box.low[1] == passage.box.high[1])
+        return true;
+    if (!RESERVE(builder->passages, builder->capacity, builder->count + 1))
+        return false;
+    builder->passages[builder->count++] = passage;
+    return strak_patch_add(&builder->index->paths, (struct patch){.degree = {(uint8_t)degree, 0}},
+                           shares);
+}
+
+/* Cuts at the middle one of the knot lines that the piece crosses, so the depth is logarithmic. */
+static bool cut_at_knots(void *context, const struct control *bezier, size_t degree)
+{
+    struct face_builder *builder = context;
+    for (size_t k = 0; k < 2; k++) {
+        const double start = vec3_at(bezier[0].point, k), end = vec3_at(bezier[degree].point, k);
+        const double noise = break_noise(builder, k);
+        const size_t first = breaks_below(builder, k, lesser(start, end) + noise);
+        const size_t last = breaks_below(builder, k, greater(start, end) - noise);
+        if (first >= last)
+            continue;
+        const double knot = builder->breaks[k][(first + last) / 2];
+        if (knot == start || knot == end)
+            continue;
+        struct control low[MAX_ORDER], high[MAX_ORDER];
+        strak_bezier_split(bezier, degree, strak_trim_crossing(bezier, degree, k, knot), low, high);
+        *vec3_axis(&low[degree].point, k) = *vec3_axis(&high[0].point, k) = knot;
+        const double from = vec3_at(bezier[0].point, 1 - k),
+                     to = vec3_at(bezier[degree].point, 1 - k);
+        double *other = vec3_axis(&high[0].point, 1 - k);
+        *other = *vec3_axis(&low[degree].point, 1 - k) =
+            clamp(*other, lesser(from, to), greater(from, to));
+        return cut_at_knots(builder, low, degree) && cut_at_knots(builder, high, degree);
+    }
+    return add_path(builder, bezier, degree);
+}
+
+static bool trace_boundary(struct face_builder *builder, bool trimmed)
+{
+    const struct strak_surface *surface = builder->surface;
+    if (trimmed) {
+        for (size_t i = 0; i < surface->loop_count; i++)
+            if (!strak_trace_loop(&surface->loops[i], cut_at_knots, builder))
+                return false;
+        return strak_trim_index_build(surface->loops, surface->loop_count, &builder->facts->trim,
+                                      NULL) == STRAK_OK;
+    }
+    struct loop sides = {0};
+    const bool traced = strak_surface_domain_loop(surface, &sides, NULL) == STRAK_OK &&
+                        strak_trace_loop(&sides, cut_at_knots, builder);
+    strak_loop_release(&sides);
+    return traced;
+}
+
+static bool add_patch(struct face_builder *builder, size_t slot, struct patch_trim *trim)
+{
+    struct face_index *index = builder->index;
+    const size_t place[2] = {slot % builder->facts->spans[0], slot / builder->facts->spans[0]};
+    struct patch patch = {.object = builder->object, .slot = (uint32_t)slot};
+    for (size_t k = 0; k < 2; k++) {
+        const double low = builder->breaks[k][place[k]], high = builder->breaks[k][place[k] + 1];
+        patch.degree[k] = (uint8_t)builder->surface->basis[k].degree;
+        patch.domain.low[k] = low;
+        patch.domain.high[k] = high;
+        trim->region.low[k] = clamp((builder->reach.low[k] - low) / (high - low), 0, 1);
+        trim->region.high[k] = clamp((builder->reach.high[k] - low) / (high - low), 0, 1);
+    }
+    uint32_t *number = &index->grids[builder->facts->grid + slot];
+    *number = NO_PATCH;
+    if (trim->index && trim->crossing_count == 0 &&
+        !strak_trim_contains(trim->index, patch_parameter(&patch, 0, 0.5),
+                             patch_parameter(&patch, 1, 0.5)))
+        return true;
+    *number = (uint32_t)index->store.count;
+    strak_bezier_of_patch(builder->surface, builder->spans[0][place[0]],
+                          builder->spans[1][place[1]], builder->bezier);
+    return strak_patch_add(&index->store, patch, builder->bezier) &&
+           strak_add_cells(index, *number, builder->bezier, trim);
+}
+
+/* A counting sort gathers the boxes of each patch's passages. */
+static bool add_patches(struct face_builder *builder)
+{
+    struct face_index *index = builder->index;
+    const size_t slots = builder->facts->spans[0] * builder->facts->spans[1];
+    size_t *start = NEW_ARRAY(size_t, slots + 2);
+    struct rectangle *boxes = NEW_ARRAY(struct rectangle, builder->count);
+    bool added =
+        start && boxes && RESERVE(index->grids, index->grid_capacity, index->grid_count + slots);
+    if (added) {
+        builder->facts->grid = index->grid_count;
+        index->grid_count += slots;
+        for (size_t i = 0; i < builder->count; i++)
+            start[builder->passages[i].slot + 2]++;
+        for (size_t slot = 0; slot < slots; slot++)
+            start[slot + 2] += start[slot + 1];
+        for (size_t i = 0; i < builder->count; i++)
+            boxes[start[builder->passages[i].slot + 1]++] = builder->passages[i].box;
+    }
+    for (size_t slot = 0; added && slot < slots; slot++) {
+        struct patch_trim trim = {.index = builder->facts->trim,
+                                  .crossings = boxes + start[slot],
+                                  .crossing_count = start[slot + 1] - start[slot]};
+        added = add_patch(builder, slot, &trim);
+    }
+    free(start);
+    free(boxes);
+    return added;
+}
+
+static bool build_face(struct face_builder *builder, bool trimmed)
+{
+    struct face_index *index = builder->index;
+    const struct basis *basis = builder->surface->basis;
+    const size_t first_path = index->paths.count, first_cell = index->cell_count;
+    builder->bezier = NEW_ARRAY(struct control, (basis[0].degree + 1) * (basis[1].degree + 1));
+    if (!builder->bezier || !list_spans(builder, ALONG_U) || !list_spans(builder, ALONG_V) ||
+        !trace_boundary(builder, trimmed) || !add_patches(builder))
+        return false;
+    struct box box = box_empty();
+    for (size_t i = first_cell; i < index->cell_count; i++)
+        box = box_union(box, index->cell_boxes[i]);
+    builder->facts->size = box_diagonal(box);
+    for (size_t i = 0; i < builder->count; i++)
+        if (!strak_add_edges(index, index->grids[builder->facts->grid + builder->passages[i].slot],
+                             (uint32_t)(first_path + i), builder->facts->size))
+            return false;
+    return true;
+}
+
+bool strak_face_index_add(struct face_index *index, const struct strak_surface *surface,
+                          uint32_t object, bool trimmed)
+{
+    if (!RESERVE(index->facts, index->fact_capacity, (size_t)object + 1))
+        return false;
+    while (index->fact_count <= object)
+        index->facts[index->fact_count++] = (struct face_facts){0};
+    index->face_count++;
+    struct face_builder builder = {.index = index,
+                                   .surface = surface,
+                                   .object = object,
+                                   .facts = &index->facts[object],
+                                   .reach = {{INFINITY, INFINITY}, {-INFINITY, -INFINITY}}};
+    const bool built = build_face(&builder, trimmed && surface->loop_count > 0);
+    for (size_t k = 0; k < 2; k++) {
+        free(builder.spans[k]);
+        free(builder.breaks[k]);
+    }
+    free(builder.passages);
+    free(builder.bezier);
+    return built;
+}
+
+enum strak_status strak_face_index_finish(struct face_index *index, struct strak_error *error)
+{
+    const size_t count = index->cell_count + index->edge_count;
+    if (!RESERVE(index->cell_boxes, index->cell_box_capacity, count))
+        return OUT_OF_MEMORY(error);
+    for (size_t i = 0; i < index->edge_count; i++)
+        index->cell_boxes[index->cell_count + i] = index->edge_boxes[i];
+    const enum strak_status status =
+        strak_box_tree_build(&index->tree, index->cell_boxes, count, error);
+    free(index->cell_boxes);
+    free(index->edge_boxes);
+    index->cell_boxes = index->edge_boxes = NULL;
+    return status;
+}
+
+void strak_face_index_release(struct face_index *index)
+{
+    for (size_t i = 0; i < index->fact_count; i++)
+        strak_trim_index_free(index->facts[i].trim);
+    strak_patch_store_release(&index->store);
+    strak_patch_store_release(&index->paths);
+    strak_box_tree_release(&index->tree);
+    free(index->cells);
+    free(index->edges);
+    free(index->cell_boxes);
+    free(index->edge_boxes);
+    free(index->facts);
+    free(index->grids);
+    *index = (struct face_index){0};
+}

@@ -1,0 +1,229 @@
+/* The nearest point of indexed faces. */
+#include "query/box_walk.h"
+#include "query/face_index.h"
+#include "query/patch_minima.h"
+
+#define NO_ITEM UINT32_MAX
+
+enum {
+    MAX_WAITING = 16
+};
+
+/* Items that the point is not squarely over wait, for another is likely to rule them out. */
+struct waiting_item {
+    double bound;
+    uint32_t item;
+};
+
+struct face_query {
+    const struct face_index *index;
+    struct vec3 point;
+    double best;    /* a distance; an edge's is a rounding error less, so that it wins a tie */
+    double ceiling; /* something is known to be this near */
+    uint32_t trying, item;
+    struct sheet_minimum found; /* on a cell */
+    double share;               /* on an edge */
+    size_t waiting_count;
+    struct waiting_item waiting[MAX_WAITING];
+};
+
+static inline void improve(struct face_query *query, double distance)
+{
+    query->best = distance;
+    query->ceiling = lesser(query->ceiling, distance);
+    query->item = query->trying;
+}
+
+static bool offer_on_cell(void *context, const struct sheet_minimum *found)
+{
+    struct face_query *query = context;
+    const struct cell *cell = &query->index->cells[query->trying];
+    const double distance = vec3_length(found->jet.point);
+    if (!(distance < query->best))
+        return false;
+    if (cell->cut) {
+        const struct patch *patch = &query->index->store.patches[cell->patch];
+        if (!strak_trim_contains(query->index->facts[patch->object].trim,
+                                 patch_parameter(patch, 0, found->at[0]),
+                                 patch_parameter(patch, 1, found->at[1])))
+            return false;
+    }
+    improve(query, distance);
+    query->found = *found;
+    return true;
+}
+
+KERNEL struct vec3 in_frame(const struct cell *cell, struct vec3 point)
+{
+    const struct vec3 offset = vec3_sub(point, cell->centre);
+    return vec3(vec3_dot(offset, cell->axes[0]), vec3_dot(offset, cell->axes[1]),
+                vec3_dot(offset, cell->axes[2]));
+}
+
+/* There is one minimum if the point is nearer than every centre of curvature on its side. */
+static inline bool has_one_minimum(const struct cell *cell, struct vec3 local)
+{
+    const double play = cell->tilt[0] * (fabs(local.x) + cell->half[0]) +
+                        cell->tilt[1] * (fabs(local.y) + cell->half[1]) + cell->half[2];
+    const double unseen = 0.1 * (cell->curvature[0] + cell->curvature[1]); /* between samples */
+    return !cell->wild && (play + local.z) * (cell->curvature[0] + unseen) < 0.7 &&
+           (play - local.z) * (cell->curvature[1] + unseen) < 0.7;
+}
+
+VECTORISED static void try_cell(struct face_query *query, const struct cell *cell)
+{
+    const struct vec3 local = in_frame(cell, query->point);
+    const struct patch_view view = patch_view(&query->index->store, cell->patch, query->point);
+    const struct rectangle *region = &cell->region;
+    const double span[2] = {region->high[0] - region->low[0], region->high[1] - region->low[1]};
+    struct sheet_minimum found;
+    for (size_t k = 0; k < 2; k++)
+        found.at[k] =
+            clamp(cell->start[k][0] * local.x + cell->start[k][1] * local.y + cell->start[k][2],
+                  region->low[k], region->high[k]);
+    if (has_one_minimum(cell, local)) {
+        descend_sheet(strak_patch_jet, &view, region, span, span, &found);
+        offer_on_cell(query, &found);
+        /* On a pole, or where the parameters stand still, a descent can stop short. */
+        const double area = vec3_squared(vec3_cross(found.jet.du, found.jet.dv));
+        if (found.settled &&
+            area * square(span[0] * span[1]) > 1e-4 * square(cell->half[0] * cell->half[1]))
+            return;
+    }
+    struct minima_request request = {view, 1, square(query->best), offer_on_cell, query};
+    strak_patch_minima(&request, region);
+}
+
+static void try_edge(struct face_query *query, const struct edge *edge)
+{
+    const struct line_minimum foot = strak_edge_foot(query->index, edge, query->point);
+    const struct vec3 origin = query->index->store.patches[edge->patch].origin;
+    const double distance =
+        vec3_length(foot.jet.gap) - 2 * DBL_EPSILON * vec3_distance(origin, query->point);
+    if (distance < query->best) {
+        improve(query, greater(distance, 0));
+        query->share = foot.t;
+    }
+}
+
+static inline void try_item(struct face_query *query, uint32_t item)
+{
+    const struct face_index *index = query->index;
+    query->trying = item;
+    if (item < index->cell_count)
+        try_cell(query, &index->cells[item]);
+    else
+        try_edge(query, &index->edges[item - index->cell_count]);
+}
+
+/* Tries the most promising of the waiting items. False if none can beat the best. */
+static inline bool serve_one(struct face_query *query)
+{
+    size_t kept = 0, chosen = 0;
+    for (size_t i = 0; i < query->waiting_count; i++) {
+        const struct waiting_item waiting = query->waiting[i];
+        query->waiting[kept] = waiting;
+        chosen = waiting.bound < query->waiting[chosen].bound ? kept : chosen;
+        kept += waiting.bound <= query->ceiling;
+    }
+    query->waiting_count = kept;
+    if (kept == 0)
+        return false;
+    const uint32_t item = query->waiting[chosen].item;
+    query->waiting[chosen] = query->waiting[--query->waiting_count];
+    try_item(query, item);
+    return true;
+}
+
+KERNEL void meet_item(struct face_query *query, uint32_t item)
+{
+    const struct face_index *index = query->index;
+    const double shrink = 1 - 16 * DBL_EPSILON;
+    double bound;
+    bool over = false;
+    if (item < index->cell_count) {
+        const struct cell *cell = &index->cells[item];
+        const struct vec3 local = in_frame(cell, query->point);
+        const double beside = square(greater(fabs(local.x) - cell->half[0], 0)) +
+                              square(greater(fabs(local.y) - cell->half[1], 0));
+        bound = shrink * sqrt(beside + square(greater(fabs(local.z) - cell->half[2], 0)));
+        over = beside == 0;
+    } else {
+        const struct capsule *capsule = &index->edges[item - index->cell_count].capsule;
+        double share;
+        const double distance = capsule_axis_distance(capsule, query->point, &share);
+        bound = shrink * distance - capsule->radius;
+        query->ceiling = lesser(query->ceiling, distance * (2 - shrink) + capsule->radius);
+    }
+    if (!(bound <= query->ceiling))
+        return;
+    if (over) {
+        try_item(query, item);
+        return;
+    }
+    query->waiting[query->waiting_count++] = (struct waiting_item){bound, item};
+    if (query->waiting_count == MAX_WAITING)
+        serve_one(query);
+}
+
+VECTORISED static void walk_items(struct face_query *query, uint32_t done)
+{
+    struct box_walk walk;
+    box_walk_start(&walk, &query->index->tree, query->point, query->ceiling);
+    for (uint32_t item; box_walk_next(&walk, &item);) {
+        if (item != done)
+            meet_item(query, item);
+        box_walk_limit(&walk, query->ceiling);
+    }
+    while (serve_one(query))
+        continue;
+}
+
+static void conclude(struct face_query *query, struct nearest *answer)
+{
+    const struct face_index *index = query->index;
+    const bool on_edge = query->item >= index->cell_count;
+    const struct edge *edge = on_edge ? &index->edges[query->item - index->cell_count] : NULL;
+    const uint32_t patch = edge ? edge->patch : index->cells[query->item].patch;
+    const struct patch_view view = patch_view(&index->store, patch, query->point);
+    struct sheet_minimum *found = &query->found;
+    if (edge) {
+        const struct edge_view along = edge_view(index, edge, query->point);
+        strak_edge_place(&along, query->share, found->at);
+        strak_patch_jet(&view, found->at, &found->jet);
+    }
+    const struct vec3 offset = vec3_scale(found->jet.point, -1);
+    const struct vec3 normal = strak_patch_normal(&view, found->at, &found->jet);
+    const double distance = edge ? vec3_length(offset) : query->best;
+    *answer = (struct nearest){.object = view.patch->object,
+                               .u = patch_parameter(view.patch, 0, found->at[0]),
+                               .v = patch_parameter(view.patch, 1, found->at[1]),
+                               .distance = copysign(distance, vec3_dot(offset, normal)),
+                               .point = vec3_sub(query->point, offset),
+                               .offset = offset,
+                               .normal = normal,
+                               .edge = on_edge,
+                               .piece = query->item};
+    if (edge || greater(fabs(found->at[0] - 0.5), fabs(found->at[1] - 0.5)) == 0.5)
+        strak_settle_side(index, patch, found->at, answer);
+    if (distance == 0)
+        answer->distance = 0;
+}
+
+bool strak_face_index_nearest(const struct face_index *index, struct vec3 point, double limit,
+                              uint32_t first, struct nearest *answer)
+{
+    struct face_query query;
+    query.index = index;
+    query.point = point;
+    query.best = query.ceiling = limit;
+    query.item = NO_ITEM;
+    query.waiting_count = 0;
+    if (first < index->cell_count + index->edge_count)
+        try_item(&query, first);
+    walk_items(&query, first);
+    if (query.item == NO_ITEM)
+        return false;
+    conclude(&query, answer);
+    return true;
+}

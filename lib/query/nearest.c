@@ -1,0 +1,127 @@
+#include "query/nearest.h"
+
+#include "base/memory.h"
+#include "query/curve_index.h"
+#include "query/face_index.h"
+
+enum {
+    POINTS_PER_TASK = 256
+};
+
+/* One of the two is in use. */
+struct nearest_search {
+    bool on_faces;
+    struct curve_index curves;
+    struct face_index faces;
+};
+
+static const struct nearest nothing = {
+    NO_OBJECT, NAN, NAN, NAN, {NAN, NAN, NAN}, {NAN, NAN, NAN}, {NAN, NAN, NAN}, false, UINT32_MAX};
+
+static enum strak_status fill(struct nearest_search *search, const struct strak_model *model,
+                              const struct nearest_options *options, struct strak_error *error)
+{
+    search->on_faces = strak_model_count_of(model, OBJECT_SURFACE) > 0;
+    for (uint32_t i = 0; i < model->count; i++) {
+        const struct object *object = &model->objects[i];
+        if (search->on_faces && object->kind == OBJECT_CURVE)
+            continue;
+        if (!(box_reach(strak_object_hull(object)) < MAX_NEAREST_COORDINATE))
+            return FAIL(error, STRAK_TOO_LARGE,
+                        "object %zu has coordinates past the limit of %g; scale it", (size_t)i,
+                        MAX_NEAREST_COORDINATE);
+        if (search->on_faces
+                ? !strak_face_index_add(&search->faces, &object->surface, i, !options->untrimmed)
+                : !strak_curve_index_add(&search->curves, &object->curve, i,
+                                         options->whole_circles))
+            return OUT_OF_MEMORY(error);
+    }
+    return search->on_faces ? strak_face_index_finish(&search->faces, error)
+                            : strak_curve_index_finish(&search->curves, error);
+}
+
+enum strak_status strak_nearest_of_model(const struct strak_model *model,
+                                         const struct nearest_options *options,
+                                         struct nearest_search **search, struct strak_error *error)
+{
+    *search = NULL;
+    if (model->count > MAX_BOX_TREE_ITEMS)
+        return FAIL(error, STRAK_TOO_LARGE, "%zu objects are past the limit of %d", model->count,
+                    MAX_BOX_TREE_ITEMS);
+    struct nearest_search *made = NEW_ARRAY(struct nearest_search, 1);
+    if (!made)
+        return OUT_OF_MEMORY(error);
+    const enum strak_status status =
+        fill(made, model, options ? options : &(struct nearest_options){0}, error);
+    if (status == STRAK_OK)
+        *search = made;
+    else
+        strak_nearest_free(made);
+    return status;
+}
+
+enum strak_status strak_nearest_of_curve(const struct strak_curve *curve,
+                                         struct nearest_search **search, struct strak_error *error)
+{
+    struct object borrowed = {.kind = OBJECT_CURVE, .curve = *curve};
+    return strak_nearest_of_model(&(struct strak_model){1, 1, &borrowed}, NULL, search, error);
+}
+
+enum strak_status strak_nearest_of_surface(const struct strak_surface *surface,
+                                           const struct nearest_options *options,
+                                           struct nearest_search **search,
+                                           struct strak_error *error)
+{
+    struct object borrowed = {.kind = OBJECT_SURFACE, .surface = *surface};
+    return strak_nearest_of_model(&(struct strak_model){1, 1, &borrowed}, options, search, error);
+}
+
+void strak_nearest_free(struct nearest_search *search)
+{
+    if (!search)
+        return;
+    strak_curve_index_release(&search->curves);
+    strak_face_index_release(&search->faces);
+    free(search);
+}
+
+struct box strak_nearest_box(const struct nearest_search *search)
+{
+    return search->on_faces ? search->faces.tree.box : search->curves.tree.box;
+}
+
+static void find(const struct nearest_search *search, struct vec3 point, double limit,
+                 uint32_t first, struct nearest *answer)
+{
+    /* The searches look for what is strictly nearer. */
+    const double beyond = limit * (1 + 2 * DBL_EPSILON) + DBL_MIN;
+    const bool found =
+        search->on_faces ? strak_face_index_nearest(&search->faces, point, beyond, first, answer)
+                         : strak_curve_index_nearest(&search->curves, point, beyond, first, answer);
+    if (!found || fabs(answer->distance) > limit)
+        *answer = nothing;
+}
+
+struct nearest strak_nearest_point(const struct nearest_search *search, struct vec3 point,
+                                   double limit, const struct nearest *hint)
+{
+    struct nearest answer;
+    find(search, point, limit, hint ? hint->piece : nothing.piece, &answer);
+    return answer;
+}
+
+void strak_nearest_points(const struct nearest_search *search, const struct vec3 *points,
+                          size_t count, double limit, struct nearest *answers)
+{
+#pragma omp parallel for schedule(dynamic, POINTS_PER_TASK) if (count > 2 * POINTS_PER_TASK)
+    for (size_t i = 0; i < count; i++)
+        find(search, points[i], limit, nothing.piece, &answers[i]);
+}
+
+struct nearest strak_farthest_point(const struct nearest_search *search, struct vec3 point)
+{
+    struct nearest answer;
+    return !search->on_faces && strak_curve_index_farthest(&search->curves, point, &answer)
+               ? answer
+               : nothing;
+}

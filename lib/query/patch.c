@@ -1,0 +1,211 @@
+#include "query/patch.h"
+
+#include "base/lanes.h"
+#include "base/memory.h"
+
+bool strak_patch_add(struct patch_store *store, struct patch patch, const struct control *bezier)
+{
+    const size_t count = (size_t)(patch.degree[0] + 1) * (size_t)(patch.degree[1] + 1);
+    if (!RESERVE(store->patches, store->capacity, store->count + 1) ||
+        !RESERVE(store->points, store->point_capacity, store->point_count + count))
+        return false;
+    patch.origin = bezier[0].point;
+    patch.first = store->point_count;
+    patch.rational = false;
+    for (size_t j = 0; j < count; j++) {
+        const struct control scaled = {bezier[j].point, bezier[j].weight / bezier[0].weight};
+        store->points[store->point_count++] = homogeneous_of(scaled, patch.origin);
+        patch.rational |= scaled.weight != 1;
+    }
+    store->patches[store->count++] = patch;
+    return true;
+}
+
+void strak_patch_store_release(struct patch_store *store)
+{
+    free(store->patches);
+    free(store->points);
+    *store = (struct patch_store){0};
+}
+
+/* The value and two derivatives of a polynomial with homogeneous values. */
+struct lanes_jet {
+    lanes value, first, second;
+};
+
+/* De Casteljau's last two steps on three points, which also give the derivatives. */
+KERNEL void finish_casteljau(const lanes *a, const lanes *b, const lanes *c, size_t degree,
+                             double share, struct lanes_jet *jet)
+{
+    const double rest = 1 - share;
+    const lanes low = rest * *a + share * *b, high = rest * *b + share * *c;
+    jet->value = rest * low + share * high;
+    jet->first = (double)degree * (high - low);
+    jet->second = (double)(degree * (degree - 1)) * ((*c - *b) - (*b - *a));
+}
+
+/* The Bernstein polynomials of degree - 2, which reduce the points to those three. */
+KERNEL void fill_bernstein(size_t degree, double share, double *values)
+{
+    values[0] = 1;
+    for (size_t n = 1; n + 2 <= degree; n++) {
+        double carried = 0;
+        for (size_t j = 0; j < n; j++) {
+            const double value = values[j];
+            values[j] = carried + (1 - share) * value;
+            carried = share * value;
+        }
+        values[n] = carried;
+    }
+}
+
+KERNEL void row_jet(const lanes *row, size_t degree, double share, const double *bernstein,
+                    struct lanes_jet *jet)
+{
+    const lanes zero = {0};
+    if (degree == 0) {
+        *jet = (struct lanes_jet){row[0], zero, zero};
+    } else if (degree == 1) {
+        *jet = (struct lanes_jet){(1 - share) * row[0] + share * row[1], row[1] - row[0], zero};
+    } else if (degree == 2) {
+        finish_casteljau(row, row + 1, row + 2, degree, share, jet);
+    } else {
+        lanes a = bernstein[0] * row[0], b = bernstein[0] * row[1], c = bernstein[0] * row[2];
+        for (size_t j = 1; j + 2 <= degree; j++) {
+            a += bernstein[j] * row[j];
+            b += bernstein[j] * row[j + 1];
+            c += bernstein[j] * row[j + 2];
+        }
+        finish_casteljau(&a, &b, &c, degree, share, jet);
+    }
+}
+
+#define VEC3_OF(four) vec3((four)[0], (four)[1], (four)[2])
+
+/* The quotient rule: X_a = (H_a - w_a X) / w and X_ab = (H_ab - w_ab X - w_a X_b - w_b X_a) / w. */
+KERNEL void divide(const struct patch_view *view, const struct lanes_jet by_v[3],
+                   struct surface_jet *jet)
+{
+    lanes x = by_v[0].value, xu = by_v[1].value, xv = by_v[0].first;
+    lanes xuu = by_v[2].value, xuv = by_v[1].first, xvv = by_v[0].second;
+    if (view->patch->rational) {
+        const double inverse = 1 / x[3], wu = xu[3], wv = xv[3];
+        x *= inverse;
+        xu = (xu - wu * x) * inverse;
+        xv = (xv - wv * x) * inverse;
+        xuu = (xuu - xuu[3] * x - 2 * wu * xu) * inverse;
+        xuv = (xuv - xuv[3] * x - wu * xv - wv * xu) * inverse;
+        xvv = (xvv - xvv[3] * x - 2 * wv * xv) * inverse;
+    }
+    *jet = (struct surface_jet){vec3_add(VEC3_OF(x), view->shift),
+                                VEC3_OF(xu),
+                                VEC3_OF(xv),
+                                VEC3_OF(xuu),
+                                VEC3_OF(xuv),
+                                VEC3_OF(xvv)};
+}
+
+KERNEL void sheet_jet(const struct patch_view *view, size_t p, size_t q, const double at[2],
+                      struct surface_jet *jet)
+{
+    const lanes *points = (const lanes *)view->points;
+    double along_u[MAX_ORDER], along_v[MAX_ORDER];
+    fill_bernstein(p, at[0], along_u);
+    fill_bernstein(q, at[1], along_v);
+    lanes columns[3][MAX_ORDER];
+#pragma GCC unroll 4
+    for (size_t j = 0; j <= q; j++) {
+        struct lanes_jet row;
+        row_jet(points + j * (p + 1), p, at[0], along_u, &row);
+        columns[0][j] = row.value;
+        columns[1][j] = row.first;
+        columns[2][j] = row.second;
+    }
+    struct lanes_jet by_v[3];
+#pragma GCC unroll 3
+    for (size_t k = 0; k < 3; k++)
+        row_jet(columns[k], q, at[1], along_v, &by_v[k]);
+    divide(view, by_v, jet);
+}
+
+#define DEGREES(p, q) ((p)*MAX_ORDER + (q))
+
+/* Planes, cylinders and cones, other revolutions, and bicubics have kernels of their own. */
+VECTORISED static void evaluate_sheet(const struct patch_view *view, const double at[2],
+                                      struct surface_jet *jet)
+{
+    const size_t p = view->patch->degree[0], q = view->patch->degree[1];
+    switch (DEGREES(p, q)) {
+    case DEGREES(1, 1):
+        sheet_jet(view, 1, 1, at, jet);
+        break;
+    case DEGREES(1, 2):
+        sheet_jet(view, 1, 2, at, jet);
+        break;
+    case DEGREES(2, 1):
+        sheet_jet(view, 2, 1, at, jet);
+        break;
+    case DEGREES(2, 2):
+        sheet_jet(view, 2, 2, at, jet);
+        break;
+    case DEGREES(3, 3):
+        sheet_jet(view, 3, 3, at, jet);
+        break;
+    default:
+        sheet_jet(view, p, q, at, jet);
+    }
+}
+
+void strak_patch_jet(const void *view, const double at[2], struct surface_jet *jet)
+{
+    evaluate_sheet(view, at, jet);
+}
+
+KERNEL struct line_jet line_jet_of(const struct patch_view *view, size_t degree, double share)
+{
+    double bernstein[MAX_ORDER];
+    fill_bernstein(degree, share, bernstein);
+    struct lanes_jet h;
+    row_jet((const lanes *)view->points, degree, share, bernstein, &h);
+    if (view->patch->rational) {
+        const double inverse = 1 / h.value[3], slope = h.first[3];
+        h.value *= inverse;
+        h.first = (h.first - slope * h.value) * inverse;
+        h.second = (h.second - h.second[3] * h.value - 2 * slope * h.first) * inverse;
+    }
+    return (struct line_jet){vec3_add(VEC3_OF(h.value), view->shift), VEC3_OF(h.first),
+                             VEC3_OF(h.second)};
+}
+
+VECTORISED static struct line_jet evaluate_line(const struct patch_view *view, double share)
+{
+    const size_t degree = view->patch->degree[0];
+    return degree == 3 ? line_jet_of(view, 3, share) : line_jet_of(view, degree, share);
+}
+
+struct line_jet strak_patch_line_jet(const void *view, double share)
+{
+    return evaluate_line(view, share);
+}
+
+struct vec3 strak_patch_normal(const struct patch_view *view, const double at[2],
+                               const struct surface_jet *jet)
+{
+    const double pole = 1e-7; /* a share of the patch */
+    const struct vec3 normal = vec3_cross(jet->du, jet->dv);
+    const double inward[2] = {0.5 - at[0], 0.5 - at[1]};
+    if (greater(fabs(inward[0]), fabs(inward[1])) < 0.5 - pole)
+        return vec3_unit(normal);
+    struct surface_jet inner = *jet;
+    sheet_step_by_taylor(&inner, inward);
+    const struct vec3 growth = vec3_add(vec3_cross(vec3_sub(inner.du, jet->du), jet->dv),
+                                        vec3_cross(jet->du, vec3_sub(inner.dv, jet->dv)));
+    if (vec3_length(normal) > pole * vec3_length(growth))
+        return vec3_unit(normal);
+    if (vec3_length(growth) > pole * vec3_length(vec3_cross(inner.du, inner.dv)))
+        return vec3_unit(growth);
+    /* The normal vanishes to second order or more. */
+    const double beside[2] = {at[0] + 1e-4 * inward[0], at[1] + 1e-4 * inward[1]};
+    evaluate_sheet(view, beside, &inner);
+    return vec3_unit(vec3_cross(inner.du, inner.dv));
+}
