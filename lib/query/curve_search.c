@@ -114,7 +114,7 @@ static bool add_to_corner(void *context, size_t item)
 static struct vec3 corner_tangent(const struct curve_index *index, struct vec3 point, double size)
 {
     struct corner corner = {
-        index, point, JOINT * size + 16 * DBL_EPSILON * vec3_length(point), {0}};
+        index, point, JOINT * size + 16 * DBL_EPSILON * vec3_length(point), {0, 0, 0}};
     strak_box_tree_overlaps(&index->tree, box_widened((struct box){point, point}, corner.radius),
                             add_to_corner, &corner);
     return corner.tangents;
