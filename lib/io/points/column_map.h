@@ -1,0 +1,43 @@
+/* From the fields of a file to the columns that a tool sees: by -c, by name, or by position. */
+#ifndef STRAK_IO_POINTS_COLUMN_MAP_H
+#define STRAK_IO_POINTS_COLUMN_MAP_H
+
+#include "io/points.h"
+#include "io/points/chars.h"
+
+/* What a file shows of its fields. */
+struct field_survey {
+    size_t count;
+    const struct chars *names; /* NULL without a header; a name may be empty */
+    const bool *wordy;         /* which hold no numbers; may be NULL */
+    const char *doubt;         /* why the first numbers are probably not x, or NULL */
+    size_t line;
+};
+
+struct field {
+    size_t column;  /* NO_COLUMN if it is not kept */
+    bool required;  /* must be finite */
+    bool wordy;     /* text or nothing in the first rows */
+    bool told_text; /* the user knows that its text becomes NaN */
+};
+
+struct column_map {
+    size_t field_count;
+    struct field *fields;
+    struct columns columns;
+};
+
+/* Replaces what `map` held. */
+enum strak_status strak_column_map_build(struct column_map *map, const struct field_survey *survey,
+                                         const struct point_options *options,
+                                         struct strak_error *error);
+void strak_column_map_release(struct column_map *map);
+
+/* Whether the name is one made up for a nameless column. */
+bool strak_is_made_up_name(struct chars name);
+
+/* False when out of memory; the copy must be released even then. */
+bool strak_columns_copy(struct columns *copy, const struct columns *columns);
+void strak_columns_release(struct columns *columns);
+
+#endif

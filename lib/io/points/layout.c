@@ -1,0 +1,351 @@
+#include "io/points/layout.h"
+
+#include <math.h>
+
+#include "base/memory.h"
+#include "base/scalar.h"
+#include "io/points/header.h"
+#include "io/points/names.h"
+#include "io/points/sample.h"
+
+struct search {
+    const struct point_options *options;
+    struct sample sample;
+    struct shape usual;
+    size_t first_row; /* in the sample */
+    struct table_outline outline;
+    bool wordy[MAX_COLUMNS], empty[MAX_COLUMNS];
+    struct cells cells, names;
+    enum header_fit fit;
+    struct chars header;
+    size_t header_line, header_width;
+    bool header_is_comment;
+};
+
+/* The commonest pattern of numbers among the lines that have at least two, or else one. */
+static bool find_usual_shape(struct search *search)
+{
+    const struct sample *const sample = &search->sample;
+    size_t best = 0;
+    for (size_t least = 2; least && !best; least--) {
+        for (size_t i = 0; i < sample->count; i++) {
+            const struct shape *const shape = &sample->lines[i].shape;
+            if (shape->numbers < least || (best && shape->number_mask == search->usual.number_mask))
+                continue;
+            size_t votes = 0;
+            for (size_t k = i; k < sample->count; k++)
+                votes += sample->lines[k].shape.number_mask == shape->number_mask;
+            if (votes >= best) {
+                best = votes;
+                search->usual = *shape;
+            }
+        }
+    }
+    return best > 0;
+}
+
+/* Whole numbers above a table that they do not fit: a count of points, or a grid's size. */
+static bool is_count_line(const struct search *search, const struct shape *shape)
+{
+    return shape->numbers == shape->count && shape->count < search->usual.count &&
+           (shape->count == 1 ? !shape->fractions : !shape->fractions && search->usual.fractions);
+}
+
+/* Just above the first good row, a damaged one must not pass for a title. */
+static bool is_damaged_row(struct search *search, const struct sample_line *line)
+{
+    const struct shape *const shape = &line->shape;
+    const uint64_t wrong = shape->text_mask & search->usual.number_mask;
+    if (!wrong)
+        return shape->numbers ? !is_count_line(search, shape)
+                              : !shape->text_mask && shape->count > 1;
+    if (shape->count != search->usual.count)
+        return false;
+    if (shape->numbers >= 2 && !(wrong & (wrong - 1)))
+        return true;
+    strak_cells_split(line->text, search->sample.dialect.delimiter, &search->cells);
+    size_t like_numbers = 0;
+    for (size_t i = 0; i < shape->count; i++)
+        like_numbers += strak_starts_like_number(search->cells.items[i]);
+    return like_numbers == shape->count || (shape->fractions && shape->number_mask & 1);
+}
+
+static void find_first_row(struct search *search)
+{
+    const struct sample_line *const lines = search->sample.lines;
+    size_t first = 0;
+    while (lines[first].shape.number_mask != search->usual.number_mask ||
+           !lines[first].shape.numbers)
+        first++;
+    while (first && is_damaged_row(search, &lines[first - 1]))
+        first--;
+    search->first_row = first;
+}
+
+/* The table is as wide as most rows have cells, less the text at their ends. */
+static void survey_columns(struct search *search)
+{
+    const struct sample *const sample = &search->sample;
+    size_t numbers[MAX_COLUMNS] = {0}, words[MAX_COLUMNS] = {0}, present[MAX_COLUMNS] = {0};
+    for (size_t row = search->first_row; row < sample->count; row++) {
+        strak_cells_split(sample->lines[row].text, sample->dialect.delimiter, &search->cells);
+        for (size_t i = 0; i < min_size(search->cells.count, MAX_COLUMNS); i++) {
+            const struct chars cell = search->cells.items[i];
+            const enum cell_kind kind = strak_cell_value(cell, sample->dialect.mark, &(double){0});
+            numbers[i] += kind != CELL_TEXT && !chars_empty(cell);
+            words[i] += kind == CELL_TEXT;
+            present[i]++;
+        }
+    }
+    search->outline = (struct table_outline){sample->dialect.delimiter, 0, search->empty};
+    for (size_t i = 0; i < MAX_COLUMNS; i++) {
+        search->empty[i] = !numbers[i] && !words[i];
+        search->wordy[i] = search->empty[i] || words[i] > numbers[i];
+        const bool in_first = i < sample->lines[search->first_row].shape.count;
+        if (!search->wordy[i] && 2 * present[i] + in_first > present[0])
+            search->outline.width = i + 1;
+    }
+}
+
+static void consider_header(struct search *search, struct chars line, size_t number, bool comment)
+{
+    /* With or without names for the text at the end of the rows. */
+    struct table_outline outline = search->outline;
+    enum header_fit fit = strak_header_split(line, &outline, &search->names);
+    const size_t count = search->names.count;
+    if (fit != HEADER_LOCATES && count > outline.width && count <= search->usual.count &&
+        count <= MAX_COLUMNS) {
+        outline.width = count;
+        fit = strak_header_split(line, &outline, &search->names);
+    }
+    const char *const list = search->options->columns;
+    if (comment && fit == HEADER_FITS && outline.delimiter == ' ' && !(list && strchr(list, '=')))
+        return; /* any remark of the right length would do */
+
+    /* A row of units follows the names, so of two rows in a run the first wins. */
+    const bool follows =
+        !comment && !search->header_is_comment && number == search->header_line + 1;
+    if (fit > search->fit || (fit && fit == search->fit && !(follows && fit == HEADER_FITS))) {
+        search->fit = fit;
+        search->header = line;
+        search->header_line = number;
+        search->header_is_comment = comment;
+        search->header_width = outline.width;
+    }
+}
+
+static void find_header(struct search *search, const struct text *comments, struct chars text,
+                        size_t number)
+{
+    struct chars earlier = chars_of(comments->length ? comments->bytes : "");
+    while (!chars_empty(earlier))
+        consider_header(search, take_line(&earlier), 0, true);
+    for (; number < search->sample.lines[search->first_row].number; number++) {
+        const struct chars line = take_line(&text);
+        struct chars body;
+        const enum line_kind kind = strak_line_kind(line, &body);
+        if (kind == LINE_COMMENT || kind == LINE_CONTENT)
+            consider_header(search, kind == LINE_COMMENT ? body : line, number,
+                            kind == LINE_COMMENT);
+    }
+    if (search->fit) {
+        struct table_outline outline = search->outline;
+        outline.width = search->header_width;
+        strak_header_split(search->header, &outline, &search->names);
+    }
+}
+
+/* Below names that are certain, nothing with a number in it is a title. */
+static void start_rows_below(struct search *search, size_t line)
+{
+    for (size_t i = 0; i < search->first_row; i++) {
+        const struct sample_line *const above = &search->sample.lines[i];
+        if (above->number > line && above->shape.numbers && !is_count_line(search, &above->shape))
+            search->first_row = i;
+    }
+}
+
+static enum strak_status check_names(struct search *search, struct strak_error *error)
+{
+    const char *const list = search->options->columns;
+    if (search->fit != HEADER_MISFITS)
+        return STRAK_OK;
+    search->fit = NOT_A_HEADER;
+    if (list && !strchr(list, '='))
+        return STRAK_OK;
+    const size_t line = search->sample.lines[search->first_row].number;
+    if (search->header_is_comment) {
+        strak_notice(search->options->observer, line,
+                     "the comment '%s' does not fit the %zu columns, and is not used",
+                     strak_excerpt(search->header).text, search->outline.width);
+        return STRAK_OK;
+    }
+    return FAIL_AT(error, STRAK_BAD_INPUT, line,
+                   "line %zu names %zu columns, but the rows have %zu%s; mend it, or say what the "
+                   "columns are with -c",
+                   search->header_line, search->names.count, search->outline.width,
+                   search->outline.delimiter == ',' &&
+                           search->outline.width > search->names.count && !search->usual.fractions
+                       ? ", perhaps because of decimal commas"
+                       : "");
+}
+
+static void use_declared_names(struct search *search, const struct preamble *preamble)
+{
+    search->header = chars_of(preamble->declared.bytes);
+    search->header_line = preamble->declared_line;
+    search->header_is_comment = false;
+    strak_header_split_declared(search->header, &search->names);
+    const size_t count = search->names.count;
+    const bool fits = count >= search->outline.width && count <= MAX_COLUMNS &&
+                      (count == search->outline.width || !search->empty[count - 1] ||
+                       search->outline.delimiter != ' ');
+    search->fit = fits ? HEADER_LOCATES : HEADER_MISFITS;
+}
+
+/* Point numbers and time stamps often come first. In a grid, x counts too, but y stands still. */
+static const char *doubt_first_column(struct search *search)
+{
+    const struct sample *const sample = &search->sample;
+    const size_t rows = sample->count - search->first_row;
+    size_t steps = 0, stamps = 0;
+    double last[2] = {NAN, NAN};
+    for (size_t row = search->first_row; row < sample->count; row++) {
+        strak_cells_split(sample->lines[row].text, sample->dialect.delimiter, &search->cells);
+        if (search->cells.count < 3)
+            return NULL;
+        double now[2];
+        for (size_t i = 0; i < 2; i++)
+            strak_cell_value(search->cells.items[i], sample->dialect.mark, &now[i]);
+        if (search->wordy[0] && strak_starts_like_number(search->cells.items[0]))
+            return "the first column holds digits but no plain numbers";
+        steps += now[0] == last[0] + 1 && now[0] == floor(now[0]) && now[1] != last[1] &&
+                 !chars_find(search->cells.items[0], sample->dialect.mark);
+        stamps += now[0] > 1e9 && fabs(now[1]) < 1e-2 * now[0] && now[0] >= last[0] &&
+                  now[0] - last[0] < 1e-5 * now[0];
+        memcpy(last, now, sizeof last);
+    }
+    if (search->outline.width < 4 || rows < 3)
+        return NULL;
+    if (steps * 5 >= (rows - 1) * 4)
+        return "the first column counts the rows";
+    return stamps * 5 >= (rows - 1) * 4 ? "the first column looks like a time stamp" : NULL;
+}
+
+static const char *find_doubt(struct search *search)
+{
+    if (search->fit && search->outline.width >= 3 &&
+        chars_among(search->names.items[0], "id no no. nr nr. index idx number point pt name"))
+        return search->wordy[0] ? NULL : "the first column is headed like a point number";
+    return doubt_first_column(search);
+}
+
+/* Lines of the heading that could be taken for points are pointed out. */
+static void review_heading(const struct search *search, struct layout *layout)
+{
+    const struct sample_line *doubtful = NULL;
+    for (size_t i = 0; i < search->first_row; i++) {
+        const struct sample_line *const line = &search->sample.lines[i];
+        const struct shape *const shape = &line->shape;
+        const bool last = i + 1 == search->first_row;
+        struct chars digits = strak_chars_trim(line->text);
+        while (digits.at < digits.end && !is_digit(digits.end[-1]))
+            digits.end--;
+        if (shape->count == 1 && shape->numbers && strak_chars_count(digits, &layout->announced))
+            layout->count_line = line->number;
+        else if (!doubtful &&
+                 (shape->numbers >= 2 ? !shape->text_mask || last : last && shape->fractions) &&
+                 (!shape->text_mask || shape->count == search->usual.count))
+            doubtful = line;
+    }
+    if (doubtful)
+        strak_notice(search->options->observer, doubtful->number,
+                     "'%s' is taken for part of the heading, not for a point",
+                     strak_excerpt(strak_chars_trim(doubtful->text)).text);
+}
+
+static enum strak_status settle(struct search *search, struct column_map *map,
+                                struct layout *layout, struct strak_error *error)
+{
+    const struct sample *const sample = &search->sample;
+    layout->first_row = sample->lines[search->first_row].number;
+    layout->dialect = sample->dialect;
+    bool has_mark = sample->dialect.delimiter == ',';
+    for (size_t row = search->first_row; row < sample->count; row++)
+        has_mark |= sample->lines[row].shape.fractions;
+    if (!has_mark)
+        layout->dialect.mark = OPEN_MARK;
+    review_heading(search, layout);
+    if (search->fit)
+        strak_text_add_bytes(&layout->header, search->header.at, chars_length(search->header));
+    if (layout->header.failed)
+        return OUT_OF_MEMORY(error);
+
+    const struct field_survey survey = {
+        .count = search->fit ? search->names.count : search->outline.width,
+        .names = search->fit ? search->names.items : NULL,
+        .wordy = search->wordy,
+        .doubt = find_doubt(search),
+        .line = search->fit && search->header_line ? search->header_line : layout->first_row};
+    return strak_column_map_build(map, &survey, search->options, error);
+}
+
+static enum strak_status search_sample(struct search *search, struct point_reader *reader,
+                                       struct chars text, const struct preamble *preamble,
+                                       struct layout *layout, struct strak_error *error)
+{
+    if (!find_usual_shape(search))
+        return STRAK_OK;
+    if (search->usual.count > MAX_COLUMNS)
+        return FAIL_AT(error, STRAK_TOO_LARGE, reader->source.line + 1,
+                       "more than %d columns; write one point on each line", MAX_COLUMNS);
+    find_first_row(search);
+    survey_columns(search);
+    if (preamble->declared_line)
+        use_declared_names(search, preamble);
+    else
+        find_header(search, &preamble->comments, text, reader->source.line + 1);
+
+    enum strak_status status = strak_sample_check_commas(&search->sample, search->first_row,
+                                                         search->options->observer, error);
+    if (status != STRAK_OK && search->fit != HEADER_LOCATES && !search->options->columns)
+        return status;
+    status = check_names(search, error);
+    if (status != STRAK_OK)
+        return status;
+    if (search->fit == HEADER_LOCATES && !search->header_is_comment)
+        start_rows_below(search, search->header_line);
+    return settle(search, &reader->map, layout, error);
+}
+
+enum strak_status strak_layout_find(struct point_reader *reader, const struct preamble *preamble,
+                                    struct layout *layout, struct strak_error *error)
+{
+    strak_text_clear(&layout->header);
+    *layout = (struct layout){.header = layout->header};
+    struct chars text;
+    enum strak_status status = strak_source_lines(&reader->source, &text, error);
+    if (status != STRAK_OK)
+        return status;
+    struct search *const search = NEW_ARRAY(struct search, 1);
+    if (!search)
+        return OUT_OF_MEMORY(error);
+    search->options = &reader->options;
+    if (strak_sample_take(&search->sample, text, reader->source.line + 1, &search->cells))
+        status = search_sample(search, reader, text, preamble, layout, error);
+    else
+        status = OUT_OF_MEMORY(error);
+
+    const struct sample *const sample = &search->sample;
+    if (status == STRAK_OK && !layout->first_row) {
+        layout->heading_end = sample->lines[sample->count - 1].number;
+        if (!sample->ends_at_columns)
+            status = FAIL_AT(error, STRAK_BAD_INPUT, sample->lines[0].number,
+                             "no row of numbers from '%s' to line %zu; check the kind of file, or "
+                             "pass over a long heading with --skip",
+                             strak_excerpt(sample->lines[0].text).text, layout->heading_end);
+    }
+    free(search->sample.lines);
+    free(search);
+    return status;
+}

@@ -1,0 +1,168 @@
+#include "io/points/sample.h"
+
+#include "base/memory.h"
+#include "base/scalar.h"
+#include "io/points/description.h"
+
+enum {
+    ENOUGH_ROWS = 100
+};
+
+static bool is_mostly_digits(struct chars line)
+{
+    size_t digits = 0, letters = 0;
+    for (; line.at < line.end; line.at++) {
+        digits += is_digit(*line.at);
+        letters += is_letter(*line.at);
+    }
+    return digits > letters;
+}
+
+static bool gather_lines(struct sample *sample, struct chars text, size_t number)
+{
+    for (size_t rows = 0; !chars_empty(text) && rows < ENOUGH_ROWS && sample->count < SAMPLE_LINES;
+         number++) {
+        const struct chars line = take_line(&text);
+        struct chars body;
+        const enum line_kind kind = strak_line_kind(line, &body);
+        sample->ends_at_columns =
+            kind == LINE_COMMENT && strak_comment_has_key(body, "columns", &body);
+        if (sample->ends_at_columns)
+            break;
+        if (kind != LINE_CONTENT)
+            continue;
+        if (!RESERVE(sample->lines, sample->capacity, sample->count + 1))
+            return false;
+        sample->lines[sample->count++] = (struct sample_line){.text = line, .number = number};
+        rows += is_mostly_digits(line);
+    }
+    return true;
+}
+
+static struct shape shape_of(struct chars line, struct dialect dialect, struct cells *cells)
+{
+    strak_cells_split(line, dialect.delimiter, cells);
+    struct shape shape = {.count = cells->filled};
+    for (size_t i = 0; i < cells->filled; i++) {
+        double value;
+        const enum cell_kind kind = strak_cell_value(cells->items[i], dialect.mark, &value);
+        const uint64_t bit = i < 64 ? UINT64_C(1) << i : 0;
+        if (kind == CELL_NUMBER) {
+            shape.numbers++;
+            shape.number_mask |= bit;
+            shape.fractions |= chars_find(cells->items[i], dialect.mark) != NULL;
+        } else if (kind == CELL_TEXT) {
+            shape.text_mask |= bit;
+        }
+    }
+    return shape;
+}
+
+static bool sample_has(const struct sample *sample, char c)
+{
+    for (size_t i = 0; i < sample->count; i++)
+        if (chars_find(sample->lines[i].text, c))
+            return true;
+    return false;
+}
+
+/* Tabs are delimiters if the rows have equally many; otherwise they only line the numbers up. */
+static size_t score_dialect(const struct sample *sample, struct dialect dialect,
+                            struct cells *cells)
+{
+    size_t score = 0, usual = 0, rows = 0, uneven = 0;
+    for (size_t i = 0; i < sample->count; i++) {
+        const struct shape shape = shape_of(sample->lines[i].text, dialect, cells);
+        if (shape.numbers < 2)
+            continue;
+        score += 2 * shape.numbers - (shape.text_mask != 0);
+        uneven +=
+            rows++ && cells->count != usual && shape.numbers < shape.count && !shape.text_mask;
+        usual = cells->count;
+    }
+    return dialect.delimiter == '\t' && uneven && score ? score - 1 : score;
+}
+
+static struct dialect choose_dialect(const struct sample *sample, struct cells *cells)
+{
+    /* The earlier one wins a tie. */
+    static const struct dialect dialects[] = {{',', '.'}, {';', '.'}, {'\t', '.'}, {'|', '.'},
+                                              {' ', '.'}, {';', ','}, {'\t', ','}, {'|', ','},
+                                              {' ', ','}, {',', ','}};
+    struct dialect best = {' ', '.'};
+    size_t best_score = 0;
+    for (size_t i = 0; i < LENGTH_OF(dialects); i++) {
+        const struct dialect dialect = dialects[i];
+        if ((dialect.delimiter != ' ' && !sample_has(sample, dialect.delimiter)) ||
+            (dialect.mark == ',' && !sample_has(sample, ',')))
+            continue;
+        const size_t score = score_dialect(sample, dialect, cells);
+        if (score > best_score) {
+            best = dialect;
+            best_score = score;
+        }
+    }
+    return best;
+}
+
+bool strak_sample_take(struct sample *sample, struct chars text, size_t number, struct cells *cells)
+{
+    if (!gather_lines(sample, text, number))
+        return false;
+    sample->dialect = choose_dialect(sample, cells);
+    for (size_t i = 0; i < sample->count; i++)
+        sample->lines[i].shape = shape_of(sample->lines[i].text, sample->dialect, cells);
+    return true;
+}
+
+struct comma_evidence {
+    size_t tight, spaced;   /* commas between digits, and before a blank */
+    size_t before_zero;     /* as in "1,05" */
+    size_t unlike_grouping; /* not one to three digits before, and three behind */
+    size_t points;
+};
+
+static void weigh_commas(struct chars line, struct comma_evidence *evidence)
+{
+    for (const char *at = line.at; at < line.end; at++) {
+        evidence->points += *at == '.';
+        if (*at != ',' || at == line.at || !is_digit(at[-1]) || at + 1 == line.end)
+            continue;
+        const char *before = at, *behind = at + 1;
+        while (before > line.at && is_digit(before[-1]))
+            before--;
+        while (behind < line.end && is_digit(*behind))
+            behind++;
+        evidence->spaced += is_blank(at[1]);
+        evidence->tight += is_digit(at[1]);
+        evidence->before_zero += at[1] == '0' && behind - at > 2;
+        evidence->unlike_grouping += behind - at != 4 || at - before > 3 || *before == '0';
+    }
+}
+
+enum strak_status strak_sample_check_commas(const struct sample *sample, size_t first_row,
+                                            const struct observer *observer,
+                                            struct strak_error *error)
+{
+    struct comma_evidence all = {0};
+    const struct sample_line *suspect = NULL;
+    for (size_t i = first_row; i < sample->count; i++) {
+        struct comma_evidence one = {0};
+        weigh_commas(sample->lines[i].text, &one);
+        weigh_commas(sample->lines[i].text, &all);
+        if (!suspect && sample->lines[i].shape.count > 2 &&
+            (one.before_zero || (one.tight > one.spaced && one.spaced)))
+            suspect = &sample->lines[i];
+    }
+    if (all.points)
+        return STRAK_OK;
+    if (sample->dialect.mark == ',' && all.tight && !all.unlike_grouping)
+        strak_notice(observer, sample->lines[first_row].number,
+                     "commas are read as decimal marks; if they group thousands, remove them");
+    if (sample->dialect.mark != ',' && sample->dialect.delimiter == ',' && suspect)
+        return FAIL_AT(error, STRAK_BAD_INPUT, suspect->number,
+                       "in '%s', commas seem to be both delimiters and decimal marks; save the "
+                       "file with semicolons or with decimal points",
+                       strak_excerpt(suspect->text).text);
+    return STRAK_OK;
+}

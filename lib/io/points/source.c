@@ -1,0 +1,206 @@
+#include "io/points/source.h"
+
+#include <errno.h>
+#include <sys/stat.h>
+
+#include "base/memory.h"
+#include "base/scalar.h"
+
+enum {
+    REPLACEMENT_CHARACTER = 0xfffd,
+    LONGEST_CHARACTER = 4
+};
+
+/* By the byte-order mark, or else by where the zero bytes of ASCII characters stand. */
+static void find_encoding(struct source *source)
+{
+    const unsigned char *const b = source->first;
+    source->first_count = fread(source->first, 1, sizeof source->first, source->file);
+    source->unit_size = 1;
+    if (source->first_count >= 3 && !memcmp(b, "\xef\xbb\xbf", 3)) {
+        source->first_used = 3;
+    } else if (source->first_count == 4) {
+        const bool little_mark = b[0] == 0xff && b[1] == 0xfe;
+        const bool big_mark = b[0] == 0xfe && b[1] == 0xff;
+        if ((!b[0] && !b[1] && b[3]) || (b[0] && !b[2] && !b[3] && (little_mark || !b[1])))
+            source->unit_size = 4;
+        else if (little_mark || big_mark || (b[0] && !b[1] && !b[3]) || (!b[0] && b[1] && !b[2]))
+            source->unit_size = 2;
+        source->big_endian = big_mark || !b[0];
+    }
+
+    struct stat status;
+    const int descriptor = fileno(source->file);
+    if (descriptor >= 0 && !fstat(descriptor, &status) && S_ISREG(status.st_mode))
+        source->file_size = (uint64_t)status.st_size;
+}
+
+/* Negative at the end. */
+static int64_t read_unit(struct source *source)
+{
+    int64_t unit = 0;
+    for (unsigned i = 0; i < source->unit_size; i++) {
+        const int byte = source->first_used < source->first_count
+                             ? source->first[source->first_used++]
+                             : getc_unlocked(source->file);
+        if (byte == EOF)
+            return i ? REPLACEMENT_CHARACTER : -1;
+        unit = source->big_endian ? unit << 8 | byte : unit | (int64_t)byte << 8 * i;
+        source->bytes_read++;
+    }
+    return unit;
+}
+
+static size_t put_utf8(char *at, int64_t code)
+{
+    if (code > 0x10ffff || (code >= 0xd800 && code < 0xe000))
+        code = REPLACEMENT_CHARACTER;
+    const size_t length = code < 0x80 ? 1 : code < 0x800 ? 2 : code < 0x10000 ? 3 : 4;
+    for (size_t i = length - 1; i > 0; i--, code >>= 6)
+        at[i] = (char)(0x80 | (code & 0x3f));
+    at[0] = (char)(length == 1 ? code : code | 0xff00 >> length);
+    return length;
+}
+
+/* May write up to two characters past `size`. */
+static size_t read_wide(struct source *source, char *bytes, size_t size)
+{
+    size_t length = 0;
+    while (length < size) {
+        int64_t code = read_unit(source);
+        if (code >= 0xd800 && code < 0xdc00) {
+            const int64_t second = read_unit(source);
+            const bool paired = second >= 0xdc00 && second < 0xe000;
+            if (!paired)
+                length += put_utf8(bytes + length, code);
+            code = paired ? 0x10000 + ((code - 0xd800) << 10) + (second - 0xdc00) : second;
+        }
+        if (code < 0)
+            break;
+        if (code != 0xfeff)
+            length += put_utf8(bytes + length, code);
+    }
+    return length;
+}
+
+static size_t read_plain(struct source *source, char *bytes, size_t size)
+{
+    size_t length = 0;
+    while (source->first_used < source->first_count)
+        bytes[length++] = (char)source->first[source->first_used++];
+    length += fread(bytes + length, 1, size - length, source->file);
+    source->bytes_read += length;
+    return length;
+}
+
+enum strak_status strak_source_need(struct source *source, size_t size, struct strak_error *error)
+{
+    if (!source->unit_size)
+        find_encoding(source);
+    size_t held = source->buffer ? chars_length(source->rest) : 0;
+    if (held >= size || source->at_end)
+        return STRAK_OK;
+    source->whole_lines = NULL;
+    if (held)
+        memmove(source->buffer, source->rest.at, held);
+
+    /* A window at a time, so that a count in a header cannot claim memory that the file lacks. */
+    bool has_room = true;
+    while (held < size && !source->at_end) {
+        has_room =
+            RESERVE(source->buffer, source->capacity, held + WINDOW_SIZE + 2 * LONGEST_CHARACTER);
+        if (!has_room)
+            break;
+        char *const space = source->buffer + held;
+        const size_t length = source->unit_size == 1 ? read_plain(source, space, WINDOW_SIZE)
+                                                     : read_wide(source, space, WINDOW_SIZE);
+        source->at_end = length < WINDOW_SIZE;
+        held += length;
+    }
+    if (source->buffer)
+        source->rest = (struct chars){source->buffer, source->buffer + held};
+    if (!has_room)
+        return OUT_OF_MEMORY(error);
+    if (ferror(source->file))
+        return FAIL(error, STRAK_IO_ERROR, "cannot read: %s", strerror(errno));
+    return STRAK_OK;
+}
+
+/* A CR near the end of the window may be the start of a longer line end. */
+static const char *end_of_whole_lines(struct chars text)
+{
+    const char *at = text.end;
+    while (at > text.at && at[-1] != '\n' &&
+           !(at[-1] == '\r' && text.end - at >= 2 && past_line_end(at - 1, text.end) == at))
+        at--;
+    return at;
+}
+
+static enum strak_status read_on(struct source *source, struct strak_error *error)
+{
+    const size_t held = chars_length(source->rest);
+    if (held > MAX_LINE_LENGTH)
+        return FAIL_AT(error, STRAK_TOO_LARGE, source->line + 1,
+                       "the line is longer than the limit of %d MiB; write one point on each line",
+                       MAX_LINE_LENGTH >> 20);
+    return strak_source_need(source, held + 1, error);
+}
+
+enum strak_status strak_source_lines(struct source *source, struct chars *lines,
+                                     struct strak_error *error)
+{
+    enum strak_status status = strak_source_need(source, WINDOW_SIZE / 8, error);
+    for (; status == STRAK_OK; status = read_on(source, error)) {
+        /* Looking back from the end for each line would cost a long last line many times. */
+        if (source->at_end)
+            source->whole_lines = source->rest.end;
+        else if (!source->whole_lines)
+            source->whole_lines = end_of_whole_lines(source->rest);
+        *lines = (struct chars){source->rest.at, source->whole_lines};
+        if (source->at_end || lines->at < lines->end)
+            break;
+    }
+    return status;
+}
+
+enum strak_status strak_source_line(struct source *source, struct chars *line,
+                                    struct strak_error *error)
+{
+    struct chars lines;
+    *line = (struct chars){0};
+    const enum strak_status status = strak_source_lines(source, &lines, error);
+    if (status != STRAK_OK || chars_empty(lines))
+        return status;
+    *line = take_line(&lines);
+    source->rest.at = lines.at;
+    source->line++;
+    return STRAK_OK;
+}
+
+enum strak_status strak_source_skip(struct source *source, uint64_t size, bool *complete,
+                                    struct strak_error *error)
+{
+    enum strak_status status = STRAK_OK;
+    while (size && (status = strak_source_need(source, 1, error)) == STRAK_OK &&
+           !chars_empty(source->rest)) {
+        const size_t held = chars_length(source->rest), step = size < held ? (size_t)size : held;
+        source->rest.at += step;
+        size -= step;
+    }
+    *complete = !size;
+    return status;
+}
+
+double strak_source_share(const struct source *source)
+{
+    if (!source->file_size)
+        return -1;
+    const double unused = (double)chars_length(source->rest) * source->unit_size;
+    return clamp(((double)source->bytes_read - unused) / (double)source->file_size, 0, 1);
+}
+
+void strak_source_release(struct source *source)
+{
+    free(source->buffer);
+    *source = (struct source){0};
+}

@@ -1,0 +1,52 @@
+/* A window that moves over a file. UTF-16 and UTF-32 arrive in it as UTF-8. */
+#ifndef STRAK_IO_POINTS_SOURCE_H
+#define STRAK_IO_POINTS_SOURCE_H
+
+#include <stdint.h>
+#include <stdio.h>
+
+#include "base/error.h"
+#include "io/points/chars.h"
+
+enum {
+    WINDOW_SIZE = 1 << 20,
+    MAX_LINE_LENGTH = 16 << 20
+};
+
+/* Start from {.file = file}. */
+struct source {
+    FILE *file;
+    struct chars rest; /* in the window and not yet used; move `rest.at` to use it */
+    size_t line;       /* the number of lines used */
+    bool at_end;       /* the window holds the end of the file */
+
+    char *buffer;
+    size_t capacity;
+    const char *whole_lines; /* where they end in the window; NULL until that is asked */
+    unsigned unit_size;      /* of the encoding, in bytes; 0 before the first read */
+    bool big_endian;
+    unsigned char first[4]; /* read to find the encoding */
+    size_t first_used, first_count;
+    uint64_t bytes_read, file_size;
+};
+
+/* Makes `rest` at least `size` long, if the file is. It may move the window. */
+enum strak_status strak_source_need(struct source *source, size_t size, struct strak_error *error);
+
+/* The whole lines at the front of `rest`, after reading on if there are few. Empty at the end. */
+enum strak_status strak_source_lines(struct source *source, struct chars *lines,
+                                     struct strak_error *error);
+
+/* Uses one line, which lasts until the window moves. At the end, `line->at` is NULL. */
+enum strak_status strak_source_line(struct source *source, struct chars *line,
+                                    struct strak_error *error);
+
+/* Passes over bytes; `complete` says whether the file had that many. */
+enum strak_status strak_source_skip(struct source *source, uint64_t size, bool *complete,
+                                    struct strak_error *error);
+
+/* Negative if the file's size is unknown. */
+double strak_source_share(const struct source *source);
+void strak_source_release(struct source *source);
+
+#endif

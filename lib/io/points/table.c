@@ -1,0 +1,220 @@
+/* Text tables, the point stream among them. */
+#include "io/points/reader.h"
+
+#include "base/memory.h"
+#include "io/points/description.h"
+#include "io/points/header.h"
+#include "io/points/layout.h"
+#include "io/points/names.h"
+#include "io/points/text_rows.h"
+
+enum {
+    KEPT_COMMENTS = 1 << 14 /* bytes; a header stands close to its rows */
+};
+
+struct table {
+    struct preamble preamble;
+    struct layout layout;
+    size_t rows;     /* since the last count line */
+    size_t set_line; /* of the line that started the set, or 0 */
+    struct row_syntax syntax;
+    struct cells names;
+};
+
+static bool in_rows(const struct table *table, const struct source *source)
+{
+    return table->layout.first_row && source->line + 1 >= table->layout.first_row;
+}
+
+/* Shards that had no header come back with made-up names, which agree with any other. */
+static bool repeats_columns(struct table *table, struct chars value)
+{
+    struct cells *const old = &table->syntax.cells, *const new = &table->names;
+    if (!table->layout.header.length)
+        return false;
+    strak_header_split_declared(chars_of(table->layout.header.bytes), old);
+    strak_header_split_declared(value, new);
+    for (size_t i = 0; i < old->count && old->count == new->count; i++) {
+        const struct chars a = old->items[i], b = new->items[i];
+        const bool has_role = strak_role_named(a) < ROLE_COUNT || strak_role_named(b) < ROLE_COUNT;
+        if (!chars_match(a, b) &&
+            (has_role || !(strak_is_made_up_name(a) || strak_is_made_up_name(b))))
+            return false;
+    }
+    return old->count == new->count;
+}
+
+/* Whether the line gives the names that a table without a header was read with. */
+static bool confirms_columns(const struct point_reader *reader, struct table *table,
+                             struct chars value)
+{
+    strak_header_split_declared(value, &table->names);
+    if (table->names.count != reader->map.field_count)
+        return false;
+    for (size_t i = 0; i < table->names.count; i++) {
+        const size_t column = reader->map.fields[i].column;
+        if (column == NO_COLUMN ||
+            !chars_are(table->names.items[i], reader->map.columns.names[column]))
+            return false;
+    }
+    return true;
+}
+
+static enum strak_status declare_columns(struct point_reader *reader, struct table *table,
+                                         struct chars value, struct strak_error *error)
+{
+    if (table->layout.first_row &&
+        (repeats_columns(table, value) || confirms_columns(reader, table, value)))
+        return STRAK_OK;
+    reader->set_ended = set_has_rows(reader);
+    table->layout.first_row = 0;
+    table->preamble.declared_line = reader->source.line;
+    strak_text_clear(&table->preamble.declared);
+    strak_text_add_bytes(&table->preamble.declared, value.at, chars_length(value));
+    if (table->preamble.declared.failed)
+        return OUT_OF_MEMORY(error);
+    return STRAK_OK;
+}
+
+/* Lines above the first `# set:` line belong to that set. */
+static enum strak_status start_set(struct point_reader *reader, struct table *table,
+                                   struct chars name, struct strak_error *error)
+{
+    if (reader->set.name) {
+        strak_notice(reader->options.observer, table->set_line, "the set '%s' has no points",
+                     strak_excerpt(chars_of(reader->set.name)).text);
+        strak_description_release(&reader->set);
+    }
+    table->set_line = reader->source.line;
+    if (!chars_empty(name) && !(reader->set.name = strak_chars_word(name)))
+        return OUT_OF_MEMORY(error);
+    return STRAK_OK;
+}
+
+static enum strak_status read_comment(struct point_reader *reader, struct table *table,
+                                      struct chars comment, struct strak_error *error)
+{
+    struct chars value;
+    if (strak_comment_has_key(comment, "columns", &value))
+        return declare_columns(reader, table, value, error);
+    if (!table->layout.first_row && chars_length(comment) < KEPT_COMMENTS) {
+        struct text *const comments = &table->preamble.comments;
+        if (comments->length > KEPT_COMMENTS)
+            strak_text_clear(comments);
+        strak_text_add_bytes(comments, comment.at, chars_length(comment));
+        strak_text_add_char(comments, '\n');
+        if (comments->failed)
+            return OUT_OF_MEMORY(error);
+    }
+    return strak_description_read(&reader->set, comment, reader->source.line, error);
+}
+
+static void check_count(const struct point_reader *reader, const struct table *table)
+{
+    if (table->layout.count_line && table->rows != table->layout.announced)
+        strak_notice(reader->options.observer, table->layout.count_line,
+                     "if %zu is a count, it is wrong: %zu rows follow", table->layout.announced,
+                     table->rows);
+}
+
+/* A word such as END that closes the file. */
+static bool is_trailer(const struct source *source, struct chars body)
+{
+    if (!source->at_end || !chars_among(body, "END EOF END. STOP"))
+        return false;
+    for (struct chars rest = source->rest; !chars_empty(rest);)
+        if (strak_line_kind(take_line(&rest), &body) != LINE_BLANK)
+            return false;
+    return true;
+}
+
+static enum strak_status read_content(struct point_reader *reader, struct table *table,
+                                      struct chars line, struct strak_error *error)
+{
+    struct layout *const layout = &table->layout;
+    const struct chars body = strak_chars_trim(line);
+    if (!layout->first_row || reader->source.line < layout->first_row ||
+        is_trailer(&reader->source, body) ||
+        (layout->header.length &&
+         chars_match(body, strak_chars_trim(chars_of(layout->header.bytes)))))
+        return STRAK_OK;
+
+    /* A PTS file has a count above each of its scans. */
+    if (layout->count_line && table->rows == layout->announced &&
+        strak_chars_count(body, &layout->announced)) {
+        layout->count_line = reader->source.line;
+        table->rows = 0;
+        return STRAK_OK;
+    }
+    table->rows++;
+    return strak_read_any_row(reader, &table->syntax, line, error);
+}
+
+static enum strak_status find_layout(struct point_reader *reader, struct table *table,
+                                     struct strak_error *error)
+{
+    check_count(reader, table);
+    const enum strak_status status =
+        strak_layout_find(reader, &table->preamble, &table->layout, error);
+    table->rows = 0;
+    table->syntax.dialect = table->layout.dialect;
+    return status;
+}
+
+/* A line that ends the set is left unread, and read again at the start of the next. */
+static enum strak_status read_line(struct point_reader *reader, struct table *table,
+                                   struct strak_error *error)
+{
+    struct source *const source = &reader->source;
+    struct chars line, body;
+    const enum strak_status status = strak_source_line(source, &line, error);
+    if (status != STRAK_OK || !line.at) {
+        reader->input_ended = true;
+        if (status == STRAK_OK)
+            check_count(reader, table);
+        return status;
+    }
+    const enum line_kind kind = strak_line_kind(line, &body);
+    const bool names_set =
+        kind == LINE_SEGMENT || (kind == LINE_COMMENT && strak_comment_has_key(body, "set", &body));
+    const bool splits = names_set || (kind == LINE_BLANK && reader->options.blank_splits);
+    const bool needs_layout = kind == LINE_CONTENT && !table->layout.first_row &&
+                              source->line > table->layout.heading_end;
+    if (needs_layout || (splits && set_has_rows(reader))) {
+        source->rest.at = line.at;
+        source->line--;
+        reader->set_ended = !needs_layout;
+        return needs_layout ? find_layout(reader, table, error) : STRAK_OK;
+    }
+    if (names_set)
+        return start_set(reader, table, body, error);
+    if (kind == LINE_COMMENT)
+        return read_comment(reader, table, body, error);
+    return kind == LINE_CONTENT ? read_content(reader, table, line, error) : STRAK_OK;
+}
+
+static enum strak_status advance(struct point_reader *reader, struct strak_error *error)
+{
+    struct table *const table = reader->state;
+    bool stuck = true;
+    if (in_rows(table, &reader->source)) {
+        const size_t before = reader->rows.count;
+        const enum strak_status status =
+            strak_read_regular_rows(reader, table->syntax.dialect, SIZE_MAX, &stuck, error);
+        if (status != STRAK_OK)
+            return status;
+        table->rows += reader->rows.count - before;
+    }
+    return stuck ? read_line(reader, table, error) : STRAK_OK;
+}
+
+static void release(void *state)
+{
+    struct table *const table = state;
+    strak_text_release(&table->preamble.declared);
+    strak_text_release(&table->preamble.comments);
+    strak_text_release(&table->layout.header);
+}
+
+const struct point_format strak_table_format = {
+    .state_size = sizeof(struct table), .advance = advance, .release = release};
