@@ -3,6 +3,8 @@
 
 #include <math.h>
 
+#include "io/points/records.h"
+
 /* A cell that is not there at all may mean that the others have moved. Only text may be left off
  * the end, and only text may follow it. */
 static bool has_right_count(const struct column_map *map, const struct cells *cells)
@@ -128,4 +130,28 @@ enum strak_status strak_read_any_row(struct point_reader *reader, struct row_syn
     syntax->dialect = dialect;
     tell_of_text(reader, syntax);
     return strak_reader_add(reader, syntax->values, reader->source.line, error);
+}
+
+enum strak_status strak_read_counted_rows(struct point_reader *reader, struct row_syntax *syntax,
+                                          uint64_t count, uint64_t *done, struct strak_error *error)
+{
+    const size_t before = reader->rows.count;
+    const size_t limit = count - *done < SIZE_MAX ? (size_t)(count - *done) : SIZE_MAX;
+    bool stuck;
+    enum strak_status status =
+        strak_read_regular_rows(reader, syntax->dialect, limit, &stuck, error);
+    *done += reader->rows.count - before;
+    if (status != STRAK_OK || !stuck || *done == count)
+        return status;
+
+    struct chars line;
+    status = strak_source_line(&reader->source, &line, error);
+    if (status != STRAK_OK)
+        return status;
+    if (!line.at)
+        return strak_cut_short(*done, count, error);
+    if (chars_empty(strak_chars_trim(line)))
+        return STRAK_OK;
+    ++*done;
+    return strak_read_any_row(reader, syntax, line, error);
 }

@@ -4,6 +4,7 @@
 
 #include "base/memory.h"
 #include "io/points/description.h"
+#include "io/points/names.h"
 
 /* A block is handed out once it has this many values. */
 enum {
@@ -22,6 +23,25 @@ void strak_rows_release(struct rows *rows)
     free(rows->values);
     free(rows->lines);
     *rows = (struct rows){0};
+}
+
+enum strak_status strak_reader_name_fields(struct point_reader *reader, const char *const *names,
+                                           size_t count, struct strak_error *error)
+{
+    struct chars *const fields = NEW_ARRAY(struct chars, count);
+    if (!fields)
+        return OUT_OF_MEMORY(error);
+    for (size_t i = 0; i < count; i++)
+        fields[i] = chars_of(names[i]);
+    const struct field_survey survey = {.count = count, .names = fields};
+    enum strak_status status;
+    if (reader->options.columns || strak_names_locate(fields, count))
+        status = strak_column_map_build(&reader->map, &survey, &reader->options, error);
+    else
+        status = FAIL(error, STRAK_BAD_INPUT,
+                      "the header names no x and y; say which fields they are, as in -c x=1,y=2");
+    free(fields);
+    return status;
 }
 
 enum strak_status strak_reader_reject(struct point_reader *reader, const struct strak_error *cause,
@@ -81,7 +101,8 @@ static enum strak_status skip_lines(struct point_reader *reader, struct strak_er
 
 static enum strak_status start_format(struct point_reader *reader, struct strak_error *error)
 {
-    static const struct point_format *const formats[] = {&strak_table_format};
+    static const struct point_format *const formats[] = {&strak_ply_format, &strak_las_format,
+                                                         &strak_pcd_format, &strak_obj_format};
     enum strak_status status = skip_lines(reader, error);
     if (status == STRAK_OK)
         status = strak_source_need(&reader->source, WINDOW_SIZE, error);
@@ -90,17 +111,13 @@ static enum strak_status start_format(struct point_reader *reader, struct strak_
 
     const struct point_format *format = &strak_table_format;
     for (size_t i = 0; i < LENGTH_OF(formats) && format == &strak_table_format; i++)
-        if (formats[i]->recognise && formats[i]->recognise(reader->source.rest))
+        if (formats[i]->recognise(reader->source.rest))
             format = formats[i];
-    if (format == &strak_table_format)
-        status = strak_refuse_foreign(reader->source.rest, error);
-    if (status != STRAK_OK)
-        return status;
     reader->state = strak_allocate(1, format->state_size);
     if (!reader->state)
         return OUT_OF_MEMORY(error);
     reader->format = format;
-    return format->start ? format->start(reader, error) : STRAK_OK;
+    return format->start(reader, error);
 }
 
 static void tell_skipped(struct point_reader *reader)

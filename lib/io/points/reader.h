@@ -29,6 +29,7 @@ struct point_reader {
     struct column_map map;
     struct rows rows;
     bool set_ended, input_ended; /* set by the format */
+    bool splits_at_blank_lines;  /* likewise */
 
     struct set_description set;
     size_t set_rows; /* handed out before this block */
@@ -49,14 +50,18 @@ struct point_format {
 
     /* Uses some input, or ends the set or the input. It is called until the block is full. */
     enum strak_status (*advance)(struct point_reader *reader, struct strak_error *error);
-    void (*release)(void *state); /* may be NULL, as may `start` */
+    void (*release)(void *state); /* may be NULL */
 };
 
-extern const struct point_format strak_airfoil_format, strak_las_format, strak_obj_format,
-    strak_pcd_format, strak_ply_format, strak_table_format;
+extern const struct point_format strak_las_format, strak_obj_format, strak_pcd_format,
+    strak_ply_format, strak_table_format;
 
 /* Refuses by name a file that holds something else than points. */
 enum strak_status strak_refuse_foreign(struct chars head, struct strak_error *error);
+
+/* Builds the column map for a format that names its fields itself. */
+enum strak_status strak_reader_name_fields(struct point_reader *reader, const char *const *names,
+                                           size_t count, struct strak_error *error);
 
 /* Adds a row from the value of each field of the map, unless a required one is not finite. */
 enum strak_status strak_reader_add(struct point_reader *reader, const double *fields, size_t line,

@@ -165,7 +165,7 @@ enum strak_status strak_read_regular_rows(struct point_reader *reader, struct di
         return status;
     const struct pattern pattern = {
         &reader->map, dialect, (char)(dialect.mark == dialect.delimiter ? OPEN_MARK : dialect.mark),
-        dialect.delimiter == '\t' ? ' ' : '\t', reader->options.blank_splits};
+        dialect.delimiter == '\t' ? ' ' : '\t', reader->splits_at_blank_lines};
     const size_t most = (size_t)1 << reader->doublings;
     const size_t count = cut_pieces(lines, most, texts);
     struct piece pieces[PIECE_COUNT];

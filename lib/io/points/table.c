@@ -2,6 +2,7 @@
 #include "io/points/reader.h"
 
 #include "base/memory.h"
+#include "io/points/airfoil.h"
 #include "io/points/description.h"
 #include "io/points/header.h"
 #include "io/points/layout.h"
@@ -161,6 +162,20 @@ static enum strak_status find_layout(struct point_reader *reader, struct table *
     return status;
 }
 
+/* Only a file's one table can be an airfoil. */
+static bool may_be_airfoil(const struct point_reader *reader, const struct table *table)
+{
+    return !reader->set_count && !table->preamble.declared_line && strak_airfoil_has_counts(reader);
+}
+
+static enum strak_status finish(struct point_reader *reader, struct table *table,
+                                struct strak_error *error)
+{
+    reader->input_ended = true;
+    check_count(reader, table);
+    return may_be_airfoil(reader, table) ? strak_airfoil_reorder(reader, error) : STRAK_OK;
+}
+
 /* A line that ends the set is left unread, and read again at the start of the next. */
 static enum strak_status read_line(struct point_reader *reader, struct table *table,
                                    struct strak_error *error)
@@ -168,16 +183,16 @@ static enum strak_status read_line(struct point_reader *reader, struct table *ta
     struct source *const source = &reader->source;
     struct chars line, body;
     const enum strak_status status = strak_source_line(source, &line, error);
-    if (status != STRAK_OK || !line.at) {
-        reader->input_ended = true;
-        if (status == STRAK_OK)
-            check_count(reader, table);
+    if (status != STRAK_OK)
         return status;
-    }
+    if (!line.at)
+        return finish(reader, table, error);
     const enum line_kind kind = strak_line_kind(line, &body);
     const bool names_set =
         kind == LINE_SEGMENT || (kind == LINE_COMMENT && strak_comment_has_key(body, "set", &body));
-    const bool splits = names_set || (kind == LINE_BLANK && reader->options.blank_splits);
+    if (kind == LINE_BLANK && reader->rows.count == 1 && may_be_airfoil(reader, table))
+        reader->splits_at_blank_lines = false; /* the two sides are one outline */
+    const bool splits = names_set || (kind == LINE_BLANK && reader->splits_at_blank_lines);
     const bool needs_layout = kind == LINE_CONTENT && !table->layout.first_row &&
                               source->line > table->layout.heading_end;
     if (needs_layout || (splits && set_has_rows(reader))) {
@@ -191,6 +206,12 @@ static enum strak_status read_line(struct point_reader *reader, struct table *ta
     if (kind == LINE_COMMENT)
         return read_comment(reader, table, body, error);
     return kind == LINE_CONTENT ? read_content(reader, table, line, error) : STRAK_OK;
+}
+
+static enum strak_status start(struct point_reader *reader, struct strak_error *error)
+{
+    reader->splits_at_blank_lines = reader->options.blank_splits;
+    return strak_refuse_foreign(reader->source.rest, error);
 }
 
 static enum strak_status advance(struct point_reader *reader, struct strak_error *error)
@@ -217,4 +238,4 @@ static void release(void *state)
 }
 
 const struct point_format strak_table_format = {
-    .state_size = sizeof(struct table), .advance = advance, .release = release};
+    .state_size = sizeof(struct table), .start = start, .advance = advance, .release = release};

@@ -25,4 +25,9 @@ struct row_syntax {
 enum strak_status strak_read_any_row(struct point_reader *reader, struct row_syntax *syntax,
                                      struct chars line, struct strak_error *error);
 
+/* Adds some rows of a table whose header announced `count`, and counts them in `done`. */
+enum strak_status strak_read_counted_rows(struct point_reader *reader, struct row_syntax *syntax,
+                                          uint64_t count, uint64_t *done,
+                                          struct strak_error *error);
+
 #endif

@@ -1,0 +1,220 @@
+/* The Point Cloud Library's PCD: text, binary, or compressed and stored field by field. */
+#include "io/points/records.h"
+
+#include "base/memory.h"
+#include "io/points/lzf.h"
+#include "io/points/text_rows.h"
+
+enum storage {
+    STORED_AS_TEXT,
+    STORED_AS_BINARY,
+    STORED_COMPRESSED
+};
+
+/* A field may be an array, which gives several columns. */
+struct pcd_field {
+    struct excerpt name;
+    struct scalar_type type;
+    size_t count;
+};
+
+struct pcd {
+    size_t field_count;
+    struct pcd_field fields[MAX_COLUMNS];
+    size_t width, height;
+    bool has_points;
+    enum storage storage;
+
+    struct record_layout records;
+    struct row_syntax syntax;
+    char *unpacked;
+};
+
+static bool recognise(struct chars head)
+{
+    bool has_fields = false;
+    while (!chars_empty(head)) {
+        struct chars line = take_line(&head);
+        const struct chars word = take_word(&line);
+        if (has_fields && chars_among(word, "SIZE TYPE WIDTH POINTS"))
+            return true;
+        has_fields |= chars_among(word, "FIELDS COLUMNS");
+        if (!chars_empty(word) && *word.at != '#' && !chars_among(word, "VERSION FIELDS COLUMNS"))
+            return false;
+    }
+    return false;
+}
+
+static bool read_fields(struct pcd *pcd, struct chars names)
+{
+    pcd->field_count = 0;
+    for (struct chars name; name = take_word(&names), !chars_empty(name);) {
+        if (pcd->field_count == MAX_COLUMNS)
+            return false;
+        pcd->fields[pcd->field_count++] = (struct pcd_field){strak_excerpt(name), {'F', 4}, 1};
+    }
+    return pcd->field_count > 0;
+}
+
+/* SIZE, TYPE or COUNT: a word for each field. */
+static bool read_field_list(struct pcd *pcd, struct chars key, struct chars words)
+{
+    for (size_t i = 0; i < pcd->field_count; i++) {
+        struct pcd_field *const field = &pcd->fields[i];
+        const struct chars word = take_word(&words);
+        if (chars_are(key, "TYPE")) {
+            if (!chars_among(word, "I U F"))
+                return false;
+            field->type.kind = (char)(*word.at & ~0x20);
+        } else if (chars_are(key, "SIZE")) {
+            if (!chars_among(word, "1 2 4 8") || !strak_chars_count(word, &field->type.size))
+                return false;
+        } else if (!strak_chars_count(word, &field->count) || !field->count) {
+            return false;
+        }
+    }
+    return chars_empty(take_word(&words));
+}
+
+static bool read_entry(struct pcd *pcd, struct chars key, struct chars value)
+{
+    value = strak_chars_trim(value);
+    if (chars_among(key, "FIELDS COLUMNS"))
+        return read_fields(pcd, value);
+    if (chars_among(key, "SIZE TYPE COUNT"))
+        return read_field_list(pcd, key, value);
+    if (chars_among(key, "WIDTH HEIGHT"))
+        return strak_chars_count(value, chars_are(key, "WIDTH") ? &pcd->width : &pcd->height);
+    if (chars_are(key, "POINTS")) {
+        size_t count = 0;
+        pcd->has_points = strak_chars_count(value, &count);
+        pcd->records.count = count;
+        return pcd->has_points;
+    }
+    if (chars_are(key, "DATA")) {
+        pcd->storage = chars_are(value, "ascii")    ? STORED_AS_TEXT
+                       : chars_are(value, "binary") ? STORED_AS_BINARY
+                                                    : STORED_COMPRESSED;
+        return chars_among(value, "ascii binary binary_compressed");
+    }
+    return chars_empty(key) || *key.at == '#' || chars_among(key, "VERSION VIEWPOINT");
+}
+
+static enum strak_status read_header(struct source *source, struct pcd *pcd,
+                                     struct strak_error *error)
+{
+    pcd->height = 1;
+    for (struct chars key = chars_of(""); !chars_are(key, "DATA");) {
+        struct chars line;
+        const enum strak_status status = strak_source_line(source, &line, error);
+        if (status != STRAK_OK)
+            return status;
+        if (!line.at)
+            return FAIL(error, STRAK_BAD_INPUT, "the PCD header has no DATA line");
+        struct chars value = line;
+        key = take_word(&value);
+        if (!read_entry(pcd, key, value))
+            return FAIL_AT(error, STRAK_BAD_INPUT, source->line, "'%s' is no valid PCD header line",
+                           strak_excerpt(line).text);
+    }
+    if (!pcd->has_points && __builtin_mul_overflow(pcd->width, pcd->height, &pcd->records.count))
+        return FAIL(error, STRAK_BAD_INPUT, "the PCD header announces too many points");
+    return STRAK_OK;
+}
+
+/* Fields named "_" are padding, which text does not have. */
+static enum strak_status lay_out(struct pcd *pcd, const char **names, struct strak_error *error)
+{
+    struct record_layout *const records = &pcd->records;
+    const bool by_field = pcd->storage == STORED_COMPRESSED;
+    for (size_t i = 0; i < pcd->field_count; i++) {
+        const struct pcd_field *const field = &pcd->fields[i];
+        if (field->type.kind == 'F' && field->type.size < 4)
+            return FAIL(error, STRAK_BAD_INPUT, "the PCD field '%s' has type F and size %zu",
+                        field->name.text, field->type.size);
+        if (field->count > MAX_COLUMNS - records->field_count)
+            return FAIL(error, STRAK_TOO_LARGE, "a point has more than %d values", MAX_COLUMNS);
+        const size_t size = field->count * field->type.size;
+        const size_t offset = records->size * (by_field ? (size_t)records->count : 1);
+        for (size_t k = 0; k < field->count && strcmp(field->name.text, "_") != 0; k++) {
+            const size_t column = records->field_count++;
+            names[column] = field->name.text;
+            records->types[column] = field->type;
+            records->offsets[column] = offset + k * field->type.size;
+            records->strides[column] = by_field ? size : 0;
+            /* A packed colour is declared a float, but its bits are what counts. */
+            if (chars_among(chars_of(field->name.text), "rgb rgba"))
+                records->types[column].kind = 'U';
+        }
+        records->size += size;
+    }
+    return STRAK_OK;
+}
+
+static enum strak_status unpack(struct source *source, struct pcd *pcd, struct strak_error *error)
+{
+    const struct record_layout *const records = &pcd->records;
+    enum strak_status status = strak_source_need(source, 8, error);
+    if (status != STRAK_OK)
+        return status;
+    if (chars_length(source->rest) < 8)
+        return strak_cut_short(0, records->count, error);
+    const size_t packed = (size_t)strak_decode_unsigned(source->rest.at, 4, false);
+    const size_t size = (size_t)strak_decode_unsigned(source->rest.at + 4, 4, false);
+    source->rest.at += 8;
+    if (size % records->size || size / records->size != records->count ||
+        size / LZF_MAX_RATIO > packed)
+        return FAIL(error, STRAK_BAD_INPUT,
+                    "the size of the compressed data contradicts the header");
+
+    status = strak_source_need(source, packed, error);
+    if (status != STRAK_OK)
+        return status;
+    if (chars_length(source->rest) < packed)
+        return strak_cut_short(0, records->count, error);
+    pcd->unpacked = strak_allocate(size, 1);
+    if (!pcd->unpacked)
+        return OUT_OF_MEMORY(error);
+    const struct chars data = {source->rest.at, source->rest.at + packed};
+    source->rest.at = data.end;
+    if (!strak_lzf_unpack(data, pcd->unpacked, size))
+        return FAIL(error, STRAK_BAD_INPUT, "the compressed data is damaged; copy the file again");
+    return STRAK_OK;
+}
+
+static enum strak_status start(struct point_reader *reader, struct strak_error *error)
+{
+    struct pcd *const pcd = reader->state;
+    const char *names[MAX_COLUMNS];
+    pcd->syntax.dialect = (struct dialect){' ', '.'};
+    enum strak_status status = read_header(&reader->source, pcd, error);
+    if (status == STRAK_OK)
+        status = lay_out(pcd, names, error);
+    if (status == STRAK_OK)
+        status = strak_reader_name_fields(reader, names, pcd->records.field_count, error);
+    if (status == STRAK_OK && pcd->storage == STORED_COMPRESSED && pcd->records.count)
+        status = unpack(&reader->source, pcd, error);
+    return status;
+}
+
+static enum strak_status advance(struct point_reader *reader, struct strak_error *error)
+{
+    struct pcd *const pcd = reader->state;
+    struct record_layout *const records = &pcd->records;
+    if (records->done == records->count)
+        return strak_expect_end(reader, error);
+    if (pcd->storage == STORED_AS_TEXT)
+        return strak_read_counted_rows(reader, &pcd->syntax, records->count, &records->done, error);
+    return strak_read_records(reader, records, pcd->unpacked, error);
+}
+
+static void release(void *state)
+{
+    free(((struct pcd *)state)->unpacked);
+}
+
+const struct point_format strak_pcd_format = {.recognise = recognise,
+                                              .state_size = sizeof(struct pcd),
+                                              .start = start,
+                                              .advance = advance,
+                                              .release = release};

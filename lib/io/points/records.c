@@ -1,0 +1,110 @@
+#include "io/points/records.h"
+
+#include <inttypes.h>
+
+#include "base/scalar.h"
+
+enum {
+    BATCH_VALUES = 1 << 14
+};
+
+static inline uint64_t gather_bytes(const char *bytes, size_t size, bool big_endian)
+{
+    uint64_t bits = 0;
+#pragma GCC unroll 8
+    for (size_t i = 0; i < size; i++)
+        bits |= (uint64_t)(unsigned char)bytes[i] << 8 * (big_endian ? size - 1 - i : i);
+    return bits;
+}
+
+uint64_t strak_decode_unsigned(const char *bytes, size_t size, bool big_endian)
+{
+    /* With constant arguments, the usual cases become one load. */
+    if (size == 4 && !big_endian)
+        return gather_bytes(bytes, 4, false);
+    if (size == 8 && !big_endian)
+        return gather_bytes(bytes, 8, false);
+    return gather_bytes(bytes, size, big_endian);
+}
+
+double strak_decode(const char *bytes, struct scalar_type type, bool big_endian)
+{
+    const uint64_t bits = strak_decode_unsigned(bytes, type.size, big_endian);
+    if (type.kind == 'F' && type.size == sizeof(float)) {
+        const uint32_t narrow = (uint32_t)bits;
+        float value;
+        memcpy(&value, &narrow, sizeof value);
+        return value;
+    }
+    if (type.kind == 'F') {
+        double value;
+        memcpy(&value, &bits, sizeof value);
+        return value;
+    }
+    const uint64_t sign = UINT64_C(1) << (8 * type.size - 1) % 64;
+    return type.kind == 'I' && bits & sign ? -(double)((~bits & (sign - 1)) + 1) : (double)bits;
+}
+
+enum strak_status strak_cut_short(uint64_t done, uint64_t count, struct strak_error *error)
+{
+    return FAIL(error, STRAK_BAD_INPUT,
+                "the file ends after %" PRIu64 " of the %" PRIu64
+                " points that its header announces; copy or export it again",
+                done, count);
+}
+
+static enum strak_status add_record(struct point_reader *reader, struct record_layout *layout,
+                                    const char *bytes, size_t index, struct strak_error *error)
+{
+    double values[MAX_COLUMNS];
+    for (size_t i = 0; i < layout->field_count; i++) {
+        const size_t stride = layout->strides[i] ? layout->strides[i] : layout->size;
+        values[i] = strak_decode(bytes + layout->offsets[i] + index * stride, layout->types[i],
+                                 layout->big_endian);
+    }
+    if (layout->adjust)
+        layout->adjust(layout->context, values);
+    return strak_reader_add(reader, values, (size_t)++layout->done, error);
+}
+
+enum strak_status strak_read_records(struct point_reader *reader, struct record_layout *layout,
+                                     const char *all, struct strak_error *error)
+{
+    struct chars *const rest = &reader->source.rest;
+    size_t count = BATCH_VALUES / layout->field_count;
+    if (count > layout->count - layout->done)
+        count = (size_t)(layout->count - layout->done);
+    enum strak_status status = STRAK_OK;
+    if (all) {
+        for (size_t i = 0; i < count && status == STRAK_OK; i++)
+            status = add_record(reader, layout, all, (size_t)layout->done, error);
+        return status;
+    }
+
+    status = strak_source_need(&reader->source, layout->size, error);
+    if (status != STRAK_OK)
+        return status;
+    if (count && chars_length(*rest) < layout->size)
+        return strak_cut_short(layout->done, layout->count, error);
+    count = min_size(count, chars_length(*rest) / layout->size);
+    for (size_t i = 0; i < count && status == STRAK_OK; i++)
+        status = add_record(reader, layout, rest->at, i, error);
+    rest->at += count * layout->size;
+    return status;
+}
+
+enum strak_status strak_expect_end(struct point_reader *reader, struct strak_error *error)
+{
+    struct chars *const rest = &reader->source.rest;
+    enum strak_status status;
+    reader->input_ended = true;
+    while ((status = strak_source_need(&reader->source, 1, error)) == STRAK_OK &&
+           !chars_empty(*rest)) {
+        if (*rest->at && !is_line_end(*rest->at) && !strak_blank_width(*rest))
+            return FAIL(error, STRAK_BAD_INPUT,
+                        "there is more data than the header announces; mend its counts, and do "
+                        "not join files of this kind");
+        rest->at += max_size(1, strak_blank_width(*rest));
+    }
+    return status;
+}
