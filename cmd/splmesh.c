@@ -1,0 +1,100 @@
+/* splmesh: triangles within a tolerance of trimmed faces. */
+#include <string.h>
+#include <strings.h>
+#include <unistd.h>
+
+#include "common/input.h"
+#include "mesh/export.h"
+
+/* The tolerance without -t, as a share of the model's size. */
+static const double DEFAULT_TOLERANCE = 2e-4;
+
+/* The share of the tolerance that binary STL's single precision may take. */
+static const double ROUNDING_SHARE = 0.02;
+
+struct settings {
+    double tolerance;
+    enum mesh_format format;
+};
+
+static enum mesh_format format_of_path(const char *path)
+{
+    const char *ending = path ? strrchr(path, '.') : NULL;
+    if (ending && strcasecmp(ending, ".ply") == 0)
+        return MESH_PLY;
+    return ending && strcasecmp(ending, ".obj") == 0 ? MESH_OBJ : MESH_STL;
+}
+
+static enum strak_status write_mesh(struct tool *tool, const struct mesh *mesh,
+                                    struct settings settings)
+{
+    if (settings.format == MESH_STL &&
+        strak_stl_rounding(mesh) > ROUNDING_SHARE * settings.tolerance) {
+        tool_warn(tool, "binary STL cannot hold these coordinates to the tolerance; writing text");
+        settings.format = MESH_TEXT_STL;
+    }
+    if (tool->verbose) {
+        size_t open;
+        const enum strak_status status = strak_mesh_count_open_sides(mesh, &open, &tool->error);
+        if (status != STRAK_OK)
+            return status;
+        tool_report(
+            tool, "faces: %zu, triangles: %zu, vertices: %zu, open sides: %zu, tolerance: %g",
+            mesh->face_count, mesh->triangle_count, mesh->vertex_count, open, settings.tolerance);
+    }
+    return strak_write_mesh(tool->out, mesh, settings.format, &tool->error);
+}
+
+static enum strak_status mesh_model(struct tool *tool, const struct strak_model *model,
+                                    struct settings settings)
+{
+    const size_t curves = strak_model_count_of(model, OBJECT_CURVE);
+    if (curves == model->count)
+        return FAIL(&tool->error, STRAK_BAD_INPUT,
+                    "there are only curves; for a polyline use spleval -t");
+    if (curves > 0)
+        tool_warn(tool, "loose curves left out: %zu", curves);
+    if (settings.tolerance == 0)
+        settings.tolerance = DEFAULT_TOLERANCE * strak_mesh_extent(model);
+    struct mesh mesh;
+    const enum strak_status meshed =
+        strak_mesh_model(model, settings.tolerance, &tool->observer, &mesh, &tool->error);
+    if (!has_result(meshed))
+        return meshed;
+    const enum strak_status written = write_mesh(tool, &mesh, settings);
+    strak_mesh_release(&mesh);
+    return written == STRAK_OK ? meshed : written;
+}
+
+static enum strak_status run(struct tool *tool, struct settings settings)
+{
+    struct strak_model model = {0};
+    enum strak_status status = tool_read_model(tool, tool_operand(tool, 0), &model);
+    if (status == STRAK_OK)
+        status = mesh_model(tool, &model, settings);
+    strak_model_release(&model);
+    return status;
+}
+
+int main(int argc, char **argv)
+{
+    struct settings settings = {0};
+    const struct flag flags[] = {
+        {"tolerance", 't', "E", "stay within distance E (default: 2e-4 of the model's size)",
+         positive_number(&settings.tolerance)},
+        {"format", 0, "NAME", "stl, ply or obj (default: by the ending of -o, else stl)",
+         CHOICE(&settings.format, "stl|ply|obj")}};
+    const struct usage usage = {.name = "splmesh",
+                                .operands = "[SPLINES]",
+                                .purpose = "Write triangles that follow trimmed faces.",
+                                .example = "readcad part.igs | splmesh -t 0.01 -o part.stl",
+                                .shared = TAKES_THREADS,
+                                FLAGS(flags)};
+    struct tool tool;
+    tool_start(&tool, &usage, argc, argv);
+    if (!tool_given(&tool, "format"))
+        settings.format = format_of_path(tool.output_path);
+    if (settings.format != MESH_OBJ && isatty(fileno(tool.out)))
+        tool_refuse(&tool, "STL and PLY are binary; give -o FILE");
+    return tool_finish(&tool, run(&tool, settings));
+}

@@ -1,0 +1,34 @@
+/* Values as bands of colour, with the histogram and the statistics that a legend shows. */
+#ifndef STRAK_PLOT_COLOUR_SCALE_H
+#define STRAK_PLOT_COLOUR_SCALE_H
+
+#include "plot/scene.h"
+
+/* The bands are numbered from 1. */
+enum {
+    BAND_COUNT = 10,
+    BELOW_RANGE = 0,
+    ABOVE_RANGE = BAND_COUNT + 1,
+    NO_VALUE = BAND_COUNT + 2,
+    SCALE_COLOURS = BAND_COUNT + 3,
+    BINS_IN_A_BAND = 5,
+    BIN_COUNT = BAND_COUNT * BINS_IN_A_BAND
+};
+
+struct colour_scale {
+    double low, high;
+    uint32_t colours[SCALE_COLOURS];
+    size_t bins[BIN_COUNT], below, above, missing, count;
+    double least, greatest, mean, rms;
+};
+
+/* With an empty range it takes round numbers that hold all but stray values: the same either side
+ * of zero where there are both signs. */
+enum strak_status strak_colour_scale_init(struct colour_scale *scale, const struct scene *scene,
+                                          const double range[2], struct strak_error *error);
+size_t strak_colour_band(const struct colour_scale *scale, double value);
+
+/* The least of 1, 2 and 5 times a power of ten that is not below a positive value. */
+double strak_round_up(double value);
+
+#endif

@@ -1,0 +1,128 @@
+/* Curvature combs: teeth as long as the curvature, pointing away from its centre. */
+#include "base/memory.h"
+#include "plot/figure.h"
+#include "query/measure.h"
+#include "spline/differential.h"
+
+enum {
+    TOOTH_SPACING = 5, /* pixels */
+    MAX_TEETH = 20000
+};
+
+/* The share of the teeth that fit: one sharp bend must not flatten all the rest. */
+static const double FITTING_SHARE = 0.93;
+
+static const struct pen TOOTH_PEN = {0x9fd0b4, 0.7, false}, OUTLINE_PEN = {0x3f9e6e, 0.9, false};
+
+struct tooth {
+    struct vec3 root, spike; /* on the page, before scaling */
+    bool first;              /* of its curve */
+};
+
+struct comb {
+    size_t count, capacity;
+    struct tooth *teeth;
+};
+
+static bool add_teeth(struct comb *comb, const struct view *view, const struct strak_curve *curve,
+                      double spacing)
+{
+    struct length_table table;
+    if (strak_length_table_init(&table, curve, NULL) != STRAK_OK)
+        return false;
+    const size_t steps = 1 + (size_t)(table.total / spacing);
+    const bool room = RESERVE(comb->teeth, comb->capacity, comb->count + steps + 1);
+    for (size_t i = 0; room && i <= steps; i++) {
+        const double t =
+            strak_length_table_parameter(&table, table.total * (double)i / (double)steps);
+        const struct vec3 bend = strak_curve_curvature_vector(curve, t);
+
+        /* Curvature that rounding alone could give over the whole curve is none. */
+        const double turn = vec3_length(bend) * table.total;
+        struct vec3 spike = view_vector(view, vec3_scale(bend, -1));
+        spike = isfinite(turn) && turn > 1e-9 ? vec3(spike.x, spike.y, 0) : vec3(0, 0, 0);
+        comb->teeth[comb->count++] =
+            (struct tooth){view_point(view, strak_curve_point(curve, t)), spike, i == 0};
+    }
+    strak_length_table_release(&table);
+    return room;
+}
+
+static bool make_comb(struct comb *comb, const struct figure *figure)
+{
+    const struct strak_model *model = &figure->scene->model;
+    double length = 0;
+    for (size_t i = 0; i < model->count; i++)
+        if (model->objects[i].kind == OBJECT_CURVE)
+            length += strak_curve_length(&model->objects[i].curve);
+    const double spacing = greater(TOOTH_SPACING / figure->view.scale[0], length / MAX_TEETH);
+    for (size_t i = 0; i < model->count; i++)
+        if (model->objects[i].kind == OBJECT_CURVE &&
+            !add_teeth(comb, &figure->view, &model->objects[i].curve, spacing))
+            return false;
+    return true;
+}
+
+/* The spike that is to be drawn at full length; 0 if nothing is curved. */
+static double full_spike(struct figure *figure, const struct comb *comb)
+{
+    double *lengths = NEW_ARRAY(double, comb->count);
+    size_t count = 0;
+    if (!lengths) {
+        figure->svg.failed = true;
+        return 0;
+    }
+    for (size_t i = 0; i < comb->count; i++) {
+        const double length = vec3_length(comb->teeth[i].spike);
+        if (length > 0 && page_holds(figure->view.frame, comb->teeth[i].root))
+            lengths[count++] = length;
+    }
+    qsort(lengths, count, sizeof *lengths, compare_doubles);
+    const double full =
+        count ? lesser(lengths[count - 1], 2 * lengths[(size_t)(FITTING_SHARE * (double)count)])
+              : 0;
+    free(lengths);
+    return full;
+}
+
+/* A tooth that is too long is cut short, and the outline has a gap there. */
+static void draw_teeth(struct figure *figure, const struct comb *comb, double full, bool outline)
+{
+    struct path path = figure_path(figure, outline ? OUTLINE_PEN : TOOTH_PEN);
+    bool joined = false;
+    for (size_t i = 0; i < comb->count; i++) {
+        const struct tooth *tooth = &comb->teeth[i];
+        const double length = vec3_length(tooth->spike);
+        const struct vec3 tip =
+            vec3_add_scaled(tooth->root, LONGEST_SPIKE / greater(full, length), tooth->spike);
+        if (!outline)
+            strak_path_line(&path, tooth->root, tip);
+        else if (joined && !tooth->first && length <= full)
+            strak_path_draw(&path, tip);
+        else
+            strak_path_move(&path, tip);
+        joined = length <= full;
+    }
+    strak_path_end(&path);
+}
+
+void strak_draw_comb(struct figure *figure)
+{
+    struct comb comb = {0};
+    if (!make_comb(&comb, figure))
+        figure->svg.failed = true;
+    const double full = full_spike(figure, &comb);
+    const struct legend_entry entry = {.pen = OUTLINE_PEN, .line = true};
+    if (full > 0) {
+        strak_svg_group(&figure->svg, "comb");
+        draw_teeth(figure, &comb, full, false);
+        draw_teeth(figure, &comb, full, true);
+        strak_svg_end_group(&figure->svg);
+        if (figure->view.stretched)
+            strak_add_entry(figure, entry, "curvature");
+        else
+            strak_add_entry(figure, entry, "curvature, full length at radius %s",
+                            rounded(figure->view.scale[0] / full, 3).text);
+    }
+    free(comb.teeth);
+}

@@ -1,0 +1,41 @@
+/* A scene as an SVG picture, or its points as a coloured PLY file. */
+#ifndef STRAK_PLOT_PLOT_H
+#define STRAK_PLOT_PLOT_H
+
+#include "plot/scene.h"
+
+enum aspect {
+    ASPECT_AUTO, /* equal, unless that would leave a mere line */
+    ASPECT_EQUAL,
+    ASPECT_FREE
+};
+
+enum {
+    MIN_PICTURE_SIZE = 200,
+    MAX_PICTURE_SIZE = 4000
+};
+
+/* All zero is the default, but for `column`. */
+struct plot_options {
+    const char *title;
+    size_t size[2]; /* in pixels; 0 to choose */
+    bool has_view;
+    double view[2]; /* of the eye, in degrees: from x towards y, and above the xy plane */
+    enum aspect aspect;
+    bool has_window;
+    double window[4]; /* left, right, bottom, top */
+    bool control, knots, comb, needles;
+    double magnify;     /* the needles; 0 to choose */
+    const char *column; /* the name of the values */
+    double range[2];    /* of the colours; equal to choose */
+};
+
+/* With STRAK_MISSED the picture is written, but lacks a face. */
+enum strak_status strak_plot_svg(FILE *file, const struct scene *scene,
+                                 const struct plot_options *options,
+                                 const struct observer *observer, struct strak_error *error);
+
+enum strak_status strak_plot_ply(FILE *file, const struct scene *scene,
+                                 const struct plot_options *options, struct strak_error *error);
+
+#endif

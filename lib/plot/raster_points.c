@@ -1,0 +1,213 @@
+/*
+ * Points as discs just large enough to close the gaps between them. A pixel shows the weighted
+ * mean of the front sheet's points: the nearest point alone would make noise look like a bulge.
+ */
+#include <string.h>
+
+#include "base/memory.h"
+#include "plot/raster.h"
+
+static const double LEAST_RADIUS = 1.6, GREATEST_RADIUS = 12;
+
+/* The front sheet is this many radii thick. */
+static const double SHEET_DEPTH = 5;
+
+struct blot {
+    float front; /* the depth of the nearest point that covers the pixel */
+    float weight, depth;
+    float valued_weight, share; /* of the way through the colour range */
+};
+
+struct splatter {
+    struct raster *raster;
+    const struct layer *first, *end; /* layers drawn as one cloud */
+    double radius;
+    bool solid; /* the discs make a surface, which is shaded */
+    struct blot *blots;
+};
+
+static bool takes(const struct splatter *splatter, const struct layer *layer)
+{
+    return layer->point_count > 0 && !layer->values == !splatter->first->values;
+}
+
+/* The mean number of points in those squares of this size that hold any. */
+static double crowding(const struct splatter *splatter, double size, uint8_t *occupied)
+{
+    const struct raster *raster = splatter->raster;
+    size_t points = 0, squares = 0;
+    memset(occupied, 0, raster->image.width * raster->image.height);
+    for (const struct layer *layer = splatter->first; layer < splatter->end; layer++)
+        for (size_t i = 0; takes(splatter, layer) && i < layer->point_count; i++) {
+            const struct vec3 at = raster_point(raster, layer->points[i]);
+            if (!page_holds(raster_box(raster), at))
+                continue;
+            uint8_t *mark =
+                &occupied[(size_t)(at.y / size) * raster->image.width + (size_t)(at.x / size)];
+            squares += !*mark;
+            *mark = 1;
+            points++;
+        }
+    return (double)points / (double)max_size(1, squares);
+}
+
+static bool choose_radius(struct splatter *splatter)
+{
+    const struct raster *raster = splatter->raster;
+    const struct view *view = &raster->figure->view;
+    uint8_t *occupied = NEW_ARRAY(uint8_t, raster->image.width * raster->image.height);
+    if (!occupied)
+        return false;
+    double radius = LEAST_RADIUS;
+    while (radius < GREATEST_RADIUS && crowding(splatter, radius, occupied) < 4)
+        radius *= 1.25;
+    free(occupied);
+    const bool flat =
+        view->square_on && vec3_dot(vec3_sub(view->box.high, view->box.low), view->toward) == 0;
+    const bool with_model = raster->figure->scene->model.count > 0;
+    splatter->solid = !flat && (splatter->first->values || !with_model) &&
+                      (radius < GREATEST_RADIUS || raster->fragments);
+    if (splatter->solid)
+        splatter->radius = radius;
+    else if (splatter->first->values)
+        splatter->radius = clamp(radius, 2 * raster->zoom, 3 * raster->zoom);
+    else
+        splatter->radius = raster->fragments ? clamp(radius / 5, 0.6, 3) : 1.3 * raster->zoom;
+    return true;
+}
+
+/* A point just under a face belongs to it, and must show. */
+static bool is_hidden(const struct splatter *splatter, size_t pixel, double depth, double sunk)
+{
+    const struct fragment *face = splatter->raster->fragments;
+    return face && depth + (sunk + splatter->radius + 1) * face[pixel].slope < face[pixel].depth;
+}
+
+static void splat(const struct splatter *splatter, struct vec3 at, double share, double sunk,
+                  bool finding_front)
+{
+    const struct image *image = &splatter->raster->image;
+    const double radius = splatter->radius, inverse = 1 / square(radius);
+    const struct pixel_range range = pixels_in(
+        image, (struct box){{at.x - radius, at.y - radius, 0}, {at.x + radius, at.y + radius, 0}});
+    for (size_t y = range.top; y < range.bottom; y++)
+        for (size_t x = range.left; x < range.right; x++) {
+            const double nearness =
+                1 - inverse * (square((double)x + 0.5 - at.x) + square((double)y + 0.5 - at.y));
+            struct blot *blot = &splatter->blots[y * image->width + x];
+            if (nearness <= 0 || is_hidden(splatter, y * image->width + x, at.z, sunk))
+                continue;
+            if (finding_front) {
+                blot->front = (float)greater(blot->front, at.z);
+            } else if (at.z >= blot->front - SHEET_DEPTH * radius) {
+                const double weight = square(square(nearness)) + 1e-6;
+                blot->weight += (float)weight;
+                blot->depth += (float)(weight * at.z);
+                blot->valued_weight += isfinite(share) ? (float)weight : 0;
+                blot->share += isfinite(share) ? (float)(weight * share) : 0;
+            }
+        }
+}
+
+static void splat_layers(const struct splatter *splatter, bool finding_front)
+{
+    const struct raster *raster = splatter->raster;
+    const struct figure *figure = raster->figure;
+    const struct colour_scale *scale = &figure->scale;
+    const bool distances = strcmp(figure->options->column, "dist") == 0;
+    const double pixels = raster->zoom / view_pixel(&figure->view);
+    for (const struct layer *layer = splatter->first; layer < splatter->end; layer++)
+        for (size_t i = 0; takes(splatter, layer) && i < layer->point_count; i++) {
+            const double value = layer->values ? layer->values[i] : NAN;
+            const bool valued = isfinite(value);
+            const double share =
+                valued ? clamp((value - scale->low) / (scale->high - scale->low), -1e6, 1e6) : NAN;
+            splat(splatter, raster_point(raster, layer->points[i]), share,
+                  valued && distances ? pixels * fabs(value) : 0, finding_front);
+        }
+}
+
+/* The slope of the sheet along x or y, from the pixels either side that are on it. */
+static double slope_at(const struct splatter *splatter, size_t pixel, size_t before, size_t after,
+                       size_t stride)
+{
+    const struct blot *blots = splatter->blots;
+    const size_t reach = (size_t)(1.5 * splatter->radius + 2);
+    const size_t steps[] = {min_size(reach, before), min_size(reach, after)};
+    const size_t others[] = {pixel - steps[0] * stride, pixel + steps[1] * stride};
+    double rise = 0, run = 0;
+    for (size_t i = 0; i < 2; i++) {
+        const double step = blots[others[i]].depth - blots[pixel].depth;
+        if (blots[others[i]].weight > 0 && fabs(step) < 4 * (double)reach) {
+            rise += i == 0 ? -step : step;
+            run += (double)steps[i];
+        }
+    }
+    return run > 0 ? rise / run : 4;
+}
+
+static double light_at(const struct splatter *splatter, size_t x, size_t y)
+{
+    const struct raster *raster = splatter->raster;
+    const size_t width = raster->image.width, pixel = y * width + x;
+    if (!splatter->solid)
+        return splatter->first->values ? 1 : 0;
+    if (raster->fragments && raster->fragments[pixel].depth != NO_DEPTH)
+        return raster->fragments[pixel].light;
+    return lighting(
+        vec3_unit(vec3(-slope_at(splatter, pixel, x, width - 1 - x, 1),
+                       slope_at(splatter, pixel, y, raster->image.height - 1 - y, width), 1)));
+}
+
+static size_t colour_of(const struct splatter *splatter, const struct blot *blot)
+{
+    const struct figure *figure = splatter->raster->figure;
+    const struct colour_scale shares = {.low = -1e-6, .high = 1 + 1e-6};
+    if (!splatter->first->values)
+        return SCALE_COLOURS + strak_plain_colour_number(figure->scene, splatter->first);
+    return blot->valued_weight < blot->weight / 2
+               ? NO_VALUE
+               : strak_colour_band(&shares, blot->share / blot->valued_weight);
+}
+
+static bool draw_cloud(struct splatter *splatter)
+{
+    struct image *image = &splatter->raster->image;
+    const size_t count = image->width * image->height;
+    if (!choose_radius(splatter))
+        return false;
+    for (size_t i = 0; i < count; i++)
+        splatter->blots[i] = (struct blot){.front = NO_DEPTH};
+    splat_layers(splatter, true);
+    splat_layers(splatter, false);
+    for (size_t i = 0; i < count; i++)
+        if (splatter->blots[i].weight > 0)
+            splatter->blots[i].depth /= splatter->blots[i].weight;
+    for (size_t i = 0; i < count; i++)
+        if (splatter->blots[i].weight > 0)
+            image->pixels[i] =
+                shade_pixel(POINT_PIXELS + POINT_SHADES * colour_of(splatter, &splatter->blots[i]),
+                            POINT_SHADES, light_at(splatter, i % image->width, i / image->width));
+    return true;
+}
+
+/* All layers with values are one cloud, such as the shards of a scan; each other one is its own. */
+bool strak_raster_points(struct raster *raster)
+{
+    const struct scene *scene = raster->figure->scene;
+    const struct layer *end = scene->layers + scene->layer_count;
+    struct splatter splatter = {
+        .raster = raster,
+        .blots = NEW_ARRAY(struct blot, raster->image.width * raster->image.height)};
+    bool done = splatter.blots, values_drawn = false;
+    for (const struct layer *layer = scene->layers; done && layer < end; layer++) {
+        if (layer->point_count == 0 || (layer->values && values_drawn))
+            continue;
+        splatter.first = layer;
+        splatter.end = layer->values ? end : layer + 1;
+        values_drawn = values_drawn || layer->values;
+        done = draw_cloud(&splatter);
+    }
+    free(splatter.blots);
+    return done;
+}

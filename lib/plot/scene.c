@@ -1,0 +1,91 @@
+#include "plot/scene.h"
+
+#include "base/memory.h"
+
+static struct layer *add_layer(struct scene *scene, const char *name)
+{
+    if (!RESERVE(scene->layers, scene->layer_capacity, scene->layer_count + 1))
+        return NULL;
+    scene->layers[scene->layer_count] = (struct layer){.name = name};
+    return &scene->layers[scene->layer_count++];
+}
+
+enum strak_status strak_scene_claim_objects(struct scene *scene, const char *name,
+                                            struct strak_error *error)
+{
+    size_t claimed = 0;
+    for (size_t i = 0; i < scene->layer_count; i++)
+        claimed += scene->layers[i].object_count;
+    struct layer *layer = add_layer(scene, name);
+    if (!layer)
+        return OUT_OF_MEMORY(error);
+    layer->first_object = claimed;
+    layer->object_count = scene->model.count - claimed;
+    return STRAK_OK;
+}
+
+/* The rows of a set that lacks the column have no value. */
+static bool add_block(struct layer *layer, const struct point_block *block, const char *name)
+{
+    const size_t column = strak_columns_find(block->columns, name);
+    const size_t first = layer->point_count, end = first + block->count;
+    const size_t first_value = layer->values ? first : 0;
+    if (!RESERVE(layer->points, layer->point_capacity, end) ||
+        ((layer->values || column != NO_COLUMN) &&
+         !RESERVE(layer->values, layer->value_capacity, end)))
+        return false;
+    for (size_t i = first_value; layer->values && i < end; i++)
+        layer->values[i] = NAN;
+    for (size_t i = 0; i < block->count; i++) {
+        const double *row = block->values + i * block->columns->count;
+        layer->points[first + i] = row_point(block->columns, row);
+        if (layer->values && column != NO_COLUMN)
+            layer->values[first + i] = row[column];
+    }
+    layer->point_count = end;
+    return true;
+}
+
+enum strak_status strak_scene_read_points(struct scene *scene, const char *name,
+                                          struct point_reader *reader, const char *column,
+                                          struct strak_error *error)
+{
+    struct layer *layer = add_layer(scene, name);
+    if (!layer)
+        return OUT_OF_MEMORY(error);
+    for (;;) {
+        struct point_block block;
+        const enum strak_status status = strak_point_reader_next(reader, &block, error);
+        if (status != STRAK_OK || block.count == 0)
+            return status;
+        if (!add_block(layer, &block, column))
+            return OUT_OF_MEMORY(error);
+    }
+}
+
+size_t strak_scene_point_count(const struct scene *scene)
+{
+    size_t count = 0;
+    for (size_t i = 0; i < scene->layer_count; i++)
+        count += scene->layers[i].point_count;
+    return count;
+}
+
+bool strak_scene_has_values(const struct scene *scene)
+{
+    for (size_t i = 0; i < scene->layer_count; i++)
+        if (scene->layers[i].values)
+            return true;
+    return false;
+}
+
+void strak_scene_release(struct scene *scene)
+{
+    for (size_t i = 0; i < scene->layer_count; i++) {
+        free(scene->layers[i].points);
+        free(scene->layers[i].values);
+    }
+    free(scene->layers);
+    strak_model_release(&scene->model);
+    *scene = (struct scene){0};
+}

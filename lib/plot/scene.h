@@ -1,0 +1,37 @@
+/* What a picture shows: the splines and the points of any number of files. */
+#ifndef STRAK_PLOT_SCENE_H
+#define STRAK_PLOT_SCENE_H
+
+#include "io/points.h"
+#include "spline/model.h"
+
+/* One file's points, or its run of objects in the scene's model. */
+struct layer {
+    const char *name; /* must outlive the scene */
+    size_t first_object, object_count;
+    size_t point_count, point_capacity, value_capacity;
+    struct vec3 *points;
+    double *values; /* to colour by; NULL if the file has no such column */
+};
+
+/* A zeroed one is empty. */
+struct scene {
+    size_t layer_count, layer_capacity;
+    struct layer *layers;
+    struct strak_model model;
+};
+
+/* Makes a layer of the objects that were added to the model since the last such layer. */
+enum strak_status strak_scene_claim_objects(struct scene *scene, const char *name,
+                                            struct strak_error *error);
+
+/* Reads all points, with their values in `column` if there is one. */
+enum strak_status strak_scene_read_points(struct scene *scene, const char *name,
+                                          struct point_reader *reader, const char *column,
+                                          struct strak_error *error);
+
+size_t strak_scene_point_count(const struct scene *scene);
+bool strak_scene_has_values(const struct scene *scene);
+void strak_scene_release(struct scene *scene);
+
+#endif
