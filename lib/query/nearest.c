@@ -90,14 +90,21 @@ struct box strak_nearest_box(const struct nearest_search *search)
     return search->on_faces ? search->faces.tree.box : search->curves.tree.box;
 }
 
+static bool is_in_range(struct vec3 point)
+{
+    return fabs(point.x) + fabs(point.y) + fabs(point.z) < MAX_NEAREST_COORDINATE;
+}
+
 static void find(const struct nearest_search *search, struct vec3 point, double limit,
                  uint32_t first, struct nearest *answer)
 {
     /* The searches look for what is strictly nearer. */
     const double beyond = limit * (1 + 2 * DBL_EPSILON) + DBL_MIN;
     const bool found =
-        search->on_faces ? strak_face_index_nearest(&search->faces, point, beyond, first, answer)
-                         : strak_curve_index_nearest(&search->curves, point, beyond, first, answer);
+        is_in_range(point) &&
+        (search->on_faces
+             ? strak_face_index_nearest(&search->faces, point, beyond, first, answer)
+             : strak_curve_index_nearest(&search->curves, point, beyond, first, answer));
     if (!found || fabs(answer->distance) > limit)
         *answer = nothing;
 }
@@ -121,7 +128,8 @@ void strak_nearest_points(const struct nearest_search *search, const struct vec3
 struct nearest strak_farthest_point(const struct nearest_search *search, struct vec3 point)
 {
     struct nearest answer;
-    return !search->on_faces && strak_curve_index_farthest(&search->curves, point, &answer)
+    return !search->on_faces && is_in_range(point) &&
+                   strak_curve_index_farthest(&search->curves, point, &answer)
                ? answer
                : nothing;
 }

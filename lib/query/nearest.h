@@ -9,7 +9,7 @@
 
 #define NO_OBJECT SIZE_MAX
 
-/* The search takes fourth powers of lengths. */
+/* The search takes fourth powers of lengths. A point past this has no nearest point. */
 #define MAX_NEAREST_COORDINATE 1e60
 
 struct nearest {
