@@ -217,7 +217,7 @@ int main(int argc, char **argv)
          switch_on(&settings.farthest)}};
     const struct usage usage = {
         .name = "project",
-        .operands = "[SPLINES [POINTS] | SUMMARY...]",
+        .operands = "[SPLINES [POINTS]|SUMMARY...]",
         .purpose = "Add to each point its signed distance from the nearest point of a model.",
         .example = "project --limit -0.1,0.1 --summary part.spl scan.xyz",
         .shared = TAKES_POINTS | TAKES_THREADS,
