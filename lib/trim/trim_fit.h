@@ -1,7 +1,7 @@
 /* Trim curves: curves C(t) in a surface's parameter plane such that Y(C(t)) follows given points.
  */
-#ifndef STRAK_FIT_TRIM_FIT_H
-#define STRAK_FIT_TRIM_FIT_H
+#ifndef STRAK_TRIM_TRIM_FIT_H
+#define STRAK_TRIM_TRIM_FIT_H
 
 #include "spline/surface.h"
 
@@ -11,6 +11,7 @@ struct trim_path {
     const struct vec3 *points; /* in space; projected onto the surface when there is no uv */
     const struct vec3 *uv;     /* (u, v, 0); may run past a seam, where the surface repeats */
     bool closed;               /* the last point is followed by the first */
+    size_t line;               /* of the input, for messages; may be 0 */
 };
 
 /* Start from strak_trim_options(). With neither a tolerance nor a count, BIC picks the size. */
@@ -22,6 +23,7 @@ struct trim_options {
     size_t knot_count;
     size_t degree;
     bool rational;
+    double weight_ratio;
     double corner_angle; /* in radians: sharper turns stay corners; 0 for none */
     bool pin_ends;       /* an open curve starts and ends exactly at the first and last uv */
     bool plane_metric;   /* measure errors in the parameter plane, not in space */
@@ -47,7 +49,8 @@ enum strak_status strak_project_path(const struct strak_surface *surface, const 
                                      struct strak_error *error);
 
 /*
- * One uv curve through the path. Like the path, it may run past a seam. STRAK_MISSED comes with the
+ * One uv curve through the path. Like the path, it may run past a seam, and a closed path that goes
+ * round the surface gives a curve that ends a period from its start. STRAK_MISSED comes with the
  * best curve found. `report` may be NULL.
  */
 enum strak_status strak_fit_trim_curve(const struct strak_surface *surface,
@@ -55,5 +58,13 @@ enum strak_status strak_fit_trim_curve(const struct strak_surface *surface,
                                        const struct trim_options *options,
                                        struct strak_curve *curve, struct trim_report *report,
                                        struct strak_error *error);
+
+/* The same as a chain of curves, for a path that may pass through poles: there the chain runs along
+ * the collapsed side. Given parameters may also jump back at a seam. Release the chain whatever the
+ * status. */
+enum strak_status strak_fit_trim_chain(const struct strak_surface *surface,
+                                       const struct trim_path *path,
+                                       const struct trim_options *options, struct loop *chain,
+                                       struct trim_report *report, struct strak_error *error);
 
 #endif

@@ -1,0 +1,66 @@
+/* The thin-plate energy's matrix: in each cell, a sum of Kronecker products of Gram matrices. */
+#include "base/memory.h"
+#include "fit/energy.h"
+#include "fit/surface/sums.h"
+
+/* How much more the energy counts where no point holds the surface. */
+static const double IN_GAPS = 10;
+
+/* For each span, for derivatives 0 to 2, a square of (degree + 1)^2 integrals by length. */
+static double *span_integrals(const struct axis *axis)
+{
+    const size_t order = axis->basis.degree + 1;
+    const struct gauss_rule rule = energy_rule(&axis->basis);
+    double *integrals = NEW_ARRAY(double, axis_spans(axis) * 3 * order * order);
+    for (size_t k = 0; integrals && k < 3 * axis_spans(axis); k++) {
+        const size_t span = k / 3 + axis->basis.degree, derivative = k % 3;
+        const double factor = pow(axis->scale, 1 - 2 * (double)derivative);
+        for (size_t node = 0; node < rule.count && !basis_span_is_empty(&axis->basis, span);
+             node++) {
+            double row[MAX_ORDER];
+            strak_energy_row(&axis->basis, span, &rule, node, derivative, row);
+            for (size_t a = 0; a < order; a++)
+                for (size_t b = 0; b < order; b++)
+                    integrals[(k * order + a) * order + b] += factor * row[a] * row[b];
+        }
+    }
+    return integrals;
+}
+
+static void add_cell(struct sums *sums, const struct net *net, size_t i, size_t j, const double *u,
+                     const double *v, const double tension[2], double factor)
+{
+    const size_t m = net->axis[0].basis.degree + 1, n = net->axis[1].basis.degree + 1;
+    u += i * 3 * m * m;
+    v += j * 3 * n * n;
+    for (size_t c = 0; c < n; c++)
+        for (size_t d = c; d < n; d++) {
+            const double v0 = v[c * n + d], v1 = v[(n + c) * n + d], v2 = v[(2 * n + c) * n + d];
+            const double by_value = factor * (v2 + tension[1] * v1), by_bend = factor * v0,
+                         by_slope = factor * (2 * v1 + tension[0] * v0);
+            for (size_t a = 0; a < m; a++) {
+                double *to = sums->bending + pair_index(net, i + a, i + a, j + c, j + d);
+                for (size_t b = a; b < m; b++)
+                    *to++ += by_value * u[a * m + b] + by_slope * u[(m + a) * m + b] +
+                             by_bend * u[(2 * m + a) * m + b];
+            }
+        }
+}
+
+enum strak_status strak_sums_set_bending(struct sums *sums, const struct net *net, double tension,
+                                         struct strak_error *error)
+{
+    double *u = span_integrals(&net->axis[0]), *v = span_integrals(&net->axis[1]);
+    const bool allocated = u && v;
+    /* Straight spans do not bend, so only tension carries them over a gap. */
+    const double tensions[2] = {greater(tension, net->axis[0].basis.degree == 1),
+                                greater(tension, net->axis[1].basis.degree == 1)};
+    const size_t columns = axis_spans(&net->axis[0]);
+    memset(sums->bending, 0, pair_count(net) * sizeof *sums->bending);
+    for (size_t cell = 0; allocated && cell < net_cells(net); cell++)
+        add_cell(sums, net, cell % columns, cell / columns, u, v, tensions,
+                 sums->cell_weight[cell] > 0 ? 1 : IN_GAPS);
+    free(u);
+    free(v);
+    return allocated ? STRAK_OK : OUT_OF_MEMORY(error);
+}

@@ -1,0 +1,239 @@
+/* The pieces of a coverage and their borders. Nodes touch along the grid's lines, not diagonally.
+ */
+#include <stdint.h>
+#include <string.h>
+
+#include "base/memory.h"
+#include "fit/surface/coverage.h"
+
+struct node {
+    int32_t i, j;
+};
+
+/* Counter-clockwise. */
+static const struct node STEPS[4] = {{1, 0}, {0, 1}, {-1, 0}, {0, -1}};
+
+struct flood {
+    struct coverage *coverage;
+    bool *seen;
+    struct node *queue;
+    size_t count;
+};
+
+static struct node moved(struct node node, size_t direction)
+{
+    return (struct node){node.i + STEPS[direction % 4].i, node.j + STEPS[direction % 4].j};
+}
+
+static bool holds(const struct coverage *coverage, struct node node)
+{
+    return coverage_holds(coverage, node.i, node.j);
+}
+
+static size_t index_of(const struct coverage *coverage, struct node node)
+{
+    return coverage_node(coverage, node.i, node.j);
+}
+
+static struct vec3 position_of(const struct coverage *coverage, struct node node)
+{
+    return coverage_position(coverage, node.i, node.j);
+}
+
+/* Appends the piece, covered or empty, that the node is in. */
+static void flood_piece(struct flood *flood, struct node start)
+{
+    const struct coverage *coverage = flood->coverage;
+    const bool covered = holds(coverage, start);
+    size_t next = flood->count;
+    flood->queue[flood->count++] = start;
+    flood->seen[index_of(coverage, start)] = true;
+    for (; next < flood->count; next++)
+        for (size_t direction = 0; direction < 4; direction++) {
+            const struct node node = moved(flood->queue[next], direction);
+            if (!coverage_has_node(coverage, node.i, node.j) ||
+                flood->seen[index_of(coverage, node)] || holds(coverage, node) != covered)
+                continue;
+            flood->seen[index_of(coverage, node)] = true;
+            flood->queue[flood->count++] = node;
+        }
+}
+
+static bool is_shallow(const struct flood *flood)
+{
+    const double *size = flood->coverage->rectangle.size;
+    for (size_t k = 0; k < flood->count; k++) {
+        const struct vec3 at = position_of(flood->coverage, flood->queue[k]);
+        if (lesser(lesser(at.x, size[0] - at.x), lesser(at.y, size[1] - at.y)) >
+            2 * flood->coverage->margin)
+            return false;
+    }
+    return true;
+}
+
+static bool is_occupied(const struct flood *flood, const bool *occupied)
+{
+    for (size_t k = 0; k < flood->count; k++)
+        if (occupied[index_of(flood->coverage, flood->queue[k])])
+            return true;
+    return false;
+}
+
+/* Turns over the needless pieces of one kind, and returns a node of the largest that stays. */
+static struct node tidy_pieces(struct flood *flood, const bool *occupied, bool covered)
+{
+    struct coverage *coverage = flood->coverage;
+    memset(flood->seen, 0, coverage_node_count(coverage) * sizeof *flood->seen);
+    struct node largest = {0, 0};
+    size_t most = 0;
+    for (struct node node = {0, 0}; node.j <= coverage->steps[1]; node.j++)
+        for (node.i = 0; node.i <= coverage->steps[0]; node.i++) {
+            if (flood->seen[index_of(coverage, node)] || holds(coverage, node) != covered)
+                continue;
+            flood->count = 0;
+            flood_piece(flood, node);
+            if (covered ? !is_occupied(flood, occupied) : is_shallow(flood)) {
+                for (size_t k = 0; k < flood->count; k++)
+                    coverage->depth[index_of(coverage, flood->queue[k])] =
+                        (float)(covered ? coverage->margin : -coverage->margin);
+            } else if (flood->count > most) {
+                most = flood->count;
+                largest = node;
+            }
+        }
+    return largest;
+}
+
+static void paint_bridge(struct coverage *coverage, struct node from, struct node to)
+{
+    const int steps = 2 * (abs(to.i - from.i) + abs(to.j - from.j));
+    for (int k = 0; k <= steps; k++)
+        strak_coverage_paint(
+            coverage,
+            vec3_lerp(position_of(coverage, from), position_of(coverage, to), (double)k / steps),
+            2 * coverage->margin, -coverage->margin, 1);
+}
+
+/* A front grows from the main piece over the empty nodes. Each piece that it meets is bridged to
+ * where the front set out, and joins the front. */
+static bool bridge_pieces(struct flood *flood, struct node main_piece)
+{
+    struct coverage *coverage = flood->coverage;
+    struct coverage bridged = *coverage;
+    const size_t nodes = coverage_node_count(coverage);
+    bridged.depth = strak_duplicate(coverage->depth, nodes, sizeof(float));
+    struct node *origins = NEW_ARRAY(struct node, nodes);
+    const bool allocated = bridged.depth && origins;
+    memset(flood->seen, 0, nodes * sizeof *flood->seen);
+    flood->count = 0;
+    flood_piece(flood, main_piece);
+    for (size_t next = 0; allocated && next < flood->count; next++) {
+        const struct node from = flood->queue[next];
+        const struct node origin = holds(coverage, from) ? from : origins[next];
+        for (size_t direction = 0; direction < 4; direction++) {
+            const struct node node = moved(from, direction);
+            if (!coverage_has_node(coverage, node.i, node.j) ||
+                flood->seen[index_of(coverage, node)])
+                continue;
+            if (holds(coverage, node)) {
+                paint_bridge(&bridged, origin, node);
+                flood_piece(flood, node);
+            } else {
+                flood->seen[index_of(coverage, node)] = true;
+                origins[flood->count] = origin;
+                flood->queue[flood->count++] = node;
+            }
+        }
+    }
+    if (allocated)
+        memcpy(coverage->depth, bridged.depth, nodes * sizeof(float));
+    free(bridged.depth);
+    free(origins);
+    return allocated;
+}
+
+enum strak_status strak_coverage_connect(struct coverage *coverage, const bool *occupied,
+                                         struct strak_error *error)
+{
+    const size_t nodes = coverage_node_count(coverage);
+    struct flood flood = {coverage, NEW_ARRAY(bool, nodes), NEW_ARRAY(struct node, nodes), 0};
+    bool done = flood.seen && flood.queue;
+    if (done) {
+        tidy_pieces(&flood, occupied, false);
+        done = bridge_pieces(&flood, tidy_pieces(&flood, occupied, true));
+    }
+    free(flood.seen);
+    free(flood.queue);
+    return done ? STRAK_OK : OUT_OF_MEMORY(error);
+}
+
+/* Where the contour cuts the grid line from a covered node to its empty neighbour. */
+static struct vec3 crossing(const struct coverage *coverage, struct node inside, size_t direction)
+{
+    const struct node outside = moved(inside, direction);
+    const struct vec3 from = position_of(coverage, inside);
+    if (!coverage_has_node(coverage, outside.i, outside.j))
+        return from;
+    const double a = coverage->depth[index_of(coverage, inside)],
+                 b = coverage->depth[index_of(coverage, outside)];
+    return vec3_add_scaled(from, clamp(a / (a - b), 0.05, 0.95),
+                           vec3_sub(position_of(coverage, outside), from));
+}
+
+/* Walks with the covered part on the left. `passed` has a bit for each side of each node. */
+static bool trace(const struct coverage *coverage, struct node node, size_t outward,
+                  unsigned char *passed, struct polygon *polygon)
+{
+    while (!(passed[index_of(coverage, node)] & (1U << outward))) {
+        passed[index_of(coverage, node)] |= (unsigned char)(1U << outward);
+        const struct vec3 point = crossing(coverage, node, outward);
+        if (!RESERVE(polygon->points, polygon->capacity, polygon->count + 1))
+            return false;
+        if (polygon->count == 0 || (!vec3_equal(point, polygon->points[polygon->count - 1]) &&
+                                    !vec3_equal(point, polygon->points[0])))
+            polygon->points[polygon->count++] = point;
+        const struct node ahead = moved(node, outward + 1), beyond = moved(ahead, outward);
+        if (!holds(coverage, ahead)) {
+            outward = (outward + 1) % 4;
+        } else if (!holds(coverage, beyond)) {
+            node = ahead;
+        } else {
+            node = beyond;
+            outward = (outward + 3) % 4;
+        }
+    }
+    return true;
+}
+
+/* Rows are searched from the bottom, so the outline is met first. */
+enum strak_status strak_coverage_contours(const struct coverage *coverage,
+                                          struct polygons *contours, struct strak_error *error)
+{
+    enum {
+        DOWN = 3
+    };
+    unsigned char *passed = NEW_ARRAY(unsigned char, coverage_node_count(coverage));
+    bool done = passed != NULL;
+    for (struct node node = {0, 0}; node.j <= coverage->steps[1]; node.j++)
+        for (node.i = 0; done && node.i <= coverage->steps[0]; node.i++) {
+            if (!holds(coverage, node) || holds(coverage, moved(node, DOWN)) ||
+                (passed[index_of(coverage, node)] & (1U << DOWN)))
+                continue;
+            done = RESERVE(contours->items, contours->capacity, contours->count + 1);
+            if (done) {
+                struct polygon *polygon = &contours->items[contours->count++];
+                *polygon = (struct polygon){0};
+                done = trace(coverage, node, DOWN, passed, polygon);
+            }
+        }
+    free(passed);
+    return done ? STRAK_OK : OUT_OF_MEMORY(error);
+}
+
+void strak_polygons_release(struct polygons *polygons)
+{
+    for (size_t k = 0; k < polygons->count; k++)
+        free(polygons->items[k].points);
+    free(polygons->items);
+    *polygons = (struct polygons){0};
+}

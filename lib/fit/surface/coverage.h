@@ -1,0 +1,88 @@
+/* The part of a rectangle that scattered points cover, as a field on a grid, and its contours. */
+#ifndef STRAK_FIT_SURFACE_COVERAGE_H
+#define STRAK_FIT_SURFACE_COVERAGE_H
+
+#include "base/error.h"
+#include "base/vec.h"
+
+struct rectangle {
+    double size[2]; /* from (0, 0) */
+    bool closed[2]; /* the points repeat beyond these sides */
+};
+
+/* The covered part is in one piece, perhaps with holes. */
+struct coverage {
+    struct rectangle rectangle;
+    ptrdiff_t steps[2]; /* the grid has nodes 0 to steps along each side, */
+    ptrdiff_t pad;      /* and this many more all round */
+    double margin;      /* about the points' spacing: how far the contour stands off */
+    double clearance;   /* no point is nearer than this to a contour inside the rectangle */
+    float *depth;       /* about the distance from the contour; positive where there is nothing */
+};
+
+struct polygon {
+    size_t count, capacity;
+    struct vec3 *points;
+};
+
+/* A zeroed one is empty. */
+struct polygons {
+    size_t count, capacity;
+    struct polygon *items;
+};
+
+static inline ptrdiff_t coverage_width(const struct coverage *coverage, size_t axis)
+{
+    return coverage->steps[axis] + 1 + 2 * coverage->pad;
+}
+
+static inline size_t coverage_node_count(const struct coverage *coverage)
+{
+    return (size_t)(coverage_width(coverage, 0) * coverage_width(coverage, 1));
+}
+
+static inline size_t coverage_node(const struct coverage *coverage, ptrdiff_t i, ptrdiff_t j)
+{
+    return (size_t)((j + coverage->pad) * coverage_width(coverage, 0) + i + coverage->pad);
+}
+
+/* Exact on the rectangle's sides. */
+static inline struct vec3 coverage_position(const struct coverage *coverage, ptrdiff_t i,
+                                            ptrdiff_t j)
+{
+    return vec3((double)i / (double)coverage->steps[0] * coverage->rectangle.size[0],
+                (double)j / (double)coverage->steps[1] * coverage->rectangle.size[1], 0);
+}
+
+static inline bool coverage_has_node(const struct coverage *coverage, ptrdiff_t i, ptrdiff_t j)
+{
+    return i >= 0 && j >= 0 && i <= coverage->steps[0] && j <= coverage->steps[1];
+}
+
+static inline bool coverage_holds(const struct coverage *coverage, ptrdiff_t i, ptrdiff_t j)
+{
+    return coverage_has_node(coverage, i, j) && coverage->depth[coverage_node(coverage, i, j)] < 0;
+}
+
+/* The points lie in the rectangle, with z = 0; there is at least one. */
+enum strak_status strak_coverage_init(struct coverage *coverage, struct rectangle rectangle,
+                                      const struct vec3 *points, size_t count,
+                                      struct strak_error *error);
+void strak_coverage_release(struct coverage *coverage);
+
+/* The outline, counter-clockwise, then the holes, clockwise. Release them also on failure. */
+enum strak_status strak_coverage_contours(const struct coverage *coverage,
+                                          struct polygons *contours, struct strak_error *error);
+void strak_polygons_release(struct polygons *polygons);
+
+/* Steps of strak_coverage_init. */
+
+/* Sets each node within the radius to at least (or at most) value + slope * its distance. */
+void strak_coverage_paint(struct coverage *coverage, struct vec3 centre, double radius,
+                          double value, double slope);
+
+/* Fills shallow bays along the sides, drops pieces with no occupied node and bridges the rest. */
+enum strak_status strak_coverage_connect(struct coverage *coverage, const bool *occupied,
+                                         struct strak_error *error);
+
+#endif

@@ -1,0 +1,248 @@
+/*
+ * A span that is too long in u leaves residuals that wave along u. Sorting a cell's residuals into
+ * quarters, by u and by v, tells which direction is at fault; the error falls as the span's length
+ * to the power degree + 1, which tells by how much.
+ */
+#include "fit/surface/demand.h"
+
+#include "base/memory.h"
+
+enum {
+    BINS = 4
+};
+
+struct cell_bins {
+    struct homogeneous bins[2][BINS]; /* the sum of the residuals, and their number */
+};
+
+static void bin_residuals(struct demand *demand, const struct fitting *fit, struct cell_bins *bins)
+{
+    const struct net *net = &fit->net;
+    for (size_t i = 0; i < fit->samples->count; i++) {
+        const struct footing *foot = &fit->samples->feet[i];
+        if (fit->samples->items[i].emphasis == 0)
+            continue;
+        struct net_jet jet;
+        strak_net_jet(net, foot->uv, &jet);
+        const struct homogeneous residual = {vec3_sub(fit->samples->items[i].point, jet.point), 1};
+        const size_t cell = foot->span[1] * axis_spans(&net->axis[0]) + foot->span[0];
+        for (size_t d = 0; d < 2; d++) {
+            const double *breaks = axis_breaks(&net->axis[d]) + foot->span[d];
+            const double share = (foot->uv[d] - breaks[0]) / (breaks[1] - breaks[0]);
+            struct homogeneous *bin = &bins[cell].bins[d][(size_t)clamp(share * BINS, 0, BINS - 1)];
+            *bin = homogeneous_add_scaled(*bin, 1, residual);
+        }
+        demand->cells[cell].count++;
+        demand->cells[cell].squares += square(foot->error);
+        demand->cells[cell].max = greater(demand->cells[cell].max, foot->error);
+        demand->misses += foot->error > fit->tolerance;
+    }
+}
+
+/* The sum of squares between the bins, less what noise would put there. */
+static double pattern_of(const struct cell_errors *cell, const struct homogeneous bins[BINS])
+{
+    struct vec3 sum = {0};
+    double between = 0, filled = 0;
+    for (size_t k = 0; k < BINS; k++)
+        if (bins[k].weight > 0) {
+            sum = vec3_add(sum, bins[k].scaled);
+            between += vec3_squared(bins[k].scaled) / bins[k].weight;
+            filled++;
+        }
+    const double count = (double)cell->count, level = vec3_squared(sum) / count;
+    return between - level - (filled - 1) * (cell->squares - level) / greater(count - 1, 1);
+}
+
+enum strak_status strak_demand_init(struct demand *demand, const struct fitting *fit,
+                                    struct strak_error *error)
+{
+    const struct net *net = &fit->net;
+    *demand = (struct demand){.cells = NEW_ARRAY(struct cell_errors, net_cells(net)),
+                              .spans = {NEW_ARRAY(double, axis_spans(&net->axis[0])),
+                                        NEW_ARRAY(double, axis_spans(&net->axis[1]))}};
+    struct cell_bins *bins = NEW_ARRAY(struct cell_bins, net_cells(net));
+    if (!bins || !demand->cells || !demand->spans[0] || !demand->spans[1]) {
+        free(bins);
+        strak_demand_release(demand);
+        return OUT_OF_MEMORY(error);
+    }
+    bin_residuals(demand, fit, bins);
+    for (size_t k = 0; k < net_cells(net); k++) {
+        struct cell_errors *cell = &demand->cells[k];
+        demand->squares += cell->squares;
+        for (size_t d = 0; d < 2 && cell->count > 0; d++) {
+            cell->pattern[d] = pattern_of(cell, bins[k].bins[d]);
+            demand->pattern[d] += cell->pattern[d];
+        }
+    }
+    free(bins);
+    return STRAK_OK;
+}
+
+void strak_demand_release(struct demand *demand)
+{
+    free(demand->cells);
+    free(demand->spans[0]);
+    free(demand->spans[1]);
+    *demand = (struct demand){0};
+}
+
+/* The share of a cell's squares that is the fault of one direction; a half when nothing tells. */
+static double blame(const struct cell_errors *cell, size_t d)
+{
+    const double doubt = cell->squares * (0.002 + 0.5 / (double)cell->count) + DBL_MIN;
+    const double own = greater(cell->pattern[d], 0), other = greater(cell->pattern[1 - d], 0);
+    return (own + doubt) / (own + other + 2 * doubt);
+}
+
+static size_t strip_of(const struct net *net, size_t cell, size_t d)
+{
+    return d == ALONG_U ? cell % axis_spans(&net->axis[0]) : cell / axis_spans(&net->axis[0]);
+}
+
+/* Neighbouring spans share their B-splines, so each takes on some of its neighbours' need. */
+static void smooth_and_total(struct demand *demand, const struct net *net, size_t d)
+{
+    const double *breaks = axis_breaks(&net->axis[d]);
+    double *spans = demand->spans[d], before = spans[0];
+    const size_t count = axis_spans(&net->axis[d]);
+    demand->total[d] = 0;
+    for (size_t i = 0; i < count; i++) {
+        const double own = spans[i];
+        spans[i] = breaks[i] < breaks[i + 1]
+                       ? 0.6 * own + 0.2 * (before + spans[min_size(i + 1, count - 1)])
+                       : 0;
+        demand->total[d] += breaks[i] < breaks[i + 1] ? spans[i] : 1;
+        before = own;
+    }
+}
+
+void strak_demand_for_max(struct demand *demand, const struct net *net, double aim)
+{
+    for (size_t d = 0; d < 2; d++) {
+        double *spans = demand->spans[d];
+        memset(spans, 0, axis_spans(&net->axis[d]) * sizeof *spans);
+        for (size_t k = 0; k < net_cells(net); k++) {
+            const struct cell_errors *cell = &demand->cells[k];
+            if (cell->count == 0)
+                continue;
+            const double share = blame(cell, d);
+            const double own = cell->max * sqrt(share) / (sqrt(share) + sqrt(1 - share));
+            double *excess = &spans[strip_of(net, k, d)];
+            *excess = greater(*excess, own / greater(aim / 2, aim - (cell->max - own)));
+        }
+        const double power = 1 / (double)min_size(net->axis[d].basis.degree + 1, 6),
+                     most = demand->pattern[d] < 0.05 * demand->pattern[1 - d] ? 1.1 : 2;
+        for (size_t i = 0; i < axis_spans(&net->axis[d]); i++)
+            spans[i] = clamp(pow(spans[i], power), 0.75, most);
+        smooth_and_total(demand, net, d);
+    }
+}
+
+void strak_demand_for_squares(struct demand *demand, const struct net *net)
+{
+    for (size_t d = 0; d < 2; d++) {
+        const size_t count = axis_spans(&net->axis[d]);
+        double *spans = demand->spans[d], mean = DBL_MIN;
+        memset(spans, 0, count * sizeof *spans);
+        for (size_t k = 0; k < net_cells(net); k++)
+            if (demand->cells[k].count > 0) {
+                const double squares = demand->cells[k].squares * blame(&demand->cells[k], d);
+                spans[strip_of(net, k, d)] += squares;
+                mean += squares / (double)count;
+            }
+        const double power = 1 / (double)(net->axis[d].basis.degree + 3);
+        for (size_t i = 0; i < count; i++)
+            spans[i] = clamp(pow(spans[i] / mean, power), 0.6, 2);
+        smooth_and_total(demand, net, d);
+    }
+}
+
+/* The demand as a rising function of the parameter. */
+struct ramp {
+    size_t count; /* of spans */
+    const double *breaks, *rises;
+};
+
+static double ramp_height(const struct ramp *ramp, double t)
+{
+    double height = 0;
+    for (size_t i = 0; i < ramp->count && ramp->breaks[i] < t; i++)
+        height += t >= ramp->breaks[i + 1] ? ramp->rises[i]
+                                           : ramp->rises[i] * (t - ramp->breaks[i]) /
+                                                 (ramp->breaks[i + 1] - ramp->breaks[i]);
+    return height;
+}
+
+/* Appends the knots that cut the stretch between two heights into `parts` of equal rise. */
+static size_t cut_ramp(const struct ramp *ramp, double low, double high, size_t parts,
+                       double *knots)
+{
+    double below = 0;
+    for (size_t k = 1, i = 0; k < parts; k++) {
+        const double height = lerp(low, high, (double)k / (double)parts);
+        for (; i + 1 < ramp->count && below + ramp->rises[i] <= height; i++)
+            below += ramp->rises[i];
+        knots[k - 1] = lerp(ramp->breaks[i], ramp->breaks[i + 1],
+                            lesser((height - below) / ramp->rises[i], 1));
+    }
+    return parts - 1;
+}
+
+/* The base's knots, repeated as its raised degree needs, and what is left of `spans` between them.
+ * Returns the number of knots. */
+static size_t cut_between_kept(const struct ramp *ramp, const struct basis *kept, size_t degree,
+                               size_t spans, double *knots)
+{
+    const double top = ramp_height(ramp, basis_end(kept));
+    size_t repeats = 0, count = 0;
+    for (size_t k = kept->degree + 1; k < kept->count; k++)
+        repeats += basis_span_is_empty(kept, k) ? 1 : degree - kept->degree;
+    const double parts = (double)(spans - min_size(repeats, spans));
+    double low = 0;
+    for (size_t k = kept->degree, done = 0; k < kept->count; k++) {
+        if (k > kept->degree)
+            knots[count++] = kept->knots[k];
+        if (basis_span_is_empty(kept, k))
+            continue;
+        for (size_t extra = kept->degree; extra < degree && k > kept->degree; extra++)
+            knots[count++] = kept->knots[k];
+        const double high = ramp_height(ramp, kept->knots[k + 1]);
+        const size_t here = (size_t)greater(round(parts * high / top) - (double)done, 1);
+        count += cut_ramp(ramp, low, high, here, knots + count);
+        done += here;
+        low = high;
+    }
+    return count;
+}
+
+enum strak_status strak_demand_net(const struct demand *demand, const struct fitting *fit,
+                                   const struct axis_form form[2], const size_t spans[2],
+                                   struct net *net, struct strak_error *error)
+{
+    double *knots[2];
+    size_t made[2];
+    for (size_t d = 0; d < 2; d++) {
+        const struct basis *kept = fit->base ? &fit->base->axis[d].basis : NULL;
+        struct ramp ramp = {1, (double[]){form[d].start, form[d].end}, (double[]){1}};
+        if (demand && !fit->request->uniform)
+            ramp = (struct ramp){axis_spans(&fit->net.axis[d]), axis_breaks(&fit->net.axis[d]),
+                                 demand->spans[d]};
+        knots[d] = NEW_ARRAY(double, spans[d] + (kept ? kept->count * (form[d].degree + 1) : 0));
+        if (knots[d])
+            made[d] = 1 + (kept ? cut_between_kept(&ramp, kept, form[d].degree, spans[d], knots[d])
+                                : cut_ramp(&ramp, 0, ramp_height(&ramp, form[d].end), spans[d],
+                                           knots[d]));
+    }
+    *net = (struct net){0};
+    enum strak_status status = knots[0] && knots[1] ? STRAK_OK : OUT_OF_MEMORY(error);
+    if (status == STRAK_OK)
+        status =
+            strak_solver_check_size(form, made, fit->request->rational, fit->request->fixed, error);
+    if (status == STRAK_OK)
+        status = strak_net_init(net, form, (const double *[]){knots[0], knots[1]}, made, error);
+    free(knots[0]);
+    free(knots[1]);
+    return status;
+}

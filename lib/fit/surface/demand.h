@@ -1,0 +1,39 @@
+/* Where a net needs knots, and new knots that share the need evenly. */
+#ifndef STRAK_FIT_SURFACE_DEMAND_H
+#define STRAK_FIT_SURFACE_DEMAND_H
+
+#include "fit/surface/fitting.h"
+
+/* The residuals of one cell. */
+struct cell_errors {
+    size_t count;
+    double max, squares;
+    /* The squares that a function of u alone, or of v alone, explains beyond chance. */
+    double pattern[2];
+};
+
+struct demand {
+    struct cell_errors *cells;
+    double pattern[2], squares; /* of all cells */
+    size_t misses;              /* points out of tolerance */
+    double *spans[2];           /* how many spans each present one should become */
+    double total[2];
+};
+
+enum strak_status strak_demand_init(struct demand *demand, const struct fitting *fit,
+                                    struct strak_error *error);
+void strak_demand_release(struct demand *demand);
+
+/* Sets the spans that should bring the largest error to `aim`. */
+void strak_demand_for_max(struct demand *demand, const struct net *net, double aim);
+
+/* Sets the spans, in proportion only, that should give the least sum of squares. */
+void strak_demand_for_squares(struct demand *demand, const struct net *net);
+
+/* An empty net of about these many spans, laid out by the demand; for a refit, one that has the
+ * base's knots among them. A NULL demand is even. */
+enum strak_status strak_demand_net(const struct demand *demand, const struct fitting *fit,
+                                   const struct axis_form form[2], const size_t spans[2],
+                                   struct net *net, struct strak_error *error);
+
+#endif

@@ -1,0 +1,90 @@
+/*
+ * A surface fit under way. It minimises  squares + bending * energy.  The bending factor fades with
+ * the squares: it keeps the surface calm where there are no points, and its parameter lines from
+ * drifting, but leaves an exact fit exact.
+ */
+#ifndef STRAK_FIT_SURFACE_FITTING_H
+#define STRAK_FIT_SURFACE_FITTING_H
+
+#include "fit/surface/solver.h"
+#include "fit/surface_fit.h"
+
+struct fitting {
+    const struct surface_request *request;
+    struct samples *samples; /* their feet are on the net */
+    struct net net;
+    /* Of a refit, or NULL. The energy is then that of the net less `reference`, which is the base
+     * on the net's knots. */
+    const struct net *base;
+    lanes *reference;
+    double tolerance, rounding; /* normalised */
+    double smoothing;           /* the user's, or as found */
+    size_t first_spans[2];      /* the fewest that can follow the cloud's turns */
+    struct misfit misfit;
+    double damping; /* as the last refinement left it */
+};
+
+/* How hard to try. */
+struct patience {
+    size_t steps;
+    double least_gain;
+};
+
+/* Whether a linear solve took so much off the squares that its rounding errors are what is left. */
+static inline bool needs_second_solve(double squares_before, const struct fitting *fit)
+{
+    return fit->misfit.squares < 1e-14 * squares_before;
+}
+
+static inline struct fitting fitting_of(const struct surface_request *request,
+                                        struct samples *samples)
+{
+    return (struct fitting){request, samples, .smoothing = request->smoothing, .damping = 0.1};
+}
+
+/* Brings the feet and the misfit up to date with the net. */
+static inline void fitting_settle(struct fitting *fit)
+{
+    fit->misfit =
+        strak_samples_settle(fit->samples, &fit->net, !fit->request->fixed, fit->samples->feet);
+}
+
+/* The energy of `control`; `gradient` gets half of its gradient. */
+double strak_fitting_energy(const struct fitting *fit, const struct sums *sums,
+                            const lanes *control, lanes *offset, lanes *gradient);
+double strak_fitting_bending(const struct fitting *fit, double squares, double energy);
+enum strak_status strak_fitting_set_bending(const struct fitting *fit, struct sums *sums,
+                                            struct strak_error *error);
+
+/* Moves the net to the least squares of plain rows, summed at the present net and misfit. */
+enum strak_status strak_fitting_solve(struct fitting *fit, struct sums *sums,
+                                      struct strak_error *error);
+
+/* The linear fit at the samples' present parameters, with the weights held. */
+enum strak_status strak_fitting_linear(struct fitting *fit, struct strak_error *error);
+
+/* Takes the rational fit by one linear solve, if that is closer. */
+enum strak_status strak_fitting_rational_start(struct fitting *fit, struct strak_error *error);
+
+/* Levenberg and Marquardt's method on the request's errors and unknowns. */
+enum strak_status strak_fitting_descend(struct fitting *fit, struct patience patience,
+                                        struct strak_error *error);
+
+/* Improves the net on its knots, by the request's method. */
+enum strak_status strak_fitting_improve(struct fitting *fit, struct patience patience,
+                                        struct strak_error *error);
+
+/* Puts more emphasis on the points out of tolerance, for as long as the largest error falls. */
+enum strak_status strak_fitting_press(struct fitting *fit, struct strak_error *error);
+void strak_fitting_relax(struct fitting *fit);
+
+/* Carries the surface over to another net's knots. Takes that net over, also when it fails. */
+enum strak_status strak_fitting_adopt(struct fitting *fit, struct net *net,
+                                      struct strak_error *error);
+
+/* From no net to the one that the request asks for. */
+enum strak_status strak_fitting_run(struct fitting *fit, const struct axis_form form[2],
+                                    struct strak_error *error);
+void strak_fitting_release(struct fitting *fit);
+
+#endif

@@ -1,0 +1,228 @@
+/* Improving a net on its knots: the three methods, outliers, and emphasis on the largest errors. */
+#include "base/memory.h"
+#include "fit/surface/fitting.h"
+
+enum {
+    FEWEST_THINNED = 16000, /* samples that stand for a large cloud in the early steps, */
+    THINNED_PER_CONTROL = 24,
+    ROBUST_ROUNDS = 5,
+    NEIGHBOURHOOD = 48, /* sorted samples that give a local scale of the errors */
+    MOST_PRESSES = 16
+};
+
+static const double MOST_EMPHASIS = 1e5;
+
+/* Each control point is the value, at its Greville abscissae, of a piecewise bilinear fit. */
+static enum strak_status apply_schoenberg(struct fitting *fit, struct strak_error *error)
+{
+    const struct axis *axis = fit->net.axis;
+    struct axis_form form[2] = {axis[0].form, axis[1].form};
+    form[0].degree = form[1].degree = 1;
+    struct fitting flat = *fit;
+    enum strak_status status = strak_net_init(
+        &flat.net, form, (const double *[]){axis_breaks(&axis[0]) + 1, axis_breaks(&axis[1]) + 1},
+        (size_t[]){axis_spans(&axis[0]), axis_spans(&axis[1])}, error);
+    if (status == STRAK_OK)
+        status = strak_fitting_linear(&flat, error);
+    for (size_t j = 0; j < net_count(&fit->net) && status == STRAK_OK; j++) {
+        const size_t index[2] = {j % axis[0].basis.count, j / axis[0].basis.count};
+        double uv[2];
+        for (size_t d = 0; d < 2; d++)
+            uv[d] = axis_confine(&form[d], strak_basis_greville(&axis[d].basis, index[d]));
+        struct net_jet jet;
+        strak_net_jet(&flat.net, uv, &jet);
+        fit->net.control[j] = (lanes){jet.point.x, jet.point.y, jet.point.z, 1};
+    }
+    strak_net_release(&flat.net);
+    fitting_settle(fit);
+    return status;
+}
+
+static enum strak_status alternate(struct fitting *fit, struct patience patience,
+                                   struct strak_error *error)
+{
+    const size_t corrections = min_size(fit->request->iterations, patience.steps);
+    enum strak_status status = STRAK_OK;
+    for (size_t round = 0; round <= corrections && status == STRAK_OK; round++) {
+        status = strak_fitting_linear(fit, error);
+        if (status == STRAK_OK && fit->request->rational)
+            status = strak_fitting_rational_start(fit, error);
+        if (fit->request->fixed)
+            break;
+    }
+    return status;
+}
+
+static enum strak_status apply_method(struct fitting *fit, struct patience patience,
+                                      struct strak_error *error)
+{
+    const struct surface_request *request = fit->request;
+    if (request->method == FIT_SCHOENBERG)
+        return apply_schoenberg(fit, error);
+    if (request->method == FIT_LINEAR || (request->fixed && !request->rational))
+        return alternate(fit, patience, error);
+    return strak_fitting_descend(fit, patience, error);
+}
+
+/* An error counts against the larger of the cloud's scale and its neighbours': where the net is too
+ * coarse, all errors are large, and none is an outlier. */
+static enum strak_status weigh_outliers(struct fitting *fit, struct strak_error *error)
+{
+    struct samples *samples = fit->samples;
+    const size_t dim = fit->request->fixed && !fit->reference ? 2 : 1;
+    double *errors = NEW_ARRAY(double, samples->count);
+    if (!errors)
+        return OUT_OF_MEMORY(error);
+    for (size_t i = 0; i < samples->count; i++)
+        errors[i] = samples->feet[i].error;
+    const double least = greater(strak_robust_sigma(errors, samples->count, dim),
+                                 greater(fit->rounding, fit->tolerance / 4));
+    const size_t runs = max_size(samples->count / NEIGHBOURHOOD, 1);
+    for (size_t run = 0; run < runs; run++) {
+        const size_t first = run * samples->count / runs, end = (run + 1) * samples->count / runs;
+        for (size_t i = first; i < end; i++)
+            errors[i - first] = samples->feet[i].error;
+        const double sigma = greater(strak_robust_sigma(errors, end - first, dim), least);
+        for (size_t i = first; i < end; i++)
+            samples->items[i].emphasis = (float)robust_weight(samples->feet[i].error, sigma);
+    }
+    free(errors);
+    fitting_settle(fit);
+    return STRAK_OK;
+}
+
+static enum strak_status improve_on_samples(struct fitting *fit, struct patience patience,
+                                            struct strak_error *error)
+{
+    enum strak_status status = STRAK_OK;
+    for (int round = 0; fit->request->robust && round < ROBUST_ROUNDS && status == STRAK_OK;
+         round++) {
+        status = weigh_outliers(fit, error);
+        if (status == STRAK_OK)
+            status = apply_method(fit, (struct patience){2, patience.least_gain}, error);
+    }
+    if (status == STRAK_OK)
+        status = apply_method(fit, patience, error);
+    return status == STRAK_OK && fit->request->robust ? weigh_outliers(fit, error) : status;
+}
+
+enum strak_status strak_fitting_improve(struct fitting *fit, struct patience patience,
+                                        struct strak_error *error)
+{
+    struct samples *all = fit->samples, few;
+    const size_t wanted = max_size(THINNED_PER_CONTROL * net_count(&fit->net), FEWEST_THINNED);
+    if (all->count < 3 * wanted || fit->request->method != FIT_ORTHOGONAL ||
+        (fit->request->fixed && !fit->request->rational))
+        return improve_on_samples(fit, patience, error);
+    enum strak_status status = strak_samples_thin(all, wanted, &few, error);
+    if (status != STRAK_OK)
+        return status;
+    fit->samples = &few;
+    fitting_settle(fit);
+    status = improve_on_samples(fit, patience, error);
+    strak_samples_release(&few);
+    fit->samples = all;
+    fitting_settle(fit);
+    if (status == STRAK_OK && fit->request->robust)
+        status = weigh_outliers(fit, error);
+    fit->damping = greater(fit->damping, 0.01);
+    patience.steps = 1 + patience.steps / 10;
+    return status == STRAK_OK ? apply_method(fit, patience, error) : status;
+}
+
+/* Lawson's reweighting, but only of the points near or past the tolerance. */
+static void emphasise(struct fitting *fit)
+{
+    const double aim = greater(0.85 * fit->tolerance, 0.5 * fit->misfit.max);
+    for (size_t i = 0; i < fit->samples->count; i++) {
+        struct sample *sample = &fit->samples->items[i];
+        const double factor = clamp(square(square(fit->samples->feet[i].error / aim)), 0.8, 4);
+        if (sample->emphasis > 0 && (factor > 1 || sample->emphasis > 1))
+            sample->emphasis = (float)clamp(sample->emphasis * factor, 1, MOST_EMPHASIS);
+    }
+    fitting_settle(fit);
+}
+
+void strak_fitting_relax(struct fitting *fit)
+{
+    for (size_t i = 0; i < fit->samples->count; i++)
+        fit->samples->items[i].emphasis = (float)lesser(fit->samples->items[i].emphasis, 1);
+}
+
+enum strak_status strak_fitting_press(struct fitting *fit, struct strak_error *error)
+{
+    const size_t bytes = net_count(&fit->net) * sizeof(lanes);
+    lanes *best = strak_duplicate(fit->net.control, net_count(&fit->net), sizeof(lanes));
+    struct footing *feet = strak_duplicate(fit->samples->feet, fit->samples->count, sizeof *feet);
+    enum strak_status status = STRAK_OK;
+    if (!best || !feet)
+        status = OUT_OF_MEMORY(error);
+    double least = fit->misfit.max;
+    for (int round = 0, idle = 0; round < MOST_PRESSES && idle < 3 && least > fit->tolerance &&
+                                  status == STRAK_OK && fit->request->method != FIT_SCHOENBERG;
+         round++) {
+        emphasise(fit);
+        status = apply_method(fit, (struct patience){2, 1}, error);
+        idle = least - fit->misfit.max > 0.1 * (least - fit->tolerance) ? 0 : idle + 1;
+        if (fit->misfit.max < least) {
+            least = fit->misfit.max;
+            memcpy(best, fit->net.control, bytes);
+            memcpy(feet, fit->samples->feet, fit->samples->count * sizeof *feet);
+        }
+    }
+    if (best && feet) {
+        memcpy(fit->net.control, best, bytes);
+        memcpy(fit->samples->feet, feet, fit->samples->count * sizeof *feet);
+        strak_fitting_relax(fit);
+        fitting_settle(fit);
+    }
+    free(best);
+    free(feet);
+    return status;
+}
+
+/* Interpolation can take free weights past their bounds, even below 0. */
+static bool bound_weights(struct fitting *fit)
+{
+    const double most = sqrt(fit->request->weight_ratio);
+    bool moved = false;
+    for (size_t j = 0; j < net_count(&fit->net) && fit->request->rational; j++) {
+        const double weight = fit->net.control[j][WEIGHT];
+        moved = moved || weight > 1.1 * most || weight < 0.9 / most;
+        bound_weight(&fit->net.control[j], most);
+    }
+    return moved;
+}
+
+enum strak_status strak_fitting_adopt(struct fitting *fit, struct net *net,
+                                      struct strak_error *error)
+{
+    enum strak_status status = STRAK_OK;
+    if (fit->base) {
+        free(fit->reference);
+        status = strak_net_transfer(fit->base, net, error);
+        fit->reference = strak_duplicate(net->control, net_count(net), sizeof(lanes));
+        if (!fit->reference)
+            status = OUT_OF_MEMORY(error);
+    }
+    if (status == STRAK_OK && fit->net.control)
+        status = strak_net_transfer(&fit->net, net, error);
+    for (size_t j = 0; j < net_count(net) && status == STRAK_OK && fit->base; j++)
+        net->control[j][WEIGHT] = fit->reference[j][WEIGHT];
+    strak_net_release(&fit->net);
+    fit->net = *net;
+    *net = (struct net){0};
+    if (status != STRAK_OK)
+        return status;
+    if (bound_weights(fit))
+        return strak_fitting_linear(fit, error);
+    fitting_settle(fit);
+    return STRAK_OK;
+}
+
+void strak_fitting_release(struct fitting *fit)
+{
+    strak_net_release(&fit->net);
+    free(fit->reference);
+    fit->reference = NULL;
+}

@@ -1,0 +1,230 @@
+/* The linear fits of a net, and the bending factor that goes with them. */
+#include "base/memory.h"
+#include "fit/surface/fitting.h"
+
+/* The most that the energy's term may be, as a share of the squares. */
+static const double MOST_BENDING_SHARE = 0.03;
+
+/* A displacement from a base surface levels off within about 1 / sqrt of this, of its size. */
+static const double REFIT_TENSION = 100;
+
+enum {
+    MOST_SOLVES = 6
+};
+
+double strak_fitting_energy(const struct fitting *fit, const struct sums *sums,
+                            const lanes *control, lanes *offset, lanes *gradient)
+{
+    const size_t count = net_count(&fit->net);
+    for (size_t j = 0; j < count; j++)
+        offset[j] = control[j] - (fit->reference ? fit->reference[j] : (lanes){0, 0, 0, 1});
+    strak_sums_multiply(sums, &fit->net, (struct blend){.bending = 1}, offset, gradient);
+    return greater(lanes_inner(offset, gradient, count), 0);
+}
+
+/* The factor at which the energy weighs as much as the data on waves about one span long. */
+static double span_bending(const struct fitting *fit)
+{
+    double cell_area = 1 / (double)net_cells(&fit->net);
+    for (size_t d = 0; d < 2; d++)
+        cell_area *=
+            fit->net.axis[d].scale * (fit->net.axis[d].form.end - fit->net.axis[d].form.start);
+    return fit->misfit.weight * cell_area / (double)net_cells(&fit->net);
+}
+
+/* With a share of control points / points, this is the evidence's choice: each control point
+ * spends one variance on energy. The 1 is the energy of a gentle bend, and keeps a plane from
+ * growing stiff without end. */
+double strak_fitting_bending(const struct fitting *fit, double squares, double energy)
+{
+    const double share =
+        lesser((double)net_count(&fit->net) / (double)fit->misfit.count, MOST_BENDING_SHARE);
+    return greater(fit->smoothing, 0) * fit->misfit.weight + share * squares / (energy + 1) +
+           1e-20 * span_bending(fit);
+}
+
+enum strak_status strak_fitting_set_bending(const struct fitting *fit, struct sums *sums,
+                                            struct strak_error *error)
+{
+    return strak_sums_set_bending(sums, &fit->net, fit->reference ? REFIT_TENSION : 0, error);
+}
+
+struct linear_fit {
+    struct fitting *fit;
+    struct sums *sums;
+    struct solver solver;
+    lanes *start, *step, *right, *work;
+    double squares, energy; /* after the step */
+};
+
+/* The squares after the step follow from the sums, without a look at the points. */
+static enum strak_status solve_with(struct linear_fit *linear, double bending,
+                                    struct strak_error *error)
+{
+    struct fitting *fit = linear->fit;
+    const size_t count = net_count(&fit->net);
+    strak_fitting_energy(fit, linear->sums, linear->start, linear->work, linear->right);
+    for (size_t j = 0; j < count; j++)
+        linear->right[j] = linear->sums->descent[j] - bending * linear->right[j];
+    const enum strak_status status =
+        strak_solver_step(&linear->solver, linear->sums, (struct blend){1, 0, bending, 0},
+                          linear->right, linear->step, error);
+    if (status != STRAK_OK)
+        return status;
+    strak_sums_multiply(linear->sums, &fit->net, (struct blend){.data = 1}, linear->step,
+                        linear->work);
+    for (size_t j = 0; j < count; j++) {
+        linear->work[j] -= 2 * linear->sums->descent[j];
+        fit->net.control[j] = linear->start[j] + linear->step[j];
+    }
+    linear->squares = greater(fit->misfit.squares + lanes_inner(linear->step, linear->work, count),
+                              16 * DBL_EPSILON * fit->misfit.squares);
+    linear->energy =
+        strak_fitting_energy(fit, linear->sums, fit->net.control, linear->work, linear->right);
+    return STRAK_OK;
+}
+
+/* Generalised cross-validation, from a stiff surface down by factors of 4 until it gets worse. */
+static enum strak_status choose_smoothing(struct linear_fit *linear, double *best,
+                                          struct strak_error *error)
+{
+    const struct misfit *misfit = &linear->fit->misfit;
+    double least = INFINITY, bending = 1e4 * span_bending(linear->fit);
+    for (int round = 0, worse = 0; round < 24 && worse < 2; round++, bending /= 4) {
+        double freedom = 0;
+        enum strak_status status = solve_with(linear, bending, error);
+        if (status == STRAK_OK)
+            status = strak_solver_freedom(&linear->solver, linear->sums, &freedom, error);
+        if (status != STRAK_OK)
+            return status;
+        const double spare = (double)misfit->count - 1.2 * freedom;
+        const double score = spare > 0 ? linear->squares / square(spare) : INFINITY;
+        worse = score < least ? 0 : worse + 1;
+        if (score < least || round == 0) {
+            least = score;
+            *best = bending / misfit->weight;
+        }
+    }
+    return STRAK_OK;
+}
+
+/* The first solve gives the surface's proportions, the later ones a bending factor that agrees with
+ * their own squares and energy. */
+static enum strak_status solve_consistently(struct linear_fit *linear, struct strak_error *error)
+{
+    struct fitting *fit = linear->fit;
+    enum strak_status status = strak_fitting_set_bending(fit, linear->sums, error);
+    if (status == STRAK_OK)
+        status = solve_with(linear, 1e-9 * span_bending(fit), error);
+    if (status != STRAK_OK)
+        return status;
+    strak_net_measure(&fit->net, linear->sums->cell_weight);
+    status = strak_fitting_set_bending(fit, linear->sums, error);
+    if (status == STRAK_OK && fit->smoothing == SMOOTH_AUTO)
+        status = choose_smoothing(linear, &fit->smoothing, error);
+    double bending = 0;
+    for (int round = 0; round < MOST_SOLVES && status == STRAK_OK; round++) {
+        const double wanted = strak_fitting_bending(fit, linear->squares, linear->energy);
+        if (wanted < 2 * bending && bending < 2 * wanted)
+            break;
+        status = solve_with(linear, wanted, error);
+        if (status == STRAK_SINGULAR) /* the last solution stands */
+            return STRAK_OK;
+        bending = wanted;
+    }
+    return status;
+}
+
+enum strak_status strak_fitting_solve(struct fitting *fit, struct sums *sums,
+                                      struct strak_error *error)
+{
+    const size_t count = net_count(&fit->net);
+    lanes *vectors = NEW_ARRAY(lanes, 4 * count);
+    if (!vectors)
+        return OUT_OF_MEMORY(error);
+    struct linear_fit linear = {
+        fit, sums, .start = vectors, vectors + count, vectors + 2 * count, vectors + 3 * count};
+    memcpy(linear.start, fit->net.control, count * sizeof *vectors);
+    enum strak_status status = strak_solver_init(&linear.solver, &fit->net, ROWS_PLAIN, error);
+    if (status == STRAK_OK)
+        status = solve_consistently(&linear, error);
+    strak_solver_release(&linear.solver);
+    free(vectors);
+    return status;
+}
+
+enum strak_status strak_fitting_linear(struct fitting *fit, struct strak_error *error)
+{
+    enum strak_status status = STRAK_OK;
+    double before = INFINITY;
+    fit->misfit = strak_samples_settle(fit->samples, &fit->net, false, fit->samples->feet);
+    for (int round = 0; round < 2 && status == STRAK_OK && needs_second_solve(before, fit);
+         round++) {
+        struct sums sums;
+        before = fit->misfit.squares;
+        status = strak_sums_init(&sums, &fit->net, ROWS_PLAIN, error);
+        if (status == STRAK_OK)
+            status = strak_sums_add(&sums, &fit->net, fit->samples, error);
+        if (status == STRAK_OK)
+            status = strak_fitting_solve(fit, &sums, error);
+        strak_sums_release(&sums);
+        fit->misfit = strak_samples_settle(fit->samples, &fit->net, false, fit->samples->feet);
+    }
+    if (!fit->request->fixed)
+        fitting_settle(fit);
+    return status;
+}
+
+static enum strak_status solve_homogeneous(struct fitting *fit, struct net *trial, lanes *work,
+                                           struct strak_error *error)
+{
+    struct solver solver;
+    struct sums sums = {0};
+    enum strak_status status = strak_solver_init(&solver, trial, ROWS_HOMOGENEOUS, error);
+    if (status == STRAK_OK)
+        status = solver.coupled ? strak_sums_init(&sums, trial, ROWS_HOMOGENEOUS, error)
+                                : STRAK_SINGULAR;
+    if (status == STRAK_OK)
+        status = strak_sums_add(&sums, trial, fit->samples, error);
+    if (status == STRAK_OK)
+        status = strak_fitting_set_bending(fit, &sums, error);
+    if (status == STRAK_OK) {
+        const double energy =
+            strak_fitting_energy(fit, &sums, trial->control, work, work + net_count(trial));
+        status = strak_solver_homogeneous(&solver, &sums,
+                                          strak_fitting_bending(fit, fit->misfit.squares, energy),
+                                          fit->request->weight_ratio, trial->control, error);
+    }
+    strak_sums_release(&sums);
+    strak_solver_release(&solver);
+    return status;
+}
+
+enum strak_status strak_fitting_rational_start(struct fitting *fit, struct strak_error *error)
+{
+    struct net trial;
+    enum strak_status status = strak_net_copy(&fit->net, &trial, error);
+    if (status != STRAK_OK)
+        return status;
+    lanes *work = NEW_ARRAY(lanes, 2 * net_count(&trial));
+    struct footing *feet = NEW_ARRAY(struct footing, fit->samples->count);
+    trial.rational = true;
+    if (work && feet)
+        status = solve_homogeneous(fit, &trial, work, error);
+    else
+        status = OUT_OF_MEMORY(error);
+    if (status == STRAK_OK) {
+        const struct misfit misfit =
+            strak_samples_settle(fit->samples, &trial, !fit->request->fixed, feet);
+        if (misfit.squares < fit->misfit.squares) {
+            memcpy(fit->net.control, trial.control, net_count(&trial) * sizeof *trial.control);
+            memcpy(fit->samples->feet, feet, fit->samples->count * sizeof *feet);
+            fit->net.rational = true;
+            fit->misfit = misfit;
+        }
+    }
+    strak_net_release(&trial);
+    free(work);
+    free(feet);
+    return status == STRAK_SINGULAR ? STRAK_OK : status;
+}

@@ -1,0 +1,42 @@
+/* What the two drivers of a surface fit share: points in, and the verdict out. */
+#ifndef STRAK_FIT_SURFACE_REPORT_H
+#define STRAK_FIT_SURFACE_REPORT_H
+
+#include "fit/surface/fitting.h"
+
+/* Of the points that have any weight. */
+struct extent {
+    size_t count;
+    struct box space, parameters;
+    double heaviest;
+    struct vec3 far[3]; /* the first point, and two that span a wide triangle with it */
+};
+
+static inline struct extent extent_empty(void)
+{
+    return (struct extent){.space = box_empty(), .parameters = box_empty()};
+}
+
+/* Refuses what is not finite, and negative weights. */
+enum strak_status strak_extent_add(struct extent *extent, const struct surface_points *points,
+                                   struct strak_error *error);
+
+/* Refuses points that span no area. */
+enum strak_status strak_extent_frame(const struct extent *extent, struct frame *frame,
+                                     struct strak_error *error);
+
+/* Fills samples that have room for the points, and sets their count. */
+void strak_samples_fill(struct samples *samples, const struct surface_points *points,
+                        const struct frame *frame, double heaviest);
+
+/* Sets the surface's keys from the result's figures. */
+enum strak_status strak_surface_result_label(struct surface_result *result,
+                                             const struct axis_form form[2],
+                                             struct strak_error *error);
+
+/* STRAK_MISSED, with its message, if the result is out of tolerance. */
+enum strak_status strak_surface_result_judge(const struct surface_result *result,
+                                             const struct surface_request *request,
+                                             struct strak_error *error);
+
+#endif

@@ -1,0 +1,221 @@
+/* Hot: built with -O3. */
+#include "fit/surface/samples.h"
+
+#include "base/memory.h"
+#include "base/random.h"
+
+enum {
+    SORT_GRID = 128,
+    BLOCK = 512,  /* samples that one thread takes at a time */
+    BLOCKS = 512, /* whose sums are kept apart, to be added in order */
+    MOST_SLIDES = 12
+};
+
+enum strak_status strak_samples_init(struct samples *samples, size_t count,
+                                     struct strak_error *error)
+{
+    *samples =
+        (struct samples){count, NEW_ARRAY(struct sample, count), NEW_ARRAY(struct footing, count)};
+    if (samples->items && samples->feet)
+        return STRAK_OK;
+    strak_samples_release(samples);
+    return OUT_OF_MEMORY(error);
+}
+
+void strak_samples_release(struct samples *samples)
+{
+    free(samples->items);
+    free(samples->feet);
+    *samples = (struct samples){0};
+}
+
+void strak_samples_confine(struct samples *samples, const struct axis_form form[2])
+{
+    for (size_t i = 0; i < samples->count; i++)
+        for (size_t d = 0; d < 2; d++)
+            samples->feet[i].uv[d] = axis_confine(&form[d], samples->feet[i].uv[d]);
+}
+
+/* Morton's order: the bits of u and v take turns. */
+static size_t sort_key(const struct axis_form form[2], const double uv[2])
+{
+    size_t key = 0;
+    for (size_t d = 0; d < 2; d++) {
+        const double share = (uv[d] - form[d].start) / (form[d].end - form[d].start);
+        size_t bits = (size_t)clamp(share * SORT_GRID, 0, SORT_GRID - 1);
+        bits = (bits | bits << 4) & 0x0f0f;
+        bits = (bits | bits << 2) & 0x3333;
+        key |= ((bits | bits << 1) & 0x5555) << d;
+    }
+    return key;
+}
+
+enum strak_status strak_samples_sort(struct samples *samples, const struct axis_form form[2],
+                                     struct strak_error *error)
+{
+    struct samples sorted;
+    size_t *next = NEW_ARRAY(size_t, SORT_GRID * SORT_GRID + 1);
+    if (!next || strak_samples_init(&sorted, samples->count, error) != STRAK_OK) {
+        free(next);
+        return OUT_OF_MEMORY(error);
+    }
+    for (size_t i = 0; i < samples->count; i++)
+        next[sort_key(form, samples->feet[i].uv) + 1]++;
+    for (size_t key = 0; key < SORT_GRID * SORT_GRID; key++)
+        next[key + 1] += next[key];
+    for (size_t i = 0; i < samples->count; i++) {
+        const size_t place = next[sort_key(form, samples->feet[i].uv)]++;
+        sorted.items[place] = samples->items[i];
+        sorted.feet[place] = samples->feet[i];
+    }
+    free(next);
+    strak_samples_release(samples);
+    *samples = sorted;
+    return STRAK_OK;
+}
+
+/* A random one of each run: a fixed stride would beat against the rows of a gridded scan. */
+enum strak_status strak_samples_thin(const struct samples *samples, size_t wanted,
+                                     struct samples *few, struct strak_error *error)
+{
+    const enum strak_status status =
+        strak_samples_init(few, min_size(wanted, samples->count), error);
+    struct random random = {1};
+    for (size_t k = 0; k < few->count; k++) {
+        const size_t first = k * samples->count / few->count,
+                     run = (k + 1) * samples->count / few->count - first;
+        const size_t i = first + strak_random_below(&random, run);
+        few->items[k] = samples->items[i];
+        few->items[k].weight *= (double)run;
+        few->feet[k] = samples->feet[i];
+    }
+    return status;
+}
+
+/* The foot's spans are a guess, which may be for other knots. */
+KERNEL void evaluate_at(const struct net *net, size_t p, size_t q, struct footing *foot,
+                        bool derivatives, struct net_jet *jet)
+{
+    size_t span[2];
+    for (size_t d = 0; d < 2; d++) {
+        const struct axis *axis = &net->axis[d];
+        span[d] = foot->span[d];
+        if (span[d] >= axis_spans(axis) || !(axis_breaks(axis)[span[d]] <= foot->uv[d] &&
+                                             foot->uv[d] < axis_breaks(axis)[span[d] + 1]))
+            span[d] = axis_span(axis, foot->uv[d]);
+        foot->span[d] = (uint32_t)span[d];
+    }
+    net_jet_in_cell(net, p, q, span, foot->uv, derivatives, jet);
+}
+
+/* The Gauss-Newton step, along a side where that stops the foot and no longer than two spans.
+ * Returns what it should take off the squared distance. */
+KERNEL double foot_step(const struct net *net, const struct footing *foot,
+                        const struct net_jet *jet, struct vec3 residual, double step[2])
+{
+    double pull[2] = {vec3_dot(residual, jet->du), vec3_dot(residual, jet->dv)};
+    double uv = vec3_dot(jet->du, jet->dv);
+    for (size_t d = 0; d < 2; d++)
+        if (axis_stops(&net->axis[d], foot->uv[d], pull[d]))
+            pull[d] = uv = 0;
+    const double uu = vec3_squared(jet->du) + 1e-12 * square(net->axis[0].scale),
+                 vv = vec3_squared(jet->dv) + 1e-12 * square(net->axis[1].scale);
+    const double inverse = 1 / (uu * vv * (1 + 1e-12) - uv * uv);
+    step[0] = (vv * pull[0] - uv * pull[1]) * inverse;
+    step[1] = (uu * pull[1] - uv * pull[0]) * inverse;
+    const double gain = step[0] * pull[0] + step[1] * pull[1];
+    for (size_t d = 0; d < 2; d++) {
+        const double *breaks = axis_breaks(&net->axis[d]) + foot->span[d];
+        const double reach = 2 * (breaks[1] - breaks[0]);
+        if (fabs(step[d]) > reach) {
+            const double share = reach / fabs(step[d]);
+            step[0] *= share;
+            step[1] *= share;
+        }
+    }
+    return gain;
+}
+
+/* The distance never grows, so it is always an upper bound on the true one. */
+KERNEL void slide_foot(const struct net *net, size_t p, size_t q, struct vec3 point,
+                       struct footing *foot)
+{
+    struct footing trial = *foot;
+    double least = INFINITY, step[2] = {0, 0};
+    for (int round = 0; round < MOST_SLIDES; round++) {
+        struct net_jet jet;
+        evaluate_at(net, p, q, &trial, true, &jet);
+        const struct vec3 residual = vec3_sub(point, jet.point);
+        const double squared = vec3_squared(residual);
+        if (squared < least || round == 0) {
+            *foot = trial;
+            least = squared;
+            if (!(foot_step(net, foot, &jet, residual, step) >
+                  2e-4 * squared + square(DBL_EPSILON)))
+                break;
+        } else {
+            step[0] *= 0.3;
+            step[1] *= 0.3;
+        }
+        for (size_t d = 0; d < 2; d++)
+            trial.uv[d] = axis_confine(&net->axis[d].form, foot->uv[d] + step[d]);
+    }
+    foot->error = sqrt(least);
+}
+
+void strak_net_slide(const struct net *net, struct vec3 point, struct footing *foot)
+{
+    slide_foot(net, net->axis[0].basis.degree, net->axis[1].basis.degree, point, foot);
+}
+
+KERNEL struct misfit settle_run(const struct samples *samples, const struct net *net, size_t p,
+                                size_t q, bool slide, size_t first, struct footing *feet)
+{
+    struct misfit sum = {0};
+    for (size_t i = first; i < min_size(first + BLOCK, samples->count); i++) {
+        const struct sample *sample = &samples->items[i];
+        struct footing foot = samples->feet[i];
+        if (slide) {
+            slide_foot(net, p, q, sample->point, &foot);
+        } else {
+            struct net_jet jet;
+            evaluate_at(net, p, q, &foot, false, &jet);
+            foot.error = vec3_distance(sample->point, jet.point);
+        }
+        feet[i] = foot;
+        const double weight = sample->weight * sample->emphasis;
+        if (weight == 0)
+            continue;
+        sum.count++;
+        sum.squares += weight * square(foot.error);
+        sum.weight += weight;
+        sum.plain_squares += square(foot.error);
+        sum.max = greater(sum.max, foot.error);
+    }
+    return sum;
+}
+
+VECTORISED static struct misfit settle_block(const struct samples *samples, const struct net *net,
+                                             bool slide, size_t first, struct footing *feet)
+{
+    if (net_is_bicubic(net))
+        return settle_run(samples, net, 3, 3, slide, first, feet);
+    return settle_run(samples, net, net->axis[0].basis.degree, net->axis[1].basis.degree, slide,
+                      first, feet);
+}
+
+struct misfit strak_samples_settle(const struct samples *samples, const struct net *net, bool slide,
+                                   struct footing *feet)
+{
+    struct misfit sum = {0};
+    for (size_t first = 0; first < samples->count; first += BLOCK * BLOCKS) {
+        const size_t blocks = min_size((samples->count - first + BLOCK - 1) / BLOCK, BLOCKS);
+        struct misfit parts[BLOCKS];
+#pragma omp parallel for schedule(dynamic, 4) if (blocks > 16)
+        for (size_t b = 0; b < blocks; b++)
+            parts[b] = settle_block(samples, net, slide, first + b * BLOCK, feet);
+        for (size_t b = 0; b < blocks; b++)
+            misfit_add(&sum, parts[b]);
+    }
+    return sum;
+}

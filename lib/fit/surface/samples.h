@@ -1,0 +1,82 @@
+/* The points of a surface fit, and where they stand on the net. */
+#ifndef STRAK_FIT_SURFACE_SAMPLES_H
+#define STRAK_FIT_SURFACE_SAMPLES_H
+
+#include <stdint.h>
+
+#include "fit/surface/net.h"
+
+struct sample {
+    struct vec3 point; /* normalised */
+    double weight;     /* the user's */
+    float emphasis;    /* a factor on the weight: below 1 for an outlier, above for a miss */
+    uint32_t source;   /* its place in the input */
+};
+
+struct footing {
+    double uv[2];
+    double error; /* the distance from the net's point there */
+    uint32_t span[2];
+};
+
+struct samples {
+    size_t count;
+    struct sample *items;
+    struct footing *feet;
+};
+
+/* The errors of the samples that have any weight. */
+struct misfit {
+    size_t count;
+    double squares, weight; /* sums with weight and emphasis */
+    double plain_squares;   /* with neither */
+    double max;
+};
+
+static inline void misfit_add(struct misfit *sum, struct misfit part)
+{
+    sum->count += part.count;
+    sum->squares += part.squares;
+    sum->weight += part.weight;
+    sum->plain_squares += part.plain_squares;
+    sum->max = greater(sum->max, part.max);
+}
+
+enum strak_status strak_samples_init(struct samples *samples, size_t count,
+                                     struct strak_error *error);
+void strak_samples_release(struct samples *samples);
+
+void strak_samples_confine(struct samples *samples, const struct axis_form form[2]);
+
+/* Brings samples with near parameters together in memory. */
+enum strak_status strak_samples_sort(struct samples *samples, const struct axis_form form[2],
+                                     struct strak_error *error);
+
+/* About `wanted` of the sorted samples, evenly, with their weights raised to stand for all. */
+enum strak_status strak_samples_thin(const struct samples *samples, size_t wanted,
+                                     struct samples *few, struct strak_error *error);
+
+/* Sets `feet` from the samples' own, which it may be. With `slide` each moves downhill to the
+ * nearest point of the net; without, it keeps its parameters. */
+struct misfit strak_samples_settle(const struct samples *samples, const struct net *net, bool slide,
+                                   struct footing *feet);
+
+/* The same for one point. */
+void strak_net_slide(const struct net *net, struct vec3 point, struct footing *foot);
+
+/* Whether a side of the domain stops the foot, whose point lies `pull` further along the axis. */
+static inline bool axis_stops(const struct axis *axis, double t, double pull)
+{
+    return axis->form.closure == CLOSURE_OPEN &&
+           ((t <= axis->form.start && pull < 0) || (t >= axis->form.end && pull > 0));
+}
+
+/* Into the domain: round a seam, or to the nearer end. */
+static inline double axis_confine(const struct axis_form *form, double t)
+{
+    if (form->closure != CLOSURE_OPEN && (t < form->start || t > form->end))
+        t -= (form->end - form->start) * floor((t - form->start) / (form->end - form->start));
+    return clamp(t, form->start, form->end);
+}
+
+#endif

@@ -1,0 +1,222 @@
+#include "fit/surface/shapes.h"
+
+#include "base/memory.h"
+#include "fit/surface/axes.h"
+
+enum {
+    SECTORS = 720
+};
+
+/* x is made square to z. */
+static struct transform local_frame(struct vec3 origin, struct vec3 x, struct vec3 z)
+{
+    z = vec3_unit(z);
+    x = vec3_add_scaled(x, -vec3_dot(x, z), z);
+    x = vec3_length(x) > 1e-6 ? vec3_unit(x) : vec3_perpendicular(z);
+    return transform_inverse(&(struct transform){{x, vec3_cross(z, x), z}, origin});
+}
+
+struct vec3 strak_shape_coordinates(const struct shape *shape, struct vec3 point)
+{
+    const struct vec3 at = transform_point(&shape->to_local, point);
+    if (shape->kind == SHAPE_PLANE)
+        return vec3(at.x, at.y, 0);
+    const double from_axis = sqrt(square(at.x) + square(at.y));
+    if (shape->kind == SHAPE_CAP)
+        return vec3_scale(vec3_unit(vec3(at.x, at.y, 0)),
+                          shape->radius[0] * atan2(from_axis, at.z));
+    const double around = shape->radius[0] * atan2(at.y, at.x);
+    if (shape->kind == SHAPE_CYLINDER)
+        return vec3(around, at.z, 0);
+    const double from_centre = shape->kind == SHAPE_RING ? from_axis - shape->radius[0] : from_axis;
+    return vec3(around, shape->radius[1] * atan2(at.z, from_centre), 0);
+}
+
+/* The widest range of one of the shape's angles that holds no point; `middle` gets its middle. */
+static double widest_gap(const struct sketch *sketch, const struct shape *shape, size_t axis,
+                         double *middle)
+{
+    bool filled[SECTORS] = {0};
+    for (size_t i = 0; i < sketch->pool_count; i++) {
+        const double angle =
+            vec3_at(strak_shape_coordinates(shape, sketch->pool[i]), axis) / shape->radius[axis];
+        filled[(size_t)clamp((angle / (2 * M_PI) + 0.5) * SECTORS, 0, SECTORS - 1)] = true;
+    }
+    size_t widest = 0;
+    *middle = M_PI;
+    for (size_t k = 0, run = 0; k < 2 * SECTORS; k++) {
+        run = filled[k % SECTORS] ? 0 : run + 1;
+        if (run > widest) {
+            widest = run;
+            *middle = 2 * M_PI * ((double)k + 1 - (double)run / 2) / SECTORS - M_PI;
+        }
+    }
+    return 2 * M_PI * (double)widest / SECTORS;
+}
+
+static bool gap_is_narrow(const struct sketch *sketch, double gap, double radius)
+{
+    return gap < radians(62) && gap * radius < 2 * sketch->spacing;
+}
+
+bool strak_find_plane(const struct sketch *sketch, struct shape *shape)
+{
+    const struct principal_axes axes = strak_principal_axes(sketch->points, sketch->count);
+    const struct vec3 normal = vec3_scale(axes.axis[2], axes.axis[2].z < 0 ? -1 : 1);
+    *shape = (struct shape){
+        SHAPE_PLANE, local_frame(axes.centre, axes.axis[0], normal), {1, 1}, {false, false}};
+    return true;
+}
+
+struct round_fit {
+    struct vec3 centre;
+    double radius, rms;
+};
+
+/* The sphere, or for a unit `axis` the cylinder along it, that minimises the sum of
+ * (|P - centre|^2 - radius^2)^2. That is linear in the centre. */
+static struct round_fit fit_round(const struct sketch *sketch, struct vec3 middle, struct vec3 axis)
+{
+    struct transform moments = {0};
+    struct vec3 right = {0};
+    for (size_t k = 0; k < 3; k++)
+        moments.axis[k] = vec3_scale(axis, vec3_at(axis, k));
+    for (size_t i = 0; i < sketch->count; i++) {
+        struct vec3 offset = vec3_sub(sketch->points[i], middle);
+        offset = vec3_add_scaled(offset, -vec3_dot(offset, axis), axis);
+        for (size_t k = 0; k < 3; k++)
+            moments.axis[k] = vec3_add_scaled(moments.axis[k], vec3_at(offset, k), offset);
+        right = vec3_add_scaled(right, vec3_squared(offset) / 2, offset);
+    }
+    if (!(transform_determinant(&moments) > 0))
+        return (struct round_fit){.rms = INFINITY};
+    const struct transform inverse = transform_inverse(&moments);
+    struct round_fit fit = {vec3_add(middle, transform_vector(&inverse, right)), 0, 0};
+    for (size_t i = 0; i < sketch->count; i++) {
+        const struct vec3 offset = vec3_sub(sketch->points[i], fit.centre);
+        const double radius = vec3_length(vec3_add_scaled(offset, -vec3_dot(offset, axis), axis));
+        fit.radius += radius / (double)sketch->count;
+        fit.rms += square(radius) / (double)sketch->count;
+    }
+    /* The cloud is of size 1, so a much larger radius is a plane's. */
+    fit.rms = fit.radius > 0 && fit.radius < 1e3 ? sqrt(greater(fit.rms - square(fit.radius), 0))
+                                                 : INFINITY;
+    return fit;
+}
+
+/* The axis is square to the normals; but a scan of rings far apart has normals along it. */
+bool strak_find_cylinder(const struct sketch *sketch, bool closed, struct shape *shape)
+{
+    const struct principal_axes normals =
+                                    strak_axes_about(vec3(0, 0, 0), sketch->normals, sketch->count),
+                                points = strak_principal_axes(sketch->points, sketch->count);
+    const struct vec3 others[] = {normals.axis[0], normals.axis[1], points.axis[0], points.axis[1],
+                                  points.axis[2]};
+    struct vec3 axis = normals.axis[2];
+    struct round_fit best = fit_round(sketch, points.centre, axis);
+    for (size_t k = 0; k < LENGTH_OF(others); k++) {
+        const struct round_fit fit = fit_round(sketch, points.centre, others[k]);
+        if (fit.rms < 0.5 * best.rms) {
+            best = fit;
+            axis = others[k];
+        }
+    }
+    if (!isfinite(best.rms))
+        return false;
+    const struct vec3 x = vec3_perpendicular(axis), y = vec3_cross(axis, x);
+    *shape = (struct shape){
+        SHAPE_CYLINDER, local_frame(best.centre, x, axis), {best.radius, 1}, {false, false}};
+    double middle;
+    const double gap = widest_gap(sketch, shape, 0, &middle);
+    shape->closed[0] = closed || gap_is_narrow(sketch, gap, best.radius);
+    shape->to_local = local_frame(
+        best.centre, vec3_add_scaled(vec3_scale(x, -cos(middle)), -sin(middle), y), axis);
+    return true;
+}
+
+bool strak_find_sphere(const struct sketch *sketch, bool closed, struct shape *shape)
+{
+    const struct principal_axes axes = strak_principal_axes(sketch->points, sketch->count);
+    const struct round_fit fit = fit_round(sketch, axes.centre, vec3(0, 0, 0));
+    if (!isfinite(fit.rms))
+        return false;
+    const struct vec3 middle = vec3_sub(axes.centre, fit.centre);
+    const bool lopsided = vec3_length(middle) > 0.06 * fit.radius;
+    for (size_t i = 0; i < sketch->count; i++)
+        if (!lopsided || vec3_angle(vec3_sub(sketch->points[i], fit.centre), middle) > radians(155))
+            closed = true;
+    const struct vec3 axis = lopsided ? middle : axes.axis[0];
+    *shape = (struct shape){closed ? SHAPE_GLOBE : SHAPE_CAP,
+                            local_frame(fit.centre, axes.axis[1], axis),
+                            {fit.radius, fit.radius},
+                            {closed, false}};
+    return true;
+}
+
+bool strak_find_ring(const struct sketch *sketch, bool closed, struct shape *shape)
+{
+    const struct principal_axes axes = strak_principal_axes(sketch->points, sketch->count);
+    const struct round_fit fit = fit_round(sketch, axes.centre, axes.axis[2]);
+    if (!isfinite(fit.rms) || !(axes.variance[2] > 0))
+        return false;
+    *shape = (struct shape){SHAPE_RING,
+                            local_frame(fit.centre, axes.axis[0], axes.axis[2]),
+                            {fit.radius, sqrt(square(fit.rms) + axes.variance[2])},
+                            {true, true}};
+    double middle;
+    for (size_t axis = 0; axis < 2 && !closed; axis++)
+        if (!gap_is_narrow(sketch, widest_gap(sketch, shape, axis, &middle), shape->radius[axis]))
+            return false;
+    return true;
+}
+
+static int compare_points(const void *first, const void *second)
+{
+    const struct vec3 *a = first, *b = second;
+    return a->x != b->x ? compare_doubles(&a->x, &b->x) : compare_doubles(&a->y, &b->y);
+}
+
+/* Andrew's monotone chain; the first corner stands at the end again. */
+static size_t convex_hull(struct vec3 *points, size_t count, struct vec3 *hull)
+{
+    qsort(points, count, sizeof *points, compare_points);
+    size_t size = 0, kept = 1;
+    for (size_t k = 0; k + 1 < 2 * count; k++) {
+        const struct vec3 point = points[k < count ? k : 2 * count - 2 - k];
+        if (k == count)
+            kept = size;
+        while (size > kept &&
+               vec3_cross(vec3_sub(hull[size - 1], hull[size - 2]), vec3_sub(point, hull[size - 1]))
+                       .z <= 0)
+            size--;
+        hull[size++] = point;
+    }
+    return size;
+}
+
+/* The smallest rectangle has a side along an edge of the hull. */
+enum strak_status strak_tightest_direction(const struct vec3 *points, size_t count,
+                                           struct vec3 *direction, struct strak_error *error)
+{
+    struct vec3 *sorted = NEW_ARRAY(struct vec3, 3 * count);
+    if (!sorted)
+        return OUT_OF_MEMORY(error);
+    memcpy(sorted, points, count * sizeof *points);
+    struct vec3 *hull = sorted + count;
+    const size_t corners = convex_hull(sorted, count, hull);
+    double least = INFINITY;
+    *direction = vec3(1, 0, 0);
+    for (size_t k = 1; k < corners; k += 1 + corners / 500) {
+        const struct vec3 x = vec3_unit(vec3_sub(hull[k], hull[k - 1])), y = vec3(-x.y, x.x, 0);
+        struct box box = box_empty();
+        for (size_t i = 0; i < corners; i++)
+            box_include(&box, vec3(vec3_dot(hull[i], x), vec3_dot(hull[i], y), 0));
+        const struct vec3 size = vec3_sub(box.high, box.low);
+        if (size.x > 0 && size.x * size.y < least) {
+            least = size.x * size.y;
+            *direction = size.x >= size.y ? x : y;
+        }
+    }
+    free(sorted);
+    return STRAK_OK;
+}

@@ -1,0 +1,281 @@
+/*
+ * Coupling k components costs k^3 times the scalar factorisation. A narrow band is factored whole
+ * all the same; a wide one is solved by conjugate gradients, with the scalar factor as the
+ * preconditioner.
+ */
+#include "fit/surface/solver.h"
+
+#include "base/memory.h"
+#include "fit/homogeneous.h"
+#include "fit/surface_fit.h"
+
+enum {
+    WIDEST_COUPLED = 480, /* diagonals */
+    MOST_COUPLED_BYTES = 100000000,
+    MOST_GRADIENT_STEPS = 20
+};
+
+static size_t place_along(const struct axis *axis, size_t j)
+{
+    return axis->form.closure == CLOSURE_OPEN ? j : folded_index(j, axis_period(axis));
+}
+
+/* A control point on a pole stands for the first of its row. */
+static size_t grid_place(const struct net *net, size_t fast, size_t i, size_t j)
+{
+    size_t index[2] = {i, j};
+    for (size_t d = 0; d < 2; d++)
+        if ((net->axis[d].form.pole[0] && index[d] == 0) ||
+            (net->axis[d].form.pole[1] && index[d] + 1 == net->axis[d].basis.count))
+            index[1 - d] = 0;
+    return place_along(&net->axis[1 - fast], index[1 - fast]) * axis_period(&net->axis[fast]) +
+           place_along(&net->axis[fast], index[fast]);
+}
+
+/* Numbers the unknowns with one direction running fastest, and finds the band's width. */
+static void number_unknowns(struct solver *solver, size_t fast, size_t *ranks)
+{
+    const struct net *net = solver->net;
+    const size_t columns = net->axis[0].basis.count, count = net_count(net);
+    memset(ranks, 0, count * sizeof *ranks);
+    for (size_t k = 0; k < count; k++) {
+        solver->unknown[k] = grid_place(net, fast, k % columns, k / columns);
+        ranks[solver->unknown[k]] = 1;
+    }
+    solver->unknowns = solver->width = 0;
+    for (size_t k = 0; k < count; k++)
+        ranks[k] = ranks[k] ? solver->unknowns++ : 0;
+    for (size_t k = 0; k < count; k++)
+        solver->unknown[k] = ranks[solver->unknown[k]];
+    for (size_t j = 0; j < axis_spans(&net->axis[1]); j++)
+        for (size_t i = 0; i < axis_spans(&net->axis[0]); i++) {
+            size_t low = SIZE_MAX, high = 0;
+            for (size_t c = j; c <= j + net->axis[1].basis.degree; c++)
+                for (size_t a = i; a <= i + net->axis[0].basis.degree; a++) {
+                    low = min_size(low, solver->unknown[c * columns + a]);
+                    high = max_size(high, solver->unknown[c * columns + a]);
+                }
+            solver->width = max_size(solver->width, high - low);
+        }
+}
+
+enum strak_status strak_solver_check_size(const struct axis_form form[2], const size_t spans[2],
+                                          bool rational, bool fixed, struct strak_error *error)
+{
+    double count[2], reach[2];
+    for (size_t d = 0; d < 2; d++) {
+        count[d] = (double)spans[d] + (double)form[d].degree;
+        reach[d] = (double)form[d].degree * (form[d].closure == CLOSURE_OPEN ? 1 : 2);
+    }
+    const double width = lesser(count[0] * reach[1] + reach[0], count[1] * reach[0] + reach[1]);
+    const double parts = rational ? MOST_PARTS + 1 : fixed ? 2 : 8;
+    const double pairs = (double)((form[0].degree + 1) * (form[1].degree + 1));
+    const double bytes = count[0] * count[1] * (width + parts * pairs + 64) * sizeof(double);
+    if (bytes > MAX_SURFACE_BYTES)
+        return FAIL(error, STRAK_TOO_LARGE,
+                    "a net of %.0f by %.0f would need %.3g GB, and the limit is %g GB; ask for "
+                    "fewer control points or a lower degree",
+                    count[0], count[1], bytes / 1e9, MAX_SURFACE_BYTES / 1e9);
+    return STRAK_OK;
+}
+
+enum strak_status strak_solver_init(struct solver *solver, const struct net *net, enum rows rows,
+                                    struct strak_error *error)
+{
+    *solver = (struct solver){net, rows, .unknown = NEW_ARRAY(size_t, net_count(net)),
+                              .share = NEW_ARRAY(lanes, net_count(net))};
+    size_t *ranks = NEW_ARRAY(size_t, net_count(net));
+    if (!ranks || !solver->unknown || !solver->share) {
+        free(ranks);
+        strak_solver_release(solver);
+        return OUT_OF_MEMORY(error);
+    }
+    number_unknowns(solver, ALONG_V, ranks);
+    const size_t other_width = solver->width, coupling = rows_coupling(rows);
+    number_unknowns(solver, ALONG_U, ranks);
+    if (other_width < solver->width)
+        number_unknowns(solver, ALONG_V, ranks);
+    free(ranks);
+    const size_t width = coupling * solver->width;
+    solver->coupled = coupling > 0 && width <= WIDEST_COUPLED &&
+                      coupling * solver->unknowns * width * sizeof(double) <= MOST_COUPLED_BYTES;
+    for (size_t j = 0; j < net_count(net); j++) {
+        const double share = coupling == LANES ? 1 : net->control[j][WEIGHT];
+        solver->share[j] = (lanes){share, share, share, coupling == LANES};
+    }
+    return STRAK_OK;
+}
+
+void strak_solver_release(struct solver *solver)
+{
+    free(solver->unknown);
+    free(solver->share);
+    strak_band_release(&solver->band);
+    *solver = (struct solver){0};
+}
+
+/* What joins control points `row` and `column`, whose unknowns are in the lower triangle. */
+KERNEL void add_block(const struct solver *solver, const struct sums *sums, struct blend blend,
+                      size_t pair, size_t row, size_t column, size_t size, struct band *band)
+{
+    static const unsigned char part_of[4][4] = {
+        {1, 2, 4, 7}, {2, 3, 5, 8}, {4, 5, 6, 9}, {7, 8, 9, 10}};
+    const double *entry = sums->entries + pair * sums->parts;
+    const double scalar = blend.mass * entry[PART_MASS] + blend.bending * sums->bending[pair];
+    const size_t top = size * solver->unknown[row], left = size * solver->unknown[column];
+    for (size_t b = 0; b < size; b++)
+        for (size_t a = top == left ? b : 0; a < size; a++) {
+            double value = blend.data * entry[size == 1 ? PART_MASS : part_of[a][b]];
+            if (a == b)
+                value += scalar + (a == WEIGHT ? blend.pull * entry[PART_MASS] : 0);
+            *band_at(band, top + a, left + b) +=
+                value * solver->share[row][a] * solver->share[column][b];
+        }
+}
+
+KERNEL void fill_band(const struct solver *solver, const struct sums *sums, struct blend blend,
+                      size_t size, struct band *band)
+{
+    const struct basis *u = &solver->net->axis[0].basis, *v = &solver->net->axis[1].basis;
+    for (size_t column = 0; column < net_count(solver->net); column++) {
+        const size_t a = column % u->count, c = column / u->count;
+        for (size_t d = c - min_size(c, v->degree); d < min_size(c + v->degree + 1, v->count); d++)
+            for (size_t b = a - min_size(a, u->degree); b < min_size(a + u->degree + 1, u->count);
+                 b++)
+                if (solver->unknown[d * u->count + b] >= solver->unknown[column])
+                    add_block(solver, sums, blend, pair_index(solver->net, a, b, c, d),
+                              d * u->count + b, column, size, band);
+    }
+}
+
+/* With `size` 1, the scalar matrix. The ridge is on a step, so it pulls towards no place. */
+static enum strak_status make_band(const struct solver *solver, const struct sums *sums,
+                                   struct blend blend, size_t size, struct band *band,
+                                   struct strak_error *error)
+{
+    const enum strak_status status =
+        strak_band_reset(band, size * solver->unknowns, size * (solver->width + 1) - 1, error);
+    if (status != STRAK_OK)
+        return status;
+    if (size == 1)
+        fill_band(solver, sums, blend, 1, band);
+    else
+        fill_band(solver, sums, blend, size, band);
+    for (size_t k = 0; k < band->size; k++)
+        *band_at(band, k, k) = *band_at(band, k, k) * (1 + 64 * DBL_EPSILON) + DBL_MIN;
+    return STRAK_OK;
+}
+
+/* Gathers by unknown, solves with the band's factor, and scatters by control point. */
+static void substitute(const struct solver *solver, const lanes *right, lanes *step, double *work)
+{
+    const size_t parts = max_size(rows_coupling(solver->rows), 3), count = net_count(solver->net);
+    const size_t by_unknown = solver->coupled ? parts : 1,
+                 by_part = solver->coupled ? 1 : solver->unknowns;
+    memset(work, 0, parts * solver->unknowns * sizeof *work);
+    for (size_t j = 0; j < count; j++)
+        for (size_t c = 0; c < parts; c++)
+            work[solver->unknown[j] * by_unknown + c * by_part] +=
+                solver->share[j][c] * right[j][c];
+    strak_band_solve(&solver->band, solver->coupled ? 1 : parts, work);
+    for (size_t j = 0; j < count; j++) {
+        step[j][WEIGHT] = 0;
+        for (size_t c = 0; c < parts; c++)
+            step[j][c] = solver->share[j][c] * work[solver->unknown[j] * by_unknown + c * by_part];
+    }
+}
+
+/* `vectors` holds four by control point. Stopping early only damps the step. */
+static void conjugate_gradients(const struct solver *solver, const struct sums *sums,
+                                struct blend blend, const lanes *right, lanes *step, lanes *vectors,
+                                double *work)
+{
+    const size_t count = net_count(solver->net);
+    lanes *rest = vectors, *guess = rest + count, *way = guess + count, *product = way + count;
+    memcpy(rest, right, count * sizeof *rest);
+    memset(step, 0, count * sizeof *step);
+    double last = 0, gained = 0;
+    for (int round = 1; round <= MOST_GRADIENT_STEPS; round++) {
+        substitute(solver, rest, guess, work);
+        const double size = lanes_inner(rest, guess, count);
+        for (size_t j = 0; j < count; j++)
+            way[j] = guess[j] + (last > 0 ? size / last : 0) * way[j];
+        strak_sums_multiply(sums, solver->net, blend, way, product);
+        const double length = size / lanes_inner(way, product, count);
+        if (!(length > 0 && isfinite(length)))
+            return;
+        for (size_t j = 0; j < count; j++) {
+            step[j] += length * way[j];
+            rest[j] -= length * product[j];
+        }
+        last = size;
+        gained += length * size;
+        if (round > 3 && length * size * round < 0.1 * gained)
+            return;
+    }
+}
+
+enum strak_status strak_solver_step(struct solver *solver, const struct sums *sums,
+                                    struct blend blend, const lanes *right, lanes *step,
+                                    struct strak_error *error)
+{
+    const size_t coupling = rows_coupling(solver->rows), count = net_count(solver->net);
+    const enum strak_status status =
+        make_band(solver, sums, blend, solver->coupled ? coupling : 1, &solver->band, error);
+    if (status != STRAK_OK)
+        return status;
+    if (!strak_band_factor(&solver->band))
+        return FAIL(error, STRAK_SINGULAR,
+                    "the points do not fix a surface; their parameters may lie on one line");
+    lanes *work = NEW_ARRAY(lanes, 5 * count);
+    if (!work)
+        return OUT_OF_MEMORY(error);
+    if (solver->coupled || coupling == 0)
+        substitute(solver, right, step, (double *)work);
+    else
+        conjugate_gradients(solver, sums, blend, right, step, work + count, (double *)work);
+    free(work);
+    return STRAK_OK;
+}
+
+enum strak_status strak_solver_freedom(const struct solver *solver, const struct sums *sums,
+                                       double *freedom, struct strak_error *error)
+{
+    struct band inverse = {0}, mass = {0};
+    enum strak_status status = strak_band_invert(&solver->band, &inverse, error);
+    if (status == STRAK_OK)
+        status = make_band(solver, sums, (struct blend){.mass = 1}, 1, &mass, error);
+    if (status == STRAK_OK)
+        *freedom = strak_band_inner(&inverse, &mass);
+    strak_band_release(&inverse);
+    strak_band_release(&mass);
+    return status;
+}
+
+enum strak_status strak_solver_homogeneous(struct solver *solver, const struct sums *sums,
+                                           double bending, double weight_ratio, lanes *control,
+                                           struct strak_error *error)
+{
+    const size_t count = net_count(solver->net);
+    struct normal_eq ones = {.sides = 1, .right = NEW_ARRAY(double, solver->unknowns)};
+    struct control *found = NEW_ARRAY(struct control, solver->unknowns);
+    enum strak_status status = ones.right && found ? STRAK_OK : OUT_OF_MEMORY(error);
+    if (status == STRAK_OK)
+        status = make_band(solver, sums, (struct blend){.mass = 1}, 1, &ones.matrix, error);
+    if (status == STRAK_OK)
+        status = make_band(solver, sums, (struct blend){.data = 1, .bending = bending}, LANES,
+                           &solver->band, error);
+    for (size_t j = 0; j < count && status == STRAK_OK; j++)
+        ones.right[solver->unknown[j]] += sums->descent[j][WEIGHT];
+    if (status == STRAK_OK)
+        status = strak_homogeneous_solve(&solver->band, &ones,
+                                         &(struct homogeneous_frame){.dim = 3, .size = 1},
+                                         weight_ratio, found, error);
+    for (size_t j = 0; j < count && status == STRAK_OK; j++) {
+        const struct control *point = &found[solver->unknown[j]];
+        control[j] = point->weight * (lanes){point->point.x, point->point.y, point->point.z, 1};
+    }
+    strak_normal_eq_release(&ones);
+    free(found);
+    return status;
+}

@@ -1,0 +1,52 @@
+/* Start parameters for the samples of a surface fit. */
+#ifndef STRAK_FIT_SURFACE_START_H
+#define STRAK_FIT_SURFACE_START_H
+
+#include "fit/surface/fitting.h"
+
+/* The domain that the parameters fill. */
+struct start {
+    struct axis_form form[2]; /* but for the degrees */
+    size_t spans[2];          /* the fewest that can follow the cloud's turns, or 0 */
+    const char *origin;
+};
+
+static inline struct axis_form unit_form(bool closed)
+{
+    return (struct axis_form){3, 0, 1, closed ? CLOSURE_PERIODIC : CLOSURE_OPEN, {false, false}};
+}
+
+/* Sets the parameters to where a point is in a range, as shares of it. */
+static inline void place_in_range(struct footing *foot, struct box range, struct vec3 at)
+{
+    const struct vec3 size = vec3_sub(range.high, range.low), offset = vec3_sub(at, range.low);
+    *foot =
+        (struct footing){.uv = {clamp(offset.x / size.x, 0, 1), clamp(offset.y / size.y, 0, 1)}};
+}
+
+/* Finds a base surface of the request's kind. Refuses a cloud that is no sheet. */
+enum strak_status strak_start_from_cloud(struct samples *samples,
+                                         const struct surface_request *request, struct start *start,
+                                         struct strak_error *error);
+
+/* Replaces parameters in the unit square by those on the Coons patch of their outline's sides. */
+enum strak_status strak_start_from_coons(struct samples *samples, const double size[2],
+                                         struct strak_error *error);
+
+/* Chord lengths, averaged over the rows and over the columns. */
+enum strak_status strak_start_from_grid(struct samples *samples,
+                                        const struct surface_points *points,
+                                        const struct surface_request *request, struct start *start,
+                                        struct strak_error *error);
+
+/* The samples' own parameters, which lie in `range`. */
+enum strak_status strak_start_from_range(struct box range, const struct surface_request *request,
+                                         struct start *start, struct strak_error *error);
+
+/* The points' own parameters on the request's base, or else their feet on it. */
+enum strak_status strak_start_from_base(struct samples *samples,
+                                        const struct surface_points *points,
+                                        const struct surface_request *request, struct start *start,
+                                        struct strak_error *error);
+
+#endif

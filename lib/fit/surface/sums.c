@@ -1,0 +1,346 @@
+/* Hot: built with -O3. */
+#include "fit/surface/sums.h"
+
+#include "base/memory.h"
+
+enum {
+    RUN = 1024,              /* samples of one cell that are summed on their own */
+    BATCH_NUMBERS = 1 << 17, /* of the runs' sums that wait to be added in order */
+    GROUP = 4,               /* samples that go into a run's sums together */
+    MOST_PAIRS = MAX_FIT_ORDER * (MAX_FIT_ORDER + 1) / 2,
+    MOST_PAIR_LANES = (MOST_PAIRS + 3) / 4
+};
+
+struct run {
+    size_t cell, first, count;
+};
+
+/* The samples in the order of their cells. */
+struct schedule {
+    uint32_t *order;
+    size_t run_count;
+    struct run *runs;
+};
+
+/* One sample's share: the B-splines' products in pairs, its G and its right side. */
+struct term {
+    double pairs_u[MOST_PAIRS];
+    lanes pairs_v[MOST_PAIR_LANES];
+    double parts[MOST_PARTS];
+    lanes descent;
+};
+
+KERNEL size_t pairs_of(size_t degree)
+{
+    return (degree + 1) * (degree + 2) / 2;
+}
+
+KERNEL size_t pair_lanes(size_t degree)
+{
+    return (pairs_of(degree) + 3) / 4;
+}
+
+KERNEL size_t parts_of(enum rows rows)
+{
+    return PART_COUPLED + rows_coupling(rows) * (rows_coupling(rows) + 1) / 2;
+}
+
+/* A run's sums are its weight, the right sides, then the entries by part, pair in u, pair in v. */
+KERNEL size_t run_lanes(size_t p, size_t q, size_t parts)
+{
+    return 1 + (p + 1) * (q + 1) + parts * pairs_of(p) * pair_lanes(q);
+}
+
+enum strak_status strak_sums_init(struct sums *sums, const struct net *net, enum rows rows,
+                                  struct strak_error *error)
+{
+    *sums = (struct sums){rows,
+                          parts_of(rows),
+                          NEW_ARRAY(double, pair_count(net) * parts_of(rows)),
+                          NEW_ARRAY(double, pair_count(net)),
+                          NEW_ARRAY(lanes, net_count(net)),
+                          NEW_ARRAY(double, net_cells(net))};
+    if (sums->entries && sums->bending && sums->descent && sums->cell_weight)
+        return STRAK_OK;
+    strak_sums_release(sums);
+    return OUT_OF_MEMORY(error);
+}
+
+void strak_sums_release(struct sums *sums)
+{
+    free(sums->entries);
+    free(sums->bending);
+    free(sums->descent);
+    free(sums->cell_weight);
+    *sums = (struct sums){0};
+}
+
+/* The projection M onto the directions in which the foot cannot follow the surface: the normal,
+ * and across a side of the domain that stops it. */
+KERNEL void held_directions(const struct net *net, const struct footing *foot,
+                            const struct net_jet *jet, struct vec3 residual, struct vec3 m[3])
+{
+    const bool stop_u = axis_stops(&net->axis[0], foot->uv[0], vec3_dot(residual, jet->du)),
+               stop_v = axis_stops(&net->axis[1], foot->uv[1], vec3_dot(residual, jet->dv));
+    if (stop_u && stop_v)
+        return;
+    const struct vec3 axis = stop_u ? jet->dv : stop_v ? jet->du : vec3_cross(jet->du, jet->dv);
+    const double squared = vec3_squared(axis);
+    if (!(squared > DBL_MIN))
+        return;
+    const struct vec3 scaled = vec3_scale(axis, 1 / squared);
+    const struct vec3 along[3] = {vec3_scale(scaled, axis.x), vec3_scale(scaled, axis.y),
+                                  vec3_scale(scaled, axis.z)};
+    for (size_t k = 0; k < 3; k++)
+        m[k] = stop_u || stop_v ? vec3_sub(m[k], along[k]) : along[k];
+}
+
+KERNEL struct vec3 apply(const struct vec3 m[3], struct vec3 a)
+{
+    return vec3(vec3_dot(m[0], a), vec3_dot(m[1], a), vec3_dot(m[2], a));
+}
+
+/* With X = H / h, dX = A dH for A = (I, -X) / h. Then G = A' M A, and the right side is A' M r. */
+KERNEL void set_distance_term(const struct net *net, enum rows rows, const struct sample *sample,
+                              const struct footing *foot, const struct net_jet *jet,
+                              struct term *term)
+{
+    const double inverse = net->rational ? 1 / jet->weight : 1;
+    const double factor = sample->weight * sample->emphasis * inverse, mass = factor * inverse;
+    struct vec3 residual = vec3_sub(sample->point, jet->point);
+    struct vec3 m[3] = {{1, 0, 0}, {0, 1, 0}, {0, 0, 1}};
+    if (rows == ROWS_ORTHOGONAL || rows == ROWS_RATIONAL_ORTHOGONAL) {
+        held_directions(net, foot, jet, residual, m);
+        residual = apply(m, residual);
+    }
+    term->parts[PART_MASS] = mass;
+    term->descent =
+        factor * (lanes){residual.x, residual.y, residual.z,
+                         rows_coupling(rows) == 4 ? -vec3_dot(residual, jet->point) : 0};
+    const struct vec3 mx = apply(m, jet->point);
+    const double g[] = {m[0].x, m[1].x, m[1].y, m[2].x, m[2].y,
+                        m[2].z, -mx.x,  -mx.y,  -mx.z,  vec3_dot(mx, jet->point)};
+    for (size_t k = PART_COUPLED; k < parts_of(rows); k++)
+        term->parts[k] = mass * g[k - PART_COUPLED];
+}
+
+/* G = I - q q' for the unit vector q along (P, 1). The right side is that of fitting h = 1. */
+KERNEL void set_homogeneous_term(const struct sample *sample, struct term *term)
+{
+    const double weight = sample->weight * sample->emphasis;
+    const double line[4] = {sample->point.x, sample->point.y, sample->point.z, 1};
+    const double squared = 1 + vec3_squared(sample->point);
+    term->parts[PART_MASS] = weight;
+    term->descent = (lanes){0, 0, 0, weight};
+    for (size_t a = 0, k = PART_COUPLED; a < 4; a++)
+        for (size_t b = 0; b <= a; b++)
+            term->parts[k++] = weight * ((a == b) - line[a] * line[b] / squared);
+}
+
+KERNEL void set_pairs(const double *values, size_t degree, double *pairs)
+{
+#pragma GCC unroll 4
+    for (size_t a = 0; a <= degree; a++)
+#pragma GCC unroll 4
+        for (size_t b = a; b <= degree; b++)
+            *pairs++ = values[a] * values[b];
+}
+
+KERNEL void add_group(const struct term *terms, size_t p, size_t q, size_t parts, lanes *entries)
+{
+    for (size_t part = 0; part < parts; part++, entries += pairs_of(p) * pair_lanes(q))
+        for (size_t j = 0; j < pair_lanes(q); j++) {
+            const lanes v0 = terms[0].parts[part] * terms[0].pairs_v[j],
+                        v1 = terms[1].parts[part] * terms[1].pairs_v[j],
+                        v2 = terms[2].parts[part] * terms[2].pairs_v[j],
+                        v3 = terms[3].parts[part] * terms[3].pairs_v[j];
+#pragma GCC unroll 10
+            for (size_t i = 0; i < pairs_of(p); i++)
+                entries[i * pair_lanes(q) + j] +=
+                    (terms[0].pairs_u[i] * v0 + terms[1].pairs_u[i] * v1) +
+                    (terms[2].pairs_u[i] * v2 + terms[3].pairs_u[i] * v3);
+        }
+}
+
+KERNEL void add_descent(const struct net_jet *jet, const struct term *term, size_t p, size_t q,
+                        lanes *descent)
+{
+#pragma GCC unroll 4
+    for (size_t j = 0; j <= q; j++) {
+        const lanes scaled = jet->values[1][j] * term->descent;
+#pragma GCC unroll 4
+        for (size_t i = 0; i <= p; i++)
+            descent[j * (p + 1) + i] += jet->values[0][i] * scaled;
+    }
+}
+
+KERNEL void sum_samples(const struct net *net, size_t p, size_t q, enum rows rows,
+                        const struct samples *samples, const uint32_t *order, size_t count,
+                        lanes *sums)
+{
+    const size_t span[2] = {samples->feet[order[0]].span[0], samples->feet[order[0]].span[1]};
+    struct term terms[GROUP];
+    memset(sums, 0, run_lanes(p, q, parts_of(rows)) * sizeof *sums);
+    for (size_t k = 0; k < GROUP; k++) {
+        memset(terms[k].pairs_u, 0, pairs_of(p) * sizeof(double));
+        memset(terms[k].pairs_v, 0, pair_lanes(q) * sizeof(lanes));
+    }
+    for (size_t first = 0; first < count; first += GROUP) {
+        for (size_t k = 0; k < GROUP; k++) {
+            if (first + k >= count) {
+                memset(terms[k].parts, 0, sizeof terms[k].parts);
+                continue;
+            }
+            const struct sample *sample = &samples->items[order[first + k]];
+            const struct footing *foot = &samples->feet[order[first + k]];
+            __builtin_prefetch(&samples->items[order[min_size(first + k + 8, count - 1)]]);
+            __builtin_prefetch(&samples->feet[order[min_size(first + k + 8, count - 1)]]);
+            struct net_jet jet;
+            net_jet_in_cell(net, p, q, span, foot->uv, rows != ROWS_PLAIN, &jet);
+            if (rows == ROWS_HOMOGENEOUS)
+                set_homogeneous_term(sample, &terms[k]);
+            else
+                set_distance_term(net, rows, sample, foot, &jet, &terms[k]);
+            set_pairs(jet.values[0], p, terms[k].pairs_u);
+            set_pairs(jet.values[1], q, (double *)terms[k].pairs_v);
+            sums[0][0] += sample->weight;
+            add_descent(&jet, &terms[k], p, q, sums + 1);
+        }
+        add_group(terms, p, q, parts_of(rows), sums + 1 + (p + 1) * (q + 1));
+    }
+}
+
+VECTORISED static void sum_run(const struct net *net, enum rows rows, const struct samples *samples,
+                               const uint32_t *order, size_t count, lanes *sums)
+{
+    if (net_is_bicubic(net) && rows == ROWS_PLAIN)
+        sum_samples(net, 3, 3, ROWS_PLAIN, samples, order, count, sums);
+    else if (net_is_bicubic(net))
+        sum_samples(net, 3, 3, rows, samples, order, count, sums);
+    else
+        sum_samples(net, net->axis[0].basis.degree, net->axis[1].basis.degree, rows, samples, order,
+                    count, sums);
+}
+
+static void add_run(struct sums *sums, const struct net *net, size_t cell, const lanes *run)
+{
+    const size_t p = net->axis[0].basis.degree, q = net->axis[1].basis.degree;
+    const size_t i = cell % axis_spans(&net->axis[0]), j = cell / axis_spans(&net->axis[0]);
+    sums->cell_weight[cell] += run[0][0];
+    run++;
+    for (size_t c = 0; c <= q; c++)
+        for (size_t a = 0; a <= p; a++)
+            sums->descent[(j + c) * net->axis[0].basis.count + i + a] += *run++;
+    const size_t row = 4 * pair_lanes(q), part_size = pairs_of(p) * row;
+    const double *column = (const double *)run;
+    for (size_t c = j; c <= j + q; c++)
+        for (size_t d = c; d <= j + q; d++, column++) {
+            const double *from = column;
+            for (size_t a = i; a <= i + p; a++) {
+                double *to = sums->entries + pair_index(net, a, a, c, d) * sums->parts;
+                for (size_t b = a; b <= i + p; b++, from += row)
+                    for (size_t part = 0; part < sums->parts; part++)
+                        *to++ += from[part * part_size];
+            }
+        }
+}
+
+static size_t cell_of(const struct net *net, const struct footing *foot)
+{
+    return foot->span[1] * axis_spans(&net->axis[0]) + foot->span[0];
+}
+
+static bool make_schedule(struct schedule *schedule, const struct net *net,
+                          const struct samples *samples)
+{
+    const size_t cells = net_cells(net);
+    size_t *next = NEW_ARRAY(size_t, cells);
+    *schedule = (struct schedule){NEW_ARRAY(uint32_t, samples->count), 0,
+                                  NEW_ARRAY(struct run, cells + samples->count / RUN)};
+    const bool allocated = next && schedule->order && schedule->runs;
+    if (allocated) {
+        for (size_t i = 0; i < samples->count; i++)
+            next[cell_of(net, &samples->feet[i])]++;
+        for (size_t cell = 0, first = 0; cell < cells; cell++) {
+            const size_t count = next[cell];
+            for (size_t done = 0; done < count; done += RUN)
+                schedule->runs[schedule->run_count++] =
+                    (struct run){cell, first + done, min_size(count - done, RUN)};
+            next[cell] = first;
+            first += count;
+        }
+        for (size_t i = 0; i < samples->count; i++)
+            schedule->order[next[cell_of(net, &samples->feet[i])]++] = (uint32_t)i;
+    }
+    free(next);
+    return allocated;
+}
+
+enum strak_status strak_sums_add(struct sums *sums, const struct net *net,
+                                 const struct samples *samples, struct strak_error *error)
+{
+    struct schedule schedule;
+    const bool scheduled = make_schedule(&schedule, net, samples);
+    const size_t size =
+        run_lanes(net->axis[0].basis.degree, net->axis[1].basis.degree, sums->parts);
+    const size_t batch = min_size(max_size(BATCH_NUMBERS / (4 * size), 8), schedule.run_count);
+    lanes *waiting = scheduled ? NEW_ARRAY(lanes, batch * size) : NULL;
+    for (size_t first = 0; waiting && first < schedule.run_count; first += batch) {
+        const struct run *runs = schedule.runs + first;
+        const size_t count = min_size(batch, schedule.run_count - first);
+#pragma omp parallel for schedule(dynamic, 2) if (samples->count > 8192)
+        for (size_t k = 0; k < count; k++)
+            sum_run(net, sums->rows, samples, schedule.order + runs[k].first, runs[k].count,
+                    waiting + k * size);
+        for (size_t k = 0; k < count; k++)
+            add_run(sums, net, runs[k].cell, waiting + k * size);
+    }
+    const enum strak_status status = waiting ? STRAK_OK : OUT_OF_MEMORY(error);
+    free(waiting);
+    free(schedule.order);
+    free(schedule.runs);
+    return status;
+}
+
+KERNEL void add_product(const struct sums *sums, struct blend blend, size_t pair, const lanes *x,
+                        lanes *sum)
+{
+    const double *entry = sums->entries + pair * sums->parts, *g = entry + PART_COUPLED;
+    const double mass = entry[PART_MASS];
+    *sum += (blend.mass * mass + blend.bending * sums->bending[pair] +
+             (lanes){0, 0, 0, blend.pull * mass}) *
+            *x;
+    if (blend.data == 0)
+        return;
+    const lanes y = blend.data * *x;
+    if (sums->rows == ROWS_PLAIN)
+        *sum += mass * y;
+    else if (sums->rows == ROWS_ORTHOGONAL)
+        *sum += y[0] * (lanes){g[0], g[1], g[3], 0} + y[1] * (lanes){g[1], g[2], g[4], 0} +
+                y[2] * (lanes){g[3], g[4], g[5], 0};
+    else
+        *sum += y[0] * (lanes){g[0], g[1], g[3], g[6]} + y[1] * (lanes){g[1], g[2], g[4], g[7]} +
+                y[2] * (lanes){g[3], g[4], g[5], g[8]} + y[3] * (lanes){g[6], g[7], g[8], g[9]};
+}
+
+VECTORISED static void multiply_row(const struct sums *sums, const struct net *net,
+                                    struct blend blend, size_t c, const lanes *x, lanes *product)
+{
+    const struct basis *u = &net->axis[0].basis, *v = &net->axis[1].basis;
+    for (size_t a = 0; a < u->count; a++) {
+        lanes sum = {0};
+        for (size_t d = c - min_size(c, v->degree); d < min_size(c + v->degree + 1, v->count); d++)
+            for (size_t b = a - min_size(a, u->degree); b < min_size(a + u->degree + 1, u->count);
+                 b++)
+                add_product(sums, blend, pair_index(net, a, b, c, d), &x[d * u->count + b], &sum);
+        product[c * u->count + a] = sum;
+    }
+}
+
+void strak_sums_multiply(const struct sums *sums, const struct net *net, struct blend blend,
+                         const lanes *x, lanes *product)
+{
+#pragma omp parallel for schedule(dynamic, 4) if (net_count(net) > 2000)
+    for (size_t c = 0; c < net->axis[1].basis.count; c++)
+        multiply_row(sums, net, blend, c, x, product);
+}

@@ -1,0 +1,282 @@
+#include "fit/surface_fit.h"
+
+#include "base/memory.h"
+#include "fit/surface/report.h"
+#include "fit/surface/start.h"
+#include "query/nearest.h"
+#include "query/trim_index.h"
+
+enum {
+    MOST_SEARCHES = 4096 /* points whose nearest point is looked for on the whole surface */
+};
+
+struct job {
+    const struct surface_points *points;
+    const struct surface_request *request;
+    struct extent extent;
+    struct frame frame;
+    struct samples samples;
+    struct start start;
+    struct net base;
+    struct fitting fit;
+};
+
+struct surface_request strak_surface_request_default(void)
+{
+    return (struct surface_request){
+        .max_count = 40000, .degree = {3, 3}, .weight_ratio = 20, .iterations = 10};
+}
+
+static enum strak_status check_counts(const struct surface_request *request,
+                                      const struct axis_form form[2], struct strak_error *error)
+{
+    size_t spans[2];
+    for (size_t d = 0; d < 2; d++) {
+        const bool closed = form[d].closure != CLOSURE_OPEN;
+        const size_t fewest = form[d].closure == CLOSURE_PERIODIC
+                                  ? form[d].degree + 3
+                                  : max_size(form[d].degree + 1, closed ? 4 : 2);
+        if (request->count[d] < fewest)
+            return FAIL(error, STRAK_BAD_OPTION,
+                        "degree %zu needs at least %zu control points in %c%s, not %zu",
+                        form[d].degree, fewest, "uv"[d], closed ? ", which is closed" : "",
+                        request->count[d]);
+        spans[d] = request->count[d] - form[d].degree;
+    }
+    return strak_solver_check_size(form, spans, request->rational, request->fixed, error);
+}
+
+enum strak_status strak_surface_request_check(const struct surface_request *request,
+                                              struct strak_error *error)
+{
+    struct axis_form form[2];
+    for (size_t d = 0; d < 2; d++) {
+        if (request->degree[d] < 1 || request->degree[d] > MAX_FIT_DEGREE)
+            return FAIL(error, STRAK_BAD_OPTION, "the degree must be from 1 to %d", MAX_FIT_DEGREE);
+        form[d] = unit_form(request->closed[d]);
+        form[d].degree = request->degree[d];
+    }
+    const size_t seams = (size_t)request->closed[0] + (size_t)request->closed[1];
+    if (!(request->tolerance >= 0 && request->weight_ratio >= 1))
+        return FAIL(error, STRAK_BAD_OPTION,
+                    "the tolerance is negative, or the weight ratio below 1");
+    if (request->rational && request->method == FIT_SCHOENBERG)
+        return FAIL(error, STRAK_BAD_OPTION, "Schoenberg's operator has no weights; leave out -r");
+    if (request->base_kind != BASE_AUTO &&
+        seams > (request->base_kind == BASE_CYLINDER || request->base_kind == BASE_SPHERE))
+        return FAIL(error, STRAK_BAD_OPTION, "that base surface does not close so; leave out -p");
+    return request->count[0] || request->count[1] ? check_counts(request, form, error) : STRAK_OK;
+}
+
+static bool is_refit(const struct surface_request *request)
+{
+    const struct strak_surface *base = request->base;
+    return base && !request->count[0] && !request->uniform && !request->rational &&
+           request->method != FIT_SCHOENBERG &&
+           max_size(base->basis[0].degree, base->basis[1].degree) <= MAX_FIT_DEGREE;
+}
+
+static enum strak_status find_start(struct job *job, struct strak_error *error)
+{
+    const struct surface_request *request = job->request;
+    if (request->base)
+        return strak_start_from_base(&job->samples, job->points, request, &job->start, error);
+    if (request->grid[0])
+        return strak_start_from_grid(&job->samples, job->points, request, &job->start, error);
+    if (job->points->uv && request->base_kind == BASE_AUTO)
+        return strak_start_from_range(job->extent.parameters, request, &job->start, error);
+    if (request->domain[0][0] < request->domain[0][1])
+        return FAIL(error, STRAK_BAD_OPTION, "--domain is for points with u and v columns");
+    return strak_start_from_cloud(&job->samples, request, &job->start, error);
+}
+
+/* Where parameters may slide, a base's seam need not stay a crease. */
+static enum strak_status settle_forms(struct job *job, struct strak_error *error)
+{
+    const struct surface_request *request = job->request;
+    for (size_t d = 0; d < 2; d++) {
+        struct axis_form *form = &job->start.form[d];
+        form->degree = max_size(request->degree[d], is_refit(request) ? form->degree : 1);
+        if (form->closure == CLOSURE_JOINED && !is_refit(request) &&
+            (request->closed[d] || !request->fixed))
+            form->closure = CLOSURE_PERIODIC;
+    }
+    return request->count[0] ? check_counts(request, job->start.form, error) : STRAK_OK;
+}
+
+static enum strak_status prepare(struct job *job, struct strak_error *error)
+{
+    const struct surface_request *request = job->request;
+    if (job->points->count > UINT32_MAX)
+        return FAIL(error, STRAK_TOO_LARGE, "%zu points are past the limit of %u",
+                    job->points->count, UINT32_MAX);
+    enum strak_status status = strak_extent_add(&job->extent, job->points, error);
+    if (status == STRAK_OK && is_refit(request) && job->extent.count > 0) {
+        const struct box box =
+            box_union(job->extent.space,
+                      control_box(request->base->control, surface_control_count(request->base)));
+        job->frame = (struct frame){box_centre(box), greater(box_diagonal(box), 1e-150)};
+        status = strak_net_of_surface(request->base, &job->frame, &job->base, error);
+    } else if (status == STRAK_OK) {
+        status = strak_extent_frame(&job->extent, &job->frame, error);
+    }
+    if (status == STRAK_OK)
+        status = strak_samples_init(&job->samples, job->extent.count, error);
+    if (status != STRAK_OK)
+        return status;
+    strak_samples_fill(&job->samples, job->points, &job->frame, job->extent.heaviest);
+    status = find_start(job, error);
+    if (status == STRAK_OK)
+        status = settle_forms(job, error);
+    if (status != STRAK_OK)
+        return status;
+    strak_samples_confine(&job->samples, job->start.form);
+    return strak_samples_sort(&job->samples, job->start.form, error);
+}
+
+/* The fit aims inside the tolerance by what writing the surface in the user's coordinates costs. */
+static enum strak_status run_fit(struct job *job, struct strak_error *error)
+{
+    const struct surface_request *request = job->request;
+    struct fitting *fit = &job->fit;
+    const double slack = 8 * DBL_EPSILON * box_reach(job->extent.space);
+    *fit = fitting_of(request, &job->samples);
+    fit->base = job->base.control ? &job->base : NULL;
+    fit->tolerance =
+        greater(request->tolerance * (1 - 1e-9) - slack, request->tolerance / 2) / job->frame.size;
+    fit->rounding =
+        strak_rounding_sigma(job->points->points, job->points->count, 3) / job->frame.size;
+    memcpy(fit->first_spans, job->start.spans, sizeof fit->first_spans);
+    return strak_fitting_run(fit, job->start.form, error);
+}
+
+static struct vec3 point_of(const struct job *job, size_t i)
+{
+    return job->points->points[job->samples.items[i].source];
+}
+
+/* Brings the errors to the user's units. Those that decide the verdict are measured again, on the
+ * surface as it is written. */
+static void measure_written(struct job *job, const struct strak_surface *surface)
+{
+    const double largest = job->fit.misfit.max,
+                 rounding = 64 * DBL_EPSILON * box_reach(job->extent.space) / job->frame.size;
+#pragma omp parallel for schedule(static) if (job->samples.count > 8192)
+    for (size_t i = 0; i < job->samples.count; i++) {
+        struct footing *foot = &job->samples.feet[i];
+        foot->error = foot->error < 0.5 * largest - rounding && !job->base.control
+                          ? foot->error * job->frame.size
+                          : vec3_distance(strak_surface_point(surface, foot->uv[0], foot->uv[1]),
+                                          point_of(job, i));
+    }
+}
+
+static void take_nearest(struct job *job, const struct nearest_search *search, size_t i)
+{
+    const struct nearest found = strak_nearest_point(search, point_of(job, i), INFINITY, NULL);
+    if (found.object != NO_OBJECT)
+        job->samples.feet[i] = (struct footing){{found.u, found.v}, fabs(found.distance), {0, 0}};
+}
+
+/* A foot that slid is only a local minimum, and may have left the loops. So the largest errors, and
+ * the feet outside the face, get a search of the whole face. */
+static enum strak_status measure_globally(struct job *job, const struct strak_surface *surface,
+                                          struct strak_error *error)
+{
+    const size_t count = job->samples.count;
+    struct nearest_search *search = NULL;
+    struct trim_index *index = NULL;
+    double *errors = NEW_ARRAY(double, count);
+    if (!errors)
+        return OUT_OF_MEMORY(error);
+    for (size_t i = 0; i < count; i++)
+        errors[i] = job->samples.items[i].emphasis > 0 ? job->samples.feet[i].error : 0;
+    const double large =
+        strak_select(errors, count, count - 1 - min_size(count / 20, MOST_SEARCHES));
+    free(errors);
+    enum strak_status status = strak_nearest_of_surface(surface, NULL, &search, error);
+    if (status == STRAK_OK)
+        status = strak_trim_index_build(surface->loops, surface->loop_count, &index, error);
+    if (status == STRAK_OK) {
+#pragma omp parallel for schedule(dynamic, 1024) if (count > 8192)
+        for (size_t i = 0; i < count; i++) {
+            const struct footing *foot = &job->samples.feet[i];
+            if (job->samples.items[i].emphasis > 0 &&
+                (foot->error > large || !strak_trim_contains(index, foot->uv[0], foot->uv[1])))
+                take_nearest(job, search, i);
+        }
+    }
+    strak_trim_index_free(index);
+    strak_nearest_free(search);
+    return status;
+}
+
+static enum strak_status sum_up(const struct job *job, struct surface_result *result,
+                                struct strak_error *error)
+{
+    if (job->request->wants_feet && !(result->feet = NEW_ARRAY(struct vec3, job->samples.count)))
+        return OUT_OF_MEMORY(error);
+    double squares = 0;
+    for (size_t i = 0; i < job->samples.count; i++) {
+        const struct footing *foot = &job->samples.feet[i];
+        if (job->samples.items[i].emphasis == 0) {
+            result->outliers++;
+            continue;
+        }
+        if (result->feet)
+            result->feet[result->used] = vec3(foot->uv[0], foot->uv[1], 0);
+        result->used++;
+        squares += square(foot->error);
+        if (foot->error > result->max) {
+            result->max = foot->error;
+            result->worst = job->samples.items[i].source;
+        }
+    }
+    result->rms = sqrt(squares / (double)result->used);
+    result->origin = job->start.origin;
+    return strak_surface_result_label(result, job->start.form, error);
+}
+
+static enum strak_status finish(struct job *job, struct surface_result *result,
+                                struct strak_error *error)
+{
+    const struct surface_request *request = job->request;
+    enum strak_status status =
+        strak_surface_of_net(&job->fit.net, &job->frame, &result->surface, error);
+    if (status == STRAK_OK && request->base && request->keep_loops)
+        status = strak_surface_copy_loops(&result->surface, request->base, error);
+    if (status != STRAK_OK)
+        return status;
+    measure_written(job, &result->surface);
+    if (!request->fixed)
+        status = measure_globally(job, &result->surface, error);
+    if (status == STRAK_OK)
+        status = sum_up(job, result, error);
+    return status == STRAK_OK ? strak_surface_result_judge(result, request, error) : status;
+}
+
+enum strak_status strak_fit_surface(const struct surface_points *points,
+                                    const struct surface_request *request,
+                                    struct surface_result *result, struct strak_error *error)
+{
+    struct job job = {points, request, .extent = extent_empty()};
+    *result = (struct surface_result){0};
+    enum strak_status status = strak_surface_request_check(request, error);
+    if (status == STRAK_OK)
+        status = prepare(&job, error);
+    if (status == STRAK_OK)
+        status = run_fit(&job, error);
+    if (status == STRAK_OK)
+        status = finish(&job, result, error);
+    strak_fitting_release(&job.fit);
+    strak_net_release(&job.base);
+    strak_samples_release(&job.samples);
+    return status;
+}
+
+void strak_surface_result_release(struct surface_result *result)
+{
+    strak_surface_release(&result->surface);
+    free(result->feet);
+    *result = (struct surface_result){0};
+}

@@ -1,0 +1,96 @@
+/* From a cloud of points to a surface. */
+#ifndef STRAK_FIT_SURFACE_FIT_H
+#define STRAK_FIT_SURFACE_FIT_H
+
+#include "fit/curve_request.h"
+#include "spline/surface.h"
+
+/* For the equations of one net; the points take about 200 bytes each on top. */
+#define MAX_SURFACE_BYTES 2e9
+
+/* In any order, unless they are a grid. The arrays are borrowed; all but `points` may be NULL. */
+struct surface_points {
+    size_t count;
+    const struct vec3 *points;
+    const struct vec3 *uv; /* start parameters (u, v, 0) */
+    const double *weights; /* at least 0; a point of weight 0 takes no part */
+};
+
+/* Where start parameters come from, when the points have none. */
+enum base_kind {
+    BASE_AUTO,
+    BASE_PLANE,
+    BASE_CYLINDER,
+    BASE_SPHERE,
+    BASE_COONS
+};
+
+/* Start from strak_surface_request_default. A size of 0 is not asked for; with none, BIC chooses.
+ */
+struct surface_request {
+    double tolerance;
+    size_t count[2];
+    size_t max_count; /* of control points, where the fit chooses */
+    bool uniform;     /* hold the knots evenly spaced */
+    size_t degree[2];
+    bool rational;
+    double weight_ratio;
+    bool fixed;
+    enum fit_method method;
+    size_t iterations; /* parameter corrections of FIT_LINEAR */
+    double smoothing;  /* or SMOOTH_AUTO */
+    bool robust;
+    bool closed[2];
+    double domain[2][2]; /* of given parameters; equal ends: their range */
+
+    enum base_kind base_kind;
+    size_t grid[2]; /* the points are rows of grid[0] */
+    /* Gives the parameters and the domain. Unless a count is asked for, the result is this surface
+     * plus a smooth displacement, and keeps its knots and weights. */
+    const struct strak_surface *base;
+    bool keep_loops; /* the base's */
+
+    bool wants_feet;
+    const struct observer *observer;
+};
+
+struct surface_result {
+    struct strak_surface surface; /* clamped, with the keys closed, points, max and rms */
+    size_t used, outliers;
+    size_t worst; /* the point with the largest error */
+    double max, rms;
+    struct vec3 *feet;  /* (u, v, 0) of the `used` points, in no order, if the request wants them */
+    const char *origin; /* of the start parameters, in a few words */
+};
+
+struct surface_request strak_surface_request_default(void);
+
+/* Refuses what no points could satisfy, so that a caller need not read them first. */
+enum strak_status strak_surface_request_check(const struct surface_request *request,
+                                              struct strak_error *error);
+
+/* STRAK_MISSED leaves the best surface found, and a message. Release the result whatever the
+ * status. */
+enum strak_status strak_fit_surface(const struct surface_points *points,
+                                    const struct surface_request *request,
+                                    struct surface_result *result, struct strak_error *error);
+void strak_surface_result_release(struct surface_result *result);
+
+/* Points with parameters that can be gone through several times. */
+struct surface_source {
+    /* Gives block number `index`, which lasts until the next call. A count of 0 is the end. */
+    enum strak_status (*block)(void *context, size_t index, struct surface_points *points,
+                               struct strak_error *error);
+    void *context;
+};
+
+/* Whether the request, on points with parameters, is one linear solve on known knots. */
+bool strak_surface_request_streams(const struct surface_request *request);
+
+/* The fit for such a request, in memory that does not grow with the points. */
+enum strak_status strak_fit_surface_stream(const struct surface_source *source,
+                                           const struct surface_request *request,
+                                           struct surface_result *result,
+                                           struct strak_error *error);
+
+#endif

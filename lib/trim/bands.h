@@ -1,0 +1,36 @@
+/* Seams and rims, for the making of faces. */
+#ifndef STRAK_TRIM_BANDS_H
+#define STRAK_TRIM_BANDS_H
+
+#include "trim/faces.h"
+#include "trim/repeat.h"
+
+static inline struct vec3 loop_end(const struct loop *loop)
+{
+    return curve_last_point(&loop->curves[loop->count - 1]);
+}
+
+static inline struct vec3 loop_start(const struct loop *loop)
+{
+    return curve_first_point(&loop->curves[0]);
+}
+
+/* The periods between a loop's ends; zero unless it is a rim. */
+static inline struct vec3 loop_turn(const struct repeat *repeat, const struct loop *loop)
+{
+    return repeat_shift(repeat, loop_start(loop), loop_end(loop));
+}
+
+struct box strak_loop_box(const struct loop *loop);
+
+/* The side from which a closed direction's period should start so as to cross none of the borders:
+ * the seam itself, if that does. */
+enum strak_status strak_choose_seam(const struct repeat *repeat, const struct borders *borders,
+                                    size_t direction, double *seam, struct strak_error *error);
+
+/* Replaces the rims by the outer loops of the bands between them, or with `holes` of the bands
+ * outside them. */
+enum strak_status strak_close_rims(const struct repeat *repeat, struct borders *borders, bool holes,
+                                   struct strak_error *error);
+
+#endif

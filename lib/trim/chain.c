@@ -1,0 +1,159 @@
+/*
+ * Paths through poles. A pole is a whole side of the domain, so the path is cut there: one curve
+ * runs into the side, a line runs along it, and the next curve leaves it.
+ */
+#include "base/memory.h"
+#include "trim/path.h"
+
+/* A step passes through a pole if it comes within this share of its length. */
+static const double NEAR_MISS = 0.05;
+
+enum {
+    NO_POLE = 4 /* the others are 2 direction + end */
+};
+
+struct walk {
+    const struct repeat *repeat;
+    struct trim_options options;
+    size_t count;
+    const struct vec3 *uv;
+    struct vec3 *points;
+    double reach;       /* a point this near to a pole is the pole, as far as the fit can tell */
+    struct vec3 *piece; /* the parameters of the curve in hand */
+    size_t length;
+    struct loop *chain;
+    struct trim_tally tally;
+};
+
+static size_t pole_near(const struct walk *walk, size_t from, size_t to)
+{
+    const struct vec3 a = walk->points[from % walk->count], b = walk->points[to % walk->count];
+    for (size_t pole = 0; pole < NO_POLE; pole++) {
+        if (!walk->repeat->pole[pole / 2][pole % 2])
+            continue;
+        const struct vec3 at = repeat_pole_point(walk->repeat, pole / 2, pole % 2);
+        const double share = segment_share(a, b, at);
+        const double limit = share > 0 && share < 1 ? NEAR_MISS * vec3_distance(a, b) : 0;
+        if (segment_distance(a, b, at) <= greater(limit, walk->reach))
+            return pole;
+    }
+    return NO_POLE;
+}
+
+static struct vec3 on_pole(const struct walk *walk, size_t pole, struct vec3 uv)
+{
+    *vec3_axis(&uv, pole / 2) = repeat_side(walk->repeat, pole / 2, pole % 2);
+    return uv;
+}
+
+static enum strak_status run_along_pole(struct loop *chain, struct vec3 to,
+                                        struct strak_error *error)
+{
+    const struct vec3 ends[2] = {curve_last_point(&chain->curves[chain->count - 1]), to};
+    if (vec3_equal(ends[0], ends[1]))
+        return STRAK_OK;
+    struct strak_curve line;
+    const enum strak_status status = strak_curve_polyline(&line, 2, ends, 2, error);
+    return status == STRAK_OK ? strak_loop_append(chain, &line, error) : status;
+}
+
+/* A later piece takes the turn nearest to the chain so far: of two ways round, the narrower. */
+static enum strak_status finish_piece(struct walk *walk, struct strak_error *error)
+{
+    struct loop *chain = walk->chain;
+    strak_repeat_unwrap(walk->repeat, walk->piece, walk->length);
+    enum strak_status status = STRAK_OK;
+    if (chain->count > 0) {
+        const struct vec3 shift = repeat_shift(walk->repeat, walk->piece[0],
+                                               curve_last_point(&chain->curves[chain->count - 1]));
+        for (size_t i = 0; i < walk->length; i++)
+            walk->piece[i] = vec3_add(walk->piece[i], shift);
+        status = run_along_pole(chain, walk->piece[0], error);
+    }
+    struct strak_curve curve;
+    if (status == STRAK_OK)
+        status = strak_fit_parameters(walk->repeat, walk->piece, walk->length, false,
+                                      &walk->options, &curve, &walk->tally, error);
+    walk->length = 0;
+    return status == STRAK_OK ? strak_loop_append(chain, &curve, error) : status;
+}
+
+/* A closed path is walked from just after a pole, `first`, and round to it again. */
+static enum strak_status walk_pieces(struct walk *walk, size_t first, bool closed,
+                                     struct strak_error *error)
+{
+    enum strak_status status = STRAK_OK;
+    size_t left = closed ? pole_near(walk, first + walk->count - 1, first) : NO_POLE;
+    for (size_t i = first; i < first + walk->count && status == STRAK_OK; i++) {
+        const bool is_last = i + 1 == first + walk->count;
+        const size_t ahead = is_last && !closed ? NO_POLE : pole_near(walk, i, i + 1);
+        const struct vec3 uv = walk->uv[i % walk->count];
+        if (pole_near(walk, i, i) == NO_POLE) {
+            if (walk->length == 0 && left != NO_POLE)
+                walk->piece[walk->length++] = on_pole(walk, left, uv);
+            walk->piece[walk->length++] = uv;
+            if (ahead != NO_POLE)
+                walk->piece[walk->length++] = on_pole(walk, ahead, uv);
+            if (ahead != NO_POLE || is_last)
+                status = finish_piece(walk, error);
+        }
+        left = ahead;
+    }
+    if (status == STRAK_OK && walk->chain->count == 0)
+        return FAIL(error, STRAK_BAD_INPUT, "all the points lie on a pole of the surface");
+    if (status == STRAK_OK && closed)
+        status = run_along_pole(walk->chain, curve_first_point(&walk->chain->curves[0]), error);
+    return status;
+}
+
+static enum strak_status fit_chain(struct walk *walk, bool closed, struct strak_error *error)
+{
+    for (size_t i = 0; i < walk->count; i++)
+        walk->points[i] = repeat_point(walk->repeat, walk->uv[i]);
+    for (size_t i = 0; i + !closed < walk->count; i++)
+        if (pole_near(walk, i, i + 1) != NO_POLE) {
+            walk->options.pin_ends = true;
+            return walk_pieces(walk, closed ? i + 1 : 0, closed, error);
+        }
+    for (size_t i = 0; i < walk->count; i++)
+        walk->piece[i] = walk->uv[i];
+    strak_repeat_unwrap(walk->repeat, walk->piece, walk->count);
+    struct strak_curve curve;
+    const enum strak_status status =
+        strak_fit_parameters(walk->repeat, walk->piece, walk->count, closed, &walk->options, &curve,
+                             &walk->tally, error);
+    return status == STRAK_OK ? strak_loop_append(walk->chain, &curve, error) : status;
+}
+
+enum strak_status strak_fit_trim_chain(const struct strak_surface *surface,
+                                       const struct trim_path *path,
+                                       const struct trim_options *options, struct loop *chain,
+                                       struct trim_report *report, struct strak_error *error)
+{
+    const struct repeat repeat = strak_repeat_of(surface);
+    struct vec3 *uv;
+    double off_surface;
+    *chain = (struct loop){0};
+    enum strak_status status = strak_path_parameters(&repeat, path, &uv, &off_surface, error);
+    const double noise = options->tolerance > 0 && !options->plane_metric ? options->tolerance : 0;
+    struct walk walk = {&repeat,
+                        *options,
+                        path->count,
+                        uv,
+                        NEW_ARRAY(struct vec3, path->count),
+                        noise > 0 ? 0.99 * noise : repeat.slack,
+                        NEW_ARRAY(struct vec3, path->count + 3),
+                        .chain = chain};
+    if (status == STRAK_OK && (!walk.points || !walk.piece))
+        status = OUT_OF_MEMORY(error);
+    if (status == STRAK_OK)
+        status = fit_chain(&walk, path->closed, error);
+    if (status == STRAK_OK)
+        status = strak_trim_verdict(&walk.tally, off_surface, options, report, error);
+    if (status != STRAK_OK && error)
+        error->line = path->line;
+    free(uv);
+    free(walk.points);
+    free(walk.piece);
+    return status;
+}

@@ -1,0 +1,208 @@
+/*
+ * The contours of the points' coverage, in a parameter plane scaled to the surface's proportions,
+ * become loops. Where a contour runs along a side of the domain it stays a straight line. The rest
+ * is fitted within less than its distance from the points, and the result is checked against them.
+ */
+#include "trim/outline.h"
+
+#include "base/memory.h"
+#include "fit/surface/coverage.h"
+#include "knots/curve_fit.h"
+#include "query/trim_index.h"
+#include "spline/differential.h"
+
+enum {
+    ATTEMPTS = 3, /* the last keeps the contours as polygons */
+    MEASURED_FEET = 500
+};
+
+struct outline {
+    struct strak_surface *surface;
+    struct rectangle rectangle;
+    double tolerance; /* 0 for polygons */
+    struct vec3 *run; /* room for the longest contour */
+};
+
+static struct rectangle proportions(const struct strak_surface *surface, const struct vec3 *feet,
+                                    size_t count)
+{
+    double speed[2] = {DBL_MIN, DBL_MIN};
+    for (size_t i = 0; i < count; i += 1 + count / MEASURED_FEET) {
+        const struct surface_jet jet = strak_surface_jet(surface, feet[i].x, feet[i].y, 1);
+        speed[ALONG_U] += vec3_length(jet.du);
+        speed[ALONG_V] += vec3_length(jet.dv);
+    }
+    const struct basis *u = &surface->basis[ALONG_U], *v = &surface->basis[ALONG_V];
+    const double ratio = speed[ALONG_V] * (basis_end(v) - basis_start(v)) /
+                         (speed[ALONG_U] * (basis_end(u) - basis_start(u)));
+    return (struct rectangle){{1, clamp(ratio, 1e-4, 1e4)},
+                              {strak_surface_is_closed(surface, ALONG_U, 0),
+                               strak_surface_is_closed(surface, ALONG_V, 0)}};
+}
+
+static struct vec3 to_rectangle(const struct outline *outline, struct vec3 uv)
+{
+    for (size_t d = 0; d < 2; d++) {
+        const struct basis *basis = &outline->surface->basis[d];
+        const double share =
+            (vec3_at(uv, d) - basis_start(basis)) / (basis_end(basis) - basis_start(basis));
+        *vec3_axis(&uv, d) = clamp(share, 0, 1) * outline->rectangle.size[d];
+    }
+    return uv;
+}
+
+/* A control point outside the domain is brought back, which keeps the curve inside it. */
+static enum strak_status append_curve(const struct outline *outline, struct strak_curve *curve,
+                                      struct loop *loop, struct strak_error *error)
+{
+    for (size_t j = 0; j < curve->basis.count; j++)
+        for (size_t d = 0; d < 2; d++) {
+            const struct basis *basis = &outline->surface->basis[d];
+            double *x = vec3_axis(&curve->control[j].point, d);
+            *x = lerp(basis_start(basis), basis_end(basis),
+                      clamp(*x / outline->rectangle.size[d], 0, 1));
+        }
+    strak_keys_release(&curve->keys);
+    return strak_loop_append(loop, curve, error);
+}
+
+/* The run ends where it began if it is `closed`. */
+static enum strak_status append_run(const struct outline *outline, size_t count, bool closed,
+                                    struct loop *loop, struct strak_error *error)
+{
+    struct curve_result result = {0};
+    enum strak_status status = STRAK_MISSED;
+    if (outline->tolerance > 0 && count > 4) {
+        struct curve_request request = strak_curve_request_default();
+        request.tolerance = outline->tolerance;
+        request.closed = closed;
+        request.pin_ends = !closed;
+        request.effort = 1;
+        status = strak_fit_points(
+            &(struct curve_points){.count = count - closed, .dim = 2, .points = outline->run},
+            &request, &result, error);
+    }
+    if (status != STRAK_OK && status != STRAK_NO_MEMORY) {
+        strak_curve_release(&result.curve);
+        status = strak_curve_polyline(&result.curve, 2, outline->run, count, error);
+    }
+    if (status == STRAK_OK) {
+        struct control *control = result.curve.control;
+        control[0].point = closed ? control[0].point : outline->run[0];
+        control[result.curve.basis.count - 1].point =
+            closed ? control[0].point : outline->run[count - 1];
+        status = append_curve(outline, &result.curve, loop, error);
+    }
+    strak_curve_result_release(&result);
+    return status;
+}
+
+/* Which side of the domain the contour's edge from point k lies on, from 1; 0 for none. */
+static int side_of(const struct outline *outline, const struct polygon *contour, size_t k)
+{
+    const struct vec3 a = contour->points[k % contour->count],
+                      b = contour->points[(k + 1) % contour->count];
+    for (size_t side = 0; side < 4; side++) {
+        const double level = side < 2 ? 0 : outline->rectangle.size[side % 2];
+        if (vec3_at(a, side % 2) == level && vec3_at(b, side % 2) == level)
+            return (int)side + 1;
+    }
+    return 0;
+}
+
+static enum strak_status add_contour(const struct outline *outline, const struct polygon *contour,
+                                     struct strak_error *error)
+{
+    const size_t count = contour->count;
+    size_t first = 0;
+    while (first < count &&
+           side_of(outline, contour, first + count - 1) == side_of(outline, contour, first))
+        first++;
+    const bool in_one_piece = first == count;
+    struct loop loop = {0};
+    enum strak_status status = STRAK_OK;
+    for (size_t k = first; k < first + count && status == STRAK_OK;) {
+        const int side = side_of(outline, contour, k);
+        size_t length = 1;
+        outline->run[0] = contour->points[k % count];
+        for (; k < first + count && side_of(outline, contour, k) == side; k++) {
+            length = side ? 2 : length + 1;
+            outline->run[length - 1] = contour->points[(k + 1) % count];
+        }
+        status = append_run(outline, length, in_one_piece, &loop, error);
+    }
+    if (status == STRAK_OK)
+        status = strak_surface_add_loop(outline->surface, &loop, error);
+    strak_loop_release(&loop);
+    return status;
+}
+
+/* A foot on a side of the domain is tested just inside it. */
+static enum strak_status holds_all(const struct strak_surface *surface, const struct vec3 *feet,
+                                   size_t count, bool *holds, struct strak_error *error)
+{
+    struct trim_index *index;
+    const enum strak_status status =
+        strak_trim_index_build(surface->loops, surface->loop_count, &index, error);
+    if (status != STRAK_OK)
+        return status;
+    const struct basis *u = &surface->basis[ALONG_U], *v = &surface->basis[ALONG_V];
+    const struct vec3 middle =
+        vec3(lerp(basis_start(u), basis_end(u), 0.5), lerp(basis_start(v), basis_end(v), 0.5), 0);
+    *holds = true;
+    for (size_t i = 0; i < count && *holds; i++) {
+        const struct vec3 uv = vec3_lerp(feet[i], middle, 1e-7);
+        *holds = strak_trim_contains(index, uv.x, uv.y);
+    }
+    strak_trim_index_free(index);
+    return STRAK_OK;
+}
+
+static enum strak_status fit_contours(struct outline *outline, const struct polygons *contours,
+                                      const struct vec3 *feet, size_t count,
+                                      struct strak_error *error)
+{
+    size_t longest = 0;
+    for (size_t k = 0; k < contours->count; k++)
+        longest = max_size(longest, contours->items[k].count);
+    if (!(outline->run = NEW_ARRAY(struct vec3, longest + 1)))
+        return OUT_OF_MEMORY(error);
+    enum strak_status status = STRAK_OK;
+    bool holds = false;
+    for (int attempt = 1; attempt <= ATTEMPTS && !holds && status == STRAK_OK; attempt++) {
+        strak_surface_drop_loops(outline->surface);
+        for (size_t k = 0; k < contours->count && status == STRAK_OK; k++)
+            status = add_contour(outline, &contours->items[k], error);
+        if (status == STRAK_OK)
+            status = holds_all(outline->surface, feet, count, &holds, error);
+        outline->tolerance *= attempt + 1 < ATTEMPTS ? 0.4 : 0;
+    }
+    free(outline->run);
+    if (status == STRAK_OK && !holds)
+        return FAIL(error, STRAK_SINGULAR, "no outline holds all the points; leave out --trim");
+    return status;
+}
+
+enum strak_status strak_trim_to_points(struct strak_surface *surface, const struct vec3 *feet,
+                                       size_t count, struct strak_error *error)
+{
+    struct outline outline = {surface, .rectangle = proportions(surface, feet, count)};
+    struct vec3 *flat = NEW_ARRAY(struct vec3, count);
+    if (!flat)
+        return OUT_OF_MEMORY(error);
+    for (size_t i = 0; i < count; i++)
+        flat[i] = to_rectangle(&outline, feet[i]);
+    struct coverage coverage;
+    struct polygons contours = {0};
+    enum strak_status status =
+        strak_coverage_init(&coverage, outline.rectangle, flat, count, error);
+    free(flat);
+    if (status == STRAK_OK)
+        status = strak_coverage_contours(&coverage, &contours, error);
+    outline.tolerance = 0.7 * coverage.clearance;
+    if (status == STRAK_OK)
+        status = fit_contours(&outline, &contours, feet, count, error);
+    strak_polygons_release(&contours);
+    strak_coverage_release(&coverage);
+    return status;
+}

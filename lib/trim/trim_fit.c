@@ -1,0 +1,231 @@
+#include "trim/trim_fit.h"
+
+#include <string.h>
+
+#include "base/memory.h"
+#include "knots/curve_fit.h"
+#include "query/foot.h"
+#include "query/nearest.h"
+#include "trim/path.h"
+
+struct trim_options strak_trim_options(void)
+{
+    const struct curve_request request = strak_curve_request_default();
+    return (struct trim_options){.degree = request.degree,
+                                 .weight_ratio = request.weight_ratio,
+                                 .effort = (int)request.effort};
+}
+
+static bool is_long_step(const struct repeat *repeat, struct vec3 from, struct vec3 to)
+{
+    const struct vec3 step = vec3_sub(vec3_add(to, repeat_shift(repeat, to, from)), from);
+    return fabs(step.x) > (repeat->end[0] - repeat->start[0]) / 4 ||
+           fabs(step.y) > (repeat->end[1] - repeat->start[1]) / 4;
+}
+
+/* Where the surface meets itself without being closed, stay on the sheet that the path is on. */
+static void keep_to_sheet(const struct repeat *repeat, struct vec3 point, double distance,
+                          struct vec3 neighbour, struct vec3 *uv)
+{
+    if (!is_long_step(repeat, neighbour, *uv))
+        return;
+    const struct surface_foot foot =
+        strak_surface_foot(repeat->surface, point, neighbour.x, neighbour.y,
+                           (bool[]){repeat->period[0] > 0, repeat->period[1] > 0});
+    if (foot.distance <= distance + repeat->slack)
+        *uv = vec3(foot.u, foot.v, 0);
+}
+
+static bool is_on_pole(const struct repeat *repeat, size_t direction, struct vec3 point)
+{
+    for (size_t end = 0; end < 2; end++)
+        if (repeat->pole[direction][end] &&
+            vec3_distance(point, repeat_pole_point(repeat, direction, end)) <= repeat->slack)
+            return true;
+    return false;
+}
+
+/* A point on a pole takes the parameter that runs along it from the point before, or else after. */
+static void continue_at_poles(const struct repeat *repeat, size_t direction,
+                              const struct nearest *feet, struct vec3 *uv, size_t count)
+{
+    size_t good = 0;
+    while (good < count && is_on_pole(repeat, direction, feet[good].point))
+        good++;
+    for (size_t i = 0; i < count && good < count; i++)
+        if (is_on_pole(repeat, direction, feet[i].point))
+            *vec3_axis(&uv[i], 1 - direction) = vec3_at(uv[good], 1 - direction);
+        else
+            good = i;
+}
+
+static enum strak_status project_path(const struct repeat *repeat, const struct vec3 *points,
+                                      size_t count, struct vec3 *uv, double *off_surface,
+                                      struct strak_error *error)
+{
+    struct nearest *feet = NEW_ARRAY(struct nearest, count);
+    if (!feet)
+        return OUT_OF_MEMORY(error);
+    struct nearest_search *search = NULL;
+    enum strak_status status = strak_nearest_of_surface(
+        repeat->surface, &(struct nearest_options){.untrimmed = true}, &search, error);
+    if (status == STRAK_OK)
+        strak_nearest_points(search, points, count, INFINITY, feet);
+    strak_nearest_free(search);
+    *off_surface = 0;
+    for (size_t i = 0; i < count && status == STRAK_OK; i++) {
+        if (feet[i].object == NO_OBJECT)
+            status = FAIL(error, STRAK_BAD_INPUT, "point %zu has no foot on the surface", i + 1);
+        uv[i] = vec3(feet[i].u, feet[i].v, 0);
+        *off_surface = greater(*off_surface, fabs(feet[i].distance));
+    }
+    if (status == STRAK_OK && count > 0) {
+        for (size_t i = count / 2 + 1; i < count; i++)
+            keep_to_sheet(repeat, points[i], fabs(feet[i].distance), uv[i - 1], &uv[i]);
+        for (size_t i = count / 2; i-- > 0;)
+            keep_to_sheet(repeat, points[i], fabs(feet[i].distance), uv[i + 1], &uv[i]);
+        for (size_t d = 0; d < 2; d++)
+            continue_at_poles(repeat, d, feet, uv, count);
+        strak_repeat_unwrap(repeat, uv, count);
+    }
+    free(feet);
+    return status;
+}
+
+enum strak_status strak_project_path(const struct strak_surface *surface, const struct vec3 *points,
+                                     size_t count, struct vec3 *uv, double *off_surface,
+                                     struct strak_error *error)
+{
+    const struct repeat repeat = strak_repeat_of(surface);
+    double unwanted;
+    return project_path(&repeat, points, count, uv, off_surface ? off_surface : &unwanted, error);
+}
+
+enum strak_status strak_path_parameters(const struct repeat *repeat, const struct trim_path *path,
+                                        struct vec3 **uv, double *off_surface,
+                                        struct strak_error *error)
+{
+    const size_t fewest = path->closed ? 3 : 2;
+    *off_surface = 0;
+    *uv = NEW_ARRAY(struct vec3, path->count + 1);
+    if (!*uv)
+        return OUT_OF_MEMORY(error);
+    if (path->count < fewest)
+        return FAIL_AT(error, STRAK_BAD_INPUT, path->line,
+                       "a %s needs at least %zu points, not %zu", path->closed ? "loop" : "curve",
+                       fewest, path->count);
+    if (!path->uv)
+        return project_path(repeat, path->points, path->count, *uv, off_surface, error);
+    memcpy(*uv, path->uv, path->count * sizeof **uv);
+    for (size_t i = 0; i < path->count && path->points; i++)
+        *off_surface = greater(*off_surface,
+                               vec3_distance(repeat_point(repeat, path->uv[i]), path->points[i]));
+    return STRAK_OK;
+}
+
+static struct curve_request request_of(const struct trim_options *options)
+{
+    struct curve_request request = strak_curve_request_default();
+    request.tolerance = options->tolerance;
+    request.count = options->count;
+    request.knot_method = options->knots     ? KNOTS_GIVEN
+                          : options->uniform ? KNOTS_UNIFORM
+                                             : KNOTS_AUTO;
+    request.knots = options->knots;
+    request.knot_count = options->knot_count;
+    request.degree = options->degree;
+    request.rational = options->rational;
+    request.weight_ratio = options->weight_ratio;
+    request.corner_angle = options->corner_angle;
+    request.pin_ends = options->pin_ends;
+    request.effort = (size_t)options->effort;
+    request.observer = options->observer;
+    return request;
+}
+
+static void tally_errors(const struct repeat *repeat, const struct vec3 *uv, size_t count,
+                         const struct curve_result *result, bool in_plane, struct trim_tally *tally)
+{
+    for (size_t i = 0; i < count; i++) {
+        const struct vec3 on_curve = strak_curve_point(&result->curve, result->t[i]);
+        const double distance =
+            in_plane ? vec3_distance(on_curve, uv[i])
+                     : vec3_distance(repeat_point(repeat, on_curve), repeat_point(repeat, uv[i]));
+        tally->count++;
+        tally->max = greater(tally->max, distance);
+        tally->squares += square(distance);
+    }
+}
+
+enum strak_status strak_fit_parameters(const struct repeat *repeat, struct vec3 *uv, size_t count,
+                                       bool closed, const struct trim_options *options,
+                                       struct strak_curve *curve, struct trim_tally *tally,
+                                       struct strak_error *error)
+{
+    struct curve_request request = request_of(options);
+    const struct vec3 turn = repeat_shift(repeat, uv[0], uv[count - 1]);
+    if (closed && vec3_squared(turn) > 0) {
+        uv[count] = vec3_add(uv[0], turn);
+        if (vec3_distance(repeat_point(repeat, uv[0]), repeat_point(repeat, uv[count - 1])) >
+            repeat->slack)
+            count++;
+        else
+            uv[count - 1] = uv[count];
+        request.pin_ends = true;
+    } else if (closed) {
+        request.closed = true;
+        request.pin_ends = false;
+    }
+    const struct embedding embedding = {strak_repeat_jet, repeat};
+    const struct curve_points points = {count, 2, uv,
+                                        .embedding = options->plane_metric ? NULL : &embedding};
+    struct curve_result result;
+    const enum strak_status status = strak_fit_points(&points, &request, &result, error);
+    *curve = (struct strak_curve){0};
+    if (has_result(status)) {
+        if (request.pin_ends) {
+            result.curve.control[0].point = uv[0];
+            result.curve.control[result.curve.basis.count - 1].point = uv[count - 1];
+        }
+        tally_errors(repeat, uv, count, &result, options->plane_metric, tally);
+        *curve = result.curve;
+        result.curve = (struct strak_curve){0};
+    }
+    strak_curve_result_release(&result);
+    return has_result(status) ? STRAK_OK : status;
+}
+
+enum strak_status strak_trim_verdict(const struct trim_tally *tally, double off_surface,
+                                     const struct trim_options *options, struct trim_report *report,
+                                     struct strak_error *error)
+{
+    if (report)
+        *report = (struct trim_report){tally->max, sqrt(tally->squares / (double)tally->count),
+                                       off_surface};
+    if (options->tolerance == 0 || tally->max <= options->tolerance)
+        return STRAK_OK;
+    return FAIL(error, STRAK_MISSED,
+                "the tolerance %g is missed: a point is %.4g from the curve; %s",
+                options->tolerance, tally->max,
+                options->count || options->knots ? "allow more control points" : "raise it");
+}
+
+enum strak_status strak_fit_trim_curve(const struct strak_surface *surface,
+                                       const struct trim_path *path,
+                                       const struct trim_options *options,
+                                       struct strak_curve *curve, struct trim_report *report,
+                                       struct strak_error *error)
+{
+    const struct repeat repeat = strak_repeat_of(surface);
+    struct trim_tally tally = {0};
+    struct vec3 *uv;
+    double off_surface;
+    *curve = (struct strak_curve){0};
+    enum strak_status status = strak_path_parameters(&repeat, path, &uv, &off_surface, error);
+    if (status == STRAK_OK)
+        status = strak_fit_parameters(&repeat, uv, path->count, path->closed, options, curve,
+                                      &tally, error);
+    free(uv);
+    return status == STRAK_OK ? strak_trim_verdict(&tally, off_surface, options, report, error)
+                              : status;
+}
