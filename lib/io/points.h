@@ -77,6 +77,10 @@ struct point_options {
     bool roles_only;
     const char *const *also_keep; /* names, then NULL; may itself be NULL */
 
+    /* Bytes that were already taken from the file, and are read before it. */
+    const char *head;
+    size_t head_length;
+
     const struct observer *observer; /* hears of guesses and skipped rows */
 };
 

@@ -61,6 +61,11 @@ static bool parse_row(const struct column_map *map, struct row_syntax *syntax, s
                        map->field_count);
         return false;
     }
+    if (cells->count && strak_starts_with_summary(cells->items[0])) {
+        strak_describe(cause, 0, "the row '%s' sums up the others, and is no point",
+                       strak_excerpt(cells->items[0]).text);
+        return false;
+    }
     for (size_t i = 0; i < map->field_count; i++) {
         if (i >= cells->count)
             cells->items[i] = chars_of("");

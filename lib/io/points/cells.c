@@ -150,9 +150,18 @@ enum cell_kind strak_cell_value(struct chars cell, char mark, double *value)
 
 bool strak_starts_like_number(struct chars cell)
 {
-    while (cell.at < cell.end && (*cell.at == '-' || *cell.at == '+' || *cell.at == '.'))
+    while (cell.at < cell.end && *cell.at && strchr("-+.(", *cell.at))
         cell.at++;
     return cell.at < cell.end && is_digit(*cell.at);
+}
+
+bool strak_starts_with_summary(struct chars text)
+{
+    struct chars word = {text.at, text.at};
+    while (word.end < text.end && (is_letter(*word.end) || is_digit(*word.end) || *word.end == '_'))
+        word.end++;
+    return chars_length(word) >= 3 && is_letter(word.end[-1]) &&
+           chars_among(word, "total totals subtotal sum summe mean average avg median stdev");
 }
 
 static bool is_filler(char c)
@@ -165,7 +174,7 @@ enum line_kind strak_line_kind(struct chars line, struct chars *body)
     *body = line = strak_chars_trim(line);
     while (line.at < line.end && is_filler(line.end[-1]))
         line.end--;
-    if (chars_empty(line))
+    if (chars_empty(line) || chars_start(line, "```")) /* a fence round pasted text */
         return LINE_BLANK;
     line.at += chars_start(line, "\"# "); /* a comment that went through a spreadsheet */
     const char sign = *line.at;

@@ -32,8 +32,11 @@ enum cell_kind {
 /* The value is NaN unless the cell is a number. */
 enum cell_kind strak_cell_value(struct chars cell, char mark, double *value);
 
-/* Whether a digit comes first, after any sign or point. */
+/* Whether a digit comes first, after any sign, point or bracket. */
 bool strak_starts_like_number(struct chars cell);
+
+/* Whether the text starts with a word such as "Total", which labels a row that is no point. */
+bool strak_starts_with_summary(struct chars text);
 
 enum line_kind {
     LINE_BLANK, /* or nothing but delimiters, as a spreadsheet saves an empty row */

@@ -10,7 +10,7 @@ struct field_survey {
     size_t count;
     const struct chars *names; /* NULL without a header; a name may be empty */
     const bool *wordy;         /* which hold no numbers; may be NULL */
-    const char *doubt;         /* why the first numbers are probably not x, or NULL */
+    const char *doubt;         /* why the first numbers may not be x y z, or NULL */
     size_t line;
 };
 

@@ -14,7 +14,7 @@ struct search {
     struct shape usual;
     size_t first_row; /* in the sample */
     struct table_outline outline;
-    bool wordy[MAX_COLUMNS], empty[MAX_COLUMNS];
+    bool wordy[MAX_COLUMNS], coded[MAX_COLUMNS], empty[MAX_COLUMNS];
     struct cells cells, names;
     enum header_fit fit;
     struct chars header;
@@ -56,9 +56,10 @@ static bool is_damaged_row(struct search *search, const struct sample_line *line
 {
     const struct shape *const shape = &line->shape;
     const uint64_t wrong = shape->text_mask & search->usual.number_mask;
+    if (!wrong && !shape->numbers) /* "NA,NA" is a row; "-,-" gives units */
+        return !shape->text_mask && shape->count > 1 && !chars_find(line->text, '-');
     if (!wrong)
-        return shape->numbers ? !is_count_line(search, shape)
-                              : !shape->text_mask && shape->count > 1;
+        return !is_count_line(search, shape);
     if (shape->count != search->usual.count)
         return false;
     if (shape->numbers >= 2 && !(wrong & (wrong - 1)))
@@ -87,6 +88,7 @@ static void survey_columns(struct search *search)
 {
     const struct sample *const sample = &search->sample;
     size_t numbers[MAX_COLUMNS] = {0}, words[MAX_COLUMNS] = {0}, present[MAX_COLUMNS] = {0};
+    size_t codes[MAX_COLUMNS] = {0}; /* text such as a date, or a number with a unit */
     for (size_t row = search->first_row; row < sample->count; row++) {
         strak_cells_split(sample->lines[row].text, sample->dialect.delimiter, &search->cells);
         for (size_t i = 0; i < min_size(search->cells.count, MAX_COLUMNS); i++) {
@@ -94,6 +96,7 @@ static void survey_columns(struct search *search)
             const enum cell_kind kind = strak_cell_value(cell, sample->dialect.mark, &(double){0});
             numbers[i] += kind != CELL_TEXT && !chars_empty(cell);
             words[i] += kind == CELL_TEXT;
+            codes[i] += kind == CELL_TEXT && strak_starts_like_number(cell);
             present[i]++;
         }
     }
@@ -102,7 +105,8 @@ static void survey_columns(struct search *search)
         search->empty[i] = !numbers[i] && !words[i];
         search->wordy[i] = search->empty[i] || words[i] > numbers[i];
         const bool in_first = i < sample->lines[search->first_row].shape.count;
-        if (!search->wordy[i] && 2 * present[i] + in_first > present[0])
+        search->coded[i] = search->wordy[i] && 2 * codes[i] > words[i];
+        if ((!search->wordy[i] || search->coded[i]) && 2 * present[i] + in_first > present[0])
             search->outline.width = i + 1;
     }
 }
@@ -217,8 +221,6 @@ static const char *doubt_first_column(struct search *search)
         double now[2];
         for (size_t i = 0; i < 2; i++)
             strak_cell_value(search->cells.items[i], sample->dialect.mark, &now[i]);
-        if (search->wordy[0] && strak_starts_like_number(search->cells.items[0]))
-            return "the first column holds digits but no plain numbers";
         steps += now[0] == last[0] + 1 && now[0] == floor(now[0]) && now[1] != last[1] &&
                  !chars_find(search->cells.items[0], sample->dialect.mark);
         stamps += now[0] > 1e9 && fabs(now[1]) < 1e-2 * now[0] && now[0] >= last[0] &&
@@ -228,15 +230,21 @@ static const char *doubt_first_column(struct search *search)
     if (search->outline.width < 4 || rows < 3)
         return NULL;
     if (steps * 5 >= (rows - 1) * 4)
-        return "the first column counts the rows";
-    return stamps * 5 >= (rows - 1) * 4 ? "the first column looks like a time stamp" : NULL;
+        return "the first column counts the rows, so it is probably not x";
+    return stamps * 5 >= (rows - 1) * 4
+               ? "the first column looks like a time stamp, so it is probably not x"
+               : NULL;
 }
 
 static const char *find_doubt(struct search *search)
 {
+    if (search->coded[0] || search->coded[1] || search->coded[2])
+        return "one of the first columns holds digits, but no plain numbers";
     if (search->fit && search->outline.width >= 3 &&
         chars_among(search->names.items[0], "id no no. nr nr. index idx number point pt name"))
-        return search->wordy[0] ? NULL : "the first column is headed like a point number";
+        return search->wordy[0]
+                   ? NULL
+                   : "the first column is headed like a point number, so it is probably not x";
     return doubt_first_column(search);
 }
 

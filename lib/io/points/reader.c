@@ -86,7 +86,10 @@ enum strak_status strak_point_reader_open(FILE *file, const struct point_options
         return OUT_OF_MEMORY(error);
     if (options)
         (*reader)->options = *options;
+    const char *const head = (*reader)->options.head;
     (*reader)->source.file = file;
+    if (head)
+        (*reader)->source.taken = (struct chars){head, head + (*reader)->options.head_length};
     return STRAK_OK;
 }
 

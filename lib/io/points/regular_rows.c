@@ -65,6 +65,8 @@ static inline const char *scan_row(const struct pattern *pattern, const char *at
     const char delimiter = pattern->dialect.delimiter;
     const struct field *field = pattern->map->fields;
     const struct field *const last = field + pattern->map->field_count - 1;
+    if (!field->required && strak_starts_with_summary((struct chars){at, end}))
+        return NULL;
     for (;; field++) {
         const char *const start = at;
         double value = NAN;

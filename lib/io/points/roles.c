@@ -133,8 +133,7 @@ static enum strak_status assign_by_position(struct assignment *a, struct strak_e
     const struct field_survey *const survey = a->survey;
     if (survey->doubt)
         return FAIL_AT(error, STRAK_BAD_INPUT, survey->line,
-                       "%s, so it is probably not x; say what the columns are, as in -c -,x,y,z",
-                       survey->doubt);
+                       "%s; say what the columns are, as in -c -,x,y,z", survey->doubt);
     size_t unused = 0;
     for (size_t i = 0; i < survey->count; i++)
         unused += !(survey->wordy && survey->wordy[i]) && !has_role(a->of, i);

@@ -66,21 +66,44 @@ static bool sample_has(const struct sample *sample, char c)
     return false;
 }
 
-/* Tabs are delimiters if the rows have equally many; otherwise they only line the numbers up. */
-static size_t score_dialect(const struct sample *sample, struct dialect dialect,
-                            struct cells *cells)
+struct rating {
+    size_t score, rows;
+    bool garbled; /* a row has a cell that only starts like a number */
+    bool uneven;  /* the rows have empty cells, and differ in length */
+};
+
+static struct rating rate_dialect(const struct sample *sample, struct dialect dialect,
+                                  struct cells *cells)
 {
-    size_t score = 0, usual = 0, rows = 0, uneven = 0;
+    struct rating rating = {0};
+    size_t last_count = 0;
     for (size_t i = 0; i < sample->count; i++) {
         const struct shape shape = shape_of(sample->lines[i].text, dialect, cells);
         if (shape.numbers < 2)
             continue;
-        score += 2 * shape.numbers - (shape.text_mask != 0);
-        uneven +=
-            rows++ && cells->count != usual && shape.numbers < shape.count && !shape.text_mask;
-        usual = cells->count;
+        rating.score += 2 * shape.numbers - (shape.text_mask != 0);
+        rating.uneven |= rating.rows++ && cells->count != last_count &&
+                         shape.numbers < shape.count && !shape.text_mask;
+        last_count = cells->count;
+        for (size_t k = 0; k < min_size(shape.count, 64); k++)
+            rating.garbled |= shape.text_mask >> k & 1 && strak_starts_like_number(cells->items[k]);
     }
-    return dialect.delimiter == '\t' && uneven && score ? score - 1 : score;
+    return rating;
+}
+
+/* Splitting at blanks finds more numbers in "1 234,5", but not the right ones. */
+static struct dialect prefer_delimiter(const struct sample *sample, struct dialect blanks,
+                                       size_t rows, struct cells *cells)
+{
+    for (const char *delimiter = ";|\t"; *delimiter; delimiter++) {
+        for (const char *mark = ".,"; *mark && sample_has(sample, *delimiter); mark++) {
+            const struct dialect dialect = {*delimiter, *mark};
+            const struct rating rating = rate_dialect(sample, dialect, cells);
+            if (rating.rows >= rows && !rating.garbled && !rating.uneven)
+                return dialect;
+        }
+    }
+    return blanks;
 }
 
 static struct dialect choose_dialect(const struct sample *sample, struct cells *cells)
@@ -90,18 +113,21 @@ static struct dialect choose_dialect(const struct sample *sample, struct cells *
                                               {' ', '.'}, {';', ','}, {'\t', ','}, {'|', ','},
                                               {' ', ','}, {',', ','}};
     struct dialect best = {' ', '.'};
-    size_t best_score = 0;
+    struct rating best_rating = {0};
     for (size_t i = 0; i < LENGTH_OF(dialects); i++) {
         const struct dialect dialect = dialects[i];
         if ((dialect.delimiter != ' ' && !sample_has(sample, dialect.delimiter)) ||
             (dialect.mark == ',' && !sample_has(sample, ',')))
             continue;
-        const size_t score = score_dialect(sample, dialect, cells);
-        if (score > best_score) {
+        /* Tabs that only line the numbers up are blanks. */
+        const struct rating rating = rate_dialect(sample, dialect, cells);
+        if (rating.score > best_rating.score && !(dialect.delimiter == '\t' && rating.uneven)) {
             best = dialect;
-            best_score = score;
+            best_rating = rating;
         }
     }
+    if (best.delimiter == ' ' && best_rating.rows)
+        return prefer_delimiter(sample, best, best_rating.rows, cells);
     return best;
 }
 

@@ -11,11 +11,30 @@ enum {
     LONGEST_CHARACTER = 4
 };
 
+static size_t read_bytes(struct source *source, void *bytes, size_t size)
+{
+    const size_t length = source->taken.at ? min_size(size, chars_length(source->taken)) : 0;
+    if (length) {
+        memcpy(bytes, source->taken.at, length);
+        source->taken.at += length;
+    }
+    return length + fread((char *)bytes + length, 1, size - length, source->file);
+}
+
+static int read_byte(struct source *source)
+{
+    if (source->first_used < source->first_count)
+        return source->first[source->first_used++];
+    if (!chars_empty(source->taken))
+        return (unsigned char)*source->taken.at++;
+    return getc_unlocked(source->file);
+}
+
 /* By the byte-order mark, or else by where the zero bytes of ASCII characters stand. */
 static void find_encoding(struct source *source)
 {
     const unsigned char *const b = source->first;
-    source->first_count = fread(source->first, 1, sizeof source->first, source->file);
+    source->first_count = read_bytes(source, source->first, sizeof source->first);
     source->unit_size = 1;
     if (source->first_count >= 3 && !memcmp(b, "\xef\xbb\xbf", 3)) {
         source->first_used = 3;
@@ -40,9 +59,7 @@ static int64_t read_unit(struct source *source)
 {
     int64_t unit = 0;
     for (unsigned i = 0; i < source->unit_size; i++) {
-        const int byte = source->first_used < source->first_count
-                             ? source->first[source->first_used++]
-                             : getc_unlocked(source->file);
+        const int byte = read_byte(source);
         if (byte == EOF)
             return i ? REPLACEMENT_CHARACTER : -1;
         unit = source->big_endian ? unit << 8 | byte : unit | (int64_t)byte << 8 * i;
@@ -88,7 +105,7 @@ static size_t read_plain(struct source *source, char *bytes, size_t size)
     size_t length = 0;
     while (source->first_used < source->first_count)
         bytes[length++] = (char)source->first[source->first_used++];
-    length += fread(bytes + length, 1, size - length, source->file);
+    length += read_bytes(source, bytes + length, size - length);
     source->bytes_read += length;
     return length;
 }

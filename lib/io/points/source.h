@@ -16,9 +16,10 @@ enum {
 /* Start from {.file = file}. */
 struct source {
     FILE *file;
-    struct chars rest; /* in the window and not yet used; move `rest.at` to use it */
-    size_t line;       /* the number of lines used */
-    bool at_end;       /* the window holds the end of the file */
+    struct chars taken; /* by the caller, from the start of the file */
+    struct chars rest;  /* in the window and not yet used; move `rest.at` to use it */
+    size_t line;        /* the number of lines used */
+    bool at_end;        /* the window holds the end of the file */
 
     char *buffer;
     size_t capacity;
