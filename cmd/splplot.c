@@ -1,0 +1,185 @@
+/* splplot: a picture of any mix of points and splines. */
+#include <errno.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "common/input.h"
+#include "plot/plot.h"
+
+enum {
+    HEAD_SIZE = 4096
+};
+
+#define VIEW_NAMES "top|bottom|front|back|right|left|iso"
+
+struct settings {
+    struct plot_options plot;
+    bool ply;
+};
+
+static enum strak_status parse_view(const struct binding *binding, const char *text,
+                                    struct strak_error *error)
+{
+    static const double angles[][2] = {{-90, 90}, {-90, -90}, {-90, 0}, {90, 0},
+                                       {0, 0},    {180, 0},   {-55, 30}};
+    struct plot_options *options = binding->target;
+    const size_t name = find_word(VIEW_NAMES, text, strlen(text));
+    options->has_view = true;
+    if (name != SIZE_MAX)
+        memcpy(options->view, angles[name], sizeof options->view);
+    else if (parse_as(numbers(options->view, 2), text, error) != STRAK_OK ||
+             fabs(options->view[1]) > 90)
+        return FAIL(error, STRAK_BAD_OPTION,
+                    "wants " VIEW_NAMES ", or two angles such as -55,30, the second within 90");
+    return STRAK_OK;
+}
+
+static enum strak_status parse_window(const struct binding *binding, const char *text,
+                                      struct strak_error *error)
+{
+    struct plot_options *options = binding->target;
+    const double *sides = options->window;
+    options->has_window = true;
+    if (parse_as(numbers(options->window, 4), text, error) != STRAK_OK || sides[0] >= sides[1] ||
+        sides[2] >= sides[3])
+        return FAIL(error, STRAK_BAD_OPTION, "wants X0,X1,Y0,Y1 with X0 < X1 and Y0 < Y1");
+    return STRAK_OK;
+}
+
+static enum strak_status parse_size(const struct binding *binding, const char *text,
+                                    struct strak_error *error)
+{
+    size_t *size = binding->target;
+    const enum strak_status status =
+        parse_as(count_pair(size, MIN_PICTURE_SIZE, MAX_PICTURE_SIZE), text, error);
+    if (!strchr(text, ','))
+        size[1] = 0;
+    return status;
+}
+
+static enum strak_status read_splines(struct tool *tool, FILE *file, const char *head,
+                                      size_t length, struct strak_model *model)
+{
+    struct spline_reader *reader = NULL;
+    enum strak_status status = strak_spline_reader_open(file, head, length, &reader, &tool->error);
+    if (status == STRAK_OK)
+        status = strak_spline_reader_rest(reader, model, &tool->error);
+    strak_spline_reader_close(reader);
+    return status;
+}
+
+static enum strak_status read_layer(struct tool *tool, FILE *file, const char *name,
+                                    const char *column, struct scene *scene)
+{
+    char head[HEAD_SIZE];
+    const size_t length = fread(head, 1, sizeof head, file);
+    if (ferror(file))
+        return FAIL(&tool->error, STRAK_IO_ERROR, "cannot read: %s", strerror(errno));
+    if (strak_looks_like_splines(head, length)) {
+        const enum strak_status status = read_splines(tool, file, head, length, &scene->model);
+        return status == STRAK_OK ? strak_scene_claim_objects(scene, name, &tool->error) : status;
+    }
+    const char *const kept[] = {column, NULL};
+    struct point_options options = tool->point_options;
+    options.roles_only = true;
+    options.also_keep = kept;
+    options.head = head;
+    options.head_length = length;
+    struct point_reader *reader;
+    enum strak_status status = strak_point_reader_open(file, &options, &reader, &tool->error);
+    if (status != STRAK_OK)
+        return status;
+    status = strak_scene_read_points(scene, name, reader, column, &tool->error);
+    strak_point_reader_close(reader);
+    return status;
+}
+
+/* The legend names a file without its directory, and standard input not at all. */
+static const char *layer_name(const char *path)
+{
+    const char *slash = strrchr(path, '/');
+    if (strcmp(path, "-") == 0 || strncmp(path, "/dev/", strlen("/dev/")) == 0)
+        return "";
+    return slash ? slash + 1 : path;
+}
+
+static enum strak_status read_scene(struct tool *tool, const char *column, struct scene *scene)
+{
+    for (size_t i = 0; i < max_size(1, tool->operand_count); i++) {
+        const char *path = tool_operand(tool, i);
+        FILE *file;
+        enum strak_status status = tool_open_input(tool, path, &file);
+        if (status == STRAK_OK)
+            status = read_layer(tool, file, layer_name(path), column, scene);
+        close_input(file);
+        if (status != STRAK_OK)
+            return status;
+        if (scene->layers[i].point_count + scene->layers[i].object_count == 0)
+            tool_warn(tool, "there is nothing in it");
+    }
+    tool->source = NULL;
+    if ((tool_given(tool, "colour") || tool_given(tool, "range")) && !strak_scene_has_values(scene))
+        return FAIL(&tool->error, STRAK_BAD_OPTION, "no points have a column '%s' to colour by",
+                    column);
+    return STRAK_OK;
+}
+
+static enum strak_status run(struct tool *tool, const struct settings *settings)
+{
+    struct scene scene = {0};
+    enum strak_status status = read_scene(tool, settings->plot.column, &scene);
+    if (status == STRAK_OK && settings->ply)
+        status = strak_plot_ply(tool->out, &scene, &settings->plot, &tool->error);
+    else if (status == STRAK_OK)
+        status = strak_plot_svg(tool->out, &scene, &settings->plot, &tool->observer, &tool->error);
+    strak_scene_release(&scene);
+    return status;
+}
+
+int main(int argc, char **argv)
+{
+    struct settings settings = {.plot.column = "dist"};
+    struct plot_options *plot = &settings.plot;
+    const struct flag flags[] = {
+        {"control", 0, NULL, "draw control polygons and nets", switch_on(&plot->control)},
+        {"knots", 0, NULL, "mark knots on curves, and knot lines on faces",
+         switch_on(&plot->knots)},
+        {"comb", 0, NULL, "draw curvature combs", switch_on(&plot->comb)},
+        {"needles", 0, NULL, "draw each point's error, magnified", switch_on(&plot->needles)},
+        {"magnify", 0, "F", "draw needles F times their length", positive_number(&plot->magnify)},
+        {"colour", 0, "COLUMN", "colour points by this column (default: dist)",
+         any_text(&plot->column)},
+        {"range", 0, "LO,HI", "the values at the ends of the colour bar", interval(plot->range)},
+        {"view",
+         0,
+         "VIEW",
+         "top, bottom, front, back, right, left, iso, or AZIMUTH,ELEVATION",
+         {.parse = parse_view, .target = plot, .words = VIEW_NAMES}},
+        {"window",
+         0,
+         "X0,X1,Y0,Y1",
+         "show this part of a view along an axis",
+         {.parse = parse_window, .target = plot}},
+        {"aspect", 0, "NAME", "the two scales: auto, equal or free",
+         CHOICE(&plot->aspect, "auto|equal|free")},
+        {"size",
+         0,
+         "W[,H]",
+         "in pixels (default: 900 wide)",
+         {.parse = parse_size, .target = plot->size}},
+        {"title", 0, "TEXT", "a heading", any_text(&plot->title)},
+        {"ply", 0, NULL, "write the coloured points as PLY instead", switch_on(&settings.ply)}};
+    const struct usage usage = {
+        .name = "splplot",
+        .operands = "[FILE...]",
+        .purpose = "Draw points, curves, faces and deviations as SVG.",
+        .example = "fitcurve -t 1e-4 wing.dat | splplot --comb --needles - wing.dat > wing.svg",
+        .shared = TAKES_POINTS | TAKES_THREADS,
+        FLAGS(flags)};
+    struct tool tool;
+    tool_start(&tool, &usage, argc, argv);
+    plot->needles = plot->needles || plot->magnify > 0;
+    if (settings.ply && isatty(fileno(tool.out)))
+        tool_refuse(&tool, "PLY is binary; give -o FILE");
+    return tool_finish(&tool, run(&tool, &settings));
+}
