@@ -44,7 +44,7 @@ static enum strak_status write_table(struct tool *tool, const struct settings *s
     for (size_t first = 0; first < model->count && status == STRAK_OK; first += BATCH) {
         const size_t count = min_size(BATCH, model->count - first);
         struct facts facts[BATCH];
-#pragma omp parallel for schedule(dynamic) if (count > 1)
+#pragma omp parallel for schedule(dynamic) if (count > BATCH / 4)
         for (size_t i = 0; i < count; i++)
             facts[i] = gather_facts(model, first + i, fields, settings->tolerance);
         for (size_t i = 0; i < count; i++) {
