@@ -24,7 +24,6 @@ struct ray {
     uint32_t object;
     struct vec3 direction; /* away from X */
     struct vec3 normal;
-    double gap; /* from X to the edge */
 };
 
 struct junction {
@@ -97,8 +96,7 @@ static bool meet_edge(void *context, size_t item)
     if (!enters && !leaves)
         return true;
     const struct line_minimum foot = strak_edge_foot(index, edge, junction->point);
-    const double gap = vec3_length(foot.jet.gap);
-    if (enters && leaves && gap > junction->radius)
+    if (enters && leaves && vec3_length(foot.jet.gap) > junction->radius)
         return true;
     const struct edge_view view = edge_view(index, edge, junction->point);
     struct surface_jet jet;
@@ -109,19 +107,21 @@ static bool meet_edge(void *context, size_t item)
     const struct vec3 normal = strak_patch_normal(&view.sheet, at, &jet);
     const uint32_t object = view.sheet.patch->object;
     if (enters)
-        add_ray(junction, (struct ray){2 * item, object, vec3_scale(forward, -1), normal, gap});
+        add_ray(junction, (struct ray){2 * item, object, vec3_scale(forward, -1), normal});
     if (leaves)
-        add_ray(junction, (struct ray){2 * item + 1, object, forward, normal, gap});
+        add_ray(junction, (struct ray){2 * item + 1, object, forward, normal});
     return true;
 }
 
-static void gather(struct junction *junction, double radius)
+static void gather(struct junction *junction, const struct face_index *index, struct vec3 point,
+                   double radius)
 {
+    junction->index = index;
+    junction->point = point;
     junction->radius = radius;
     junction->count = junction->tip_count = 0;
     junction->fans = vec3(0, 0, 0);
-    strak_box_tree_overlaps(&junction->index->tree,
-                            box_widened((struct box){junction->point, junction->point}, radius),
+    strak_box_tree_overlaps(&index->tree, box_widened((struct box){point, point}, radius),
                             meet_edge, junction);
 }
 
@@ -150,34 +150,35 @@ static const struct ray *ray_before(const struct junction *junction, size_t i)
 struct verdict {
     struct vec3 normal; /* the weighted sum */
     bool shared;        /* another face is here */
-    bool bounded;       /* X's own face has a loop here */
-    bool seamless;      /* and yet goes all the way round */
+    size_t own_rays;
+    bool seamless; /* they pair off, and the face goes all the way round X */
 };
 
-static struct verdict weigh(const struct junction *junction, uint32_t object, double seam)
+static struct verdict weigh(const struct face_index *index, const struct nearest *answer,
+                            double radius)
 {
-    struct verdict verdict = {.normal = junction->fans};
+    struct junction junction;
+    gather(&junction, index, answer->point, radius);
+    struct verdict verdict = {.normal = junction.fans};
     struct vec3 unpaired = {0};
-    double own_angle = 0, own_gap = 0;
-    for (size_t i = 0; i < junction->count; i++) {
-        const struct ray *ray = &junction->rays[i];
-        const bool leaves = ray->order % 2 == 1, own = ray->object == object;
-        if (leaves && !has_tip(junction, ray->object)) {
-            const struct ray *in = ray_before(junction, i);
+    double own_angle = 0;
+    for (size_t i = 0; i < junction.count; i++) {
+        const struct ray *ray = &junction.rays[i];
+        const bool leaves = ray->order % 2 == 1, own = ray->object == answer->object;
+        if (leaves && !has_tip(&junction, ray->object)) {
+            const struct ray *in = ray_before(&junction, i);
             const double angle = wedge_angle(in, ray);
             verdict.normal =
                 vec3_add_scaled(verdict.normal, angle / 2, vec3_add(in->normal, ray->normal));
             own_angle += own ? angle : 0;
         }
         verdict.shared |= !own;
-        verdict.bounded |= own;
-        if (own) {
+        verdict.own_rays += own;
+        if (own)
             unpaired = vec3_add_scaled(unpaired, leaves ? 1 : -1, ray->direction);
-            own_gap = greater(own_gap, ray->gap);
-        }
     }
-    verdict.seamless = verdict.bounded && vec3_length(unpaired) < 0.01 && own_gap <= seam &&
-                       (own_angle > 4 || has_tip(junction, object));
+    verdict.seamless = vec3_length(unpaired) < 0.01 &&
+                       (own_angle > 4 || has_tip(&junction, (uint32_t)answer->object));
     return verdict;
 }
 
@@ -210,31 +211,40 @@ static struct vec3 crease_normal(const struct face_index *index, uint32_t patch,
     return sum;
 }
 
+/* Looks for the faces beyond a gap; at a free edge there are none, and `verdict` stands. */
+static struct verdict weigh_across_gap(const struct face_index *index, const struct nearest *answer,
+                                       double radius, struct verdict verdict)
+{
+    const double widest =
+        lesser(fabs(answer->distance) / 2, WIDEST_GAP * box_diagonal(index->tree.box));
+    while (radius < widest && index->face_count > 1) {
+        radius = lesser(8 * radius, widest);
+        const struct verdict wider = weigh(index, answer, radius);
+        if (wider.shared)
+            return wider;
+    }
+    return verdict;
+}
+
 void strak_settle_side(const struct face_index *index, uint32_t patch, const double at[2],
                        struct nearest *answer)
 {
-    const uint32_t object = (uint32_t)answer->object;
-    const double size = index->facts[object].size, distance = fabs(answer->distance);
+    const double size = index->facts[answer->object].size, distance = fabs(answer->distance);
     const double seam = SEAM * size + 64 * DBL_EPSILON * (vec3_length(answer->point) + distance);
-    const double widest = lesser(distance / 2, WIDEST_GAP * box_diagonal(index->tree.box));
-    struct junction junction;
-    junction.index = index;
-    junction.point = answer->point;
-    gather(&junction, answer->edge ? greater(seam, lesser(distance / 64, USUAL_GAP * size)) : seam);
-    struct verdict verdict = weigh(&junction, object, seam);
-    const bool boundary = verdict.bounded ? !verdict.seamless : answer->edge;
-    while (boundary && !verdict.shared && index->face_count > 1 && junction.radius < widest) {
-        gather(&junction, lesser(8 * junction.radius, widest));
-        const struct verdict wider = weigh(&junction, object, seam);
-        if (wider.shared)
-            verdict = wider;
+    const double radius = greater(seam, answer->edge ? lesser(distance / 64, USUAL_GAP * size) : 0);
+    struct verdict verdict = weigh(index, answer, radius);
+    if (verdict.own_rays == 0 && !verdict.seamless && !answer->edge) {
+        verdict.normal = crease_normal(index, patch, at);
+    } else {
+        const bool single = verdict.own_rays == 2 && !verdict.seamless;
+        answer->edge = single || !(radius > seam ? weigh(index, answer, seam) : verdict).seamless;
+        if (answer->edge && !verdict.shared)
+            verdict = weigh_across_gap(index, answer, radius, verdict);
     }
-    const double side =
-        vec3_dot(answer->offset, verdict.bounded || answer->edge ? verdict.normal
-                                                                 : crease_normal(index, patch, at));
-    answer->edge = boundary;
-    /* In the plane of a lone face there is no side. */
-    answer->distance = side < -4 * DBL_EPSILON * distance             ? -distance
-                       : vec3_squared(verdict.normal) > 0 || side > 0 ? distance
-                                                                      : answer->distance;
+    /* A point in the plane of a lone face has no side, and counts as outside. */
+    if (vec3_squared(verdict.normal) > 0)
+        answer->distance =
+            vec3_dot(answer->offset, vec3_unit(verdict.normal)) < -8 * DBL_EPSILON * distance
+                ? -distance
+                : distance;
 }
