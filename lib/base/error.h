@@ -11,7 +11,8 @@ void strak_describe(struct strak_error *error, size_t line, const char *format, 
     __attribute__((format(printf, 3, 4)));
 
 /* Macros, so that the compiler and the analyser see which status comes back. */
-#define FAIL_AT(error, status, line, ...) (strak_describe(error, line, __VA_ARGS__), (status))
+#define FAIL_AT(error, status, line, ...) \
+    (strak_describe(error, line, __VA_ARGS__), (enum strak_status)(status))
 #define FAIL(error, status, ...) FAIL_AT(error, status, 0, __VA_ARGS__)
 #define OUT_OF_MEMORY(error) FAIL(error, STRAK_NO_MEMORY, "out of memory")
 

@@ -21,6 +21,16 @@ static inline size_t thread_count(void)
 #endif
 }
 
+/* For the calling thread's next parallel regions. */
+static inline void set_thread_count(size_t count)
+{
+#ifdef _OPENMP
+    omp_set_num_threads((int)count);
+#else
+    (void)count;
+#endif
+}
+
 static inline size_t thread_number(void)
 {
 #ifdef _OPENMP

@@ -89,6 +89,7 @@ struct curve_request {
     double corner_angle;        /* radians; 0 for no corners */
     double smoothing;           /* or SMOOTH_AUTO */
     bool robust;
+    bool keep_table, covariance; /* further results */
     const struct observer *observer;
 };
 

@@ -105,6 +105,18 @@ enum strak_status strak_normal_eq_reset(struct normal_eq *eq, size_t unknowns, s
                             error);
 }
 
+enum strak_status strak_normal_eq_assign(struct normal_eq *eq, const struct normal_eq *from,
+                                         struct strak_error *error)
+{
+    const size_t total = from->matrix.size * (from->sides + 1) + 1;
+    if (!RESERVE(eq->right, eq->capacity, total))
+        return OUT_OF_MEMORY(error);
+    memcpy(eq->right, from->right, total * sizeof(double));
+    eq->reduction = from->reduction;
+    eq->sides = from->sides;
+    return strak_band_assign(&eq->matrix, &from->matrix, error);
+}
+
 void strak_normal_eq_release(struct normal_eq *eq)
 {
     strak_band_release(&eq->matrix);
@@ -112,20 +124,24 @@ void strak_normal_eq_release(struct normal_eq *eq)
     *eq = (struct normal_eq){0};
 }
 
-static void add_sums(struct normal_eq *eq, const struct row_block *block, const size_t *index,
-                     size_t i)
+void strak_normal_eq_add_sums(struct normal_eq *eq, const struct row_block *block,
+                              const size_t *index)
 {
-    const double *sums = block->sums + i * block->stride;
-    const size_t own = index[i];
-    if (own == NO_UNKNOWN)
-        return;
-    *band_at(&eq->matrix, own, own) += sums[i];
-    for (size_t j = i + 1; j < block->size; j++)
-        if (index[j] != NO_UNKNOWN)
-            *band_at(&eq->matrix, max_size(own, index[j]), min_size(own, index[j])) +=
-                index[j] == own ? 2 * sums[j] : sums[j];
-    for (size_t side = 0; side < eq->sides; side++)
-        eq->right[side * eq->matrix.size + own] += sums[block->size + side];
+    const struct band matrix = eq->matrix;
+    const size_t size = block->size;
+    for (size_t i = 0; i < size; i++) {
+        const double *sums = block->sums + i * block->stride;
+        const size_t own = index[i];
+        if (own == NO_UNKNOWN)
+            continue;
+        *band_at(&matrix, own, own) += sums[i];
+        for (size_t j = i + 1; j < size; j++)
+            if (index[j] != NO_UNKNOWN)
+                *band_at(&matrix, max_size(own, index[j]), min_size(own, index[j])) +=
+                    index[j] == own ? 2 * sums[j] : sums[j];
+        for (size_t side = 0; side < eq->sides; side++)
+            eq->right[side * matrix.size + own] += sums[size + side];
+    }
 }
 
 static void rotate_into_band(struct normal_eq *eq, struct row_block *block, const size_t *index,
@@ -157,12 +173,11 @@ static void rotate_into_band(struct normal_eq *eq, struct row_block *block, cons
 void strak_normal_eq_add(struct normal_eq *eq, struct row_block *block, const size_t *index)
 {
     strak_block_flush(block);
-    for (size_t i = 0; i < block->size; i++) {
-        if (eq->reduction == BY_PRODUCTS)
-            add_sums(eq, block, index, i);
-        else
+    if (eq->reduction == BY_PRODUCTS)
+        strak_normal_eq_add_sums(eq, block, index);
+    else
+        for (size_t i = 0; i < block->size; i++)
             rotate_into_band(eq, block, index, i);
-    }
     memset(block->sums, 0, whole_lanes(block->size) * block->stride * sizeof(double));
 }
 

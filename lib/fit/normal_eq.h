@@ -64,11 +64,17 @@ static inline double *block_row(struct row_block *block)
 enum strak_status strak_normal_eq_reset(struct normal_eq *eq, size_t unknowns, size_t width,
                                         size_t sides, enum reduction reduction,
                                         struct strak_error *error);
+enum strak_status strak_normal_eq_assign(struct normal_eq *eq, const struct normal_eq *from,
+                                         struct strak_error *error);
 void strak_normal_eq_release(struct normal_eq *eq);
 
 /* Adds the block, whose coefficient k belongs to unknown index[k], and empties it. An index may
  * repeat; no two may differ by more than the width. */
 void strak_normal_eq_add(struct normal_eq *eq, struct row_block *block, const size_t *index);
+
+/* The same for sums that the caller wrote into the block, which is left as it is. */
+void strak_normal_eq_add_sums(struct normal_eq *eq, const struct row_block *block,
+                              const size_t *index);
 
 /* Leaves the Cholesky factor in `matrix` and the solutions in `right`; false if singular. */
 bool strak_normal_eq_solve(struct normal_eq *eq);

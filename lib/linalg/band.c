@@ -63,6 +63,12 @@ void strak_band_add(struct band *band, double factor, const struct band *other)
             *band_at(band, i, j) += factor * *band_at(other, i, j);
 }
 
+void strak_band_scale(struct band *band, double factor)
+{
+    for (size_t i = 0; i < entry_count(band); i++)
+        band->entries[i] *= factor;
+}
+
 void strak_band_multiply(const struct band *band, const double *vector, double *product)
 {
     memset(product, 0, band->size * sizeof *product);
@@ -97,7 +103,7 @@ bool strak_band_factor(struct band *band)
 {
     const int size = (int)band->size, width = (int)band->width, rows = width + 1;
     int info;
-    dpbtrf_("L", &size, &width, band->entries, &rows, &info, 1);
+    ON_ONE_THREAD(dpbtrf_("L", &size, &width, band->entries, &rows, &info, 1));
     return info == 0 && isfinite(strak_band_trace(band));
 }
 
@@ -119,7 +125,8 @@ void strak_band_solve(const struct band *factor, size_t sides, double *right)
               columns = (int)sides;
     int info;
     if (size > 0)
-        dpbtrs_("L", &size, &width, &columns, factor->entries, &rows, right, &size, &info, 1);
+        ON_ONE_THREAD(
+            dpbtrs_("L", &size, &width, &columns, factor->entries, &rows, right, &size, &info, 1));
 }
 
 /* Takahashi's recurrence, from L^T Z = L^-1: Z_ij = (delta_ij / L_jj - sum_{k > j} L_kj Z_ki) /
@@ -173,7 +180,8 @@ enum strak_status strak_general_band_solve(struct general_band *band, size_t sid
     int *pivots = NEW_ARRAY(int, band->size), info;
     if (!pivots)
         return OUT_OF_MEMORY(error);
-    dgbsv_(&size, &below, &above, &columns, band->entries, &rows, pivots, right, &size, &info);
+    ON_ONE_THREAD(
+        dgbsv_(&size, &below, &above, &columns, band->entries, &rows, pivots, right, &size, &info));
     free(pivots);
     return info == 0 ? STRAK_OK : FAIL(error, STRAK_SINGULAR, "the equations are singular");
 }

@@ -33,6 +33,7 @@ void strak_band_release(struct band *band);
 
 /* band += factor other, where `other` has the same size and is no wider. */
 void strak_band_add(struct band *band, double factor, const struct band *other);
+void strak_band_scale(struct band *band, double factor);
 void strak_band_multiply(const struct band *band, const double *vector, double *product);
 double strak_band_trace(const struct band *band);
 

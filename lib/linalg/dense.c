@@ -25,7 +25,7 @@ bool strak_dense_solve(size_t size, double *matrix, size_t sides, double *right)
         return false;
     const int n = (int)size, columns = (int)sides;
     int pivots[MAX_DENSE], info;
-    dgesv_(&n, &columns, matrix, &n, pivots, right, &n, &info);
+    ON_ONE_THREAD(dgesv_(&n, &columns, matrix, &n, pivots, right, &n, &info));
     return info == 0;
 }
 
@@ -36,7 +36,7 @@ bool strak_symmetric_eigen(size_t size, double *matrix, double *values)
     const int n = (int)size, length = WORK;
     double work[WORK];
     int info;
-    dsyev_("V", "L", &n, matrix, &n, values, work, &length, &info, 1, 1);
+    ON_ONE_THREAD(dsyev_("V", "L", &n, matrix, &n, values, work, &length, &info, 1, 1));
     return info == 0;
 }
 
@@ -48,8 +48,8 @@ bool strak_svd(size_t rows, size_t columns, double *matrix, double *values, doub
     const int m = (int)rows, n = (int)columns, length = WORK;
     double work[WORK];
     int info;
-    dgesvd_(left ? "A" : "N", right_transposed ? "A" : "N", &m, &n, matrix, &m, values, left, &m,
-            right_transposed, &n, work, &length, &info, 1, 1);
+    ON_ONE_THREAD(dgesvd_(left ? "A" : "N", right_transposed ? "A" : "N", &m, &n, matrix, &m,
+                          values, left, &m, right_transposed, &n, work, &length, &info, 1, 1));
     return info == 0;
 }
 
@@ -61,7 +61,7 @@ bool strak_pencil_roots(size_t size, double *a, double *b, double *real, double 
     const int n = (int)size, length = WORK;
     double work[WORK];
     int info;
-    dggev_("N", "N", &n, a, &n, b, &n, real, imaginary, scale, NULL, &n, NULL, &n, work, &length,
-           &info, 1, 1);
+    ON_ONE_THREAD(dggev_("N", "N", &n, a, &n, b, &n, real, imaginary, scale, NULL, &n, NULL, &n,
+                         work, &length, &info, 1, 1));
     return info == 0;
 }

@@ -4,6 +4,17 @@
 
 #include <stddef.h>
 
+#include "base/parallel.h"
+
+/* OpenBLAS's OpenMP build takes the caller's thread count, and rounds differently for each. */
+#define ON_ONE_THREAD(call)                    \
+    do {                                       \
+        const size_t threads = thread_count(); \
+        set_thread_count(1);                   \
+        call;                                  \
+        set_thread_count(threads);             \
+    } while (0)
+
 void dpbtrf_(const char *uplo, const int *n, const int *kd, double *ab, const int *ldab, int *info,
              size_t);
 void dpbtrs_(const char *uplo, const int *n, const int *kd, const int *nrhs, const double *ab,
