@@ -2,10 +2,18 @@
 
 VERSION := $(shell sed -n 's/^\#define STRAK_VERSION "\(.*\)"/\1/p' lib/strak.h)
 BUILD ?= build
-PREFIX ?= /usr/local
 CFLAGS ?= -O2 -g
 OPENMP ?= -fopenmp
 LAPACK_LIBS ?= -llapack -lblas
+
+PREFIX ?= /usr/local
+BINDIR ?= $(PREFIX)/bin
+LIBDIR ?= $(PREFIX)/lib
+INCLUDEDIR ?= $(PREFIX)/include
+DATADIR ?= $(PREFIX)/share
+MANDIR ?= $(DATADIR)/man
+# Goes before each installed tool's name: GMT, for one, also has a `project`.
+PROGRAM_PREFIX ?=
 
 WARNINGS := -Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wstrict-prototypes \
 	-Wmissing-prototypes -Wcast-qual -Wformat=2 -Wundef -Wvla -Wwrite-strings \
@@ -31,7 +39,7 @@ HOT_SOURCES := $(shell grep -l '^/\* Hot: built with -O3' $(LIBRARY_SOURCES))
 $(call objects,$(HOT_SOURCES)): TUNING = $(if $(filter -O2,$(CFLAGS)),-O3)
 
 .DEFAULT_GOAL := all
-.PHONY: all clean deps lint format
+.PHONY: all clean demo deps dist format install lint uninstall
 .DELETE_ON_ERROR:
 .SECONDARY:
 
@@ -54,10 +62,57 @@ $(BUILD)/%.a:
 	@$(AR) qcs $@ $^
 
 # A tool is cmd/NAME.c and whatever stands in cmd/NAME/.
+tool_objects = $(call objects,cmd/$(1).c $(wildcard cmd/$(1)/*.c))
 .SECONDEXPANSION:
-$(BUILD)/bin/%: $(BUILD)/obj/cmd/%.o $$(call objects,$$(wildcard cmd/$$*/*.c)) $(COMMON) $(LIBRARY)
+$(BUILD)/bin/%: $$(call tool_objects,$$*) $(COMMON) $(LIBRARY)
 	@mkdir -p $(@D)
 	$(LINK) -o $@ $^ $(LIBS)
+
+demo: all
+	@mkdir -p $(BUILD)/demo
+	@cd $(BUILD)/demo && PATH="$(abspath $(BUILD))/bin:$$PATH" PROGRAM_PREFIX= \
+		sh "$(CURDIR)/tests/examples/demo.sh"
+
+# Calls $(1) with the mode, source and place of each installed file.
+EXAMPLES := $(filter-out %/rules.mk,$(wildcard tests/examples/*.* tests/examples/*/*))
+installed_files = \
+	$(foreach tool,$(TOOLS), \
+		$(call $(1),755,$(BUILD)/bin/$(tool),$(BINDIR)/$(PROGRAM_PREFIX)$(tool)) \
+		$(call $(1),644,man/$(tool).1,$(MANDIR)/man1/$(PROGRAM_PREFIX)$(tool).1) \
+		$(call $(1),644,cmd/completion.bash,$(DATADIR)/bash-completion/completions/$(PROGRAM_PREFIX)$(tool))) \
+	$(foreach section,3 5 7,$(foreach page,$(wildcard man/*.$(section)), \
+		$(call $(1),644,$(page),$(MANDIR)/man$(section)/$(notdir $(page))))) \
+	$(foreach file,$(EXAMPLES),$(call $(1),644,$(file),$(DATADIR)/strak/$(file:tests/%=%))) \
+	$(call $(1),644,$(LIBRARY),$(LIBDIR)/libstrak.a) \
+	$(call $(1),644,lib/strak.h,$(INCLUDEDIR)/strak.h) \
+	$(call $(1),644,$(BUILD)/strak.pc,$(LIBDIR)/pkgconfig/strak.pc)
+define copy_file
+@to="$(DESTDIR)$(3)" && (umask 022 && mkdir -p "$${to%/*}") && install -m $(1) $(2) "$$to"
+
+endef
+define remove_file
+@rm -f "$(DESTDIR)$(3)"
+
+endef
+
+install: all
+	@sed -e 's|@LIBDIR@|$(LIBDIR)|' -e 's|@INCLUDEDIR@|$(INCLUDEDIR)|' -e 's|@VERSION@|$(VERSION)|' \
+		-e 's|@LIBS@|$(OPENMP) $(LIBS)|' lib/strak.pc.in >$(BUILD)/strak.pc
+	$(call installed_files,copy_file)
+	@rm -f $(BUILD)/strak.pc
+	@echo "Installed under $(DESTDIR)$(PREFIX); start with 'man strak'."
+
+uninstall:
+	$(call installed_files,remove_file)
+	@find "$(DESTDIR)$(DATADIR)/strak" -depth -type d -empty -delete 2>/dev/null || true
+
+# The same sources give the same bytes.
+dist:
+	@mkdir -p $(BUILD)
+	tar --sort=name --owner=0 --group=0 --numeric-owner --mode=u+rw,go=rX --exclude=__pycache__ \
+		--mtime="$$(sed -n 's/^\.Dd \(.*\)/\1 UTC/p' man/strak-spline.5)" \
+		--transform='s|^|strak-$(VERSION)/|S' -I 'gzip -n' -cf $(BUILD)/strak-$(VERSION).tar.gz \
+		.ci .clang-format .clang-tidy .gitignore Makefile README.md cmd lib man tests
 
 lint:
 	@bash .ci/lint $(FILES)

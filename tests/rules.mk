@@ -7,7 +7,7 @@ UNIT_PROGRAMS := $(UNIT_SOURCES:tests/%.c=$(BUILD)/%)
 CLI_TESTS := $(call only,$(sort $(wildcard tests/cli/*_test.sh)))
 SUPPORT := $(BUILD)/libsupport.a
 
-.PHONY: check
+.PHONY: check sanitize
 
 check: all $(UNIT_PROGRAMS)
 	@STRAK_BUILD=$(abspath $(BUILD)) bash tests/run $(UNIT_PROGRAMS) $(CLI_TESTS)
@@ -21,3 +21,9 @@ $(SUPPORT): $(call objects,$(wildcard tests/unit/support/*.c))
 $(BUILD)/unit/%: $(BUILD)/obj/tests/unit/%.o $(SUPPORT) $(LIBRARY)
 	@mkdir -p $(@D)
 	$(LINK) -o $@ $^ $$(pkg-config --libs check) $(LIBS)
+
+# The same tests on a build of their own. Any finding ends its program with status 99.
+SANITIZERS := -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all
+sanitize:
+	@ASAN_OPTIONS=exitcode=99 UBSAN_OPTIONS=exitcode=99:print_stacktrace=1 $(MAKE) check \
+		BUILD=$(BUILD)/sanitize CFLAGS='-O1 -g1 -fno-omit-frame-pointer $(SANITIZERS)'

@@ -1,6 +1,7 @@
 # shellcheck shell=bash
 # Sourced by each pipeline test, which defines functions named test_* and ends with run_tests.
 # A test runs under `set -e -o pipefail` in an empty directory, with the built tools first on PATH.
+# CASE=word runs only test_word*.
 
 TESTS=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 STRAK_BUILD=${STRAK_BUILD:-$TESTS/../build}
@@ -69,9 +70,14 @@ key_of() {
     sed -nE "s/^(curve|surface)( .*)? $1=([^ ]*).*/\3/p" "${2:--}"
 }
 
+# The names of all tools.
+tools() {
+    basename -s .c "$TESTS"/../cmd/*.c
+}
+
 run_tests() {
     local passed=0 failed=0 name scratch
-    for name in $(compgen -A function test_); do
+    for name in $(compgen -A function "test_${CASE:-}"); do
         scratch=$(mktemp -d)
         # Not in an `if`: that would switch `set -e` off inside the test.
         (

@@ -1,0 +1,157 @@
+#!/usr/bin/env bash
+# Every tool under failed allocation, a full disk, a closed pipe, an interrupt and absurd input:
+# no crash, a message, the earlier output as it was, and no temporary file.
+# FAULTS=N tries N of each job's places of allocation, not 6; JOBS=pattern picks jobs.
+# shellcheck source=harness.sh
+. "$(dirname "$0")/harness.sh"
+
+DATA=$(mktemp -d)
+trap 'rm -rf "$DATA"' EXIT
+(cd "$DATA" && sh "$TESTS/faults/make-data.sh") || exit
+export OMP_NUM_THREADS=1
+
+jobs_to_try() {
+    grep -v '^#' "$TESTS/faults/jobs" | grep -E -- "${JOBS:-.}"
+}
+
+one_job_of_each_tool() {
+    jobs_to_try | sort -s -u -k1,1
+}
+
+prepare() {
+    cp "$DATA"/* .
+    mkdir room
+    echo earlier >room/target
+    : >faults
+}
+
+# check_refusal WHAT STATUS WANTED_STATUS PATTERN: notes a fault, and goes on.
+check_refusal() {
+    local files=(room/* room/.[!.]*)
+    if [[ $2 != "$3" ]] || { [[ $4 ]] && ! grep -Eq -- "$4" err; }; then
+        echo "$1: status $2: $(head -n 12 err)" >>faults
+    elif [[ ${files[*]} != 'room/target room/.[!.]*' || $(<room/target) != earlier ]]; then
+        echo "$1: left ${files[*]}" >>faults
+    else
+        return 0
+    fi
+    rm -f room/.[!.]*
+    echo earlier >room/target
+}
+
+expect_no_faults() {
+    [[ ! -s faults ]] || fail "$(cat faults)"
+}
+
+test_every_tool_has_a_job() {
+    expect_equal "$(JOBS=. one_job_of_each_tool | cut -d ' ' -f 1)" "$(tools | sort)"
+}
+
+test_failed_allocation() {
+    local job places stride place status
+    prepare
+    while read -ra job; do
+        job[0]=$STRAK_BUILD/faulty/${job[0]}
+        FAIL_ALLOCATION=0 expect_status 0 "${job[@]}" -o wanted
+        places=$(sed -n 's/^places: //p' err)
+        stride=$(((places - 1) / ${FAULTS:-6} + 1))
+        for ((place = places; place > 0; place -= stride)); do
+            status=0
+            FAIL_ALLOCATION=$place "${job[@]}" -o room/target 2>err || status=$?
+            if [[ $status == 0 ]] && cmp -s room/target wanted; then
+                echo earlier >room/target # it found another way
+            else
+                check_refusal "FAIL_ALLOCATION=$place ${job[*]}" $status 2 memory
+            fi
+        done
+    done < <(jobs_to_try)
+    expect_no_faults
+}
+
+test_a_full_disk() {
+    local job status
+    prepare
+    while read -ra job; do
+        status=0
+        "${job[@]}" >/dev/full 2>err || status=$?
+        check_refusal "${job[*]} >/dev/full" $status 2 'standard output: cannot write: No space'
+        status=0
+        # The limit holds for standard error too, unless that is a pipe.
+        (ulimit -f 0 && exec "${job[@]}" -o room/target) 2>&1 | cat >err || status=$?
+        check_refusal "${job[*]}, no room" $status 2 'room/target: cannot write: File too large'
+    done < <(one_job_of_each_tool)
+    expect_no_faults
+}
+
+test_a_closed_pipe() {
+    local job status
+    prepare
+    mkfifo pipe
+    # shellcheck disable=SC2094 # the reading end is open only to let the writing end open
+    exec 3<>pipe 4>pipe 3<&-
+    while read -ra job; do
+        status=0
+        env --default-signal=PIPE "${job[@]}" -q >&4 2>err || status=$?
+        check_refusal "${job[*]} | true" $status 141 ''
+        status=0
+        env --ignore-signal=PIPE "${job[@]}" >&4 2>err || status=$?
+        check_refusal "${job[*]} | true, ignoring SIGPIPE" $status 2 'Broken pipe'
+    done < <(one_job_of_each_tool)
+    expect_no_faults
+}
+
+test_an_interrupt() {
+    local job status signals=(INT TERM HUP) turn=0 signal
+    prepare
+    mkfifo pipe
+    while read -ra job; do
+        signal=${signals[turn++ % 3]}
+        job[-1]=pipe
+        env --default-signal "${job[@]}" -o room/target 2>err &
+        # This returns when the tool opens its input, and by then it has its temporary file.
+        exec 3>pipe
+        compgen -G 'room/.strak-*' >/dev/null || fail "${job[*]} has no temporary file"
+        kill -s "$signal" $!
+        status=0
+        wait $! 2>/dev/null || status=$?
+        exec 3>&-
+        check_refusal "${job[*]}, SIG$signal" $status $((128 + $(kill -l "$signal"))) ''
+    done < <(one_job_of_each_tool)
+    expect_no_faults
+}
+
+# Runs a command in 1 GB of address space, and kills it if it takes 10 s of processor time.
+capped() {
+    ulimit -t 10
+    # The address sanitizer reserves terabytes, and has its own limit.
+    [[ $SANITIZED ]] || ulimit -v 1000000
+    ASAN_OPTIONS=${ASAN_OPTIONS:-}:max_allocation_size_mb=1000 exec "$@"
+}
+
+test_absurd_input_and_requests() {
+    local job input status SANITIZED
+    prepare
+    SANITIZED=$(grep -l __asan_init "$STRAK_BUILD/bin/splinfo" || true)
+    printf 'curve dim=3 degree=3 count=49999999 rational=1\nknots 0 0 0 0 1\n' >boast.spl
+    printf 'ply\nformat binary_little_endian 1.0\nelement vertex 4000000000\n' >boast.ply
+    printf 'property float %s\n' x y z >>boast.ply
+    echo end_header >>boast.ply
+    while read -ra job; do
+        for input in /dev/zero boast.spl boast.ply; do
+            job[-1]=$input
+            status=0
+            (capped "${job[@]}" -o room/target) 2>err || status=$?
+            check_refusal "${job[*]}" $status 2 "^${job[0]}: $input"
+            ! grep -q 'out of memory' err || echo "${job[*]}: $(<err)" >>faults
+        done
+    done < <(one_job_of_each_tool)
+    while read -ra job; do
+        status=0
+        (capped "${job[@]}" -o room/target) 2>err || status=$?
+        check_refusal "${job[*]}" $status 2 "^${job[0]}: "
+        ! grep -q 'out of memory' err || echo "${job[*]}: $(<err)" >>faults
+    done < <(grep -v '^#' "$TESTS/faults/absurd" | grep -E -- "${JOBS:-.}")
+    expect_no_faults
+}
+
+run_tests

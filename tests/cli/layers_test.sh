@@ -1,0 +1,58 @@
+#!/usr/bin/env bash
+# The rules of strak-hacking(7) that a program can check.
+# shellcheck source=harness.sh
+. "$(dirname "$0")/harness.sh"
+
+LIB=$TESTS/../lib
+
+# From the bottom up. A directory may include only those before it.
+LAYERS="base linalg spline query mesh fit knots trim io cad plot"
+
+# symbols NM_OPTION: "object name", without those that the compiler and the sanitizers add.
+symbols() {
+    nm -A -g "$1" "$STRAK_BUILD/libstrak.a" | awk '$NF !~ /^[_.]/ { split($1, path, ":"); print path[2], $NF }'
+}
+
+test_includes_point_one_way() {
+    (cd "$LIB" && grep -r --include='*.[ch]' '^#include ".*/' .) >includes
+    [[ -s includes ]]
+    awk -F '[/"]' -v layers="$LAYERS" '
+        BEGIN { for (n = split(layers, names, " "); n; n--) rank[names[n]] = n }
+        $2 ~ /:/ { next } # files at the top serve strak.h, and may use any layer
+        { for (i = 3; $i !~ /#include/; i++); }
+        !($2 in rank) || !($(i + 1) in rank) || rank[$(i + 1)] > rank[$2]' includes >faults
+    expect_equal "$(cat faults)" ""
+}
+
+test_the_library_exports_only_its_own_names() {
+    symbols --defined-only >names
+    expect_match ' strak_curve_point$' names
+    expect_equal "$(grep -v ' strak_' names)" ""
+}
+
+test_the_library_never_prints_exits_or_keeps_state() {
+    nm -A -u "$STRAK_BUILD/libstrak.a" >used
+    expect_equal "$(grep -E ' (exit|_exit|abort|printf|puts|perror|stdout|stderr|rand|strtok|setlocale)$' used)" ""
+    expect_equal "$(grep -E ' (malloc|calloc|realloc|strdup|strndup)$' used | grep -v ':memory.o:')" ""
+    # Constant tables of pointers stand in .data.rel.ro; the sanitizers add nameless data.
+    objdump -t "$STRAK_BUILD/libstrak.a" >objects
+    expect_equal "$(grep -E ' O \.(bss|data|data\.rel|data\.rel\.local)[[:space:]]' objects | grep -Ev ' [_.][^ ]*$')" ""
+}
+
+test_only_linalg_calls_lapack() {
+    symbols --undefined-only | awk '$2 ~ /^d[a-z0-9]+_$/ { sub(/o$/, "c", $1); print $1 }' | sort -u >callers
+    [[ -s callers ]]
+    while read -r source; do
+        [[ -f $LIB/linalg/$source ]] || fail "$source calls LAPACK"
+    done <callers
+}
+
+test_a_tool_that_solves_nothing_does_not_load_lapack() {
+    local tool
+    for tool in mkarc mksurf project spledit spleval splinfo splmesh splplot writecad; do
+        objdump -p "$STRAK_BUILD/bin/$tool" | grep NEEDED >needed
+        ! grep -E 'lapack|blas' needed || fail "$tool loads it"
+    done
+}
+
+run_tests

@@ -1,0 +1,22 @@
+#!/bin/sh
+# Makes the small inputs of the jobs beside this file, in the current directory.
+set -eu
+sh "$(dirname "$0")/../examples/make-data.sh" wing.dat profile.xy cam.xy bracket.xy panel.xyz \
+    rim.xyz pipe.xyz wing.spl part.spl part.igs part.stp moved.xyz
+
+thin() {
+    awk -v step="$2" '!/^[-0-9]/ || NR % step == 0' "$1" >thin && mv thin "$1"
+}
+thin profile.xy 8
+thin cam.xy 6
+thin panel.xyz 6
+thin pipe.xyz 8
+thin rim.xyz 4
+thin moved.xyz 25
+printf '5 0\n3 4\n0 5\n1 0\n4 3\n6 3\n' >arcs.xy
+mkarc -o arcs.spl arcs.xy
+fitsurf -q -k uniform -n 8,8 -o panel.spl panel.xyz
+spleval --random 400 --noise 0.02 -o scan.xyz part.spl
+project -o scan.dev part.spl scan.xyz
+project --summary -o scan.sum part.spl scan.xyz
+splplot --ply -o scan.ply scan.dev

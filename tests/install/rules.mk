@@ -1,0 +1,4 @@
+.PHONY: distcheck
+
+distcheck: dist
+	@bash tests/install/check $(BUILD)/strak-$(VERSION).tar.gz
