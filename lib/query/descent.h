@@ -59,7 +59,7 @@ KERNEL struct line_minimum optimise_line(line_function *evaluate, const void *co
         const bool up = slope < 0 || (slope == 0 && range[1] - at.t > at.t - range[0]);
         range[!up] = at.t;
         seen[!up] = true;
-        const double step = bend > 0 ? -slope / bend : up ? width : -width;
+        const double step = bend > 0 ? -slope / bend : up ? HUGE_VAL : -HUGE_VAL;
         double next = clamp(at.t + step, range[0], range[1]);
         if (fabs(step) <= LAST_STEP * width &&
             square(step) * vec3_squared(at.jet.second) <= square(LAST_STEP) * speed)

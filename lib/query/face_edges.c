@@ -7,12 +7,14 @@
 
 enum {
     STEPS = 4, /* between the samples of a piece */
-    MAX_HALVINGS = 8,
+    MAX_HALVINGS = 12,
     SCAN_STEPS = 8
 };
 
-/* Shares of a piece's length: how far it may be from its chord, and from the coarser cubics. */
-#define STRAIGHT 0.06
+/* The cosine of the angle that a piece may make with its chord. */
+#define STRAIGHT 0.97
+
+/* How far it may be from the coarser cubics, as a share of its length. */
 #define SMOOTH 0.003
 
 /* A path that is shorter than this share of its face, but not of its patch, is a pole. */
@@ -125,6 +127,18 @@ static double hermite_hull(const struct line_jet *samples, double step, struct v
     return error;
 }
 
+static bool is_straight(const struct line_jet *samples, double step, struct vec3 chord,
+                        double rounding)
+{
+    const struct vec3 along = vec3_unit(chord);
+    const double still = 1e-6 * vec3_length(chord) + rounding;
+    for (size_t i = 0; i <= STEPS; i++)
+        if (step * vec3_dot(samples[i].first, along) <
+            STRAIGHT * step * vec3_length(samples[i].first) - still)
+            return false;
+    return true;
+}
+
 static bool append_edge(struct face_index *index, const struct edge *edge, struct box box)
 {
     if (!RESERVE(index->edges, index->edge_capacity, index->edge_count + 1) ||
@@ -150,7 +164,8 @@ static bool divide(struct face_index *index, const struct edge_view *view, struc
     const double length = vec3_length(edge.capsule.chord), rounding = 4 * edge.capsule.radius;
     edge.pole = pole > 0 && length + spread <= pole + rounding;
     if (edge.pole || halvings == MAX_HALVINGS ||
-        (spread <= STRAIGHT * length + rounding && error <= SMOOTH * length + rounding)) {
+        (is_straight(samples, step, edge.capsule.chord, rounding) &&
+         error <= SMOOTH * length + rounding)) {
         measure_bend(samples, length, &edge);
         edge.capsule.radius = spread + error + rounding;
         return append_edge(index, &edge,
