@@ -14,7 +14,7 @@ static const int FATAL_SIGNALS[] = {SIGHUP,  SIGINT,  SIGQUIT, SIGTERM, SIGPIPE,
                                     SIGALRM, SIGXCPU, SIGUSR1, SIGUSR2, SIGABRT};
 
 /* A signal handler takes no argument, so the names it must remove stand here. */
-static char *_Atomic temporaries[MAX_OUTPUTS];
+static const char *_Atomic temporaries[MAX_OUTPUTS];
 
 void output_remove_temporaries(void)
 {
@@ -52,7 +52,7 @@ static void catch_signals(void)
     }
 }
 
-static void replace_temporary(const char *old, char *new)
+static void replace_temporary(const char *old, const char *new)
 {
     for (size_t i = 0; i < MAX_OUTPUTS; i++)
         if (temporaries[i] == old) {
