@@ -1,0 +1,54 @@
+/*
+ * The points between two corners, and the pieces that follow them. Lengths are in units of the
+ * tolerance, and plane data lies in z = 0.
+ */
+#ifndef STRAK_FIT_ARCS_CHAIN_H
+#define STRAK_FIT_ARCS_CHAIN_H
+
+#include <stdint.h>
+
+#include "base/error.h"
+#include "fit/arcs/piece.h"
+
+/* A point, and the corridor from it to the next, in which the curve must stay. */
+struct station {
+    struct vec3 point;
+    double distance;   /* from the first, along a path that ignores noise */
+    struct vec3 bulge; /* of the corridor's middle line from the chord, half way */
+    double swell;      /* what the corridor's radius grows by, half way */
+    size_t owner;      /* the id of the piece that it is measured to; 0 for none */
+    double share;      /* of its foot along that piece */
+    bool critical;     /* it has decided a fit, so it is never thinned out */
+};
+
+struct chain {
+    bool planar, closed;
+    bool pinned[2]; /* the curve starts, or ends, exactly at the station */
+    size_t station_count;
+    struct station *stations;
+    size_t count, capacity, last_id;
+    struct piece *pieces;
+    const struct observer *observer;
+    bool out_of_memory; /* once set, nothing more is done */
+};
+
+/* On a closed chain, numbers go on round and round. */
+static inline struct station *station_at(const struct chain *chain, size_t index)
+{
+    return &chain->stations[index < chain->station_count ? index : index % chain->station_count];
+}
+
+/* Fills in the stations' distances and corridors. No two neighbours may be equal. */
+void strak_chain_survey(struct chain *chain);
+
+/* The point of a corridor's middle line that is abreast of `point`, and its radius there. */
+struct vec3 strak_corridor_centre(const struct chain *chain, size_t index, struct vec3 point,
+                                  double *radius);
+
+/* Makes pieces from the first station to the last, each as long as it can be. */
+void strak_chain_grow(struct chain *chain);
+
+/* Removes what pieces it can, makes lines of those that can be lines, and centres the rest. */
+void strak_chain_improve(struct chain *chain);
+
+#endif

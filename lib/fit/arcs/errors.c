@@ -1,0 +1,205 @@
+#include "fit/arcs/errors.h"
+
+#include <string.h>
+
+/* A sag below this, between two points on one arc, is not worth a look. */
+static const double SLIGHT_SAG = 0.05;
+
+/* A place on the shape. */
+struct spot {
+    size_t piece;
+    double share;
+    struct pose pose;
+};
+
+static struct spot spot_at(const struct shape *shape, size_t piece, double share)
+{
+    return (struct spot){piece, share, strak_piece_pose(&shape->pieces[piece], share)};
+}
+
+/* Downhill from `place`, from piece to piece. `*stopped` tells that the foot is an end. */
+static struct spot find_foot(const struct shape *shape, bool loop, struct vec3 point, double place,
+                             bool *stopped)
+{
+    size_t piece = piece_of_place(shape, place);
+    double share = place - (double)piece;
+    int heading = 0;
+    for (size_t hops = 0;; hops++) {
+        share = strak_piece_foot(&shape->pieces[piece], point, share);
+        const int wanted = share > 1 ? 1 : share < 0 ? -1 : 0;
+        const bool at_end = !loop && piece == (wanted > 0 ? shape->count - 1 : 0);
+        *stopped = wanted != 0;
+        if (wanted == 0 || wanted == -heading || at_end || hops > shape->count)
+            return spot_at(shape, piece, clamp(share, 0, 1));
+        heading = wanted;
+        piece = (wanted > 0 ? piece + 1 : piece + shape->count - 1) % shape->count;
+        share = wanted > 0 ? 0 : 1;
+    }
+}
+
+static void add_row(struct errors *errors, const struct spot *spot, struct vec3 direction,
+                    double slope, double stiffness, bool is_station)
+{
+    struct linear_model *model = errors->model;
+    double row[MAX_UNKNOWNS];
+    const size_t count = strak_motion_row(errors->motion, spot->piece, spot->share,
+                                          spot->pose.point, direction, row);
+    for (size_t i = 0; i < count; i++) {
+        model->gradient[i] += slope * row[i];
+        for (size_t j = 0; is_station && j <= i; j++)
+            model->metric[i][j] += row[i] * row[j];
+        for (size_t j = 0; stiffness > 0 && j <= i; j++)
+            model->curvature[i][j] += stiffness * row[i] * row[j];
+    }
+}
+
+/* The error is the distance from the target over the radius. It has a row along the offset, and
+ * one for each other direction in which the foot cannot slide. */
+static double add_error(struct errors *errors, const struct spot *spot, struct vec3 target,
+                        double radius, bool is_station, bool stopped)
+{
+    const struct vec3 offset = vec3_sub(spot->pose.point, target);
+    const double distance = vec3_length(offset), error = distance / radius;
+    const double excess = greater(0, error - PRESSED), own = is_station ? errors->centring : 0;
+    errors->cost += square(excess) + own * square(error);
+    errors->worst = error <= errors->worst ? errors->worst : error;
+    if (!errors->model || (!is_station && excess == 0))
+        return error;
+    const struct vec3 tangent = spot->pose.tangent;
+    const struct vec3 direction =
+        distance > 1e-6 ? vec3_scale(offset, 1 / distance) : vec3_perpendicular(tangent);
+    const double sideways = excess > 0 ? excess / error : 0;
+    add_row(errors, spot, vec3_scale(direction, 1 / radius),
+            excess + own * vec3_dot(offset, direction), excess > 0, is_station);
+    struct vec3 second = stopped ? vec3_perpendicular(direction) : vec3_cross(tangent, direction);
+    for (size_t k = 1; k < errors->motion->sides + stopped; k++) {
+        add_row(errors, spot, vec3_scale(second, 1 / radius), own * vec3_dot(offset, second),
+                sideways, is_station);
+        second = vec3_cross(direction, second);
+    }
+    return error;
+}
+
+static double probe(struct errors *errors, size_t corridor, size_t piece, double share)
+{
+    const struct spot spot = spot_at(errors->motion->shape, piece, share);
+    double radius;
+    const struct vec3 centre =
+        strak_corridor_centre(errors->window->chain, corridor, spot.pose.point, &radius);
+    return add_error(errors, &spot, centre, radius, false, false);
+}
+
+/* Probes each joint between two feet, and the middle of each stretch. Returns the worst. */
+static double probe_corridor(struct errors *errors, size_t corridor, struct spot from,
+                             struct spot to)
+{
+    const struct shape *shape = errors->motion->shape;
+    const struct piece *piece = &shape->pieces[from.piece];
+    const double lap = errors->window->holds[0] == HOLD_LOOP ? (double)shape->count : 0;
+    double way = (double)to.piece + to.share - (double)from.piece - from.share;
+    if (way < 0 && lap > 0) {
+        double back = 0, all = 0;
+        for (size_t j = 0; j < shape->count; j++) {
+            all += shape->pieces[j].length;
+            back += shape->pieces[j].length * ((j < from.piece    ? 1
+                                                : j == from.piece ? from.share
+                                                                  : 0) -
+                                               (j < to.piece    ? 1
+                                                : j == to.piece ? to.share
+                                                                : 0));
+        }
+        way += back > all / 2 ? lap : 0;
+    }
+    if (way <= 0 ||
+        (from.share + way <= 1 &&
+         vec3_squared(piece->bend) * square(piece->length * square(way) / 8) < square(SLIGHT_SAG)))
+        return 0;
+    double worst = 0;
+    for (double left = from.share + way; left > 0; left--) {
+        worst =
+            greater(worst, probe(errors, corridor, from.piece, (from.share + lesser(left, 1)) / 2));
+        if (left > 1)
+            worst = greater(worst, probe(errors, corridor, from.piece, 1));
+        from = (struct spot){.piece = (from.piece + 1) % shape->count};
+    }
+    return worst;
+}
+
+/* The first and last stations of a chain are measured to its ends. */
+static struct spot measure_station(struct errors *errors, struct mark *mark, double *error)
+{
+    const struct window *window = errors->window;
+    const struct shape *shape = errors->motion->shape;
+    const struct vec3 point = station_at(window->chain, mark->station)->point;
+    bool stopped = true;
+    struct spot spot;
+    if (mark->station == window->first && window->holds[0] < HOLD_POSE)
+        spot = spot_at(shape, 0, 0);
+    else if (mark->station + 1 == window->end && window->holds[1] < HOLD_POSE)
+        spot = spot_at(shape, shape->count - 1, 1);
+    else
+        spot = find_foot(shape, window->holds[0] == HOLD_LOOP, point, mark->place, &stopped);
+    mark->place = (double)spot.piece + spot.share;
+    *error = add_error(errors, &spot, point, 1, true, stopped);
+    return spot;
+}
+
+static void flag(const struct errors *errors, size_t station, double error)
+{
+    if (errors->flagging && error > ACCEPTED) {
+        station_at(errors->window->chain, station)->critical = true;
+        station_at(errors->window->chain, station + 1)->critical = true;
+    }
+}
+
+/* The corridors from a held start to the first foot and from the last foot on, or round a loop. */
+static void probe_ends(struct errors *errors, const struct mark *marks, size_t count,
+                       struct spot first, struct spot last)
+{
+    const struct window *window = errors->window;
+    const struct shape *shape = errors->motion->shape;
+    const struct spot start = {0}, end = {.piece = shape->count - 1, .share = 1};
+    const size_t before = window->first + window->chain->station_count - 1;
+    if (window->holds[0] == HOLD_LOOP) {
+        probe_corridor(errors, before, last, first);
+        return;
+    }
+    if (window->holds[0] == HOLD_POSE && (count == 0 || marks[0].station == window->first))
+        probe_corridor(errors, before, start, count > 0 ? first : end);
+    if (window->holds[1] == HOLD_POSE && count > 0 && marks[count - 1].station + 1 == window->end)
+        probe_corridor(errors, window->end - 1, last, end);
+}
+
+void strak_measure_errors(struct errors *errors, struct mark *marks, size_t count)
+{
+    enum {
+        FLAGGED_RUNS = 64
+    };
+    errors->cost = errors->worst = 0;
+    for (size_t i = 0; errors->model && i < errors->motion->count; i++) {
+        errors->model->gradient[i] = 0;
+        memset(errors->model->curvature[i], 0, (i + 1) * sizeof(double));
+        memset(errors->model->metric[i], 0, (i + 1) * sizeof(double));
+    }
+    struct spot first = {0}, previous = {0};
+    size_t worst_station = 0;
+    double worst = 0;
+    for (size_t i = 0; i < count; i++) {
+        double error;
+        const struct spot spot = measure_station(errors, &marks[i], &error);
+        if (i > 0 && marks[i - 1].station + 1 == marks[i].station)
+            flag(errors, marks[i - 1].station,
+                 probe_corridor(errors, marks[i - 1].station, previous, spot));
+        first = i == 0 ? spot : first;
+        previous = spot;
+        if (error > worst) {
+            worst = error;
+            worst_station = marks[i].station;
+        }
+        if (errors->flagging && (i + 1 == count || i % (1 + count / FLAGGED_RUNS) == 0)) {
+            flag(errors, worst_station, worst);
+            worst = 0;
+        }
+    }
+    probe_ends(errors, marks, count, first, previous);
+}

@@ -1,0 +1,220 @@
+/*
+ * The chain grows from its start. Its last few pieces stay free while it reaches for more points,
+ * and a piece is added only when they can reach no farther.
+ */
+#include "fit/arcs/window.h"
+
+enum {
+    FREE_PIECES = 4,
+    REACH_PRECISION = 40 /* a reach is settled to this part of the last piece's points */
+};
+
+/* The length of the turns that are made when no fit is found, too short to matter to any error. */
+static const double TINY = 1e-3;
+
+/* Ways to reach a further point, in the order in which they are tried. */
+enum growth {
+    LENGTHEN,
+    ADD_ARC,
+    SPLIT_AND_BEND,
+    ADD_TURN_AND_LINE,
+    GROWTH_COUNT
+};
+
+static struct piece *last_piece(struct window *window)
+{
+    return &window->shape.pieces[window->shape.count - 1];
+}
+
+static size_t reached(const struct chain *chain)
+{
+    return chain->pieces[chain->count - 1].end;
+}
+
+/* While it grows, even a closed chain has free ends. */
+static void load_tail(struct window *window, size_t pieces, size_t end)
+{
+    const struct chain *chain = window->chain;
+    strak_window_load(window, chain->count - min_size(chain->count, pieces), chain->count);
+    if (chain->closed && window->first_piece == 0)
+        window->holds[0] = HOLD_NOTHING;
+    if (chain->closed || end < chain->station_count)
+        window->holds[1] = HOLD_NOTHING;
+}
+
+/* Aims the last piece at the point, unless that would change its turn out of recognition. Returns
+ * the place where it used to end. */
+static double lengthen(struct window *window, struct vec3 point, double distance)
+{
+    struct piece *piece = last_piece(window);
+    const double start = (double)window->shape.count - 1, length = piece->length;
+    const struct piece aimed = strak_piece_towards(piece->start, point);
+    if (aimed.length > length && aimed.length < 1.3 * (length + distance)) {
+        *piece = aimed;
+    } else {
+        piece->length += distance;
+        piece->bend = vec3_scale(piece->bend, piece->length / length);
+    }
+    for (size_t i = 0; i < window->mark_count; i++)
+        if (window->marks[i].place > start)
+            window->marks[i].place =
+                start + (window->marks[i].place - start) * length / piece->length;
+    return start + length / piece->length;
+}
+
+static void add_turn_and_line(struct window *window, struct vec3 point, double length)
+{
+    const struct pose end = strak_piece_pose(last_piece(window), 1);
+    strak_turn_and_run(end, point, lesser(length, vec3_distance(end.point, point) / 4),
+                       vec3_perpendicular(end.tangent), last_piece(window) + 1);
+    window->shape.count += 2;
+}
+
+/* Gives the window a first guess at a shape that ends at the point. Returns the place from which
+ * new stations are spread, or NAN if this way is hopeless. */
+static double sketch(struct window *window, enum growth growth, struct vec3 point, double distance)
+{
+    if (growth == SPLIT_AND_BEND)
+        strak_window_split(window, window->shape.count - 1, 0.6);
+    if (growth == LENGTHEN || growth == SPLIT_AND_BEND)
+        return lengthen(window, point, distance);
+    const struct pose end = strak_piece_pose(last_piece(window), 1);
+    if (!(vec3_distance(end.point, point) > TINY))
+        return NAN;
+    if (growth == ADD_TURN_AND_LINE)
+        add_turn_and_line(window, point, 2);
+    else if (vec3_angle(end.tangent, vec3_sub(point, end.point)) < 2)
+        window->shape.pieces[window->shape.count++] = strak_piece_towards(end, point);
+    else
+        return NAN;
+    return (double)window->shape.count - 1;
+}
+
+static bool try_growth(struct window *window, enum growth growth, size_t end)
+{
+    const struct station *stations = window->chain->stations;
+    load_tail(window, growth == LENGTHEN ? FREE_PIECES : FREE_PIECES - 1, end);
+    const double from = sketch(window, growth, stations[end - 1].point,
+                               stations[end - 1].distance - stations[window->end - 1].distance);
+    if (isnan(from))
+        return false;
+    strak_window_extend(window, end, from);
+    if (!strak_window_fit(window, AIM_WITHIN))
+        return false;
+    strak_window_commit(window);
+    return true;
+}
+
+/* Gallops and then bisects. Success moves the pieces, so a step that failed may be tried again. */
+static void reach_on(struct window *window, size_t step)
+{
+    const struct chain *chain = window->chain;
+    for (bool galloping = true; reached(chain) < chain->station_count && !chain->out_of_memory;) {
+        const struct piece *last = &chain->pieces[chain->count - 1];
+        const size_t least = 1 + (last->end - min_size(last->first, last->end)) / REACH_PRECISION;
+        step = min_size(max_size(step, least), chain->station_count - reached(chain));
+        if (try_growth(window, LENGTHEN, reached(chain) + step)) {
+            step = galloping ? 2 * step : step / 2;
+        } else if (step > least) {
+            galloping = false;
+            step /= 2;
+        } else {
+            return;
+        }
+    }
+}
+
+/* Returns how many stations the new pieces took in. */
+static size_t add_pieces(struct window *window)
+{
+    const struct chain *chain = window->chain;
+    const struct piece *last = &chain->pieces[chain->count - 1];
+    const size_t from = reached(chain), left = chain->station_count - from;
+    const size_t usual = min_size(1 + (last->end - min_size(last->first, last->end)) / 3, left);
+    for (enum growth growth = ADD_ARC; growth < GROWTH_COUNT; growth++)
+        for (size_t step = usual; step > 0; step = step > 1 ? (step + 3) / 4 : 0)
+            if (try_growth(window, growth, from + step))
+                return step;
+
+    /* This cannot fail: it leaves what there is alone, and goes straight to the next point. */
+    load_tail(window, 1, from + 1);
+    const struct vec3 point = chain->stations[from].point;
+    if (vec3_distance(strak_piece_pose(last_piece(window), 1).point, point) > 1e-6)
+        add_turn_and_line(window, point, TINY);
+    strak_window_extend(window, from + 1, (double)window->shape.count);
+    strak_window_commit(window);
+    return 1;
+}
+
+static bool try_closing(struct window *window, enum growth growth, size_t splits)
+{
+    const struct chain *chain = window->chain;
+    const struct vec3 point = chain->pieces[0].start.point;
+    strak_window_load(window, chain->count - min_size(chain->count, FREE_PIECES + 1), chain->count);
+    if (window->first_piece == 0)
+        window->holds[0] = window->holds[1] = HOLD_LOOP;
+    const double gap = vec3_distance(strak_piece_pose(last_piece(window), 1).point, point);
+    if (isnan(sketch(window, growth, point, gap)))
+        return false;
+    for (size_t i = 0; i < splits; i++) {
+        const double share = growth == ADD_TURN_AND_LINE ? 1 - 2 / last_piece(window)->length : 0.5;
+        strak_window_split(window, window->shape.count - 1, greater(share, 0.5));
+    }
+    if (growth == ADD_TURN_AND_LINE && splits > 0) {
+        const struct vec3 tangent = last_piece(window)->start.tangent;
+        const struct vec3 axis = vec3_unit(vec3_cross(tangent, window->goal.tangent));
+        last_piece(window)->bend =
+            vec3_scale(vec3_cross(axis, tangent), vec3_angle(tangent, window->goal.tangent));
+    }
+    if (!strak_window_fit(window, AIM_WITHIN))
+        return false;
+    strak_window_commit(window);
+    return true;
+}
+
+static void close_chain(struct window *window)
+{
+    const struct chain *chain = window->chain;
+    for (size_t splits = 0; splits < 3; splits++)
+        for (enum growth growth = LENGTHEN; growth < GROWTH_COUNT; growth++)
+            if (try_closing(window, growth, splits))
+                return;
+
+    /* This cannot fail: straight to just beside the start, and a biarc from there. */
+    strak_window_load(window, chain->count - 1, chain->count);
+    const struct pose goal = window->goal;
+    const struct vec3 beside = vec3_sub(vec3_perpendicular(goal.tangent), goal.tangent);
+    add_turn_and_line(window, vec3_add_scaled(goal.point, TINY, beside), TINY);
+    strak_biarc(strak_piece_pose(last_piece(window), 1), goal, last_piece(window) + 1);
+    window->shape.count += 2;
+    strak_window_commit(window);
+}
+
+/* A line to the second station. */
+static void start_chain(struct window *window)
+{
+    const struct station *stations = window->chain->stations;
+    const struct vec3 chord = vec3_sub(stations[1].point, stations[0].point);
+    window->shape.count = 1;
+    window->shape.pieces[0] = (struct piece){.start = {stations[0].point, vec3_unit(chord)},
+                                             .length = vec3_length(chord)};
+    strak_window_extend(window, 1, 0);
+    strak_window_extend(window, 2, 1);
+    strak_window_commit(window);
+}
+
+void strak_chain_grow(struct chain *chain)
+{
+    struct window window = {.chain = chain};
+    start_chain(&window);
+    for (size_t step = 1; !chain->out_of_memory; step = add_pieces(&window)) {
+        reach_on(&window, step);
+        if (reached(chain) == chain->station_count)
+            break;
+        strak_progress(chain->observer, "fitting arcs",
+                       (double)reached(chain) / (double)chain->station_count);
+    }
+    if (chain->closed && !chain->out_of_memory)
+        close_chain(&window);
+    strak_window_release(&window);
+}
