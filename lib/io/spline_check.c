@@ -1,6 +1,6 @@
 #include "io/spline_check.h"
 
-#include "query/measure.h"
+#include "spline/edit.h"
 
 enum strak_status strak_check_knots(const struct basis *basis, struct strak_error *error)
 {

@@ -164,32 +164,3 @@ double strak_surface_flux(const struct strak_surface *surface, struct vec3 centr
 {
     return over_face(surface, &centre);
 }
-
-struct plane_edge {
-    const struct strak_curve *curve;
-    size_t span;
-    double left;
-};
-
-static double swept_width(const void *context, double t)
-{
-    const struct plane_edge *edge = context;
-    struct vec3 jet[2];
-    strak_curve_jet_in_span(edge->curve, edge->span, t, 1, jet);
-    return (jet[0].x - edge->left) * jet[1].y;
-}
-
-double strak_loop_area(const struct loop *loop)
-{
-    double sum = 0;
-    for (size_t i = 0; i < loop->count; i++) {
-        const struct basis *basis = &loop->curves[i].basis;
-        for (size_t span = basis->degree; span < basis->count; span++) {
-            const struct plane_edge edge = {&loop->curves[i], span,
-                                            curve_first_point(loop->curves).x};
-            sum += strak_integrate((struct integrand){swept_width, &edge}, basis->knots[span],
-                                   basis->knots[span + 1], ALONG_LINE, 0);
-        }
-    }
-    return sum;
-}

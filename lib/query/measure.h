@@ -42,9 +42,6 @@ double strak_surface_area(const struct strak_surface *surface);
  * normals, three times its volume. */
 double strak_surface_flux(const struct strak_surface *surface, struct vec3 centre);
 
-/* Area in the parameter plane: positive for a counter-clockwise loop. */
-double strak_loop_area(const struct loop *loop);
-
 /* A zeroed one is empty. */
 struct curve_samples {
     size_t count, capacity;

@@ -6,7 +6,7 @@
 LIB=$TESTS/../lib
 
 # From the bottom up. A directory may include only those before it.
-LAYERS="base linalg spline query mesh fit knots trim io cad plot"
+LAYERS="base linalg spline query intersect mesh fit knots trim io cad plot"
 
 # symbols NM_OPTION: "object name", without those that the compiler and the sanitizers add.
 symbols() {
@@ -28,6 +28,7 @@ test_the_library_exports_only_its_own_names() {
     symbols --defined-only >names
     expect_match ' strak_curve_point$' names
     expect_equal "$(grep -v ' strak_' names)" ""
+    expect_equal "$(cut -d " " -f 2 names | sort | uniq -d)" ""
 }
 
 test_the_library_never_prints_exits_or_keeps_state() {

@@ -2,6 +2,7 @@
 
 #include "query/measure.h"
 #include "query/scatter.h"
+#include "spline/edit.h"
 #include "support/revolution.h"
 #include "support/test.h"
 
