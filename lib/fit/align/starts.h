@@ -1,0 +1,32 @@
+/* Poses to start from. */
+#ifndef STRAK_FIT_ALIGN_STARTS_H
+#define STRAK_FIT_ALIGN_STARTS_H
+
+#include "fit/align/scan.h"
+
+struct candidate {
+    struct transform pose;
+    double score;
+    size_t number; /* decides between equal scores */
+};
+
+/* A zeroed one is empty. */
+struct candidates {
+    size_t count, capacity;
+    struct candidate *items;
+};
+
+/* All three return false if memory ran out. The target must be surveyed. */
+bool strak_add_candidate(struct candidates *candidates, const struct transform *pose);
+
+/* For a scan of the whole model: its principal axes on the model's, turned about each. */
+bool strak_add_principal_starts(struct candidates *candidates, const struct target *target,
+                                const struct scan *scan);
+
+/* For any scan: one of its points on a random place of the model, lying flat, turned at random.
+ * The points are those that `among` lists, or all if it is NULL. */
+bool strak_add_random_starts(struct candidates *candidates, const struct target *target,
+                             const struct scan *scan, const size_t *among, size_t among_count,
+                             struct random *random);
+
+#endif
