@@ -44,7 +44,7 @@ struct block {
 /* Cells whose centres are within half a spacing of the faces sample them evenly by area. */
 static bool survey_block(struct target *target, struct block block)
 {
-    struct vec3 middle, half;
+    struct vec3 middle = {0}, half = {0};
     size_t longest = 0;
     for (size_t k = 0; k < 3; k++) {
         *vec3_axis(&middle, k) = (double)(block.low[k] + block.high[k]) / 2;
