@@ -1,0 +1,77 @@
+/* A surface's parameter plane, which repeats past each seam. */
+#ifndef STRAK_CAD_BUILD_ATLAS_H
+#define STRAK_CAD_BUILD_ATLAS_H
+
+#include "base/transform.h"
+#include "query/point_tree.h"
+#include "spline/surface.h"
+
+/* A side of the domain that is one point in space. */
+struct pole {
+    enum direction across; /* the parameter that is constant along the side */
+    bool at_end;
+    double at;
+    struct vec3 point;
+};
+
+struct atlas {
+    const struct strak_surface *surface;
+    double low[2], high[2];
+    bool closed[2];
+    size_t pole_count;
+    struct pole poles[4];
+    double size;      /* of the face, in space */
+    double tolerance; /* for rebuilt trims */
+    double slack;     /* points this near are meant to be the same */
+    bool affine;
+    struct transform to_parameters; /* if affine; z is the height above the plane */
+    struct vec3 *seeds;             /* parameters to search from, made when first needed */
+    struct point_tree seed_points;
+};
+
+/* Rebuilt trims keep within this share of their face's size. */
+#define TRIM_TOLERANCE 5e-8
+
+/* The surface must outlive the atlas. */
+struct atlas strak_atlas_of(const struct strak_surface *surface, double size);
+void strak_atlas_release(struct atlas *atlas);
+
+/* 0 for a direction that is not closed. */
+static inline double atlas_period(const struct atlas *atlas, size_t axis)
+{
+    return atlas->closed[axis] ? atlas->high[axis] - atlas->low[axis] : 0;
+}
+
+struct vec3 strak_atlas_point(const struct atlas *atlas, struct vec3 uv);
+struct surface_jet strak_atlas_jet(const struct atlas *atlas, struct vec3 uv);
+
+/* The repeat of `uv` that is nearest to `near`. */
+struct vec3 strak_atlas_unwrap(const struct atlas *atlas, struct vec3 uv, struct vec3 near);
+
+struct atlas_foot {
+    struct vec3 uv;
+    double distance;
+};
+
+/* A local foot point, found from `near` and unwrapped to it. */
+struct atlas_foot strak_atlas_foot(const struct atlas *atlas, struct vec3 point, struct vec3 near);
+
+/* The same if that is within `expected` of the point; else the best one on the whole surface. */
+enum strak_status strak_atlas_locate(struct atlas *atlas, struct vec3 point, struct vec3 near,
+                                     double expected, struct atlas_foot *foot,
+                                     struct strak_error *error);
+
+/* The pole within `reach` of the point at `uv`, or NULL. */
+const struct pole *strak_atlas_pole_near(const struct atlas *atlas, struct vec3 uv, double reach);
+
+/* The nearest point to `point` on the image of a uv curve between two parameters that lie close
+ * together. */
+struct trim_foot {
+    double distance;
+    struct vec3 tangent;
+};
+
+struct trim_foot strak_trim_foot(const struct atlas *atlas, const struct strak_curve *curve,
+                                 double from, double to, struct vec3 point);
+
+#endif

@@ -1,0 +1,345 @@
+#include "cad/build/trace.h"
+
+#include "base/memory.h"
+#include "cad/build/path.h"
+#include "spline/edit.h"
+
+enum {
+    LEAST_STEPS = 16,
+    MAX_CROSSINGS = 8 /* of knot lines, marked within one step */
+};
+
+/* A curve that is itself off the surface is not followed more closely than this many tolerances. */
+static const double MOST_LENIENT = 200;
+
+struct tracer {
+    struct atlas *atlas;
+    const struct strak_curve *curve;
+    const struct carrier *carrier; /* NULL for a curve in space */
+    size_t count;                  /* of the guide's points */
+    double *t;
+    struct vec3 *uv;
+    double off_surface, tolerance;
+    size_t mark_count, mark_capacity;
+    double *marks;
+};
+
+static struct vec3 parameters_at(void *context, double t)
+{
+    const struct tracer *tracer = context;
+    const struct vec3 point = strak_curve_point(tracer->curve, t);
+    if (tracer->carrier)
+        return strak_carrier_parameters(tracer->carrier, point);
+    size_t k = 0;
+    for (size_t length = tracer->count - 1; length > 1; length -= length / 2)
+        if (tracer->t[k + length / 2] <= t)
+            k += length / 2;
+    if (t == tracer->t[k] || t == tracer->t[k + 1])
+        return tracer->uv[t == tracer->t[k] ? k : k + 1];
+    const double share = (t - tracer->t[k]) / (tracer->t[k + 1] - tracer->t[k]);
+    return strak_atlas_foot(tracer->atlas, point,
+                            vec3_lerp(tracer->uv[k], tracer->uv[k + 1], share))
+        .uv;
+}
+
+static double distance_in_space(void *context, struct vec3 a, struct vec3 b)
+{
+    const struct atlas *atlas = ((const struct tracer *)context)->atlas;
+    const struct surface_jet jet = strak_atlas_jet(atlas, b);
+    return vec3_length(vec3_add_scaled(vec3_scale(jet.du, a.x - b.x), a.y - b.y, jet.dv));
+}
+
+/* At a pole, the parameter along it is the limit from inside the curve. */
+static void settle_at_pole(struct tracer *tracer, size_t end, size_t inner)
+{
+    const struct atlas *atlas = tracer->atlas;
+    const struct vec3 point = strak_curve_point(tracer->curve, tracer->t[end]);
+    for (size_t k = 0; k < atlas->pole_count; k++) {
+        const struct pole *pole = &atlas->poles[k];
+        const double miss = vec3_distance(point, pole->point);
+        const double width = atlas->high[pole->across] - atlas->low[pole->across];
+        if (miss > atlas->slack + 2 * tracer->off_surface ||
+            fabs(vec3_at(tracer->uv[inner], pole->across) - pole->at) > width / 2)
+            continue;
+        struct vec3 near[2];
+        for (size_t i = 0; i < 2; i++) {
+            const double t = lerp(tracer->t[end], tracer->t[inner], 0.05 * (double)(i + 1));
+            near[i] =
+                strak_atlas_foot(atlas, strak_curve_point(tracer->curve, t), tracer->uv[inner]).uv;
+        }
+        const size_t along = 1 - pole->across;
+        const double limit = 2 * vec3_at(near[0], along) - vec3_at(near[1], along);
+        *vec3_axis(&tracer->uv[end], along) =
+            atlas->closed[along] ? limit : clamp(limit, atlas->low[along], atlas->high[along]);
+        *vec3_axis(&tracer->uv[end], pole->across) = pole->at;
+        tracer->off_surface = greater(tracer->off_surface, lesser(4 * miss, atlas->slack));
+        return;
+    }
+}
+
+static enum strak_status locate(struct tracer *tracer, size_t k, struct vec3 near,
+                                struct strak_error *error)
+{
+    struct atlas_foot foot;
+    const enum strak_status status =
+        strak_atlas_locate(tracer->atlas, strak_curve_point(tracer->curve, tracer->t[k]), near,
+                           tracer->atlas->slack + 3 * tracer->off_surface, &foot, error);
+    tracer->uv[k] = foot.uv;
+    tracer->off_surface = greater(tracer->off_surface, foot.distance);
+    return status;
+}
+
+/* From the middle outwards, since an end may be at a pole. */
+static enum strak_status project_guide(struct tracer *tracer, struct vec3 near,
+                                       struct strak_error *error)
+{
+    const size_t middle = tracer->count / 2, last = tracer->count - 1;
+    enum strak_status status = locate(tracer, middle, near, error);
+    for (size_t k = middle + 1; k <= last && status == STRAK_OK; k++)
+        status = locate(tracer, k, tracer->uv[k - 1], error);
+    for (size_t k = middle; k-- > 0 && status == STRAK_OK;)
+        status = locate(tracer, k, tracer->uv[k + 1], error);
+    if (status == STRAK_OK) {
+        settle_at_pole(tracer, 0, 1);
+        settle_at_pole(tracer, last, last - 1);
+    }
+    return status;
+}
+
+static bool guide_is_straight(const struct tracer *tracer)
+{
+    const struct vec3 start = tracer->uv[0], step = vec3_sub(tracer->uv[tracer->count - 1], start);
+    for (size_t k = 1; k + 1 < tracer->count; k++) {
+        const struct surface_jet jet = strak_atlas_jet(tracer->atlas, tracer->uv[k]);
+        const struct vec3 from = vec3_sub(start, tracer->uv[k]);
+        const struct vec3 a = vec3_add_scaled(vec3_scale(jet.du, from.x), from.y, jet.dv);
+        const struct vec3 b = vec3_add_scaled(vec3_add_scaled(a, step.x, jet.du), step.y, jet.dv);
+        if (!(segment_distance(a, b, vec3(0, 0, 0)) <= tracer->tolerance))
+            return false;
+    }
+    return true;
+}
+
+static bool add_mark(struct tracer *tracer, double t)
+{
+    if (!RESERVE(tracer->marks, tracer->mark_capacity, tracer->mark_count + 1))
+        return false;
+    tracer->marks[tracer->mark_count++] = t;
+    return true;
+}
+
+/* Where, in guide step k, one parameter passes `level`: regula falsi, the Illinois way. */
+static double crossing(struct tracer *tracer, size_t k, size_t axis, double level)
+{
+    double t[2] = {tracer->t[k], tracer->t[k + 1]};
+    double f[2] = {vec3_at(tracer->uv[k], axis) - level, vec3_at(tracer->uv[k + 1], axis) - level};
+    const double small = 1e-7 * fabs(f[1] - f[0]);
+    for (size_t step = 0; step < 12 && fabs(f[1]) > small; step++) {
+        const double next = lerp(t[0], t[1], f[0] / (f[0] - f[1]));
+        const double value = vec3_at(parameters_at(tracer, next), axis) - level;
+        if ((value < 0) != (f[1] < 0)) {
+            t[0] = t[1];
+            f[0] = f[1];
+        } else {
+            f[0] /= 2;
+        }
+        t[1] = next;
+        f[1] = value;
+    }
+    return t[1];
+}
+
+/* The trim is no smoother than the surface, so knot lines of low continuity are marks. */
+static bool mark_knot_lines(struct tracer *tracer, size_t k, size_t axis)
+{
+    const struct basis *basis = &tracer->atlas->surface->basis[axis];
+    const double a = vec3_at(tracer->uv[k], axis), b = vec3_at(tracer->uv[k + 1], axis);
+    const double low = lesser(a, b), high = greater(a, b);
+    const double period = atlas_period(tracer->atlas, axis);
+    if (!(high - low > 1e-7 * (basis_end(basis) - basis_start(basis))))
+        return true;
+    double shift = period > 0 ? period * floor((low - basis_start(basis)) / period) : 0;
+    size_t index = strak_basis_span(basis, low - shift) + 1;
+    for (size_t found = 0; found < MAX_CROSSINGS && basis->knots[index] + shift <= high; found++) {
+        const size_t repeats = strak_basis_multiplicity(basis, index);
+        const double level = basis->knots[index] + shift;
+        if (index >= basis->count && period == 0)
+            break;
+        if (repeats + 2 >= basis->degree && level > low &&
+            !add_mark(tracer, crossing(tracer, k, axis, level)))
+            return false;
+        shift += index >= basis->count ? period : 0;
+        index = index >= basis->count ? basis->degree + 1 : index + repeats;
+    }
+    return true;
+}
+
+static bool place_marks(struct tracer *tracer)
+{
+    const struct basis *basis = &tracer->curve->basis;
+    for (size_t k = basis->degree; k <= basis->count; k++)
+        if (!add_mark(tracer, basis->knots[k]))
+            return false;
+    for (size_t k = 0; k + 1 < tracer->count; k++)
+        if (!mark_knot_lines(tracer, k, ALONG_U) || !mark_knot_lines(tracer, k, ALONG_V))
+            return false;
+    qsort(tracer->marks, tracer->mark_count, sizeof *tracer->marks, compare_doubles);
+    const double least = 1e-9 * (basis_end(basis) - basis_start(basis));
+    size_t kept = 1;
+    for (size_t k = 1; k < tracer->mark_count; k++)
+        if (tracer->marks[k] > tracer->marks[kept - 1] + least)
+            tracer->marks[kept++] = tracer->marks[k];
+    tracer->marks[kept - 1] = basis_end(basis);
+    tracer->mark_count = kept;
+    return true;
+}
+
+/* Removes knots in a plane that is scaled to the surface's longest derivatives along the trim. */
+static enum strak_status thin_knots(const struct tracer *tracer, struct strak_curve *trim,
+                                    struct strak_error *error)
+{
+    double speed[2] = {0, 0};
+    for (size_t k = 0; k < tracer->count; k++) {
+        const struct surface_jet jet = strak_atlas_jet(tracer->atlas, tracer->uv[k]);
+        speed[ALONG_U] = greater(speed[ALONG_U], vec3_length(jet.du));
+        speed[ALONG_V] = greater(speed[ALONG_V], vec3_length(jet.dv));
+    }
+    if (!(speed[ALONG_U] > 0 && speed[ALONG_V] > 0))
+        return STRAK_OK;
+    /* Powers of two scale exactly. */
+    const struct transform scale = {{{exp2(ceil(log2(speed[ALONG_U]))), 0, 0},
+                                     {0, exp2(ceil(log2(speed[ALONG_V]))), 0},
+                                     {0, 0, 1}},
+                                    {0, 0, 0}};
+    const struct transform back = transform_inverse(&scale);
+    strak_curve_transform(trim, &scale);
+    const enum strak_status status =
+        strak_curve_remove_knots(trim, tracer->tolerance * 0.75, error);
+    strak_curve_transform(trim, &back);
+    return status;
+}
+
+static enum strak_status follow_guide(struct tracer *tracer, struct strak_curve *trim,
+                                      struct strak_error *error)
+{
+    const double least = tracer->atlas->tolerance;
+    tracer->tolerance = clamp(tracer->off_surface / 2, least, MOST_LENIENT * least);
+    if (guide_is_straight(tracer))
+        return strak_make_segment(2, tracer->uv[0], tracer->uv[tracer->count - 1], 0, 1, trim,
+                                  error);
+    if (!place_marks(tracer))
+        return OUT_OF_MEMORY(error);
+    const struct path path = {2,      parameters_at, distance_in_space,
+                              tracer, tracer->marks, tracer->mark_count};
+    double reached;
+    const enum strak_status status =
+        strak_follow_path(&path, tracer->tolerance / 4, trim, &reached, error);
+    tracer->off_surface = greater(tracer->off_surface, lesser(reached, tracer->atlas->size / 100));
+    return status == STRAK_OK ? thin_knots(tracer, trim, error) : status;
+}
+
+static struct vec3 last_end(const struct atlas *atlas, const struct loop *trims)
+{
+    if (trims->count == 0 || atlas->pole_count > 0)
+        return vec3(lerp(atlas->low[0], atlas->high[0], 0.5),
+                    lerp(atlas->low[1], atlas->high[1], 0.5), 0);
+    return curve_last_point(&trims->curves[trims->count - 1]);
+}
+
+static enum strak_status trace(struct tracer *tracer, struct loop *trims, struct strak_error *error)
+{
+    tracer->t = strak_spread_parameters(&tracer->curve->basis, LEAST_STEPS, &tracer->count);
+    tracer->uv = NEW_ARRAY(struct vec3, tracer->count);
+    enum strak_status status = tracer->t && tracer->uv ? STRAK_OK : OUT_OF_MEMORY(error);
+    for (size_t k = 0; k < tracer->count && tracer->carrier && status == STRAK_OK; k++)
+        tracer->uv[k] = parameters_at(tracer, tracer->t[k]);
+    if (status == STRAK_OK && !tracer->carrier)
+        status = project_guide(tracer, last_end(tracer->atlas, trims), error);
+    struct strak_curve trim = {0};
+    if (status == STRAK_OK)
+        status = follow_guide(tracer, &trim, error);
+    if (status == STRAK_OK)
+        status = strak_loop_append(trims, &trim, error);
+    strak_curve_release(&trim);
+    free(tracer->t);
+    free(tracer->uv);
+    free(tracer->marks);
+    return status;
+}
+
+/* Keeps a copy in the plane z = 0, after a map. */
+static enum strak_status append_flat(const struct strak_curve *curve, const struct transform *map,
+                                     struct loop *trims, struct strak_error *error)
+{
+    struct strak_curve trim;
+    const enum strak_status status = strak_curve_copy(curve, &trim, error);
+    if (status != STRAK_OK)
+        return status;
+    trim.dim = 2;
+    for (size_t j = 0; j < trim.basis.count; j++) {
+        const struct vec3 uv = transform_point(map, trim.control[j].point);
+        trim.control[j].point = vec3(uv.x, uv.y, 0);
+    }
+    return strak_loop_append(trims, &trim, error);
+}
+
+enum strak_status strak_trace_parameter_curve(struct atlas *atlas, const struct carrier *carrier,
+                                              const struct strak_curve *curve, struct loop *trims,
+                                              struct strak_error *error)
+{
+    const struct transform same = transform_identity();
+    if (carrier->warp[ALONG_U].count == 0 && carrier->warp[ALONG_V].count == 0)
+        return append_flat(curve, &same, trims, error);
+    struct tracer tracer = {.atlas = atlas, .curve = curve, .carrier = carrier};
+    return trace(&tracer, trims, error);
+}
+
+/* The curve's ends, and between them the parameters at which it passes a pole. */
+static size_t find_cuts(const struct atlas *atlas, const struct strak_curve *curve, double *cuts)
+{
+    size_t count = 0;
+    cuts[count++] = basis_start(&curve->basis);
+    cuts[count++] = basis_end(&curve->basis);
+    for (size_t k = 0; k < atlas->pole_count; k++) {
+        const struct vec3 pole = atlas->poles[k].point;
+        if (vec3_distance(pole, curve_first_point(curve)) <= 2 * atlas->slack ||
+            vec3_distance(pole, curve_last_point(curve)) <= 2 * atlas->slack)
+            continue;
+        const double t = strak_curve_locate(curve, pole);
+        if (vec3_distance(strak_curve_point(curve, t), pole) <= atlas->slack)
+            cuts[count++] = t;
+    }
+    qsort(cuts, count, sizeof *cuts, compare_doubles);
+    return count;
+}
+
+enum strak_status strak_trace_space_curve(struct atlas *atlas, const struct strak_curve *curve,
+                                          struct loop *trims, double *off_surface,
+                                          struct strak_error *error)
+{
+    if (atlas->affine) {
+        for (size_t j = 0; j < curve->basis.count; j++) {
+            const struct vec3 point =
+                strak_curve_point(curve, strak_basis_greville(&curve->basis, j));
+            *off_surface =
+                greater(*off_surface, fabs(transform_point(&atlas->to_parameters, point).z));
+        }
+        return append_flat(curve, &atlas->to_parameters, trims, error);
+    }
+    double cuts[2 + LENGTH_OF(atlas->poles)];
+    const size_t count = find_cuts(atlas, curve, cuts);
+    enum strak_status status = STRAK_OK;
+    for (size_t k = 0; k + 1 < count && status == STRAK_OK; k++) {
+        if (!(cuts[k] < cuts[k + 1]))
+            continue;
+        struct strak_curve part = {0};
+        if (count > 2)
+            status = strak_curve_part(curve, cuts[k], cuts[k + 1], &part, error);
+        struct tracer tracer = {.atlas = atlas, .curve = count > 2 ? &part : curve};
+        if (status == STRAK_OK)
+            status = trace(&tracer, trims, error);
+        *off_surface = greater(*off_surface, tracer.off_surface);
+        strak_curve_release(&part);
+    }
+    return status;
+}

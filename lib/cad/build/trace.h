@@ -1,0 +1,20 @@
+/* Trim curves in an atlas, from what files give instead. Both append to `trims`, and may run past a
+ * seam. */
+#ifndef STRAK_CAD_BUILD_TRACE_H
+#define STRAK_CAD_BUILD_TRACE_H
+
+#include "cad/build/atlas.h"
+#include "cad/build/carrier.h"
+
+/* From a curve in space, cut where it passes a pole. Raises `*off_surface` to its largest distance
+ * from the surface. */
+enum strak_status strak_trace_space_curve(struct atlas *atlas, const struct strak_curve *curve,
+                                          struct loop *trims, double *off_surface,
+                                          struct strak_error *error);
+
+/* From a curve in the file's own parameters. */
+enum strak_status strak_trace_parameter_curve(struct atlas *atlas, const struct carrier *carrier,
+                                              const struct strak_curve *curve, struct loop *trims,
+                                              struct strak_error *error);
+
+#endif
