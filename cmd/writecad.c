@@ -1,0 +1,131 @@
+/* writecad: a spline stream as IGES, STEP, DXF or G-code. */
+#include <string.h>
+
+#include "base/number.h"
+#include "cad/write.h"
+#include "common/input.h"
+#include "io/points/chars.h"
+
+enum format {
+    FORMAT_IGES,
+    FORMAT_STEP,
+    FORMAT_DXF,
+    FORMAT_GCODE,
+    FORMAT_COUNT
+};
+
+static const struct {
+    const char *endings;
+    cad_writer *write;
+} formats[FORMAT_COUNT] = {{".igs .iges", strak_write_iges},
+                           {".stp .step", strak_write_step},
+                           {".dxf", strak_write_dxf},
+                           {".nc .ngc .gcode .tap", strak_write_gcode}};
+
+struct settings {
+    enum format format;
+    unsigned unit;
+    struct write_options options;
+};
+
+static enum format format_by_ending(struct tool *tool)
+{
+    const char *const ending = tool->output_path ? strrchr(tool->output_path, '.') : NULL;
+    for (enum format format = FORMAT_IGES; ending && format < FORMAT_COUNT; format++)
+        if (chars_among(chars_of(ending), formats[format].endings))
+            return format;
+    tool_refuse(tool, "give --format, or an -o file that ends in .igs, .stp, .dxf or .nc");
+}
+
+/* The same input must give the same bytes, so the clock is never asked. */
+static struct tm find_date(struct tool *tool)
+{
+    const char *const text = getenv("SOURCE_DATE_EPOCH");
+    size_t seconds = 0;
+    const bool valid = !text || !*text || strak_parse_count(text, &seconds);
+    const time_t time = (time_t)seconds;
+    struct tm date;
+    if (!valid || time < 0 || !gmtime_r(&time, &date) || date.tm_year > 9999 - 1900)
+        tool_refuse(tool, "SOURCE_DATE_EPOCH must be the seconds since 1970, not '%.40s'", text);
+    return date;
+}
+
+/* An object without a unit is in the same one as the others. */
+static enum strak_status find_unit(struct tool *tool, const struct strak_model *model,
+                                   const struct length_unit **unit)
+{
+    const struct length_unit *found = NULL;
+    for (size_t i = 0; i < model->count; i++) {
+        const char *const name = strak_keys_get(object_keys(&model->objects[i]), "unit");
+        if (!name)
+            continue;
+        const struct length_unit *const own = strak_unit_named(name);
+        if (!own)
+            return FAIL(&tool->error, STRAK_BAD_INPUT,
+                        "object %zu has unit=%.40s; it must be one of %s", i, name, UNIT_NAMES);
+        if (found && own != found)
+            return FAIL(&tool->error, STRAK_BAD_INPUT,
+                        "object %zu is in %s and an earlier one in %s; a file has one unit, so "
+                        "read both with the same readcad --unit",
+                        i, own->name, found->name);
+        found = own;
+    }
+    if (found && found != *unit && tool_given(tool, "unit"))
+        tool_warn(tool, "the stream says unit=%s, so --unit is not used", found->name);
+    *unit = found ? found : *unit;
+    return STRAK_OK;
+}
+
+static enum strak_status run(struct tool *tool, struct settings *settings)
+{
+    struct strak_model model = {0};
+    struct text text = {0};
+    enum strak_status status = tool_read_model(tool, tool_operand(tool, 0), &model);
+    if (status == STRAK_OK)
+        status = find_unit(tool, &model, &settings->options.unit);
+    if (status == STRAK_OK)
+        status = formats[settings->format].write(&model, &settings->options, &text, &tool->error);
+    if (status == STRAK_OK) {
+        const size_t curves = strak_model_count_of(&model, OBJECT_CURVE);
+        tool_report(tool, "curves: %zu, faces: %zu, unit: %s", curves, model.count - curves,
+                    settings->options.unit->name);
+        status = strak_text_write(&text, tool->out, &tool->error);
+    }
+    strak_text_release(&text);
+    strak_model_release(&model);
+    return status;
+}
+
+int main(int argc, char **argv)
+{
+    struct settings settings = {0};
+    struct write_options *const options = &settings.options;
+    const struct flag flags[] = {
+        {"format", 0, "NAME", "iges, step, dxf or gcode (default: by the ending of -o)",
+         CHOICE(&settings.format, "iges|step|dxf|gcode")},
+        {"unit", 0, "UNIT",
+         "of a stream without unit=: mm (default), cm, m, km, um, in, ft, mil, mi, uin",
+         CHOICE(&settings.unit, UNIT_NAMES)},
+        {"feed", 0, "F", "G-code: mm or inches a minute (default: 100 mm, 4 inches)",
+         positive_number(&options->feed)},
+        {"clearance", 0, "Z", "G-code: lift to this height for rapid moves",
+         any_number(&options->clearance)},
+        {"decimals", 0, "N", "G-code: digits behind the point (default: 4 in mm, 5 in inches)",
+         count_between(&options->decimals, 1, MAX_GCODE_DECIMALS)}};
+    const struct usage usage = {.name = "writecad",
+                                .operands = "[SPLINES]",
+                                .purpose = "Write a spline stream as IGES, STEP, DXF or G-code.",
+                                .example = "fitcurve -t 1e-4 wing.dat | writecad -o wing.dxf",
+                                FLAGS(flags)};
+    struct tool tool;
+    tool_start(&tool, &usage, argc, argv);
+    if (!tool_given(&tool, "format"))
+        settings.format = format_by_ending(&tool);
+    options->has_clearance = tool_given(&tool, "clearance");
+    if (settings.format != FORMAT_GCODE &&
+        (options->feed > 0 || options->decimals || options->has_clearance))
+        tool_refuse(&tool, "--feed, --clearance and --decimals apply to G-code only");
+    options->unit = &strak_units[settings.unit];
+    options->date = find_date(&tool);
+    return tool_finish(&tool, run(&tool, &settings));
+}
