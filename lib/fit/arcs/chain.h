@@ -10,6 +10,9 @@
 #include "base/error.h"
 #include "fit/arcs/piece.h"
 
+/* Steps shorter than this many tolerances may be mostly noise. */
+#define NOISY_STEP 4.0
+
 /* A point, and the corridor from it to the next, in which the curve must stay. */
 struct station {
     struct vec3 point;

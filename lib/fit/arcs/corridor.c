@@ -4,11 +4,8 @@
  */
 #include "fit/arcs/chain.h"
 
-/* Steps shorter than this many tolerances may be mostly noise. */
-static const double NOISY_STEP = 4;
-
-/* The largest bulge, as a share of the chord: that of a third of a circle, and a little more. */
-static const double FULLEST = 0.32;
+/* Points that turn by more than this, in radians, are a polygon's: a circle needs seven. */
+static const double SHARPEST_TURN = 0.92;
 
 enum {
     MAX_WITNESSES = 2000
@@ -29,7 +26,7 @@ static struct piece arc_through(struct vec3 a, struct vec3 b, struct vec3 third)
 {
     const struct vec3 along = vec3_unit(vec3_sub(b, a)), offset = vec3_sub(third, a);
     const struct vec3 inward = vec3_unit(vec3_add_scaled(offset, -vec3_dot(offset, along), along));
-    const double half = lesser(vec3_angle(offset, vec3_sub(third, b)), M_PI / 2);
+    const double half = vec3_angle(offset, vec3_sub(third, b));
     const struct vec3 tangent = vec3_add_scaled(vec3_scale(along, cos(half)), -sin(half), inward);
     return strak_piece_towards((struct pose){a, vec3_unit(tangent)}, b);
 }
@@ -47,7 +44,10 @@ static bool side_bulge(const struct chain *chain, size_t chord, bool after, stru
     *bulge = vec3(0, 0, 0);
     if (steps == 0)
         return false;
-    const struct piece arc = arc_through(a, b, witness(chain, chord, after, steps)->point);
+    const struct vec3 third = witness(chain, chord, after, steps)->point;
+    if (vec3_angle(vec3_sub(b, a), after ? vec3_sub(third, b) : vec3_sub(a, third)) > SHARPEST_TURN)
+        return true;
+    const struct piece arc = arc_through(a, b, third);
     for (size_t i = 1; i < steps; i++) {
         const struct vec3 point = witness(chain, chord, after, i)->point;
         if (vec3_distance(strak_piece_pose(&arc, strak_piece_foot(&arc, point, after)).point,
@@ -73,10 +73,10 @@ static void shape_corridor(const struct chain *chain, size_t chord)
     const double least = lesser(vec3_length(before), vec3_length(after));
     const double most = greater(vec3_length(before), vec3_length(after));
     if (vec3_dot(before, after) <= 0) {
-        station->swell = lesser(least, FULLEST * length) / 2; /* an S bend */
+        station->swell = least / 2; /* an S bend */
         return;
     }
-    station->swell = lesser(lesser(1.1 * most, 2 * least), FULLEST * length) / 2;
+    station->swell = lesser(1.1 * most, 2 * least) / 2;
     station->bulge = vec3_scale(vec3_unit(vec3_add(before, after)), station->swell);
 }
 

@@ -89,27 +89,30 @@ static double probe(struct errors *errors, size_t corridor, size_t piece, double
     return add_error(errors, &spot, centre, radius, false, false);
 }
 
+/* In places, negative for a step back; round a loop, the shorter way. */
+static double way_between(const struct errors *errors, const struct spot *from,
+                          const struct spot *to)
+{
+    const struct shape *shape = errors->motion->shape;
+    const double start = (double)from->piece + from->share, end = (double)to->piece + to->share;
+    if (errors->window->holds[0] != HOLD_LOOP)
+        return end - start;
+    double length = 0, lap = 0;
+    for (size_t j = 0; j < shape->count; j++) {
+        lap += shape->pieces[j].length;
+        length += shape->pieces[j].length *
+                  (clamp(end - (double)j, 0, 1) - clamp(start - (double)j, 0, 1));
+    }
+    return end - start - (fabs(length) > lap / 2 ? copysign((double)shape->count, length) : 0);
+}
+
 /* Probes each joint between two feet, and the middle of each stretch. Returns the worst. */
 static double probe_corridor(struct errors *errors, size_t corridor, struct spot from,
                              struct spot to)
 {
     const struct shape *shape = errors->motion->shape;
     const struct piece *piece = &shape->pieces[from.piece];
-    const double lap = errors->window->holds[0] == HOLD_LOOP ? (double)shape->count : 0;
-    double way = (double)to.piece + to.share - (double)from.piece - from.share;
-    if (way < 0 && lap > 0) {
-        double back = 0, all = 0;
-        for (size_t j = 0; j < shape->count; j++) {
-            all += shape->pieces[j].length;
-            back += shape->pieces[j].length * ((j < from.piece    ? 1
-                                                : j == from.piece ? from.share
-                                                                  : 0) -
-                                               (j < to.piece    ? 1
-                                                : j == to.piece ? to.share
-                                                                : 0));
-        }
-        way += back > all / 2 ? lap : 0;
-    }
+    const double way = way_between(errors, &from, &to);
     if (way <= 0 ||
         (from.share + way <= 1 &&
          vec3_squared(piece->bend) * square(piece->length * square(way) / 8) < square(SLIGHT_SAG)))

@@ -5,7 +5,7 @@
 #include "fit/arcs/motion.h"
 
 /* The cost is the square of what an error has over PRESSED, plus a little of the error's own. */
-#define PRESSED 0.96
+#define PRESSED 0.975
 #define ACCEPTED 0.995
 
 /* Lower triangles. */

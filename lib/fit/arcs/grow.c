@@ -31,6 +31,11 @@ static size_t reached(const struct chain *chain)
     return chain->pieces[chain->count - 1].end;
 }
 
+static size_t last_stations(const struct chain *chain)
+{
+    return reached(chain) - min_size(chain->pieces[chain->count - 1].first, reached(chain));
+}
+
 /* While it grows, even a closed chain has free ends. */
 static void load_tail(struct window *window, size_t pieces, size_t end)
 {
@@ -48,6 +53,9 @@ static double lengthen(struct window *window, struct vec3 point, double distance
 {
     struct piece *piece = last_piece(window);
     const double start = (double)window->shape.count - 1, length = piece->length;
+    if (window->holds[0] != HOLD_POSE && window->shape.count == 1 && length < NOISY_STEP &&
+        !vec3_equal(point, piece->start.point))
+        piece->start.tangent = vec3_unit(vec3_sub(point, piece->start.point));
     const struct piece aimed = strak_piece_towards(piece->start, point);
     if (aimed.length > length && aimed.length < 1.3 * (length + distance)) {
         *piece = aimed;
@@ -105,13 +113,24 @@ static bool try_growth(struct window *window, enum growth growth, size_t end)
     return true;
 }
 
+/* How many further stations it takes to get clear of the noise at the chain's end. */
+static size_t step_past_noise(const struct chain *chain)
+{
+    const struct station *last = &chain->stations[reached(chain) - 1];
+    size_t step = 1;
+    while (reached(chain) + step < chain->station_count &&
+           vec3_distance(last[step].point, last->point) < NOISY_STEP / 2)
+        step++;
+    return step;
+}
+
 /* Gallops and then bisects. Success moves the pieces, so a step that failed may be tried again. */
 static void reach_on(struct window *window, size_t step)
 {
     const struct chain *chain = window->chain;
     for (bool galloping = true; reached(chain) < chain->station_count && !chain->out_of_memory;) {
-        const struct piece *last = &chain->pieces[chain->count - 1];
-        const size_t least = 1 + (last->end - min_size(last->first, last->end)) / REACH_PRECISION;
+        const size_t least =
+            max_size(step_past_noise(chain), last_stations(chain) / REACH_PRECISION);
         step = min_size(max_size(step, least), chain->station_count - reached(chain));
         if (try_growth(window, LENGTHEN, reached(chain) + step)) {
             step = galloping ? 2 * step : step / 2;
@@ -128,9 +147,8 @@ static void reach_on(struct window *window, size_t step)
 static size_t add_pieces(struct window *window)
 {
     const struct chain *chain = window->chain;
-    const struct piece *last = &chain->pieces[chain->count - 1];
     const size_t from = reached(chain), left = chain->station_count - from;
-    const size_t usual = min_size(1 + (last->end - min_size(last->first, last->end)) / 3, left);
+    const size_t usual = min_size(step_past_noise(chain) + last_stations(chain) / 3, left);
     for (enum growth growth = ADD_ARC; growth < GROWTH_COUNT; growth++)
         for (size_t step = usual; step > 0; step = step > 1 ? (step + 3) / 4 : 0)
             if (try_growth(window, growth, from + step))

@@ -63,7 +63,7 @@ static bool factor(const struct solver *solver, double damping, const bool froze
         *band_at(matrix, i, i) *= 1 + 1e-14;
         *band_at(matrix, i, i) += i < motion->first[0] ? 1e-6 * damping : 0;
     }
-    const double stiffness = 1e-7 + 30 * damping * (1 + state->cost);
+    const double stiffness = 1e-7 + 3 * damping * (1 + state->cost);
     for (size_t j = 0; j < state->shape.count; j++) {
         const size_t first = motion->first[j];
         *band_at(matrix, first, first) +=
