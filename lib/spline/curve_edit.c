@@ -123,3 +123,12 @@ void strak_curve_transform(struct strak_curve *curve, const struct transform *ma
     }
     strak_keys_drop_statistics(&curve->keys);
 }
+
+enum strak_status strak_keys_inherit(struct keys *keys, const struct keys *from,
+                                     struct strak_error *error)
+{
+    const enum strak_status status = strak_keys_merge(keys, from, error);
+    strak_keys_remove(keys, "closed");
+    strak_keys_drop_statistics(keys);
+    return status;
+}

@@ -87,6 +87,11 @@ enum strak_status strak_surface_iso(const struct strak_surface *surface, enum di
                                     double at, struct strak_curve *curve,
                                     struct strak_error *error);
 
+/* Gives a new object the keys of the one it is made from, but for `closed` and the fit statistics.
+ */
+enum strak_status strak_keys_inherit(struct keys *keys, const struct keys *from,
+                                     struct strak_error *error);
+
 /* In the parameter plane, positive counter-clockwise. Gaps count as straight lines. */
 double strak_loop_area(const struct loop *loop);
 void strak_loop_reverse(struct loop *loop);

@@ -1,0 +1,209 @@
+#include "intersect/cell.h"
+
+enum {
+    MAX_FOOT_STEPS = 20
+};
+
+/* The control net's normals are not a strict bound on the surface's, hence some room. */
+static const double SPREAD_SAFETY = 1.5;
+
+/* Rows of a cell near a parallelogram keep within 40 degrees of their mean direction. */
+static const double LEAST_ROW_COSINE = 0.766;
+
+void strak_cell_split(const struct cell *cell, enum direction direction, struct control *room,
+                      struct cell halves[2])
+{
+    const struct range range = cell->range[direction];
+    halves[0] = halves[1] = *cell;
+    halves[0].control = room;
+    halves[1].control = room + cell_size(cell);
+    halves[0].range[direction].high = halves[1].range[direction].low = range_at(range, SPLIT_SHARE);
+    strak_bezier_split_patch(cell->control, cell->degree[ALONG_U], cell->degree[ALONG_V], direction,
+                             SPLIT_SHARE, halves[0].control, halves[1].control);
+}
+
+static size_t stride_of(const struct cell *cell, size_t direction)
+{
+    return direction == ALONG_U ? 1 : cell->degree[ALONG_U] + 1;
+}
+
+void strak_cell_side(const struct cell *cell, enum direction direction, size_t end,
+                     struct piece *side)
+{
+    const struct control *first =
+        cell->control + end * cell->degree[1 - direction] * stride_of(cell, 1 - direction);
+    side->degree = cell->degree[direction];
+    side->from = cell->range[direction].low;
+    side->to = cell->range[direction].high;
+    for (size_t j = 0; j <= side->degree; j++)
+        side->control[j] = first[j * stride_of(cell, direction)];
+}
+
+static void bernstein(size_t degree, struct range range, double at, double *values, double *slopes)
+{
+    const double inverse = 1 / range_length(range), share = (at - range.low) * inverse;
+    values[0] = 1;
+    for (size_t q = 1; q <= degree; q++) {
+        double before = 0;
+        for (size_t j = 0; j <= q; j++) {
+            const double here = j < q ? values[j] : 0;
+            slopes[j] = (before - here) * (double)q * inverse;
+            values[j] = lerp(here, before, share);
+            before = here;
+        }
+    }
+}
+
+struct cell_jet strak_cell_jet(const struct cell *cell, const double at[2])
+{
+    double values[2][MAX_ORDER], slopes[2][MAX_ORDER];
+    for (size_t k = 0; k < 2; k++)
+        bernstein(cell->degree[k], cell->range[k], at[k], values[k], slopes[k]);
+    const struct control *control = cell->control;
+    const struct vec3 origin = control->point;
+    struct homogeneous sum = {0}, along[2] = {0};
+    for (size_t j = 0; j <= cell->degree[ALONG_V]; j++) {
+        struct homogeneous row = {0}, row_slope = {0};
+        for (size_t i = 0; i <= cell->degree[ALONG_U]; i++) {
+            const struct homogeneous h = homogeneous_of(*control++, origin);
+            row = homogeneous_add_scaled(row, values[ALONG_U][i], h);
+            row_slope = homogeneous_add_scaled(row_slope, slopes[ALONG_U][i], h);
+        }
+        sum = homogeneous_add_scaled(sum, values[ALONG_V][j], row);
+        along[ALONG_U] = homogeneous_add_scaled(along[ALONG_U], values[ALONG_V][j], row_slope);
+        along[ALONG_V] = homogeneous_add_scaled(along[ALONG_V], slopes[ALONG_V][j], row);
+    }
+    const double inverse = 1 / sum.weight;
+    const struct vec3 point = vec3_scale(sum.scaled, inverse);
+    struct cell_jet jet = {.point = vec3_add(origin, point)};
+    for (size_t k = 0; k < 2; k++)
+        jet.along[k] =
+            vec3_scale(vec3_add_scaled(along[k].scaled, -along[k].weight, point), inverse);
+    return jet;
+}
+
+/* On a pole, only the parameter that moves the point changes. */
+void strak_cell_step(const struct cell_jet *jet, struct vec3 step, double change[2])
+{
+    const struct vec3 normal = vec3_cross(jet->along[0], jet->along[1]);
+    const double squared = vec3_squared(normal);
+    if (squared > 0) {
+        change[0] = vec3_dot(vec3_cross(step, jet->along[1]), normal) / squared;
+        change[1] = vec3_dot(vec3_cross(jet->along[0], step), normal) / squared;
+        return;
+    }
+    const size_t k = vec3_squared(jet->along[1]) > vec3_squared(jet->along[0]);
+    change[k] = vec3_squared(jet->along[k]) > 0
+                    ? vec3_dot(step, jet->along[k]) / vec3_squared(jet->along[k])
+                    : 0;
+    change[1 - k] = 0;
+}
+
+/* The height's error is of second order in the foot's, so the foot need not be polished. */
+double strak_cell_height(const struct cell *cell, struct vec3 point, double at[2])
+{
+    double height = 0, moved = 1;
+    for (size_t i = 0; i < MAX_FOOT_STEPS && moved > 1e-7; i++) {
+        const struct cell_jet jet = strak_cell_jet(cell, at);
+        const struct vec3 offset = vec3_sub(point, jet.point),
+                          normal = vec3_unit(vec3_cross(jet.along[0], jet.along[1]));
+        height = vec3_squared(normal) > 0 ? vec3_dot(offset, normal) : vec3_length(offset);
+        double change[2];
+        strak_cell_step(&jet, offset, change);
+        moved = 0;
+        for (size_t k = 0; k < 2; k++) {
+            const double length = range_length(cell->range[k]);
+            const double next = clamp(at[k] + change[k], cell->range[k].low - length / 4,
+                                      cell->range[k].high + length / 4);
+            moved += fabs(next - at[k]) / length;
+            at[k] = next;
+        }
+    }
+    return height;
+}
+
+/* Sums the rows' chords into `mean`, and returns the longest row. */
+static double measure_rows(const struct cell *cell, size_t direction, struct vec3 *mean)
+{
+    const size_t step = stride_of(cell, direction), across = stride_of(cell, 1 - direction);
+    double longest = 0;
+    *mean = vec3(0, 0, 0);
+    for (size_t row = 0; row <= cell->degree[1 - direction]; row++) {
+        const struct control *control = cell->control + row * across;
+        double length = 0;
+        for (size_t j = 0; j < cell->degree[direction]; j++)
+            length += vec3_distance(control[j * step].point, control[(j + 1) * step].point);
+        longest = greater(longest, length);
+        *mean = vec3_add(*mean,
+                         vec3_sub(control[cell->degree[direction] * step].point, control[0].point));
+    }
+    *mean = vec3_unit(*mean);
+    return longest;
+}
+
+/* Looks at both diagonal corners' normals in each quadrilateral of the net. Legs below `noise`, as
+ * at a pole, do not count. */
+static double normal_spread(const struct cell *cell, const struct vec3 means[2],
+                            struct vec3 mean_normal, double noise)
+{
+    const size_t width = stride_of(cell, ALONG_V);
+    double widest = 0; /* squared tangent */
+    for (size_t j = 0; j < cell->degree[ALONG_V]; j++)
+        for (size_t i = 0; i < cell->degree[ALONG_U]; i++)
+            for (size_t corner = 0; corner < 4; corner++) {
+                const struct control *quad = cell->control + j * width + i;
+                const struct control *row = quad + corner / 2 * width, *column = quad + corner % 2;
+                const struct vec3 legs[2] = {vec3_sub(row[1].point, row[0].point),
+                                             vec3_sub(column[width].point, column[0].point)};
+                const double squares[2] = {vec3_squared(legs[0]), vec3_squared(legs[1])};
+                if (lesser(squares[0], squares[1]) <= square(noise))
+                    continue;
+                for (size_t k = 0; k < 2; k++) {
+                    const double ahead = vec3_dot(legs[k], means[k]);
+                    if (ahead * fabs(ahead) < square(LEAST_ROW_COSINE) * squares[k])
+                        return M_PI;
+                }
+                const struct vec3 normal = vec3_cross(legs[0], legs[1]);
+                if (vec3_squared(normal) <= square(16 * noise) * (squares[0] + squares[1]))
+                    continue;
+                const double up = vec3_dot(normal, mean_normal);
+                if (!(up > 0))
+                    return M_PI;
+                widest =
+                    greater(widest, vec3_squared(vec3_cross(normal, mean_normal)) / square(up));
+            }
+    return SPREAD_SAFETY * atan(sqrt(widest));
+}
+
+struct cell_shape strak_cell_shape(const struct cell *cell)
+{
+    struct cell_shape shape = {.box = control_box(cell->control, cell_size(cell))};
+    struct vec3 means[2];
+    for (size_t k = 0; k < 2; k++)
+        shape.length[k] = measure_rows(cell, k, &means[k]);
+    shape.normal = shape.directions[0] = vec3_unit(vec3_cross(means[0], means[1]));
+    shape.directions[1] = vec3_cross(means[0], shape.normal);
+    shape.directions[2] = vec3_cross(means[1], shape.normal);
+    for (size_t k = 0; k < 3; k++)
+        shape.slabs[k] = control_range(cell->control, cell_size(cell), shape.directions[k]);
+    const double noise =
+        1e-6 * lesser(shape.length[0], shape.length[1]) + 64 * DBL_EPSILON * box_reach(shape.box);
+    shape.spread =
+        vec3_squared(shape.normal) > 0 ? normal_spread(cell, means, shape.normal, noise) : M_PI;
+    return shape;
+}
+
+double strak_cell_clearance(const struct cell_shape *shape, const struct control *control,
+                            size_t count)
+{
+    const struct box box = control_box(control, count);
+    double clearance = -INFINITY;
+    for (size_t k = 0; k < 3; k++) {
+        const struct range range = control_range(control, count, shape->directions[k]);
+        clearance = greater(
+            clearance, greater(range.low - shape->slabs[k].high, shape->slabs[k].low - range.high));
+        clearance = greater(clearance, greater(vec3_at(box.low, k) - vec3_at(shape->box.high, k),
+                                               vec3_at(shape->box.low, k) - vec3_at(box.high, k)));
+    }
+    return clearance;
+}

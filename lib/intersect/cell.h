@@ -1,0 +1,88 @@
+/* A cell: a Bezier patch or a part of one, and what bounds it. */
+#ifndef STRAK_INTERSECT_CELL_H
+#define STRAK_INTERSECT_CELL_H
+
+#include "intersect/piece.h"
+
+struct cell {
+    size_t degree[2];
+    struct range range[2];   /* its parameters on the surface */
+    struct control *control; /* not owned; u runs fastest */
+};
+
+static inline size_t cell_size(const struct cell *cell)
+{
+    return (cell->degree[ALONG_U] + 1) * (cell->degree[ALONG_V] + 1);
+}
+
+static inline double range_length(struct range range)
+{
+    return range.high - range.low;
+}
+
+static inline double range_at(struct range range, double share)
+{
+    return lerp(range.low, range.high, share);
+}
+
+/* With a margin of this share of each side. */
+static inline bool cell_holds(const struct cell *cell, const double at[2], double margin)
+{
+    for (size_t k = 0; k < 2; k++) {
+        const struct range range =
+            range_widened(cell->range[k], margin * range_length(cell->range[k]));
+        if (!(at[k] >= range.low && at[k] <= range.high))
+            return false;
+    }
+    return true;
+}
+
+/* The halves go into `room`, which holds two cells. */
+void strak_cell_split(const struct cell *cell, enum direction direction, struct control *room,
+                      struct cell halves[2]);
+
+/* The side that runs along `direction`, at the start or the end of the other. */
+void strak_cell_side(const struct cell *cell, enum direction direction, size_t end,
+                     struct piece *side);
+
+struct cell_jet {
+    struct vec3 point, along[2];
+};
+
+/* By the surface's parameters; the polynomial goes on outside the cell. */
+struct cell_jet strak_cell_jet(const struct cell *cell, const double at[2]);
+
+/* The change of parameters that comes nearest to a step in space. */
+void strak_cell_step(const struct cell_jet *jet, struct vec3 step, double change[2]);
+
+/* Moves `at` to the foot of a point close to the cell, perhaps outside it; returns the height above
+ * it. */
+double strak_cell_height(const struct cell *cell, struct vec3 point, double at[2]);
+
+struct cell_shape {
+    struct box box;
+    struct vec3 normal; /* a mean unit normal; zero if there is none */
+    double spread;      /* the normals lie within this angle of it; pi unless the cell is near a
+                           parallelogram */
+    double length[2];   /* of the longest row each way */
+    struct vec3 directions[3]; /* the normal, and across the two pairs of sides */
+    struct range slabs[3];
+};
+
+struct cell_shape strak_cell_shape(const struct cell *cell);
+
+static inline enum direction longer_direction(const struct cell_shape *shape)
+{
+    return shape->length[ALONG_V] > shape->length[ALONG_U] ? ALONG_V : ALONG_U;
+}
+
+static inline double cell_extent(const struct cell_shape *shape)
+{
+    return shape->length[longer_direction(shape)];
+}
+
+/* How far the hull of these points stays from the cell, at least; negative if they may meet. */
+double strak_cell_clearance(const struct cell_shape *shape, const struct control *control,
+                            size_t count);
+
+#endif

@@ -1,0 +1,207 @@
+#include "intersect/contacts.h"
+
+#include <string.h>
+
+#include "base/memory.h"
+
+enum {
+    LOOK_BACK = 12 /* branches of the other object that may pass through one point */
+};
+
+void strak_contacts_add(struct contacts *contacts, const struct contact *contact)
+{
+    if (RESERVE(contacts->items, contacts->capacity, contacts->count + 1))
+        contacts->items[contacts->count++] = *contact;
+    else
+        contacts->failed = true;
+}
+
+static int compare_contacts(const void *first, const void *second)
+{
+    const struct contact *a = first, *b = second;
+    if (a->object != b->object)
+        return a->object < b->object ? -1 : 1;
+    const double keys[][2] = {{a->place.t, b->place.t},
+                              {a->place.u, b->place.u},
+                              {a->place.v, b->place.v},
+                              {a->gap, b->gap}};
+    for (size_t k = 0; k < LENGTH_OF(keys); k++)
+        if (keys[k][0] != keys[k][1])
+            return compare_doubles(&keys[k][0], &keys[k][1]);
+    return 0;
+}
+
+void strak_contacts_sort(struct contact *items, size_t count)
+{
+    if (count > 1)
+        qsort(items, count, sizeof *items, compare_contacts);
+}
+
+static bool is_same_place(const struct pairing *pairing, const struct place *a,
+                          const struct place *b)
+{
+    return vec3_distance(a->point, b->point) <= 4 * pairing->tolerance &&
+           strak_curve_rests(pairing->curve, pairing->closed, a->t, b->t, pairing->tolerance) &&
+           (!pairing->other || strak_curve_rests(pairing->other, pairing->other_closed[0], a->u,
+                                                 b->u, pairing->tolerance));
+}
+
+/* On a surface, one stretch can be found from the patches on both sides of it. */
+static bool extend_overlap(const struct pairing *pairing, struct contact *overlap,
+                           const struct contact *next)
+{
+    if (!(pairing->surface && next->place.t <= overlap->end.t) &&
+        !is_same_place(pairing, &overlap->end, &next->place))
+        return false;
+    if (next->end.t > overlap->end.t)
+        overlap->end = next->end;
+    return true;
+}
+
+/* A contact at a joint has exact parameters, so it wins unless its gap is really wider. */
+static bool is_better(const struct contact *a, const struct contact *b)
+{
+    const double rounding = 8 * DBL_EPSILON * vec3_length(a->place.point);
+    if (a->at_joint != b->at_joint && fabs(a->gap - b->gap) <= rounding)
+        return a->at_joint;
+    return a->gap < b->gap;
+}
+
+static bool absorb_point(const struct pairing *pairing, struct contact *group,
+                         const struct contact *next)
+{
+    /* Where they cross at an angle, they stay together over about tolerance / sine. */
+    const double sine = lesser(group->sine, next->sine);
+    if (vec3_distance(group->end.point, next->place.point) * sine > 16 * pairing->tolerance ||
+        !strak_stay_together(pairing, &group->end, &next->place))
+        return false;
+    const bool silent = group->silent || next->silent;
+    if (is_better(next, group))
+        *group = *next;
+    group->end = next->place;
+    group->sine = sine;
+    group->silent = silent;
+    group->merged = true;
+    return true;
+}
+
+typedef bool merger(const struct pairing *pairing, struct contact *group,
+                    const struct contact *next);
+
+/* Returns how many groups are left, at the front. */
+static size_t merge_neighbours(const struct pairing *pairing, merger *merge, struct contact *items,
+                               size_t count)
+{
+    size_t groups = 0;
+    for (size_t i = 0; i < count; i++) {
+        bool merged = false;
+        for (size_t back = 1; back <= min_size(groups, LOOK_BACK) && !merged; back++)
+            merged = merge(pairing, &items[groups - back], &items[i]);
+        if (!merged)
+            items[groups++] = items[i];
+    }
+    return groups;
+}
+
+/* One that runs through the seam then ends at a lower t than it starts. */
+static size_t merge_overlaps(const struct pairing *pairing, struct contact *items, size_t count)
+{
+    count = merge_neighbours(pairing, extend_overlap, items, count);
+    if (!pairing->closed || count < 2 ||
+        !is_same_place(pairing, &items[count - 1].end, &items[0].place))
+        return count;
+    items[0].place = items[count - 1].place;
+    return count - 1;
+}
+
+/* A second round joins what the first left on both sides of a seam. */
+static size_t merge_points(const struct pairing *pairing, struct contact *items, size_t count)
+{
+    count = merge_neighbours(pairing, absorb_point, items, count);
+    if (!pairing->closed && !pairing->other_closed[0])
+        return count;
+    for (size_t i = 0; i < count; i++) {
+        struct place *place = &items[i].place;
+        if (pairing->closed && place->t == basis_end(&pairing->curve->basis))
+            place->t = basis_start(&pairing->curve->basis);
+        if (pairing->other && pairing->other_closed[0] &&
+            place->u == basis_end(&pairing->other->basis))
+            place->u = basis_start(&pairing->other->basis);
+        if (pairing->other == pairing->curve && place->u < place->t)
+            *place = (struct place){place->point, place->u, place->t, 0};
+        items[i].end = *place;
+    }
+    strak_contacts_sort(items, count);
+    count = merge_neighbours(pairing, absorb_point, items, count);
+    if (pairing->closed && count > 1) {
+        items[0].end = items[0].place;
+        count -= absorb_point(pairing, &items[0], &items[count - 1]);
+    }
+    return count;
+}
+
+static bool add_meeting(const struct pairing *pairing, struct place place, enum meeting_kind kind,
+                        struct meetings *meetings)
+{
+    if (!RESERVE(meetings->items, meetings->capacity, meetings->count + 1))
+        return false;
+    meetings->items[meetings->count++] = (struct meeting){pairing->a, pairing->b, place, kind};
+    return true;
+}
+
+/* A curve meets itself at every joint, and on both sides of a cusp, without having been away. */
+static bool is_no_return(const struct pairing *pairing, const struct place *place)
+{
+    const double turn = (place->t + place->u) / 2;
+    return strak_curve_rests(pairing->curve, pairing->closed, place->t, place->u,
+                             pairing->tolerance) ||
+           strak_stay_together(pairing, place, &(struct place){.t = turn, .u = turn});
+}
+
+/* Puts the overlaps first, silences the points that are no meetings, and returns the number of
+ * overlaps. */
+static size_t sort_out(const struct pairing *pairing, struct contact *items, size_t count)
+{
+    size_t overlaps = 0;
+    double covered = -INFINITY;
+    for (size_t i = 0; i < count; i++) {
+        struct contact contact = items[i];
+        if (contact.overlap) {
+            covered = greater(covered, contact.end.t);
+            items[i] = items[overlaps];
+            items[overlaps++] = contact;
+            continue;
+        }
+        items[i].end = contact.place;
+        if (pairing->surface)
+            items[i].silent |= contact.place.t <= covered;
+        else if (pairing->other == pairing->curve)
+            items[i].silent |= is_no_return(pairing, &contact.place);
+    }
+    if (overlaps > 0)
+        strak_contacts_sort(items + overlaps, count - overlaps);
+    return overlaps;
+}
+
+bool strak_settle_contacts(const struct pairing *pairing, struct contact *items, size_t count,
+                           struct meetings *meetings)
+{
+    const size_t first_point = sort_out(pairing, items, count);
+    const size_t points = merge_points(pairing, items + first_point, count - first_point);
+    const size_t overlaps = merge_overlaps(pairing, items, first_point);
+    memmove(items + overlaps, items + first_point, points * sizeof *items);
+    count = overlaps + points;
+    strak_contacts_sort(items, count);
+    bool added = true;
+    for (size_t i = 0; i < count && added; i++) {
+        struct contact *contact = &items[i];
+        if (contact->overlap) {
+            added = add_meeting(pairing, contact->place, MEETING_OVERLAP_START, meetings) &&
+                    add_meeting(pairing, contact->end, MEETING_OVERLAP_END, meetings);
+        } else if (!contact->silent) {
+            const enum meeting_kind kind = strak_classify_contact(pairing, contact);
+            added = add_meeting(pairing, contact->place, kind, meetings);
+        }
+    }
+    return added;
+}

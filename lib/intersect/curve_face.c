@@ -1,0 +1,226 @@
+#include "intersect/curve_face.h"
+
+#include <stdint.h>
+
+#include "base/memory.h"
+#include "intersect/pierce.h"
+#include "query/foot.h"
+
+enum {
+    QUICK_STEPS = 200,
+    MAX_APPROACH_STEPS = 8,
+    SEED_STEPS = 4
+};
+
+static struct contact contact_at(const struct span_and_patch *pair, double share,
+                                 const double at[2])
+{
+    const struct vec3 point =
+        vec3_add(pair->origin, strak_bezier_point(pair->piece.control, pair->piece.degree, share));
+    return (struct contact){.object = pair->object,
+                            .place = {point, piece_parameter(&pair->piece, share), at[0], at[1]},
+                            .at_joint = share == 0 || share == 1};
+}
+
+/* From a place where the two come near, along the curve towards the surface for as long as that
+ * helps. */
+static struct contact approach(const struct span_and_patch *pair, double share,
+                               const double start[2], size_t steps)
+{
+    const struct strak_surface *surface = pair->face->surface;
+    struct contact best = {.place = {.u = start[0], .v = start[1]}, .gap = INFINITY};
+    for (size_t i = 0; i <= steps; i++) {
+        struct vec3 jet[3];
+        strak_piece_jet(&pair->piece, share, jet);
+        const struct vec3 point = vec3_add(pair->origin, jet[0]);
+        const struct surface_foot foot =
+            strak_surface_foot(surface, point, best.place.u, best.place.v, NULL);
+        if (!(foot.distance < best.gap))
+            break;
+        best = contact_at(pair, share, (double[]){foot.u, foot.v});
+        best.gap = foot.distance;
+        const struct vec3 offset = vec3_sub(point, foot.point);
+        const double step = -vec3_squared(offset) / vec3_dot(offset, jet[1]);
+        if (!(fabs(step) < 0.1))
+            break;
+        share = clamp(share + step, 0, 1);
+    }
+    return best;
+}
+
+static void add_if_on_face(struct span_and_patch *pair, const struct contact *contact)
+{
+    if (contact->gap <= pair->tolerance &&
+        strak_face_holds(pair->face, (double[]){contact->place.u, contact->place.v},
+                         pair->tolerance))
+        strak_contacts_add(pair->contacts, contact);
+}
+
+static void add_piercing(void *context, const struct piercing *piercing)
+{
+    struct span_and_patch *pair = context;
+    struct contact contact =
+        piercing->sine > 0 ? contact_at(pair, piercing->share, piercing->at)
+                           : approach(pair, piercing->share, piercing->at, MAX_APPROACH_STEPS);
+    if (piercing->sine > 0) {
+        contact.gap = piercing->gap;
+        contact.sine = piercing->sine;
+    }
+    add_if_on_face(pair, &contact);
+}
+
+/* The foot of a point on the patch itself, from the nearest of a grid; returns the distance. */
+static double land(const struct cell *patch, struct vec3 point, double at[2])
+{
+    double least = INFINITY;
+    for (size_t i = 0; i < (size_t)SEED_STEPS * SEED_STEPS; i++) {
+        const size_t column = i % SEED_STEPS, row = i / SEED_STEPS;
+        const double seed[2] = {range_at(patch->range[0], ((double)column + 0.5) / SEED_STEPS),
+                                range_at(patch->range[1], ((double)row + 0.5) / SEED_STEPS)};
+        const double distance = vec3_distance(strak_cell_jet(patch, seed).point, point);
+        if (i == 0 || distance < least) {
+            least = distance;
+            memcpy(at, seed, sizeof seed);
+        }
+    }
+    strak_cell_height(patch, point, at);
+    for (size_t k = 0; k < 2; k++)
+        at[k] = clamp(at[k], patch->range[k].low, patch->range[k].high);
+    return vec3_distance(strak_cell_jet(patch, at).point, point);
+}
+
+static bool lies_on_patch(const struct span_and_patch *pair, double share, double at[2])
+{
+    return land(&pair->patch, strak_bezier_point(pair->piece.control, pair->piece.degree, share),
+                at) <= 2 * pair->tolerance;
+}
+
+/* Shares of the piece where it may enter or leave the face. One too many does no harm. */
+struct breaks {
+    const struct span_and_patch *pair;
+    size_t count, capacity;
+    double *shares;
+    bool failed;
+};
+
+static void add_break(struct breaks *breaks, double share)
+{
+    if (RESERVE(breaks->shares, breaks->capacity, breaks->count + 1))
+        breaks->shares[breaks->count++] = share;
+    else
+        breaks->failed = true;
+}
+
+/* How far a point of the patch lies to the left of the piece. */
+static double height_beside(void *context, struct vec3 point)
+{
+    const struct span_and_patch *pair = ((const struct breaks *)context)->pair;
+    double distance, at[2];
+    struct vec3 jet[3];
+    strak_piece_jet(&pair->piece, strak_piece_nearest(&pair->piece, point, 0, 1, &distance), jet);
+    land(&pair->patch, point, at);
+    const struct cell_jet sheet = strak_cell_jet(&pair->patch, at);
+    return vec3_dot(vec3_sub(point, jet[0]),
+                    vec3_unit(vec3_cross(vec3_cross(sheet.along[0], sheet.along[1]), jet[1])));
+}
+
+static void break_near(void *context, const double at[2])
+{
+    struct breaks *breaks = context;
+    double distance;
+    add_break(breaks,
+              strak_piece_nearest(&breaks->pair->piece,
+                                  strak_cell_jet(&breaks->pair->patch, at).point, 0, 1, &distance));
+}
+
+static void find_breaks(const struct span_and_patch *pair, struct breaks *breaks)
+{
+    struct rim_search search = {.cell = &pair->patch,
+                                .height = height_beside,
+                                .found = break_near,
+                                .context = breaks,
+                                .level = 1e3 * pair->tolerance};
+    add_break(breaks, 0);
+    add_break(breaks, 1);
+    strak_search_rim(pair->face, &search);
+    strak_search_sides(&search);
+    for (size_t corner = 0; corner < 4; corner++)
+        break_near(breaks, (double[]){range_at(pair->patch.range[0], (double)(corner & 1)),
+                                      range_at(pair->patch.range[1], (double)(corner >> 1))});
+    if (breaks->count > 1)
+        qsort(breaks->shares, breaks->count, sizeof *breaks->shares, compare_doubles);
+}
+
+static void add_overlap(struct span_and_patch *pair, double from, double to)
+{
+    struct contact ends[2];
+    for (size_t k = 0; k < 2; k++) {
+        double at[2];
+        lies_on_patch(pair, k ? to : from, at);
+        ends[k] = approach(pair, k ? to : from, at, 0);
+        ends[k].silent = true;
+        strak_contacts_add(pair->contacts, &ends[k]);
+    }
+    ends[0].overlap = true;
+    ends[0].end = ends[1].place;
+    strak_contacts_add(pair->contacts, &ends[0]);
+}
+
+/* Returns whether some of the piece lies in the patch, on the face or not. */
+static bool find_overlaps(struct span_and_patch *pair, double shortest)
+{
+    struct breaks breaks = {.pair = pair};
+    find_breaks(pair, &breaks);
+    pair->contacts->failed |= breaks.failed;
+    bool any = false;
+    for (size_t i = 1, start = 0; i < breaks.count; i++) {
+        const double from = breaks.shares[start], to = breaks.shares[i];
+        const struct vec3 first = strak_bezier_point(pair->piece.control, pair->piece.degree, from);
+        if (vec3_distance(first, strak_bezier_point(pair->piece.control, pair->piece.degree,
+                                                    lerp(from, to, 0.5))) < shortest &&
+            to - from < 0.5)
+            continue;
+        double at[2];
+        start = i;
+        if (!lies_on_patch(pair, lerp(from, to, 0.07), at) ||
+            !lies_on_patch(pair, lerp(from, to, 0.91), at) ||
+            !lies_on_patch(pair, lerp(from, to, 0.46), at))
+            continue;
+        any = true;
+        if (strak_face_holds(pair->face, at, pair->tolerance))
+            add_overlap(pair, from, to);
+    }
+    free(breaks.shares);
+    return any;
+}
+
+void strak_span_meets_patch(struct span_and_patch *pair)
+{
+    const double size =
+        lesser(box_diagonal(piece_box(&pair->piece)),
+               box_diagonal(control_box(pair->patch.control, cell_size(&pair->patch))));
+    struct piercer piercer = {.piece = &pair->piece,
+                              .patch = &pair->patch,
+                              .tolerance = pair->tolerance,
+                              .smallest =
+                                  greater(sqrt(pair->tolerance * size) / 4, pair->tolerance),
+                              .budget = QUICK_STEPS,
+                              .room = pair->room,
+                              .found = add_piercing,
+                              .context = pair};
+    const size_t known = pair->contacts->count;
+    if (strak_pierce(&piercer))
+        return;
+    pair->contacts->count = known;
+    if (find_overlaps(pair, 4 * piercer.smallest))
+        return;
+    for (size_t end = 0; end < 2; end++) {
+        double at[2];
+        if (lies_on_patch(pair, (double)end, at)) {
+            const struct contact contact = approach(pair, (double)end, at, 0);
+            add_if_on_face(pair, &contact);
+        }
+    }
+    piercer.budget = SIZE_MAX;
+    strak_pierce(&piercer);
+}

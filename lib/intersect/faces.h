@@ -1,0 +1,74 @@
+/* A model's faces as Bezier patches under a hierarchy, with their trims at hand. */
+#ifndef STRAK_INTERSECT_FACES_H
+#define STRAK_INTERSECT_FACES_H
+
+#include "intersect/cell.h"
+#include "intersect/span_list.h"
+#include "query/box_tree.h"
+#include "query/trim_index.h"
+
+struct face {
+    const struct strak_surface *surface;
+    struct box hull;
+    bool closed[2];
+    struct trim_index *trims;
+    struct span_list rim; /* its loops, or the sides of its domain, as monotone pieces */
+    struct box_tree rim_tree;
+};
+
+struct face_patch {
+    size_t object;
+    size_t span[2];
+};
+
+/* Patches that are trimmed away are left out. The model must outlive the list. */
+struct face_list {
+    size_t face_count;
+    struct face *faces; /* by object number; zeroed for a curve */
+    size_t count, capacity, box_capacity;
+    struct face_patch *patches;
+    struct box *boxes;
+    struct box_tree tree;
+    size_t largest; /* control points in a patch */
+};
+
+/* Release the list also on failure. */
+enum strak_status strak_face_list_build(struct face_list *list, const struct strak_model *model,
+                                        struct strak_error *error);
+void strak_face_list_release(struct face_list *list);
+
+/* With its control points in `room`, moved by `step`. */
+struct cell strak_face_list_patch(const struct face_list *list, size_t index, struct vec3 step,
+                                  struct control *room);
+
+/* False only if the cell lies wholly outside the loops. */
+bool strak_face_reaches(const struct face *face, const struct cell *cell);
+
+/* The edge counts as inside, as does what is within about `tolerance` of it in space. */
+bool strak_face_holds(const struct face *face, const double at[2], double tolerance);
+
+/* Finds where a function, which is about a distance in space, changes sign along the rim inside a
+ * cell. */
+struct rim_search {
+    const struct cell *cell;
+    double (*height)(void *context, struct vec3 point);
+    void (*found)(void *context, const double at[2]);
+    void *context;
+    double level;   /* heights below this count as none */
+    double stretch; /* gets the longest part of the rim that has none */
+};
+
+void strak_search_rim(const struct face *face, struct rim_search *search);
+
+/* The same along the cell's own four sides. */
+void strak_search_sides(struct rim_search *search);
+
+/* A model of one square on a plane, large enough to reach past a box. Release it also on failure.
+ */
+enum strak_status strak_plane_model(struct vec3 normal, double offset, struct box box,
+                                    struct strak_model *model, struct strak_error *error);
+
+/* Of the objects of one kind. */
+struct box strak_model_hull(const struct strak_model *model, enum object_kind kind);
+
+#endif

@@ -1,0 +1,149 @@
+#include "intersect/piece.h"
+
+#include "query/descent.h"
+
+static inline struct homogeneous mix(struct homogeneous a, struct homogeneous b, double share)
+{
+    return (struct homogeneous){vec3_lerp(a.scaled, b.scaled, share),
+                                lerp(a.weight, b.weight, share)};
+}
+
+void strak_piece_jet(const struct piece *piece, double share, struct vec3 jet[3])
+{
+    const size_t degree = piece->degree;
+    const struct vec3 origin = piece_end(piece, share > 0.5);
+    struct homogeneous h[MAX_ORDER], second = {0};
+    for (size_t j = 0; j < 2 || j <= degree; j++)
+        h[j] = homogeneous_of(piece->control[j], origin);
+    for (size_t count = degree; count > 1; count--) {
+        if (count == 2)
+            second = homogeneous_add_scaled(homogeneous_add_scaled(h[0], -2, h[1]), 1, h[2]);
+        for (size_t j = 0; j < count; j++)
+            h[j] = mix(h[j], h[j + 1], share);
+    }
+    const struct homogeneous value = mix(h[0], h[1], share),
+                             first = homogeneous_add_scaled(h[1], -1, h[0]);
+    const double inverse = 1 / value.weight, p = (double)degree;
+    const struct vec3 point = vec3_scale(value.scaled, inverse);
+    jet[0] = vec3_add(origin, point);
+    jet[1] = vec3_scale(vec3_add_scaled(first.scaled, -first.weight, point), p * inverse);
+    jet[2] = vec3_add_scaled(
+        vec3_scale(vec3_add_scaled(second.scaled, -second.weight, point), p * (p - 1) * inverse),
+        -2 * p * first.weight * inverse, jet[1]);
+}
+
+struct foot_problem {
+    const struct piece *piece;
+    struct vec3 point;
+};
+
+static struct line_jet gap_jet(const void *context, double share)
+{
+    const struct foot_problem *problem = context;
+    struct vec3 jet[3];
+    strak_piece_jet(problem->piece, share, jet);
+    return (struct line_jet){vec3_sub(jet[0], problem->point), jet[1], jet[2]};
+}
+
+double strak_piece_foot(const struct piece *piece, struct vec3 point, double start, double low,
+                        double high, double *distance)
+{
+    const struct foot_problem problem = {piece, point};
+    struct line_minimum foot = {.t = clamp(start, low, high)};
+    for (size_t round = 0; round < 2; round++) /* the second gains the last four digits */
+        foot = descend_line(gap_jet, &problem, foot.t, low, high);
+    *distance = vec3_length(foot.jet.gap);
+    return foot.t;
+}
+
+/* Descends from every sample that is nearer than its neighbours. */
+double strak_piece_nearest(const struct piece *piece, struct vec3 point, double low, double high,
+                           double *distance)
+{
+    const size_t steps = 4 * piece->degree - 2;
+    double best = low, before = INFINITY,
+           here = vec3_distance(strak_bezier_point(piece->control, piece->degree, low), point);
+    *distance = INFINITY;
+    for (size_t i = 0; i <= steps; i++) {
+        const double next = lerp(low, high, (double)(i + 1) / (double)steps);
+        const double after =
+            i < steps
+                ? vec3_distance(strak_bezier_point(piece->control, piece->degree, next), point)
+                : HUGE_VAL;
+        if (here <= before && here <= after) {
+            double found;
+            const double share = strak_piece_foot(
+                piece, point, lerp(low, high, (double)i / (double)steps), low, high, &found);
+            best = found < *distance ? share : best;
+            *distance = lesser(*distance, found);
+        }
+        before = here;
+        here = after;
+    }
+    return best;
+}
+
+struct piece_shape strak_piece_shape(const struct piece *piece)
+{
+    const struct vec3 start = piece_end(piece, 0), chord = vec3_sub(piece_end(piece, 1), start);
+    struct piece_shape shape = {.along = {1, 0, 0}, .chord = vec3_length(chord)};
+    if (shape.chord > 0)
+        shape.along = vec3_scale(chord, 1 / shape.chord);
+    struct vec3 beside = {0};
+    double ahead = 0, backwards = 0;
+    for (size_t j = 1; j <= piece->degree; j++) {
+        const struct vec3 step = vec3_sub(piece->control[j].point, start);
+        const double next_ahead = vec3_dot(step, shape.along), run = next_ahead - ahead;
+        const struct vec3 next_beside = vec3_add_scaled(step, -next_ahead, shape.along);
+        const double rise = vec3_squared(vec3_sub(next_beside, beside));
+        if (run * run + rise > square(1e-13 * shape.chord))
+            shape.slope = run > 0 ? greater(shape.slope, rise / (run * run)) : HUGE_VAL;
+        backwards += greater(-run, 0);
+        shape.width = greater(shape.width, vec3_squared(next_beside));
+        ahead = next_ahead;
+        beside = next_beside;
+    }
+    shape.width = sqrt(shape.width) + backwards;
+    shape.slope = sqrt(shape.slope);
+    shape.size = shape.chord + shape.width;
+    return shape;
+}
+
+/* A polynomial stays below the steepest line from an end coefficient to another. Returns the share
+ * before which it must be negative. */
+static double negative_stretch(const double *values, size_t degree, bool from_end)
+{
+    const double first = values[from_end ? degree : 0];
+    if (first >= 0)
+        return 0;
+    double least = INFINITY;
+    for (size_t j = 1; j <= degree; j++) {
+        const double rise = values[from_end ? degree - j : j] - first;
+        if (rise > 0)
+            least = lesser(least, (double)j * -first / rise);
+    }
+    return least / (double)degree;
+}
+
+bool strak_piece_clip(const struct piece *piece, struct vec3 direction, struct range slab,
+                      struct range *shares)
+{
+    double inside[2][MAX_ORDER];
+    bool reaches[2] = {false, false};
+    for (size_t j = 0; j <= piece->degree; j++) {
+        const double value = vec3_dot(piece->control[j].point, direction),
+                     weight = piece->control[j].weight;
+        inside[0][j] = weight * (value - slab.low);
+        inside[1][j] = weight * (slab.high - value);
+        reaches[0] |= value >= slab.low;
+        reaches[1] |= value <= slab.high;
+    }
+    if (!reaches[0] || !reaches[1])
+        return false;
+    for (size_t side = 0; side < 2; side++) {
+        shares->low = greater(shares->low, negative_stretch(inside[side], piece->degree, false));
+        shares->high =
+            lesser(shares->high, 1 - negative_stretch(inside[side], piece->degree, true));
+    }
+    return shares->low <= shares->high;
+}

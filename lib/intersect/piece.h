@@ -1,0 +1,125 @@
+/* A Bezier piece of a curve, and what bounds it. */
+#ifndef STRAK_INTERSECT_PIECE_H
+#define STRAK_INTERSECT_PIECE_H
+
+#include <string.h>
+
+#include "spline/bezier.h"
+
+struct piece {
+    size_t degree;
+    double from, to; /* its parameters on what it was cut from */
+    struct control control[MAX_ORDER];
+};
+
+/* Copies no more than is in use. */
+static inline void piece_set(struct piece *piece, const struct control *control, size_t degree,
+                             double from, double to)
+{
+    piece->degree = degree;
+    piece->from = from;
+    piece->to = to;
+    memcpy(piece->control, control, (degree + 1) * sizeof *control);
+}
+
+static inline double piece_parameter(const struct piece *piece, double share)
+{
+    return clamp(lerp(piece->from, piece->to, share), piece->from, piece->to);
+}
+
+static inline struct vec3 piece_end(const struct piece *piece, size_t end)
+{
+    return piece->control[end * piece->degree].point;
+}
+
+static inline struct box piece_box(const struct piece *piece)
+{
+    return control_box(piece->control, piece->degree + 1);
+}
+
+/* Keeps the part between two shares. */
+static inline void piece_cut(struct piece *piece, double from, double to)
+{
+    const double start = piece_parameter(piece, from);
+    strak_bezier_cut(piece->control, piece->degree, from, to);
+    piece->to = piece_parameter(piece, to);
+    piece->from = start;
+}
+
+/* Leaves the high part in `piece`. */
+static inline void piece_split(struct piece *piece, double share, struct piece *low)
+{
+    strak_bezier_split(piece->control, piece->degree, share, low->control, piece->control);
+    low->degree = piece->degree;
+    low->from = piece->from;
+    low->to = piece->from = piece_parameter(piece, share);
+}
+
+/* Off the middle, where symmetric shapes tend to meet. */
+#define SPLIT_SHARE 0.4871
+
+/* The point, and the first two derivatives by the share. */
+void strak_piece_jet(const struct piece *piece, double share, struct vec3 jet[3]);
+
+/* The share, between low and high, of the point nearest to `point`: from one start, and from many.
+ */
+double strak_piece_foot(const struct piece *piece, struct vec3 point, double start, double low,
+                        double high, double *distance);
+double strak_piece_nearest(const struct piece *piece, struct vec3 point, double low, double high,
+                           double *distance);
+
+struct piece_shape {
+    struct vec3 along; /* the chord's direction; any unit vector if there is none */
+    double chord, size;
+    double width; /* the piece stays this near to its chord */
+    double slope; /* the tangent of the widest angle between it and its chord; infinite from 90
+                     degrees */
+};
+
+struct piece_shape strak_piece_shape(const struct piece *piece);
+
+struct range {
+    double low, high;
+};
+
+/* The values of direction . x on the convex hull. */
+static inline struct range control_range(const struct control *control, size_t count,
+                                         struct vec3 direction)
+{
+    struct range range = {INFINITY, -INFINITY};
+    for (size_t j = 0; j < count; j++) {
+        const double value = vec3_dot(control[j].point, direction);
+        range = (struct range){lesser(range.low, value), greater(range.high, value)};
+    }
+    return range;
+}
+
+/* Bezier clipping: narrows `shares` to where direction . x can lie in the slab. False if nowhere.
+ */
+bool strak_piece_clip(const struct piece *piece, struct vec3 direction, struct range slab,
+                      struct range *shares);
+
+static inline struct range range_widened(struct range range, double margin)
+{
+    return (struct range){range.low - margin, range.high + margin};
+}
+
+static inline struct box box_widened(struct box box, double margin)
+{
+    const struct vec3 step = {margin, margin, margin};
+    return (struct box){vec3_sub(box.low, step), vec3_add(box.high, step)};
+}
+
+static inline bool boxes_meet(struct box a, struct box b)
+{
+    return a.low.x <= b.high.x && b.low.x <= a.high.x && a.low.y <= b.high.y &&
+           b.low.y <= a.high.y && a.low.z <= b.high.z && b.low.z <= a.high.z;
+}
+
+static inline void control_move(struct control *control, size_t count, struct vec3 step)
+{
+    for (size_t j = 0; j < count; j++)
+        control[j].point = vec3_add(control[j].point, step);
+}
+
+#endif

@@ -1,0 +1,197 @@
+/*
+ * Sections of whole models. Machined parts are often cut exactly through an edge or a face, where
+ * rounding alone would decide what belongs to the section. The second model is then shifted by a
+ * part of the tolerance, so that every decision is clear, and the points are brought back
+ * afterwards.
+ */
+#include "base/memory.h"
+#include "intersect/pierce.h"
+#include "intersect/trace.h"
+
+/* As shares of the diagonal. */
+static const double USUAL_TOLERANCE = 1e-5, USUAL_GAP = 1e-3, LONGEST_STEP = 1.0 / 64,
+                    WIDEST_MARGIN = 1e-4, FINEST_TOLERANCE = 1e-10;
+
+struct cutter {
+    struct face_list lists[2];
+    struct vec3 origin;
+    struct vec3 normal; /* of the plane, if there is one */
+    const struct observer *observer;
+    struct control *room;
+    struct tracer tracer;
+};
+
+static void take_patch(struct cutter *cutter, size_t k, size_t index)
+{
+    struct tracer *tracer = &cutter->tracer;
+    const struct face_list *list = &cutter->lists[k];
+    tracer->objects[k] = list->patches[index].object;
+    tracer->faces[k] = &list->faces[tracer->objects[k]];
+    tracer->patches[k] = strak_face_list_patch(list, index, vec3_scale(cutter->origin, -1),
+                                               tracer->room[k] - list->largest);
+    if (k == 1)
+        control_move(tracer->patches[k].control, cell_size(&tracer->patches[k]), tracer->shift);
+}
+
+static bool trace_pair(void *context, size_t index)
+{
+    struct cutter *cutter = context;
+    take_patch(cutter, 1, index);
+    strak_trace_patches(&cutter->tracer);
+    return !cutter->tracer.failed && !cutter->tracer.degenerate;
+}
+
+static void trace_all(struct cutter *cutter, struct vec3 shift)
+{
+    struct tracer *tracer = &cutter->tracer;
+    const struct face_list *first = &cutter->lists[0];
+    tracer->shift = vec3_scale(shift, tracer->margin);
+    tracer->fragments.count = tracer->fragments.vertex_count = 0;
+    tracer->degenerate = tracer->unresolved = false;
+    for (size_t i = 0; i < first->count; i++) {
+        take_patch(cutter, 0, i);
+        if (!strak_box_tree_overlaps(&cutter->lists[1].tree,
+                                     box_widened(first->boxes[i], 2 * tracer->margin), trace_pair,
+                                     cutter))
+            return;
+        strak_progress(cutter->observer, "cutting", (double)(i + 1) / (double)first->count);
+    }
+}
+
+/* A plane goes back against its normal; faces go a way that no part is likely to have. If that
+ * leaves nothing, the other ways are tried. */
+static void trace_beside(struct cutter *cutter)
+{
+    const struct tracer *tracer = &cutter->tracer;
+    for (unsigned way = 0; way < (tracer->plane ? 2 : 8) && !tracer->failed; way++) {
+        const struct vec3 odd = {way & 1 ? 0.4517 : -0.4517, way & 2 ? 0.5711 : -0.5711,
+                                 way & 4 ? 0.6854 : -0.6854};
+        trace_all(cutter, tracer->plane ? vec3_scale(cutter->normal, way ? 1 : -1) : odd);
+        if (tracer->fragments.count > 0)
+            return;
+    }
+}
+
+static enum strak_status set_scales(struct cutter *cutter, struct box box,
+                                    const struct section_options *options,
+                                    struct strak_error *error)
+{
+    struct tracer *tracer = &cutter->tracer;
+    const double diagonal = box_diagonal(box),
+                 finest = FINEST_TOLERANCE * diagonal + 64 * DBL_EPSILON * box_reach(box);
+    if (options->tolerance > 0 && options->tolerance < finest)
+        return FAIL(
+            error, STRAK_BAD_OPTION,
+            "the tolerance is too fine for a model of this size and place; give at least %.1e",
+            1.05 * finest);
+    cutter->origin = box_centre(box);
+    tracer->tolerance =
+        options->tolerance > 0 ? options->tolerance : greater(USUAL_TOLERANCE * diagonal, finest);
+    tracer->longest = LONGEST_STEP * diagonal;
+    tracer->margin = lesser(tracer->tolerance, greater(WIDEST_MARGIN * diagonal, finest)) / 4;
+    tracer->smallest = lesser(tracer->margin, USUAL_TOLERANCE * diagonal / 4);
+    tracer->rounding = 128 * DBL_EPSILON * diagonal;
+    return STRAK_OK;
+}
+
+/* Each patch in hand lies just before the room for its cells. */
+static enum strak_status make_room(struct cutter *cutter, struct strak_error *error)
+{
+    const size_t largest = max_size(cutter->lists[0].largest, cutter->lists[1].largest),
+                 each = (2 * MAX_CELL_DEPTH + 1) * largest;
+    cutter->room = NEW_ARRAY(struct control, 3 * each);
+    if (!cutter->room)
+        return OUT_OF_MEMORY(error);
+    for (size_t k = 0; k < 3; k++)
+        cutter->tracer.room[k] = cutter->room + k * each + largest;
+    return STRAK_OK;
+}
+
+static enum strak_status trace_and_chain(struct cutter *cutter,
+                                         const struct section_options *options,
+                                         struct section *section, struct strak_error *error)
+{
+    const struct tracer *tracer = &cutter->tracer;
+    const struct box box = tracer->plane
+                               ? cutter->lists[0].tree.box
+                               : box_union(cutter->lists[0].tree.box, cutter->lists[1].tree.box);
+    enum strak_status status = set_scales(cutter, box, options, error);
+    if (status == STRAK_OK)
+        status = make_room(cutter, error);
+    if (status != STRAK_OK)
+        return status;
+    trace_all(cutter, vec3(0, 0, 0));
+    section->tolerance = tracer->tolerance;
+    section->beside = tracer->degenerate;
+    if (tracer->degenerate)
+        trace_beside(cutter);
+    if (tracer->failed)
+        return OUT_OF_MEMORY(error);
+    const double gap = options->gap > 0 ? options->gap : USUAL_GAP * box_diagonal(box);
+    status = strak_chain_fragments(&tracer->fragments, greater(gap, 8 * tracer->smallest), section,
+                                   error);
+    for (size_t i = 0; i < section->point_count; i++)
+        section->points[i].point = vec3_add(section->points[i].point, cutter->origin);
+    if (status == STRAK_OK && tracer->unresolved)
+        return FAIL(error, STRAK_MISSED,
+                    "two faces run too close together to be told apart, and some of their section "
+                    "may be missing; try a larger tolerance");
+    return status;
+}
+
+static enum strak_status cut(struct cutter *cutter, const struct strak_model *a,
+                             const struct strak_model *b, const struct section_options *options,
+                             struct section *section, struct strak_error *error)
+{
+    cutter->observer = options->observer;
+    enum strak_status status = strak_face_list_build(&cutter->lists[0], a, error);
+    if (status == STRAK_OK)
+        status = strak_face_list_build(&cutter->lists[1], b, error);
+    if (status == STRAK_OK && cutter->lists[0].count > 0 && cutter->lists[1].count > 0)
+        status = trace_and_chain(cutter, options, section, error);
+    strak_face_list_release(&cutter->lists[0]);
+    strak_face_list_release(&cutter->lists[1]);
+    free(cutter->room);
+    free(cutter->tracer.breaks);
+    free(cutter->tracer.fragments.items);
+    free(cutter->tracer.fragments.vertices);
+    return status;
+}
+
+enum strak_status strak_section_by_faces(const struct strak_model *a, const struct strak_model *b,
+                                         const struct section_options *options,
+                                         struct section *section, struct strak_error *error)
+{
+    struct cutter cutter = {0};
+    *section = (struct section){0};
+    return cut(&cutter, a, b, options, section, error);
+}
+
+enum strak_status strak_section_by_plane(const struct strak_model *a, struct vec3 normal,
+                                         double offset, const struct section_options *options,
+                                         struct section *section, struct strak_error *error)
+{
+    struct cutter cutter = {.normal = normal, .tracer = {.plane = true}};
+    struct strak_model plane;
+    *section = (struct section){0};
+    enum strak_status status =
+        strak_plane_model(normal, offset, strak_model_hull(a, OBJECT_SURFACE), &plane, error);
+    if (status == STRAK_OK)
+        status = cut(&cutter, a, &plane, options, section, error);
+    strak_model_release(&plane);
+
+    /* In this order, a plane along the axes gives its coordinate exactly. */
+    for (size_t i = 0; i < section->point_count; i++) {
+        struct vec3 *point = &section->points[i].point;
+        *point = vec3_add_scaled(vec3_add_scaled(*point, -vec3_dot(*point, normal), normal), offset,
+                                 normal);
+    }
+    return status;
+}
+
+void strak_section_release(struct section *section)
+{
+    free(section->points);
+    free(section->branches);
+    *section = (struct section){0};
+}

@@ -1,0 +1,61 @@
+#include "intersect/span_list.h"
+
+#include "base/memory.h"
+
+enum {
+    MAX_SPLITS = 11 /* only a cusp needs more, and there the two branches come within rounding */
+};
+
+bool strak_span_list_add(struct span_list *list, size_t object, const struct piece *piece)
+{
+    const size_t order = piece->degree + 1;
+    if (!RESERVE(list->spans, list->capacity, list->count + 1) ||
+        !RESERVE(list->boxes, list->box_capacity, list->count + 1) ||
+        !RESERVE(list->control, list->control_capacity, list->control_count + order))
+        return false;
+    list->boxes[list->count] = piece_box(piece);
+    list->spans[list->count++] =
+        (struct span){object, piece->degree, list->control_count, piece->from, piece->to};
+    memcpy(list->control + list->control_count, piece->control, order * sizeof *list->control);
+    list->control_count += order;
+    return true;
+}
+
+/* A piece that always advances along its chord cannot cross itself. */
+static bool add_simple(struct span_list *list, size_t object, struct piece *piece, size_t splits)
+{
+    const struct box box = piece_box(piece);
+    if (splits == 0 || box_diagonal(box) <= 1e-9 * box_reach(box) ||
+        isfinite(strak_piece_shape(piece).slope))
+        return strak_span_list_add(list, object, piece);
+    struct piece low;
+    piece_split(piece, SPLIT_SHARE, &low);
+    return add_simple(list, object, &low, splits - 1) &&
+           add_simple(list, object, piece, splits - 1);
+}
+
+bool strak_span_list_add_curve(struct span_list *list, size_t object,
+                               const struct strak_curve *curve, bool simple)
+{
+    const struct basis *basis = &curve->basis;
+    for (size_t span = basis->degree; span < basis->count; span++) {
+        if (basis_span_is_empty(basis, span))
+            continue;
+        struct piece piece;
+        piece.degree = basis->degree;
+        piece.from = basis->knots[span];
+        piece.to = basis->knots[span + 1];
+        strak_bezier_of_span(curve, span, piece.control);
+        if (!add_simple(list, object, &piece, simple && basis->degree > 2 ? MAX_SPLITS : 0))
+            return false;
+    }
+    return true;
+}
+
+void strak_span_list_release(struct span_list *list)
+{
+    free(list->spans);
+    free(list->boxes);
+    free(list->control);
+    *list = (struct span_list){0};
+}
