@@ -131,7 +131,7 @@ bool strak_face_holds(const struct face *face, const double at[2], double tolera
     return false;
 }
 
-struct box strak_model_hull(const struct strak_model *model, enum object_kind kind)
+struct box strak_hull_of_kind(const struct strak_model *model, enum object_kind kind)
 {
     struct box box = box_empty();
     for (size_t i = 0; i < model->count; i++)

@@ -69,6 +69,6 @@ enum strak_status strak_plane_model(struct vec3 normal, double offset, struct bo
                                     struct strak_model *model, struct strak_error *error);
 
 /* Of the objects of one kind. */
-struct box strak_model_hull(const struct strak_model *model, enum object_kind kind);
+struct box strak_hull_of_kind(const struct strak_model *model, enum object_kind kind);
 
 #endif
