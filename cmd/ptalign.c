@@ -96,6 +96,7 @@ static enum strak_status align(struct tool *tool, const struct job *job,
     for (size_t s = 0, n = 0; s < job->count; s++)
         for (size_t i = 0; i < job->sets[s].count; i++)
             points[n++] = point_set_point(&job->sets[s], i);
+    tool_report(tool, "points: %zu, objects: %zu", job->point_count, job->model.count);
     struct alignment alignment;
     const enum strak_status status =
         strak_align(&job->model, points, job->point_count, options, &alignment, &tool->error);

@@ -186,7 +186,9 @@ enum strak_status strak_align(const struct strak_model *model, const struct vec3
         .sigma = INFINITY};
     struct random random = {options->seed};
     enum strak_status status = strak_nearest_of_model(model, NULL, &fitting.target.search, error);
-    if (status == STRAK_OK && !(box_diagonal(strak_nearest_box(fitting.target.search)) > 1e-100))
+    if (status == STRAK_OK)
+        fitting.target.size = box_diagonal(strak_nearest_box(fitting.target.search));
+    if (status == STRAK_OK && !(fitting.target.size > 1e-100))
         status = FAIL(error, STRAK_BAD_INPUT, "the model has no extent to align to");
     if (status == STRAK_OK)
         status = strak_scan_init(&fitting.scan, points, count, &random, error);

@@ -14,7 +14,7 @@ enum {
 };
 
 /* Shares of a span. Over a step below SHORT_STEP the change in f may be lost in rounding. */
-#define LAST_STEP 1e-6
+#define LAST_STEP 2e-7
 #define SHORT_STEP 1e-3
 
 struct line_jet {

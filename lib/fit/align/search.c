@@ -157,14 +157,14 @@ static enum strak_status play_round(struct search *search, size_t round, struct 
     const struct candidate *items = candidates->items;
     for (size_t i = 0; i < candidates->count && items[i].score <= items[0].score + 0.5; i++)
         if (strak_pose_distance(&items[i].pose, &search->best, scan->radius) >
-            4 * search->held.sigma)
+            lesser(4 * search->held.sigma, search->target->spacing / 4))
             *improved |= challenge(search, items[i].pose);
     return STRAK_OK;
 }
 
 static double survey_spacing(const struct target *target, const struct scan *scan)
 {
-    const double size = box_diagonal(strak_nearest_box(target->search));
+    const double size = target->size;
     return clamp(3 * scan->radius, size / (target->curves ? 100 : 3), size) / SPACINGS_ACROSS;
 }
 

@@ -19,15 +19,18 @@ struct contact strak_exact_contact(const struct target *target, struct vec3 poin
     const struct nearest found = strak_nearest_point(target->search, point, INFINITY, NULL);
     if (found.object == NO_OBJECT)
         return (struct contact){.distance = MAX_NEAREST_COORDINATE};
-    const double distance = fabs(found.distance), height = vec3_dot(found.offset, found.normal);
-    struct contact contact = {.distance = distance};
-    /* The normal is the same direction with less noise, unless the foot is on an edge. */
-    if (distance - fabs(height) <= 1e-6 * distance + 16 * DBL_EPSILON * vec3_length(point))
-        contact.direction = vec3_scale(found.normal, height < 0 ? -1 : 1);
-    else
-        contact.direction = vec3_scale(found.offset, 1 / distance);
-    if (target->curves && !target->planar && !found.edge)
-        contact.sideways = vec3_cross(tangent_at(target, &found), contact.direction);
+    const double distance = fabs(found.distance);
+    /* The direction of a tiny offset is noise. */
+    const bool apart = distance > 1e-8 * target->size + 1e5 * DBL_EPSILON * vec3_length(point);
+    const bool in_space = target->curves && !target->planar;
+    const struct vec3 tangent = in_space ? tangent_at(target, &found) : vec3(0, 0, 0);
+    const struct vec3 normal = in_space ? vec3_perpendicular(tangent) : found.normal;
+    const double height = vec3_dot(found.offset, normal);
+    struct contact contact = {.distance = apart ? distance : fabs(height),
+                              .direction = apart ? vec3_scale(found.offset, 1 / distance)
+                                                 : vec3_scale(normal, height < 0 ? -1 : 1)};
+    if (in_space && !found.edge)
+        contact.sideways = vec3_cross(tangent, contact.direction);
     return contact;
 }
 

@@ -12,6 +12,7 @@ struct landmark {
 struct target {
     const struct strak_model *model;
     struct nearest_search *search;
+    double size; /* the diagonal of its box */
     bool curves, planar;
 
     /* Filled in by strak_target_survey: landmarks spread evenly, about `spacing` apart, and for

@@ -5,7 +5,7 @@
 #include "spline/arc.h"
 #include "spline/construct.h"
 #include "spline/edit.h"
-#include "sweep.h"
+#include "support/sweep.h"
 
 START_TEST(a_curve_foot_is_a_local_minimum_within_its_bounds)
 {

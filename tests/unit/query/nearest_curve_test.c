@@ -1,7 +1,7 @@
 #include "query/nearest.h"
 #include "spline/arc.h"
 #include "spline/edit.h"
-#include "sweep.h"
+#include "support/sweep.h"
 
 enum {
     SAMPLES = 1500,

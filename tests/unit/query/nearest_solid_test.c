@@ -4,7 +4,7 @@
 #include "spline/arc.h"
 #include "spline/construct.h"
 #include "spline/edit.h"
-#include "sweep.h"
+#include "support/sweep.h"
 
 enum {
     RINGS = 3,
