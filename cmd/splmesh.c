@@ -7,7 +7,7 @@
 #include "mesh/export.h"
 
 /* The tolerance without -t, as a share of the model's size. */
-static const double DEFAULT_TOLERANCE = 2e-4;
+static const double DEFAULT_TOLERANCE = 1e-3;
 
 /* The share of the tolerance that binary STL's single precision may take. */
 static const double ROUNDING_SHARE = 0.02;
@@ -80,7 +80,7 @@ int main(int argc, char **argv)
 {
     struct settings settings = {0};
     const struct flag flags[] = {
-        {"tolerance", 't', "E", "stay within distance E (default: 2e-4 of the model's size)",
+        {"tolerance", 't', "E", "stay within distance E (default: 1e-3 of the model's size)",
          positive_number(&settings.tolerance)},
         {"format", 0, "NAME", "stl, ply or obj (default: by the ending of -o, else stl)",
          CHOICE(&settings.format, "stl|ply|obj")}};
