@@ -59,6 +59,11 @@ struct csa_settings {
     double mutation;     /* scales the step of a knot */
 };
 
+enum {
+    MAX_EFFORT = 3,
+    MAX_FITTED_COUNT = 5000000
+};
+
 #define SMOOTH_AUTO (-1.0)
 
 /* Start from strak_curve_request_default. A size of 0 is not asked for; with none, the criterion
@@ -70,7 +75,8 @@ struct curve_request {
     enum knot_method knot_method;
     const double *knots; /* interior ones, with KNOTS_GIVEN */
     size_t knot_count;
-    size_t effort; /* 0 to 3 */
+    bool knots_were_fitted; /* so that they count as free numbers */
+    size_t effort;          /* 0 to 3 */
     struct csa_settings csa;
     unsigned long long seed;
 
@@ -94,5 +100,15 @@ struct curve_request {
 };
 
 struct curve_request strak_curve_request_default(void);
+
+/* Refuses what no points could satisfy. */
+enum strak_status strak_curve_request_check(const struct curve_request *request,
+                                            struct strak_error *error);
+
+/* A closed curve is stored clamped, with `degree` control points more than it has freedom for. */
+static inline size_t least_count(size_t degree, bool closed)
+{
+    return closed ? max_size(2 * degree + 1, 4) : degree + 1;
+}
 
 #endif

@@ -1,0 +1,200 @@
+/* fitcurve: a NURBS curve for each set of ordered points. */
+#include <string.h>
+
+#include "common/curve_input.h"
+
+struct settings {
+    struct curve_request request;
+    struct number_list knots;
+    const char *covariance_path;
+    FILE *covariance;
+};
+
+static enum strak_status parse_knots(const struct binding *binding, const char *text,
+                                     struct strak_error *error)
+{
+    struct settings *settings = binding->target;
+    const bool uniform = strcmp(text, "uniform") == 0;
+    settings->request.knot_method = uniform ? KNOTS_UNIFORM : KNOTS_GIVEN;
+    if (uniform || !*text)
+        return STRAK_OK;
+    const enum strak_status status = parse_as(number_list(&settings->knots), text, error);
+    settings->request.knots = settings->knots.values;
+    settings->request.knot_count = settings->knots.count;
+    return status;
+}
+
+static void release_knots(void *target)
+{
+    free(((struct settings *)target)->knots.values);
+}
+
+static enum strak_status parse_smoothing(const struct binding *binding, const char *text,
+                                         struct strak_error *error)
+{
+    *(double *)binding->target = SMOOTH_AUTO;
+    return strcmp(text, "auto") == 0 ? STRAK_OK
+                                     : parse_as(number_from_zero(binding->target), text, error);
+}
+
+static void report(struct tool *tool, const char *name, const struct curve_result *result)
+{
+    const char *colon = name ? ": " : "";
+    name = name ? name : "";
+    if (result->outliers)
+        tool_warn(tool, "%s%sleft out %zu outlier%s", name, colon, result->outliers,
+                  result->outliers > 1 ? "s" : "");
+    if (result->strays)
+        tool_warn(tool, "%s%sthe curve leaves the data between two points; look at it with splplot",
+                  name, colon);
+    tool_report(tool, "%s%s%zu points, %zu control points, max %.4g, rms %.4g", name, colon,
+                result->points, result->curve.basis.count, result->score.max, result->score.rms);
+    if (!isnan(result->noise))
+        tool_report(tool, "%s%sestimated noise %.4g, with %.0f degrees of freedom", name, colon,
+                    result->noise, result->freedom);
+    if (result->smoothing > 0)
+        tool_report(tool, "%s%ssmoothing %.3g", name, colon, result->smoothing);
+    if (result->systematic)
+        tool_report(tool,
+                    "%s%swarning: the residuals are still systematic (neighbours correlate by "
+                    "%.2f), so part of that noise is shape",
+                    name, colon, result->correlation);
+}
+
+static enum strak_status write_covariance(FILE *file, const char *name,
+                                          const struct curve_result *result, size_t number,
+                                          struct strak_error *error)
+{
+    const size_t count = result->curve.basis.count;
+    struct text text = {0};
+    enum strak_status status = STRAK_OK;
+    if (name || number > 0)
+        strak_text_format(&text, "%s# set:%s%s\n", number ? "\n" : "", name ? " " : "",
+                          name ? name : "");
+    for (size_t i = 0; i < count && status == STRAK_OK; i++) {
+        strak_text_add_row(&text, result->covariance + i * count, count);
+        status = strak_text_write(&text, file, error);
+    }
+    strak_text_release(&text);
+    return status;
+}
+
+static enum strak_status write_result(struct tool *tool, const struct settings *settings,
+                                      const char *name, struct curve_result *result, size_t number)
+{
+    struct keys keys = {0};
+    enum strak_status status = name ? strak_keys_set(&keys, "name", name, &tool->error) : STRAK_OK;
+    if (status == STRAK_OK)
+        status = strak_keys_merge(&keys, &result->curve.keys, &tool->error);
+    strak_keys_release(&result->curve.keys);
+    result->curve.keys = keys;
+    if (status == STRAK_OK && number == 0)
+        status = strak_write_spline_header(tool->out, &tool->error);
+    if (status == STRAK_OK)
+        status = strak_write_curve(tool->out, &result->curve, &tool->error);
+    if (status == STRAK_OK && settings->covariance)
+        status = write_covariance(settings->covariance, name, result, number, &tool->error);
+    report(tool, name, result);
+    return status;
+}
+
+static enum strak_status fit_set(struct tool *tool, struct point_set *set, size_t number,
+                                 void *context)
+{
+    const struct settings *settings = context;
+    const struct set_description *described = &set->description;
+    struct curve_request request = described_request(tool, &settings->request, described);
+    if (described->has_knots && request.knot_method == KNOTS_AUTO && !request.count &&
+        !request.interpolate && !(settings->request.tolerance > 0)) {
+        request.knot_method = KNOTS_GIVEN;
+        request.knots = described->knots;
+        request.knot_count = described->knot_count;
+    }
+    struct curve_input input;
+    struct curve_result result = {0};
+    enum strak_status status = take_curve_input(set, &input, &tool->error);
+    free(set->values);
+    set->values = NULL;
+    if (status == STRAK_OK)
+        status = strak_fit_points(&input.points, &request, &result, &tool->error);
+    locate_fit_error(set, &result, status, &tool->error);
+    const enum strak_status written =
+        has_result(status) ? write_result(tool, settings, described->name, &result, number)
+                           : status;
+    strak_curve_result_release(&result);
+    release_curve_input(&input);
+    return written == STRAK_OK ? status : written;
+}
+
+static enum strak_status run(struct tool *tool, struct settings *settings)
+{
+    struct curve_request *request = &settings->request;
+    tool_at_most_one(tool, "interpolate|count");
+    tool_at_most_one(tool, "interpolate|knots");
+    tool_at_most_one(tool, "interpolate|rational");
+    tool_at_most_one(tool, "interpolate|smooth");
+    tool_at_most_one(tool, "interpolate|method");
+    tool_needs(tool, "natural", "interpolate");
+    if (tool_given(tool, "iterations") && request->method != FIT_LINEAR)
+        tool_refuse(tool, "--iterations goes with --method linear");
+    request->ends = tool_given(tool, "natural") ? ENDS_NATURAL : ENDS_NOT_A_KNOT;
+    request->corner_angle = radians(request->corner_angle);
+    request->covariance = settings->covariance_path != NULL;
+    expect_curve_columns(tool);
+    tool->point_options.roles_only = true;
+    const enum strak_status status =
+        request->covariance
+            ? tool_open_output(tool, settings->covariance_path, &settings->covariance)
+            : STRAK_OK;
+    return status == STRAK_OK ? tool_each_set(tool, tool_operand(tool, 0), fit_set, settings)
+                              : status;
+}
+
+int main(int argc, char **argv)
+{
+    struct settings settings = {.request = strak_curve_request_default()};
+    struct curve_request *request = &settings.request;
+    bool natural = false;
+    const struct flag flags[] = {
+        CURVE_SIZE_FLAGS(request),
+        {"knots",
+         'k',
+         "LIST",
+         "hold these interior knots; or 'uniform'",
+         {.parse = parse_knots, .target = &settings, .release = release_knots}},
+        {"interpolate", 0, NULL, "pass through every point, with any tx ty tz",
+         switch_on(&request->interpolate)},
+        {"natural", 0, NULL, "and with no curvature at the ends", switch_on(&natural)},
+        CURVE_SHAPE_FLAGS(request),
+        {"weight-ratio", 0, "R", "largest weight over smallest (default 20)",
+         positive_number(&request->weight_ratio)},
+        {"method", 0, "NAME", "ortho (default), linear or schoenberg",
+         CHOICE(&request->method, "ortho|linear|schoenberg")},
+        {"iterations", 'i', "N", "parameter corrections of --method linear (default 10)",
+         count_between(&request->iterations, 0, 1000000)},
+        {"pin-ends", 0, NULL, "start and end exactly at the end points",
+         switch_on(&request->pin_ends)},
+        {"start-tangent", 0, "V", "start in direction X,Y[,Z]",
+         direction(&request->end_tangent[0])},
+        {"end-tangent", 0, "V", "end in direction X,Y[,Z]", direction(&request->end_tangent[1])},
+        {"corners", 0, "DEG", "keep turns sharper than DEG as corners",
+         positive_number(&request->corner_angle)},
+        {"smooth",
+         0,
+         "L|auto",
+         "add L times the bending energy",
+         {.parse = parse_smoothing, .target = &request->smoothing}},
+        {"robust", 0, NULL, "find outliers and leave them out", switch_on(&request->robust)},
+        {"covariance", 0, "FILE", "write the control points' covariance",
+         any_text(&settings.covariance_path)}};
+    const struct usage usage = {
+        .name = "fitcurve",
+        .operands = "[POINTS]",
+        .purpose = "Fit a NURBS curve to each set of ordered points. With no size, BIC chooses it.",
+        .example = "fitcurve -t 1e-4 wing.dat > wing.spl",
+        .shared = TAKES_POINTS | TAKES_THREADS,
+        FLAGS(flags)};
+    struct tool tool;
+    tool_start(&tool, &usage, argc, argv);
+    return tool_finish(&tool, run(&tool, &settings));
+}

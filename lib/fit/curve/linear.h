@@ -1,0 +1,59 @@
+/* The linear least-squares fit of a draft's control points, at given parameters and weights. */
+#ifndef STRAK_FIT_CURVE_LINEAR_H
+#define STRAK_FIT_CURVE_LINEAR_H
+
+#include "fit/curve/workspace.h"
+
+/* Takes points one at a time and in any order, in memory that depends on the knots alone. */
+struct linear_fit {
+    struct draft *draft; /* its samples are not used */
+    struct vec3 origin;
+    struct normal_eq data, solved;
+    struct row_block block;
+    size_t span;    /* of the rows in the block */
+    size_t *counts; /* of points, by span */
+    double weight, squares;
+};
+
+enum fairness {
+    FAIR_BENDING, /* spans short of points continue their neighbours */
+    FAIR_TAUT     /* they follow the chords, which more knots can only improve */
+};
+
+/* These return false when memory runs out. Release the fit either way. */
+bool strak_linear_start(struct linear_fit *fit, struct draft *draft, enum reduction reduction);
+void strak_linear_add(struct linear_fit *fit, double t, struct vec3 point, double weight);
+bool strak_linear_start_with_samples(struct linear_fit *fit, struct draft *draft,
+                                     enum reduction reduction);
+
+/* Sets the control points, and leaves the factor in `solved`. `smoothing` multiplies the matrix of
+ * strak_bending_matrix. STRAK_SINGULAR asks for BY_ROTATIONS; the result is then usable but rough.
+ */
+enum strak_status strak_linear_solve(struct linear_fit *fit, double smoothing,
+                                     enum fairness fairness);
+
+/* The weighted sum of squared residuals, good to about 1e-14 of the points' own. */
+double strak_linear_rss(const struct linear_fit *fit);
+
+/* The trace of the hat matrix: how many control points the fit is worth. */
+bool strak_linear_freedom(const struct linear_fit *fit, double *freedom);
+void strak_linear_release(struct linear_fit *fit);
+
+/* Which unknown control point j is. */
+static inline size_t linear_unknown(const struct draft *draft, size_t j)
+{
+    return draft->periodic ? folded_index(j, draft_spans(draft)) : j;
+}
+
+/* The whole fit to the draft's samples, by QR where the condition calls for it. */
+void strak_fit_linear(struct workspace *work, struct draft *draft, double smoothing,
+                      enum fairness fairness);
+
+/* The Gram matrix of the integral of |X''|^2 (|X'|^2 at degree 1) on a domain of length 1. */
+bool strak_bending_matrix(const struct draft *draft, struct band *gram);
+
+/* The rational fit in homogeneous coordinates. False, with the draft as it was, if there is none.
+ */
+bool strak_fit_homogeneous(struct workspace *work, struct draft *draft, double smoothing);
+
+#endif

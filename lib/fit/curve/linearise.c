@@ -1,0 +1,290 @@
+/*
+ * On a span, every unknown changes the homogeneous curve by a polynomial in s. So a sample only
+ * adds to moments in s, and the unknowns come in once for each span, however many samples it has.
+ */
+#include "fit/curve/linearise.h"
+
+#include <string.h>
+
+#include "fit/curve/misfit.h"
+
+enum {
+    MAX_COLUMNS = LANES * MAX_FIT_ORDER + 2 * MAX_FIT_DEGREE
+};
+
+struct span_sums {
+    lanes moment[2 * MAX_FIT_ORDER][LANES]; /* sum s^k curvature a a^T, for directions a */
+    lanes slope[MAX_FIT_ORDER];             /* sum s^k slope a */
+};
+
+/* Which lanes the control points use. */
+struct shape {
+    size_t degree, dim;
+    bool rational;
+};
+
+KERNEL bool uses_lane(struct shape shape, size_t lane)
+{
+    return lane == WEIGHT_LANE ? shape.rational : lane < shape.dim;
+}
+
+/* An error along `direction` in space, taken back to the homogeneous curve: dX = (dH - X dw) / w.
+ */
+KERNEL void add_direction(struct span_sums *sums, struct shape shape, const struct draft *draft,
+                          const struct curve_place *place, double s, struct vec3 direction,
+                          double curvature, double slope)
+{
+    if (draft->frame->embedding)
+        direction = vec3(vec3_dot(direction, place->du), vec3_dot(direction, place->dv), 0);
+    lanes lifted = {direction.x, direction.y, direction.z, 0};
+    if (shape.rational) {
+        lifted[WEIGHT_LANE] = -vec3_dot(direction, place->local);
+        lifted *= place->inverse_weight;
+    }
+    lanes term = lifted * curvature, pull = lifted * slope;
+#pragma GCC unroll 7
+    for (size_t k = 0; k <= 2 * shape.degree; k++) {
+#pragma GCC unroll 4
+        for (size_t lane = 0; lane < LANES; lane++)
+            if (uses_lane(shape, lane))
+                sums->moment[k][lane] += lifted[lane] * term;
+        term *= s;
+        if (k <= shape.degree) {
+            sums->slope[k] += pull;
+            pull *= s;
+        }
+    }
+}
+
+/* A free parameter absorbs the tangential error, so that direction is left out. */
+KERNEL void add_sample(struct span_sums *sums, struct shape shape, const struct draft *draft,
+                       const struct span_form *form, const struct goal *goal,
+                       const struct sample *sample)
+{
+    const double s = (sample->t - form->centre) * form->inverse;
+    struct curve_place place;
+    evaluate_form(draft, form, shape.degree, s, sample->point, &place);
+    const size_t space = draft->frame->space;
+    const double speed = vec3_squared(place.slope);
+    const bool slides = !sample->stuck && speed > 0;
+
+    struct vec3 across = place.offset;
+    if (slides)
+        across = space == 2
+                     ? vec3(place.slope.y, -place.slope.x, 0)
+                     : vec3_add_scaled(across, -vec3_dot(across, place.slope) / speed, place.slope);
+    struct vec3 direction[3] = {vec3_unit(across)};
+    if (vec3_squared(across) == 0)
+        direction[0] = slides ? vec3_perpendicular(place.slope) : vec3(1, 0, 0);
+    const size_t directions = space - slides;
+    if (directions > 1)
+        direction[1] = slides ? vec3_unit(vec3_cross(place.slope, direction[0]))
+                              : vec3_perpendicular(direction[0]);
+    if (directions > 2)
+        direction[2] = vec3_cross(direction[0], direction[1]);
+
+    const double error = vec3_dot(place.offset, direction[0]);
+    const struct loss loss = loss_of(goal, square(error), sample->weight);
+    for (size_t d = 0; d < directions; d++)
+        add_direction(sums, shape, draft, &place, s, direction[d], d ? loss.slope : loss.curvature,
+                      d ? 0 : loss.slope * error);
+}
+
+KERNEL void add_probe(struct span_sums *sums, struct shape shape, const struct draft *draft,
+                      const struct span_form *form, const struct goal *goal,
+                      const struct probe *probe)
+{
+    struct curve_place place;
+    evaluate_form(draft, form, shape.degree, probe->s, form->origin, &place);
+    const struct loss loss = loss_of(goal, square(probe->error), 1);
+    add_direction(sums, shape, draft, &place, probe->s, probe->gradient, loss.curvature,
+                  loss.slope * probe->error);
+}
+
+/* The polynomials by which a span's free unknowns change it. */
+struct span_columns {
+    size_t points, knots;
+    size_t point[MAX_FIT_ORDER];                       /* the free ones, from the span's first */
+    lanes control[MAX_FIT_ORDER];                      /* homogeneous */
+    lanes basis[MAX_FIT_ORDER / LANES][MAX_FIT_ORDER]; /* power i of N_j is [j / 4][i][j % 4] */
+    lanes by_knot[2 * MAX_FIT_DEGREE][MAX_FIT_ORDER];
+    size_t size, index[MAX_COLUMNS];
+};
+
+/* dH/du_k = sum_{i = k-p..k} M_i (d_{i-1} - d_i) / (u_{i+p} - u_i), where the B-splines M have u_k
+ * twice. Here `knot` counts from the span's first control point, so the span's own is `degree`. */
+KERNEL void knot_column(const struct span_columns *columns, const double *knots, size_t degree,
+                        size_t knot, const struct span_form *form, lanes *power)
+{
+    const size_t shift = knot <= degree;
+    double doubled[2 * MAX_FIT_ORDER + 1];
+    for (size_t i = 0; i <= 2 * degree + 1; i++)
+        doubled[i] = knots[i - (i > knot)];
+    lanes control[MAX_FIT_ORDER];
+#pragma GCC unroll 4
+    for (size_t j = 0; j <= degree; j++) {
+        const size_t i = j + shift;
+        control[j] = (lanes){0};
+        if (i <= knot && i + degree >= knot)
+            control[j] = (columns->control[i - 1] - columns->control[i]) *
+                         (1 / (knots[i + degree] - knots[i]));
+    }
+    struct taylor_table table;
+    fill_taylor_table(&table, doubled + degree + shift, degree, form->centre);
+    to_power_series(&table, degree, form->half, control, power);
+}
+
+KERNEL void find_columns(struct span_columns *columns, struct shape shape,
+                         const struct workspace *work, const struct draft *draft, size_t span)
+{
+    const size_t degree = shape.degree, first = span - degree;
+    const struct span_form *form = &work->forms[span];
+    load_control(draft->control + first, degree, form->origin, columns->control);
+    struct taylor_table table;
+    fill_taylor_table(&table, draft->basis.knots + span, degree, form->centre);
+    for (size_t group = 0; group * LANES <= degree; group++) {
+        lanes unit[MAX_FIT_ORDER];
+        for (size_t j = 0, base = group * LANES; j <= degree; j++)
+            unit[j] = (lanes){j == base, j == base + 1, j == base + 2, j == base + 3};
+        to_power_series(&table, degree, form->half, unit, columns->basis[group]);
+    }
+    columns->points = columns->knots = columns->size = 0;
+    for (size_t j = 0; j <= degree; j++) {
+        if (work->unknowns.point[first + j] == NO_UNKNOWN)
+            continue;
+        columns->point[columns->points++] = j;
+        for (size_t c = 0; c < shape.dim + shape.rational; c++)
+            columns->index[columns->size++] = work->unknowns.point[first + j] + c;
+    }
+    for (size_t k = 1; k <= 2 * degree; k++) {
+        if (work->unknowns.knot[first + k] == NO_UNKNOWN)
+            continue;
+        knot_column(columns, draft->basis.knots + first, degree, k, form,
+                    columns->by_knot[columns->knots++]);
+        columns->index[columns->size++] = work->unknowns.knot[first + k];
+    }
+}
+
+#define LANE_SUM(value) (((value)[0] + (value)[2]) + ((value)[1] + (value)[3]))
+
+/* Fills a column of the block with the products of `weighted` and the first points' and knots'
+ * columns. */
+KERNEL void fill_column(const struct span_columns *columns, struct shape shape,
+                        const lanes *weighted, size_t points, size_t knots, double *entry,
+                        size_t stride)
+{
+    for (size_t n = 0; n < points; n++) {
+        const size_t j = columns->point[n];
+        lanes sum = {0};
+#pragma GCC unroll 4
+        for (size_t i = 0; i <= shape.degree; i++)
+            sum += columns->basis[j / LANES][i][j % LANES] * weighted[i];
+        for (size_t c = 0; c < shape.dim; c++, entry += stride)
+            *entry = columns->control[j][WEIGHT_LANE] * sum[c];
+        if (shape.rational) {
+            sum *= columns->control[j];
+            *entry = LANE_SUM(sum);
+            entry += stride;
+        }
+    }
+    for (size_t n = 0; n < knots; n++, entry += stride) {
+        lanes sum = {0};
+#pragma GCC unroll 4
+        for (size_t i = 0; i <= shape.degree; i++)
+            sum += columns->by_knot[n][i] * weighted[i];
+        *entry = LANE_SUM(sum);
+    }
+}
+
+/* weighted_i = sum_l moment_{i+l} column_l, over the lanes first..last - 1 of the column. */
+KERNEL void weigh(const struct span_sums *sums, struct shape shape, const lanes *column,
+                  size_t first, size_t last, lanes *weighted)
+{
+#pragma GCC unroll 4
+    for (size_t i = 0; i <= shape.degree; i++) {
+        weighted[i] = (lanes){0};
+#pragma GCC unroll 4
+        for (size_t l = 0; l <= shape.degree; l++)
+#pragma GCC unroll 4
+            for (size_t lane = first; lane < last; lane++)
+                if (uses_lane(shape, lane))
+                    weighted[i] += column[l][lane] * sums->moment[i + l][lane];
+    }
+}
+
+KERNEL void fill_block(const struct span_columns *columns, const struct span_sums *sums,
+                       struct shape shape, struct row_block *block)
+{
+    double *top = block->sums;
+    lanes weighted[MAX_FIT_ORDER], column[MAX_FIT_ORDER];
+    for (size_t n = 0; n < columns->points; n++) {
+        const size_t j = columns->point[n];
+        for (size_t l = 0; l <= shape.degree; l++)
+            column[l] = (lanes){1, 1, 1, 1} * (columns->basis[j / LANES][l][j % LANES] *
+                                               columns->control[j][WEIGHT_LANE]);
+        for (size_t c = 0; c < shape.dim; c++) {
+            weigh(sums, shape, column, c, c + 1, weighted);
+            fill_column(columns, shape, weighted, n + 1, 0, top++, block->stride);
+        }
+        if (!shape.rational)
+            continue;
+        for (size_t l = 0; l <= shape.degree; l++)
+            column[l] = columns->basis[j / LANES][l][j % LANES] * columns->control[j];
+        weigh(sums, shape, column, 0, LANES, weighted);
+        fill_column(columns, shape, weighted, n + 1, 0, top++, block->stride);
+    }
+    for (size_t n = 0; n < columns->knots; n++) {
+        weigh(sums, shape, columns->by_knot[n], 0, LANES, weighted);
+        fill_column(columns, shape, weighted, columns->points, n + 1, top++, block->stride);
+    }
+    fill_column(columns, shape, sums->slope, columns->points, columns->knots, top, block->stride);
+}
+
+KERNEL void add_spans(struct workspace *work, const struct draft *draft, struct shape shape,
+                      const struct goal *goal, struct normal_eq *eq)
+{
+    const struct sample *sample = draft->samples, *const last_sample = sample + draft->sample_count;
+    size_t probe = 0;
+    for (size_t span = shape.degree; span < draft->basis.count; span++) {
+        const struct span_form *form = &work->forms[span];
+        if (!(form->half > 0))
+            continue;
+        struct span_sums sums;
+        memset(sums.moment, 0, (2 * shape.degree + 1) * sizeof *sums.moment);
+        memset(sums.slope, 0, (shape.degree + 1) * sizeof *sums.slope);
+        const double end = span + 1 < draft->basis.count ? draft->basis.knots[span + 1] : INFINITY;
+        for (; sample < last_sample && sample->t < end; sample++)
+            add_sample(&sums, shape, draft, form, goal, sample);
+        for (; probe < work->probe_count && work->probes[probe].span == span; probe++)
+            add_probe(&sums, shape, draft, form, goal, &work->probes[probe]);
+
+        struct span_columns columns;
+        find_columns(&columns, shape, work, draft, span);
+        work->block.size = columns.size;
+        fill_block(&columns, &sums, shape, &work->block);
+        strak_normal_eq_add_sums(eq, &work->block, columns.index);
+    }
+}
+
+VECTORISED static void add_all_spans(struct workspace *work, const struct draft *draft,
+                                     const struct goal *goal, struct normal_eq *eq)
+{
+    const struct shape shape = {draft->basis.degree, draft->frame->dim, draft->rational};
+    if (shape.degree == 3 && shape.dim == 2 && !shape.rational)
+        add_spans(work, draft, (struct shape){3, 2, false}, goal, eq);
+    else if (shape.degree == 3)
+        add_spans(work, draft, (struct shape){3, shape.dim, shape.rational}, goal, eq);
+    else
+        add_spans(work, draft, shape, goal, eq);
+}
+
+void strak_linearise(struct workspace *work, const struct draft *draft, const struct goal *goal,
+                     struct normal_eq *eq)
+{
+    const size_t degree = draft->basis.degree;
+    const size_t most = (draft->frame->dim + draft->rational) * (degree + 1) + 2 * degree;
+    if (survives(work, strak_block_reset(&work->block, most, 1, BY_PRODUCTS, NULL) == STRAK_OK &&
+                           strak_normal_eq_reset(eq, work->unknowns.count, work->unknowns.width, 1,
+                                                 BY_PRODUCTS, NULL) == STRAK_OK))
+        add_all_spans(work, draft, goal, eq);
+}

@@ -1,0 +1,120 @@
+/* One span as a power series in s = (t - centre) / half, with s in [-1, 1]. */
+#ifndef STRAK_FIT_CURVE_SPAN_FORM_H
+#define STRAK_FIT_CURVE_SPAN_FORM_H
+
+#include "base/lanes.h"
+#include "base/parallel.h"
+#include "fit/curve/draft.h"
+
+enum {
+    MAX_FIT_ORDER = MAX_FIT_DEGREE + 1,
+    WEIGHT_LANE = 3
+};
+
+struct span_form {
+    double centre, half, inverse; /* inverse = 1 / half */
+    struct vec3 origin;
+    const lanes *power; /* degree + 1 homogeneous coefficients, about the origin */
+};
+
+/* The B-splines of every degree at a span's centre, and their knot differences. */
+struct taylor_table {
+    double value[MAX_FIT_ORDER][MAX_FIT_ORDER];
+    double inverse[MAX_FIT_ORDER][MAX_FIT_ORDER];
+};
+
+/* `at` points to the span's first knot. */
+KERNEL void fill_taylor_table(struct taylor_table *table, const double *at, size_t degree,
+                              double centre)
+{
+    table->value[0][0] = 1;
+#pragma GCC unroll 3
+    for (size_t q = 1; q <= degree; q++) {
+        double carried = 0;
+#pragma GCC unroll 3
+        for (size_t j = 0; j < q; j++) {
+            const double low = *(at + j + 1 - q), high = at[j + 1];
+            table->inverse[q][j] = 1 / (high - low);
+            const double share = table->value[q - 1][j] * table->inverse[q][j];
+            table->value[q][j] = carried + (high - centre) * share;
+            carried = (centre - low) * share;
+        }
+        table->value[q][q] = carried;
+    }
+}
+
+/* The k-th derivative is a spline of degree - k on the k-th differences. Overwrites `control`. */
+KERNEL void to_power_series(const struct taylor_table *table, size_t degree, double half,
+                            lanes *control, lanes *power)
+{
+#pragma GCC unroll 4
+    for (size_t k = 0; k <= degree; k++) {
+        const size_t q = degree - k;
+        const double factor = half * ((double)q / (double)(k + 1));
+        power[k] = table->value[q][0] * control[0];
+#pragma GCC unroll 3
+        for (size_t j = 0; j < q; j++) {
+            power[k] += table->value[q][j + 1] * control[j + 1];
+            control[j] = (control[j + 1] - control[j]) * (factor * table->inverse[q][j]);
+        }
+    }
+}
+
+KERNEL void load_control(const struct control *control, size_t degree, struct vec3 origin,
+                         lanes *loaded)
+{
+    for (size_t j = 0; j <= degree; j++) {
+        const struct homogeneous h = homogeneous_of(control[j], origin);
+        loaded[j] = (lanes){h.scaled.x, h.scaled.y, h.scaled.z, h.weight};
+    }
+}
+
+#define VEC3_OF(value) vec3((value)[0], (value)[1], (value)[2])
+
+/* A point of the curve; derivatives are by s. */
+struct curve_place {
+    struct vec3 offset;      /* of the point in space, from the point asked about */
+    struct vec3 slope, bend; /* in space */
+    struct vec3 local;       /* in the control points' coordinates, from the span's origin */
+    double inverse_weight;
+    struct vec3 du, dv; /* with an embedding */
+};
+
+KERNEL void evaluate_form(const struct draft *draft, const struct span_form *form, size_t degree,
+                          double s, struct vec3 from, struct curve_place *place)
+{
+    lanes value = form->power[degree], slope = {0}, bend = {0};
+#pragma GCC unroll 3
+    for (size_t k = degree; k-- > 0;) {
+        bend = bend * s + slope;
+        slope = slope * s + value;
+        value = value * s + form->power[k];
+    }
+    bend += bend;
+    place->inverse_weight = 1;
+    if (draft->rational) {
+        const double inverse = 1 / value[WEIGHT_LANE], rise = slope[WEIGHT_LANE];
+        value *= inverse;
+        slope = (slope - rise * value) * inverse;
+        bend = (bend - 2 * rise * slope - bend[WEIGHT_LANE] * value) * inverse;
+        place->inverse_weight = inverse;
+    }
+    place->local = VEC3_OF(value);
+    place->offset = vec3_sub(place->local, vec3_sub(from, form->origin));
+    place->slope = VEC3_OF(slope);
+    place->bend = VEC3_OF(bend);
+    place->du = place->dv = vec3(0, 0, 0);
+
+    const struct embedding *embedding = draft->frame->embedding;
+    if (embedding) {
+        struct vec3 jet[3];
+        embedding->map(embedding->context, vec3_add(form->origin, place->local), jet);
+        place->offset = vec3_sub(jet[0], from);
+        place->slope = vec3_add_scaled(vec3_scale(jet[1], slope[0]), slope[1], jet[2]);
+        place->bend = vec3_add_scaled(vec3_scale(jet[1], bend[0]), bend[1], jet[2]);
+        place->du = jet[1];
+        place->dv = jet[2];
+    }
+}
+
+#endif

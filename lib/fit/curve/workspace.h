@@ -1,0 +1,76 @@
+/* The memory of one thread's fitting, and what a refinement aims at. */
+#ifndef STRAK_FIT_CURVE_WORKSPACE_H
+#define STRAK_FIT_CURVE_WORKSPACE_H
+
+#include "fit/curve/span_form.h"
+#include "fit/normal_eq.h"
+
+/*
+ * The cost is the sum of squared errors or, with a sharpness k > 0, of (error / unit)^(2^k + 2),
+ * which tends to the largest error. Where the curve strays between two points, that counts as an
+ * error too, which reaches `unit` at the limit.
+ */
+struct goal {
+    double unit;
+    unsigned sharpness;
+    double target;           /* a refinement stops once no error is larger */
+    bool gives_up;           /* and once that looks out of reach */
+    double enough, too_much; /* the same two for the cost, where they are not 0 */
+    bool move_knots, hold_parameters;
+    double smoothing;
+    size_t steps;
+    double least_gain, damping;
+};
+
+struct misfit {
+    double cost;
+    double rss, sum, max; /* of the samples; rss is weighted */
+    double stray;         /* the largest error between them */
+    double floor;         /* about the least largest error that this cost's optimum allows */
+};
+
+static inline double misfit_worst(struct misfit misfit)
+{
+    return greater(misfit.max, misfit.stray);
+}
+
+/* Where the curve strays. */
+struct probe {
+    size_t span;
+    double s, error;
+    struct vec3 gradient; /* of the error, by the curve's point */
+};
+
+/* The unknowns of a refinement, by control point and by knot; NO_UNKNOWN for what is held. */
+struct unknowns {
+    size_t count, width;
+    size_t *point; /* the first coordinate; the log of the weight follows the last */
+    size_t *knot;
+    size_t point_capacity, knot_capacity;
+};
+
+/* Starts zeroed. Running out of memory sets `failed`, after which work on it ends soon. */
+struct workspace {
+    bool failed;
+    struct span_form *forms; /* by span, of the draft last measured */
+    lanes *powers;
+    struct probe *probes; /* likewise */
+    size_t probe_count;
+    size_t form_capacity, power_capacity, probe_capacity;
+    struct unknowns unknowns;
+    struct row_block block;
+    struct normal_eq kept, corrected, step;
+    struct band damping, energy;
+    struct draft trial, corrected_trial;
+};
+
+/* Passes on the result of a call that can only fail for memory. */
+static inline bool survives(struct workspace *work, bool done)
+{
+    work->failed = work->failed || !done;
+    return !work->failed;
+}
+
+void strak_workspace_release(struct workspace *work);
+
+#endif

@@ -1,0 +1,139 @@
+/* `auto` for a tolerance: grow until it holds, then remove knots while it still does. */
+#include "fit/curve/held_knots.h"
+#include "fit/curve/local.h"
+#include "fit/curve/misfit.h"
+#include "fit/curve/refine.h"
+#include "fit/curve/thin.h"
+#include "knots/grow.h"
+#include "knots/methods.h"
+#include "knots/prune.h"
+
+struct effort {
+    size_t rounds, steps, extra_reach, restarts;
+    double most_shift;
+};
+
+static struct effort effort_of(size_t level)
+{
+    const struct effort efforts[MAX_EFFORT + 1] = {
+        {1, 0, 0, 0, 2}, {3, 10, 2, 0, 1e9}, {5, 20, 3, 2, INFINITY}, {8, 40, 4, 8, INFINITY}};
+    return efforts[level];
+}
+
+static struct pruning pruning_for(const struct selection *selection, double share)
+{
+    const struct effort effort = effort_of(selection->request->effort);
+    const double target = share * selection->trace->tolerance;
+    return (struct pruning){.goal = {.unit = target,
+                                     .target = target,
+                                     .sharpness = 4,
+                                     .gives_up = true,
+                                     .move_knots = effort.steps > 0,
+                                     .steps = effort.steps,
+                                     .least_gain = 0.02},
+                            .reach = selection->request->degree + 1 + effort.extra_reach,
+                            .most_shift = effort.most_shift,
+                            .least_count = strak_least_count(selection->trace)};
+}
+
+/* Evens the errors out over a section, which leaves room for more removals everywhere in it. */
+static void relax(struct workspace *work, struct draft *section, const void *context)
+{
+    struct goal goal = *(const struct goal *)context;
+    const double allowed = goal.target;
+    struct draft relaxed = {0};
+    goal.target = 0;
+    goal.gives_up = false;
+    goal.sharpness = 3;
+    goal.steps = 20;
+    goal.least_gain = 0.005;
+    if (survives(work, strak_draft_copy(&relaxed, section))) {
+        struct misfit misfit = strak_refine(work, &relaxed, &goal);
+        goal.target = allowed;
+        for (goal.sharpness++; goal.sharpness <= 6 && misfit_worst(misfit) > allowed;
+             goal.sharpness++)
+            misfit = strak_refine(work, &relaxed, &goal);
+        if (misfit_worst(misfit) <= allowed)
+            strak_draft_swap(section, &relaxed);
+    }
+    strak_curve_draft_release(&relaxed);
+}
+
+/* One round of relaxing and pruning, on thinned samples where there are many. */
+static size_t shrink(const struct selection *selection, struct draft *draft, size_t round,
+                     struct thinned *thin)
+{
+    struct workspace *work = selection->work;
+    const struct trace *trace = selection->trace;
+    const size_t before = draft->basis.count;
+    struct draft *worked = strak_thin(work, draft, THIN_TO_EXTREMES, thin);
+    const struct pruning pruning = pruning_for(selection, worked == draft ? 1 : 0.97);
+    struct draft kept = {0};
+    if (round > 0)
+        strak_visit_sections(work, worked, 24 + 4 * draft->basis.degree, round, relax,
+                             &pruning.goal);
+    strak_prune(work, worked, &pruning);
+    strak_thin_restore(work, draft, worked, thin);
+    strak_record(
+        selection, draft,
+        strak_repair(work, draft, strak_tolerance_goal(trace, true), strak_most_count(trace)));
+    strak_curve_draft_release(&kept);
+    return before - min_size(before, draft->basis.count);
+}
+
+static void shrink_all(const struct selection *selection, struct draft *draft, size_t first_round)
+{
+    const size_t rounds = first_round + effort_of(selection->request->effort).rounds;
+    struct thinned thin = {0};
+    for (size_t round = first_round; round < rounds && !selection->work->failed; round++) {
+        strak_progress(selection->request->observer, "removing knots",
+                       (double)round / (double)rounds);
+        if (shrink(selection, draft, round, &thin) == 0 && round > 0)
+            break;
+    }
+    strak_thinned_release(&thin);
+}
+
+/* Goes on from a copy, changed by `change`, and keeps it if it holds the tolerance with no more
+ * knots. */
+static void try_again(const struct selection *selection, struct draft *draft, bool rational,
+                      size_t restart)
+{
+    struct workspace *work = selection->work;
+    const struct goal goal = strak_tolerance_goal(selection->trace, true);
+    struct draft other = {0};
+    if (survives(work, strak_draft_copy(&other, draft))) {
+        other.rational = rational;
+        for (size_t span = draft->basis.count;
+             restart > 0 && span-- > draft->basis.degree && !work->failed;)
+            if ((span + restart) % 3 != 0 && !isnan(strak_split_point(draft, span, 0.5)))
+                survives(work,
+                         strak_draft_insert_knot(&other, strak_split_point(draft, span, 0.5)));
+        shrink_all(selection, &other, 1);
+        const double allowed =
+            greater(goal.target, misfit_worst(strak_measure(work, draft, &goal)));
+        if (other.basis.count <= draft->basis.count &&
+            misfit_worst(strak_measure(work, &other, &goal)) <= allowed)
+            strak_draft_swap(draft, &other);
+    }
+    strak_curve_draft_release(&other);
+}
+
+void strak_auto_tolerance(const struct selection *selection, struct draft *draft)
+{
+    struct workspace *work = selection->work;
+    const struct trace *trace = selection->trace;
+    const struct effort effort = effort_of(selection->request->effort);
+    const size_t most = strak_most_count(trace);
+    strak_grow(selection, (struct growth){.tolerance = trace->tolerance, .most = most}, draft);
+    strak_record(selection, draft,
+                 strak_repair(work, draft, strak_tolerance_goal(trace, true), most));
+    shrink_all(selection, draft, 0);
+    for (size_t restart = 1; restart <= effort.restarts; restart++)
+        try_again(selection, draft, false, restart);
+    for (size_t restart = 0; restart <= effort.restarts && selection->request->rational; restart++)
+        try_again(selection, draft, true, restart);
+    const struct pruning pruning = pruning_for(selection, 1);
+    if (effort.steps > 0 && !work->failed)
+        strak_merge_knots(work, draft, &pruning);
+}

@@ -1,0 +1,18 @@
+/* Too many knots, placed quickly by linear fits: the start of `auto`. */
+#ifndef STRAK_KNOTS_GROW_H
+#define STRAK_KNOTS_GROW_H
+
+#include "knots/selection.h"
+
+/* Spans are split while they miss the tolerance or, without one, while their errors are systematic;
+ * beyond that, until there are `least` control points and the sum of squares is within `rss`. */
+struct growth {
+    double tolerance, rss;
+    size_t least, most;
+};
+
+/* Makes the draft from the trace. */
+struct misfit strak_grow(const struct selection *selection, struct growth growth,
+                         struct draft *draft);
+
+#endif
