@@ -107,7 +107,7 @@ static void try_removal(struct pruner *pruner, size_t knot)
     const size_t place =
         focus->whole ? knot : focus->knot + focus->place.first_span - draft->basis.degree;
     const struct misfit before = misfit_before(pruner);
-    const double shift = draft->notes[place].cost;
+
     strak_draft_remove_knot(&focus->draft, focus->knot);
     const double cost = refit(pruner, before);
     if (!(cost <= pruner->price)) {
