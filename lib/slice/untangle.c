@@ -7,7 +7,7 @@
 #include "base/memory.h"
 
 enum {
-    NEIGHBOURS = 5,
+    NEIGHBOURS = 9,
     MOST_PASSES = 30,
     MOST_REVERSED = 20000 /* beads in one move, which bounds its cost */
 };
@@ -46,6 +46,15 @@ static bool is_shorter(double after, double before)
     return after < (1 - 1e-9) * before;
 }
 
+/* A link on a calm stretch is not given up for two much longer ones, which would pay only by
+ * shortening one that crosses a gap. */
+static bool is_worth_keeping(const struct tour *tour, size_t link, double shorter_new)
+{
+    return strand_is_calm(tour->beads, tour->strand, link) &&
+           strand_is_calm(tour->beads, tour->strand, link + 1) &&
+           shorter_new > 1.5 * distance(tour, link, link + 1);
+}
+
 /* Replaces the links behind the places a and b by a-b and the link between their successors. */
 static bool exchange(struct tour *tour, size_t a, size_t b)
 {
@@ -54,6 +63,9 @@ static bool exchange(struct tour *tour, size_t a, size_t b)
     if (low == high || !is_link(tour, high) || high - low > MOST_REVERSED ||
         !is_shorter(distance(tour, low, high) + distance(tour, low + 1, high + 1),
                     distance(tour, low, low + 1) + distance(tour, high, high + 1)))
+        return false;
+    const double shorter = lesser(distance(tour, low, high), distance(tour, low + 1, high + 1));
+    if (is_worth_keeping(tour, low, shorter) || is_worth_keeping(tour, high, shorter))
         return false;
     reverse(tour, low + 1, high);
     return true;
@@ -82,16 +94,6 @@ static bool move(struct tour *tour, size_t from, size_t to)
     return true;
 }
 
-/* Only beads that are near each other, as both see it, are linked anew. Otherwise a good link
- * would be given up to shorten one that crosses a gap. */
-static bool is_mutual(const struct tour *tour, struct neighbour other)
-{
-    struct neighbour near[NEIGHBOURS];
-    const size_t found =
-        strak_point_tree_nearest(tour->tree, tour->beads->centres[other.index], NEIGHBOURS, near);
-    return other.squared_distance <= near[found - 1].squared_distance;
-}
-
 static bool improve_at(struct tour *tour, size_t place)
 {
     const struct strand *const strand = tour->strand;
@@ -100,9 +102,10 @@ static bool improve_at(struct tour *tour, size_t place)
         tour->tree, strand_centre(tour->beads, strand, place), NEIGHBOURS, near);
     for (size_t k = 0; k < found; k++) {
         const size_t other = tour->places[near[k].index] - strand->first, back = strand->count - 1;
-        if (other < strand->count && other != place && is_mutual(tour, near[k]) &&
-            (exchange(tour, place, other) || exchange(tour, place + back, other + back) ||
-             move(tour, place, other) || move(tour, place, other + back)))
+        if (other >= strand->count || other == place)
+            continue;
+        if (move(tour, place, other) || move(tour, place, other + back) ||
+            exchange(tour, place, other) || exchange(tour, place + back, other + back))
             return true;
     }
     return false;
@@ -124,7 +127,8 @@ enum strak_status strak_beads_untangle(struct beads *beads, struct strak_error *
         for (int pass = 0; improved && pass < MOST_PASSES; pass++) {
             improved = false;
             for (size_t place = 0; place < tour.strand->count; place++)
-                if (!strand_is_calm(beads, tour.strand, place))
+                if (tour.strand->count <= MOST_REVERSED ||
+                    !strand_is_calm(beads, tour.strand, place))
                     improved |= improve_at(&tour, place);
         }
     }
