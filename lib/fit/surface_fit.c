@@ -13,6 +13,7 @@ enum {
 struct job {
     const struct surface_points *points;
     const struct surface_request *request;
+    bool wants_nearest; /* the errors to report are true distances */
     struct extent extent;
     struct frame frame;
     struct samples samples;
@@ -83,7 +84,7 @@ static enum strak_status find_start(struct job *job, struct strak_error *error)
         return strak_start_from_base(&job->samples, job->points, request, &job->start, error);
     if (request->grid[0])
         return strak_start_from_grid(&job->samples, job->points, request, &job->start, error);
-    if (job->points->uv && request->base_kind == BASE_AUTO)
+    if (job->points->has_uv && request->base_kind == BASE_AUTO)
         return strak_start_from_range(job->extent.parameters, request, &job->start, error);
     if (request->domain[0][0] < request->domain[0][1])
         return FAIL(error, STRAK_BAD_OPTION, "--domain is for points with u and v columns");
@@ -110,7 +111,8 @@ static enum strak_status prepare(struct job *job, struct strak_error *error)
     if (job->points->count > UINT32_MAX)
         return FAIL(error, STRAK_TOO_LARGE, "%zu points are past the limit of %u",
                     job->points->count, UINT32_MAX);
-    enum strak_status status = strak_extent_add(&job->extent, job->points, error);
+    enum strak_status status =
+        strak_extent_of(job->points->rows, job->points->count, &job->extent, error);
     if (status == STRAK_OK && is_refit(request) && job->extent.count > 0) {
         const struct box box =
             box_union(job->extent.space,
@@ -121,10 +123,11 @@ static enum strak_status prepare(struct job *job, struct strak_error *error)
         status = strak_extent_frame(&job->extent, &job->frame, error);
     }
     if (status == STRAK_OK)
-        status = strak_samples_init(&job->samples, job->extent.count, error);
+        status = strak_samples_init(&job->samples, job->points->count, error);
     if (status != STRAK_OK)
         return status;
-    strak_samples_fill(&job->samples, job->points, &job->frame, job->extent.heaviest);
+    strak_samples_fill(&job->samples, job->points->rows, job->points->count, &job->frame,
+                       job->extent.heaviest);
     status = find_start(job, error);
     if (status == STRAK_OK)
         status = settle_forms(job, error);
@@ -132,6 +135,15 @@ static enum strak_status prepare(struct job *job, struct strak_error *error)
         return status;
     strak_samples_confine(&job->samples, job->start.form);
     return strak_samples_sort(&job->samples, job->start.form, error);
+}
+
+static double rounding_of(const struct surface_points *points)
+{
+    struct vec3 few[1000];
+    const size_t count = min_size(points->count, LENGTH_OF(few));
+    for (size_t k = 0; k < count; k++)
+        few[k] = points->rows[k * points->count / count].point;
+    return strak_rounding_sigma(few, count, 3);
 }
 
 /* The fit aims inside the tolerance by what writing the surface in the user's coordinates costs. */
@@ -144,15 +156,14 @@ static enum strak_status run_fit(struct job *job, struct strak_error *error)
     fit->base = job->base.control ? &job->base : NULL;
     fit->tolerance =
         greater(request->tolerance * (1 - 1e-9) - slack, request->tolerance / 2) / job->frame.size;
-    fit->rounding =
-        strak_rounding_sigma(job->points->points, job->points->count, 3) / job->frame.size;
+    fit->rounding = rounding_of(job->points) / job->frame.size;
     memcpy(fit->first_spans, job->start.spans, sizeof fit->first_spans);
     return strak_fitting_run(fit, job->start.form, error);
 }
 
 static struct vec3 point_of(const struct job *job, size_t i)
 {
-    return job->points->points[job->samples.items[i].source];
+    return job->points->rows[job->samples.items[i].source].point;
 }
 
 /* Brings the errors to the user's units. Those that decide the verdict are measured again, on the
@@ -164,6 +175,8 @@ static void measure_written(struct job *job, const struct strak_surface *surface
 #pragma omp parallel for schedule(static) if (job->samples.count > 8192)
     for (size_t i = 0; i < job->samples.count; i++) {
         struct footing *foot = &job->samples.feet[i];
+        if (job->wants_nearest && job->request->fixed)
+            strak_net_slide(&job->fit.net, job->samples.items[i].point, foot);
         foot->error = foot->error < 0.5 * largest - rounding && !job->base.control
                           ? foot->error * job->frame.size
                           : vec3_distance(strak_surface_point(surface, foot->uv[0], foot->uv[1]),
@@ -190,7 +203,7 @@ static enum strak_status measure_globally(struct job *job, const struct strak_su
     if (!errors)
         return OUT_OF_MEMORY(error);
     for (size_t i = 0; i < count; i++)
-        errors[i] = job->samples.items[i].emphasis > 0 ? job->samples.feet[i].error : 0;
+        errors[i] = job->samples.items[i].trust > 0 ? job->samples.feet[i].error : 0;
     const double large =
         strak_select(errors, count, count - 1 - min_size(count / 20, MOST_SEARCHES));
     free(errors);
@@ -201,7 +214,7 @@ static enum strak_status measure_globally(struct job *job, const struct strak_su
 #pragma omp parallel for schedule(dynamic, 1024) if (count > 8192)
         for (size_t i = 0; i < count; i++) {
             const struct footing *foot = &job->samples.feet[i];
-            if (job->samples.items[i].emphasis > 0 &&
+            if (job->samples.items[i].trust > 0 &&
                 (foot->error > large || !strak_trim_contains(index, foot->uv[0], foot->uv[1])))
                 take_nearest(job, search, i);
         }
@@ -219,7 +232,7 @@ static enum strak_status sum_up(const struct job *job, struct surface_result *re
     double squares = 0;
     for (size_t i = 0; i < job->samples.count; i++) {
         const struct footing *foot = &job->samples.feet[i];
-        if (job->samples.items[i].emphasis == 0) {
+        if (job->samples.items[i].trust == 0) {
             result->outliers++;
             continue;
         }
@@ -248,10 +261,16 @@ static enum strak_status finish(struct job *job, struct surface_result *result,
     if (status != STRAK_OK)
         return status;
     measure_written(job, &result->surface);
-    if (!request->fixed)
+    if (job->wants_nearest)
         status = measure_globally(job, &result->surface, error);
     if (status == STRAK_OK)
         status = sum_up(job, result, error);
+    if (status == STRAK_OK && request->tolerance > 0 && !request->count[0] &&
+        net_cells(&job->fit.net) > 100 && 3 * net_count(&job->fit.net) > result->used)
+        strak_notice(request->observer, 0,
+                     "%zu control points for %zu points: the surface may follow noise or outliers; "
+                     "consider a wider tolerance, or --robust",
+                     net_count(&job->fit.net), result->used);
     return status == STRAK_OK ? strak_surface_result_judge(result, request, error) : status;
 }
 
@@ -259,7 +278,11 @@ enum strak_status strak_fit_surface(const struct surface_points *points,
                                     const struct surface_request *request,
                                     struct surface_result *result, struct strak_error *error)
 {
-    struct job job = {points, request, .extent = extent_empty()};
+    /* Loops stay round their points only if the parameters stay. */
+    struct surface_request adjusted = *request;
+    adjusted.fixed = request->fixed || (request->base && request->keep_loops);
+    struct job job = {points, &adjusted, .wants_nearest = !request->fixed,
+                      .extent = extent_empty()};
     *result = (struct surface_result){0};
     enum strak_status status = strak_surface_request_check(request, error);
     if (status == STRAK_OK)

@@ -5,15 +5,20 @@
 #include "fit/curve_request.h"
 #include "spline/surface.h"
 
-/* For the equations of one net; the points take about 200 bytes each on top. */
+/* For the equations of one net; the points take about 250 bytes each on top. */
 #define MAX_SURFACE_BYTES 2e9
 
-/* In any order, unless they are a grid. The arrays are borrowed; all but `points` may be NULL. */
+struct surface_row {
+    struct vec3 point;
+    double uv[2];  /* start parameters; zero if there are none */
+    double weight; /* at least 0; a point of weight 0 takes no part */
+};
+
+/* In any order, unless they are a grid. The rows are borrowed. */
 struct surface_points {
     size_t count;
-    const struct vec3 *points;
-    const struct vec3 *uv; /* start parameters (u, v, 0) */
-    const double *weights; /* at least 0; a point of weight 0 takes no part */
+    const struct surface_row *rows;
+    bool has_uv;
 };
 
 /* Where start parameters come from, when the points have none. */
@@ -76,12 +81,12 @@ enum strak_status strak_fit_surface(const struct surface_points *points,
                                     struct surface_result *result, struct strak_error *error);
 void strak_surface_result_release(struct surface_result *result);
 
-/* Points with parameters that can be gone through several times. */
+/* Rows with parameters, which can be read in any order and on several threads at once. */
 struct surface_source {
-    /* Gives block number `index`, which lasts until the next call. A count of 0 is the end. */
-    enum strak_status (*block)(void *context, size_t index, struct surface_points *points,
-                               struct strak_error *error);
-    void *context;
+    size_t count;
+    enum strak_status (*read)(const void *context, size_t first, size_t count,
+                              struct surface_row *rows, struct strak_error *error);
+    const void *context;
 };
 
 /* Whether the request, on points with parameters, is one linear solve on known knots. */

@@ -19,25 +19,30 @@ enum {
 struct outline {
     struct strak_surface *surface;
     struct rectangle rectangle;
+    double length; /* in space, of a unit in the rectangle */
+    double margin;
     double tolerance; /* 0 for polygons */
     struct vec3 *run; /* room for the longest contour */
 };
 
-static struct rectangle proportions(const struct strak_surface *surface, const struct vec3 *feet,
+static struct outline start_outline(struct strak_surface *surface, const struct vec3 *feet,
                                     size_t count)
 {
-    double speed[2] = {DBL_MIN, DBL_MIN};
+    double speed[2] = {DBL_MIN, DBL_MIN}, measured = 0;
     for (size_t i = 0; i < count; i += 1 + count / MEASURED_FEET) {
         const struct surface_jet jet = strak_surface_jet(surface, feet[i].x, feet[i].y, 1);
         speed[ALONG_U] += vec3_length(jet.du);
         speed[ALONG_V] += vec3_length(jet.dv);
+        measured++;
     }
     const struct basis *u = &surface->basis[ALONG_U], *v = &surface->basis[ALONG_V];
     const double ratio = speed[ALONG_V] * (basis_end(v) - basis_start(v)) /
                          (speed[ALONG_U] * (basis_end(u) - basis_start(u)));
-    return (struct rectangle){{1, clamp(ratio, 1e-4, 1e4)},
-                              {strak_surface_is_closed(surface, ALONG_U, 0),
-                               strak_surface_is_closed(surface, ALONG_V, 0)}};
+    const struct rectangle rectangle = {{1, clamp(ratio, 1e-4, 1e4)},
+                                        {strak_surface_is_closed(surface, ALONG_U, 0),
+                                         strak_surface_is_closed(surface, ALONG_V, 0)}};
+    return (struct outline){surface, rectangle,
+                            .length = speed[ALONG_U] / measured * (basis_end(u) - basis_start(u))};
 }
 
 static struct vec3 to_rectangle(const struct outline *outline, struct vec3 uv)
@@ -51,17 +56,44 @@ static struct vec3 to_rectangle(const struct outline *outline, struct vec3 uv)
     return uv;
 }
 
+static struct vec3 to_domain(const struct outline *outline, struct vec3 at)
+{
+    for (size_t d = 0; d < 2; d++) {
+        const struct basis *basis = &outline->surface->basis[d];
+        *vec3_axis(&at, d) = lerp(basis_start(basis), basis_end(basis),
+                                  clamp(vec3_at(at, d) / outline->rectangle.size[d], 0, 1));
+    }
+    return at;
+}
+
+static struct vec3 to_space(const struct outline *outline, struct vec3 at)
+{
+    const struct vec3 uv = to_domain(outline, at);
+    return strak_surface_point(outline->surface, uv.x, uv.y);
+}
+
+/* Where the surface is squeezed, a gap between the parameters may be none between the points. */
+static bool is_true_hole(const struct outline *outline, const struct polygon *contour)
+{
+    const struct vec3 origin = to_space(outline, contour->points[0]);
+    struct vec3 before = {0}, twice_area = {0};
+    double perimeter = 0;
+    for (size_t k = 1; k <= contour->count; k++) {
+        const struct vec3 at =
+            vec3_sub(to_space(outline, contour->points[k % contour->count]), origin);
+        twice_area = vec3_add(twice_area, vec3_cross(before, at));
+        perimeter += vec3_distance(before, at);
+        before = at;
+    }
+    return vec3_length(twice_area) > 1.2 * outline->margin * outline->length * perimeter;
+}
+
 /* A control point outside the domain is brought back, which keeps the curve inside it. */
 static enum strak_status append_curve(const struct outline *outline, struct strak_curve *curve,
                                       struct loop *loop, struct strak_error *error)
 {
     for (size_t j = 0; j < curve->basis.count; j++)
-        for (size_t d = 0; d < 2; d++) {
-            const struct basis *basis = &outline->surface->basis[d];
-            double *x = vec3_axis(&curve->control[j].point, d);
-            *x = lerp(basis_start(basis), basis_end(basis),
-                      clamp(*x / outline->rectangle.size[d], 0, 1));
-        }
+        curve->control[j].point = to_domain(outline, curve->control[j].point);
     strak_keys_release(&curve->keys);
     return strak_loop_append(loop, curve, error);
 }
@@ -172,7 +204,8 @@ static enum strak_status fit_contours(struct outline *outline, const struct poly
     for (int attempt = 1; attempt <= ATTEMPTS && !holds && status == STRAK_OK; attempt++) {
         strak_surface_drop_loops(outline->surface);
         for (size_t k = 0; k < contours->count && status == STRAK_OK; k++)
-            status = add_contour(outline, &contours->items[k], error);
+            if (k == 0 || is_true_hole(outline, &contours->items[k]))
+                status = add_contour(outline, &contours->items[k], error);
         if (status == STRAK_OK)
             status = holds_all(outline->surface, feet, count, &holds, error);
         outline->tolerance *= attempt + 1 < ATTEMPTS ? 0.4 : 0;
@@ -186,7 +219,7 @@ static enum strak_status fit_contours(struct outline *outline, const struct poly
 enum strak_status strak_trim_to_points(struct strak_surface *surface, const struct vec3 *feet,
                                        size_t count, struct strak_error *error)
 {
-    struct outline outline = {surface, .rectangle = proportions(surface, feet, count)};
+    struct outline outline = start_outline(surface, feet, count);
     struct vec3 *flat = NEW_ARRAY(struct vec3, count);
     if (!flat)
         return OUT_OF_MEMORY(error);
@@ -199,6 +232,7 @@ enum strak_status strak_trim_to_points(struct strak_surface *surface, const stru
     free(flat);
     if (status == STRAK_OK)
         status = strak_coverage_contours(&coverage, &contours, error);
+    outline.margin = coverage.margin;
     outline.tolerance = 0.7 * coverage.clearance;
     if (status == STRAK_OK)
         status = fit_contours(&outline, &contours, feet, count, error);

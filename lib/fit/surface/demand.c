@@ -1,6 +1,6 @@
 /*
  * A span that is too long in u leaves residuals that wave along u. Sorting a cell's residuals into
- * quarters, by u and by v, tells which direction is at fault; the error falls as the span's length
+ * bins, by u and by v, tells which direction is at fault; the error falls as the span's length
  * to the power degree + 1, which tells by how much.
  */
 #include "fit/surface/demand.h"
@@ -8,7 +8,7 @@
 #include "base/memory.h"
 
 enum {
-    BINS = 4
+    BINS = 7 /* a number that the waves of the error seldom divide */
 };
 
 struct cell_bins {
@@ -20,10 +20,10 @@ static void bin_residuals(struct demand *demand, const struct fitting *fit, stru
     const struct net *net = &fit->net;
     for (size_t i = 0; i < fit->samples->count; i++) {
         const struct footing *foot = &fit->samples->feet[i];
-        if (fit->samples->items[i].emphasis == 0)
+        if (fit->samples->items[i].trust == 0)
             continue;
         struct net_jet jet;
-        strak_net_jet(net, foot->uv, &jet);
+        strak_net_jet_in_cell(net, (size_t[]){foot->span[0], foot->span[1]}, foot->uv, &jet);
         const struct homogeneous residual = {vec3_sub(fit->samples->items[i].point, jet.point), 1};
         const size_t cell = foot->span[1] * axis_spans(&net->axis[0]) + foot->span[0];
         for (size_t d = 0; d < 2; d++) {

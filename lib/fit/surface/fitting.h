@@ -17,6 +17,7 @@ struct fitting {
      * on the net's knots. */
     const struct net *base;
     lanes *reference;
+    struct net anchor;          /* the first linear fit, or zeroed */
     double tolerance, rounding; /* normalised */
     double smoothing;           /* the user's, or as found */
     size_t first_spans[2];      /* the fewest that can follow the cloud's turns */
@@ -52,7 +53,8 @@ static inline void fitting_settle(struct fitting *fit)
 /* The energy of `control`; `gradient` gets half of its gradient. */
 double strak_fitting_energy(const struct fitting *fit, const struct sums *sums,
                             const lanes *control, lanes *offset, lanes *gradient);
-double strak_fitting_bending(const struct fitting *fit, double squares, double energy);
+double strak_fitting_bending(const struct fitting *fit, const struct sums *sums, double squares,
+                             double energy);
 enum strak_status strak_fitting_set_bending(const struct fitting *fit, struct sums *sums,
                                             struct strak_error *error);
 
@@ -70,17 +72,27 @@ enum strak_status strak_fitting_rational_start(struct fitting *fit, struct strak
 enum strak_status strak_fitting_descend(struct fitting *fit, struct patience patience,
                                         struct strak_error *error);
 
+typedef enum strak_status fitting_work(struct fitting *fit, struct patience patience,
+                                       struct strak_error *error);
+
+/* On a cloud that is large for its net, does the work on a part of the samples, and then takes a
+ * few steps on all. */
+enum strak_status strak_fitting_on_few(struct fitting *fit, fitting_work *work,
+                                       struct patience patience, struct strak_error *error);
+
 /* Improves the net on its knots, by the request's method. */
 enum strak_status strak_fitting_improve(struct fitting *fit, struct patience patience,
                                         struct strak_error *error);
 
-/* Puts more emphasis on the points out of tolerance, for as long as the largest error falls. */
+/* Trades rms for a smaller largest error, until that is within the tolerance. */
 enum strak_status strak_fitting_press(struct fitting *fit, struct strak_error *error);
-void strak_fitting_relax(struct fitting *fit);
 
 /* Carries the surface over to another net's knots. Takes that net over, also when it fails. */
 enum strak_status strak_fitting_adopt(struct fitting *fit, struct net *net,
                                       struct strak_error *error);
+
+/* Continues the surface by a share of its size past its open sides; the domain stays the same. */
+enum strak_status strak_fitting_widen(struct fitting *fit, double share, struct strak_error *error);
 
 /* From no net to the one that the request asks for. */
 enum strak_status strak_fitting_run(struct fitting *fit, const struct axis_form form[2],

@@ -1,4 +1,4 @@
-/* Improving a net on its knots: the three methods, outliers, and emphasis on the largest errors. */
+/* Improving a net on its knots: the three methods, outliers, and the largest errors. */
 #include "base/memory.h"
 #include "fit/surface/fitting.h"
 
@@ -7,10 +7,8 @@ enum {
     THINNED_PER_CONTROL = 24,
     ROBUST_ROUNDS = 5,
     NEIGHBOURHOOD = 48, /* sorted samples that give a local scale of the errors */
-    MOST_PRESSES = 16
+    MOST_STAGES = 8
 };
-
-static const double MOST_EMPHASIS = 1e5;
 
 /* Each control point is the value, at its Greville abscissae, of a piecewise bilinear fit. */
 static enum strak_status apply_schoenberg(struct fitting *fit, struct strak_error *error)
@@ -84,7 +82,7 @@ static enum strak_status weigh_outliers(struct fitting *fit, struct strak_error 
             errors[i - first] = samples->feet[i].error;
         const double sigma = greater(strak_robust_sigma(errors, end - first, dim), least);
         for (size_t i = first; i < end; i++)
-            samples->items[i].emphasis = (float)robust_weight(samples->feet[i].error, sigma);
+            samples->items[i].trust = (float)robust_weight(samples->feet[i].error, sigma);
     }
     free(errors);
     fitting_settle(fit);
@@ -106,74 +104,98 @@ static enum strak_status improve_on_samples(struct fitting *fit, struct patience
     return status == STRAK_OK && fit->request->robust ? weigh_outliers(fit, error) : status;
 }
 
-enum strak_status strak_fitting_improve(struct fitting *fit, struct patience patience,
-                                        struct strak_error *error)
+enum strak_status strak_fitting_on_few(struct fitting *fit, fitting_work *work,
+                                       struct patience patience, struct strak_error *error)
 {
     struct samples *all = fit->samples, few;
     const size_t wanted = max_size(THINNED_PER_CONTROL * net_count(&fit->net), FEWEST_THINNED);
     if (all->count < 3 * wanted || fit->request->method != FIT_ORTHOGONAL ||
         (fit->request->fixed && !fit->request->rational))
-        return improve_on_samples(fit, patience, error);
-    enum strak_status status = strak_samples_thin(all, wanted, &few, error);
+        return work(fit, patience, error);
+    enum strak_status status = strak_samples_thin(all, &fit->net, wanted, &few, error);
     if (status != STRAK_OK)
         return status;
     fit->samples = &few;
-    fitting_settle(fit);
-    status = improve_on_samples(fit, patience, error);
-    strak_samples_release(&few);
+    fit->misfit = strak_samples_settle(&few, &fit->net, false, few.feet);
+    status = work(fit, patience, error);
     fit->samples = all;
+    if (status == STRAK_OK)
+        strak_samples_follow(all, &few, &fit->net);
+    strak_samples_release(&few);
+    if (status != STRAK_OK)
+        return status;
     fitting_settle(fit);
-    if (status == STRAK_OK && fit->request->robust)
+    if (fit->request->robust)
         status = weigh_outliers(fit, error);
     fit->damping = greater(fit->damping, 0.01);
-    patience.steps = 1 + patience.steps / 10;
+    patience.steps = min_size(1 + patience.steps / 10, 4);
     return status == STRAK_OK ? apply_method(fit, patience, error) : status;
 }
 
-/* Lawson's reweighting, but only of the points near or past the tolerance. */
-static void emphasise(struct fitting *fit)
+enum strak_status strak_fitting_improve(struct fitting *fit, struct patience patience,
+                                        struct strak_error *error)
 {
-    const double aim = greater(0.85 * fit->tolerance, 0.5 * fit->misfit.max);
-    for (size_t i = 0; i < fit->samples->count; i++) {
-        struct sample *sample = &fit->samples->items[i];
-        const double factor = clamp(square(square(fit->samples->feet[i].error / aim)), 0.8, 4);
-        if (sample->emphasis > 0 && (factor > 1 || sample->emphasis > 1))
-            sample->emphasis = (float)clamp(sample->emphasis * factor, 1, MOST_EMPHASIS);
-    }
-    fitting_settle(fit);
+    return strak_fitting_on_few(fit, improve_on_samples, patience, error);
 }
 
-void strak_fitting_relax(struct fitting *fit)
+/* Points that disagree can be approached by spikes, which are not worth it for a miss. Where the
+ * parameters slide, this measure fails, but there is more bending energy. */
+static bool has_spike(const struct fitting *fit, const lanes *before, double height)
 {
-    for (size_t i = 0; i < fit->samples->count; i++)
-        fit->samples->items[i].emphasis = (float)lesser(fit->samples->items[i].emphasis, 1);
+    for (size_t j = 0; j < net_count(&fit->net) && fit->request->fixed; j++) {
+        const lanes move =
+            fit->net.control[j] / fit->net.control[j][WEIGHT] - before[j] / before[j][WEIGHT];
+        if (lanes_inner(&move, &move, 1) > square(height))
+            return true;
+    }
+    return false;
+}
+
+/* A fence just inside the tolerance is stiffened in stages, for as long as the largest error falls
+ * fast enough to get there. */
+static enum strak_status stiffen_fence(struct fitting *fit, lanes *best, struct footing *best_feet,
+                                       struct strak_error *error)
+{
+    struct samples *samples = fit->samples;
+    enum strak_status status = STRAK_OK;
+    double least = fit->misfit.max;
+    samples->fence = (struct fence){
+        greater(0.93 * fit->tolerance, least / 4),
+        fit->misfit.weight / lesser(30 * (double)net_count(&fit->net), (double)fit->misfit.count)};
+    for (int stage = 0, idle = 0;
+         stage < MOST_STAGES && idle < 2 && least > fit->tolerance && status == STRAK_OK; stage++) {
+        samples->fence.stiffness *= 5;
+        fitting_settle(fit);
+        status = strak_fitting_descend(fit, (struct patience){3, 0.02}, error);
+
+        const bool is_soft =
+            samples->fence.stiffness * (double)net_count(&fit->net) < fit->misfit.weight;
+        idle = is_soft || least - fit->misfit.max > 0.25 * (least - samples->fence.limit)
+                   ? 0
+                   : idle + 1;
+        if (fit->misfit.max <= fit->tolerance ||
+            (fit->misfit.max < least && !has_spike(fit, best, 10 * least))) {
+            least = fit->misfit.max;
+            memcpy(best, fit->net.control, net_count(&fit->net) * sizeof *best);
+            memcpy(best_feet, samples->feet, samples->count * sizeof *best_feet);
+        }
+    }
+    samples->fence = (struct fence){0};
+    return status;
 }
 
 enum strak_status strak_fitting_press(struct fitting *fit, struct strak_error *error)
 {
-    const size_t bytes = net_count(&fit->net) * sizeof(lanes);
-    lanes *best = strak_duplicate(fit->net.control, net_count(&fit->net), sizeof(lanes));
+    if (fit->request->method == FIT_SCHOENBERG)
+        return STRAK_OK;
+    lanes *best = strak_duplicate(fit->net.control, net_count(&fit->net), sizeof *best);
     struct footing *feet = strak_duplicate(fit->samples->feet, fit->samples->count, sizeof *feet);
-    enum strak_status status = STRAK_OK;
-    if (!best || !feet)
-        status = OUT_OF_MEMORY(error);
-    double least = fit->misfit.max;
-    for (int round = 0, idle = 0; round < MOST_PRESSES && idle < 3 && least > fit->tolerance &&
-                                  status == STRAK_OK && fit->request->method != FIT_SCHOENBERG;
-         round++) {
-        emphasise(fit);
-        status = apply_method(fit, (struct patience){2, 1}, error);
-        idle = least - fit->misfit.max > 0.1 * (least - fit->tolerance) ? 0 : idle + 1;
-        if (fit->misfit.max < least) {
-            least = fit->misfit.max;
-            memcpy(best, fit->net.control, bytes);
-            memcpy(feet, fit->samples->feet, fit->samples->count * sizeof *feet);
-        }
-    }
-    if (best && feet) {
-        memcpy(fit->net.control, best, bytes);
+    enum strak_status status = best && feet ? STRAK_OK : OUT_OF_MEMORY(error);
+    if (status == STRAK_OK)
+        status = stiffen_fence(fit, best, feet, error);
+    if (status == STRAK_OK) {
+        memcpy(fit->net.control, best, net_count(&fit->net) * sizeof *best);
         memcpy(fit->samples->feet, feet, fit->samples->count * sizeof *feet);
-        strak_fitting_relax(fit);
         fitting_settle(fit);
     }
     free(best);
@@ -220,9 +242,49 @@ enum strak_status strak_fitting_adopt(struct fitting *fit, struct net *net,
     return STRAK_OK;
 }
 
+enum strak_status strak_fitting_widen(struct fitting *fit, double share, struct strak_error *error)
+{
+    const struct axis *axis = fit->net.axis;
+    struct axis_form form[2] = {axis[0].form, axis[1].form};
+    struct net wide = {0};
+    double *knots = NEW_ARRAY(double, axis[0].basis.count + axis[1].basis.count);
+    if (!knots)
+        return OUT_OF_MEMORY(error);
+    double *const inner[2] = {knots, knots + axis[0].basis.count};
+    double middle[2], factor[2];
+    for (size_t d = 0; d < 2; d++) {
+        const bool may_widen = form[d].closure == CLOSURE_OPEN && !form[d].pole[0] &&
+                               !form[d].pole[1] &&
+                               (!fit->request->uniform || axis_spans(&axis[d]) == 1);
+        middle[d] = lerp(form[d].start, form[d].end, 0.5);
+        factor[d] = may_widen ? share / (1 + share) : 0;
+        for (size_t k = 1; k < axis_spans(&axis[d]); k++)
+            inner[d][k - 1] = lerp(axis_breaks(&axis[d])[k], middle[d], factor[d]);
+        for (size_t i = 0; i < fit->samples->count; i++)
+            fit->samples->feet[i].uv[d] = lerp(fit->samples->feet[i].uv[d], middle[d], factor[d]);
+    }
+    const size_t spans[2] = {axis_spans(&axis[0]), axis_spans(&axis[1])};
+    const double *const interior[2] = {inner[0], inner[1]};
+    enum strak_status status = strak_net_init(&wide, form, interior, spans, error);
+    for (size_t d = 0; d < 2 && status == STRAK_OK; d++) {
+        form[d].start = lerp(form[d].start, middle[d], factor[d]);
+        form[d].end = lerp(form[d].end, middle[d], factor[d]);
+        const double scale = axis[d].scale;
+        strak_axis_release(&fit->net.axis[d]);
+        status = strak_axis_init(&fit->net.axis[d], &form[d], interior[d], spans[d], error);
+        fit->net.axis[d].scale = scale;
+    }
+    free(knots);
+    if (status == STRAK_OK)
+        return strak_fitting_adopt(fit, &wide, error);
+    strak_net_release(&wide);
+    return status;
+}
+
 void strak_fitting_release(struct fitting *fit)
 {
     strak_net_release(&fit->net);
+    strak_net_release(&fit->anchor);
     free(fit->reference);
     fit->reference = NULL;
 }

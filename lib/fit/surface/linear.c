@@ -2,15 +2,15 @@
 #include "base/memory.h"
 #include "fit/surface/fitting.h"
 
-/* The most that the energy's term may be, as a share of the squares. */
-static const double MOST_BENDING_SHARE = 0.03;
+/* The energy's term, as a share of the squares. Much less lets an orthogonal fit crumple. */
+static const double BENDING_SHARE = 0.8;
+
+/* Of span_bending: the shortest waves that the net can make still get through, so that a finer net
+ * always comes closer. */
+static const double MOST_SPAN_BENDING = 0.01;
 
 /* A displacement from a base surface levels off within about 1 / sqrt of this, of its size. */
 static const double REFIT_TENSION = 100;
-
-enum {
-    MOST_SOLVES = 6
-};
 
 double strak_fitting_energy(const struct fitting *fit, const struct sums *sums,
                             const lanes *control, lanes *offset, lanes *gradient)
@@ -32,15 +32,32 @@ static double span_bending(const struct fitting *fit)
     return fit->misfit.weight * cell_area / (double)net_cells(&fit->net);
 }
 
-/* With a share of control points / points, this is the evidence's choice: each control point
- * spends one variance on energy. The 1 is the energy of a gentle bend, and keeps a plane from
- * growing stiff without end. */
-double strak_fitting_bending(const struct fitting *fit, double squares, double energy)
+static double share_of_gaps(const struct net *net, const struct sums *sums)
 {
-    const double share =
-        lesser((double)net_count(&fit->net) / (double)fit->misfit.count, MOST_BENDING_SHARE);
-    return greater(fit->smoothing, 0) * fit->misfit.weight + share * squares / (energy + 1) +
-           1e-20 * span_bending(fit);
+    size_t empty = 0, all = 0;
+    for (size_t j = 0, cell = 0; j < axis_spans(&net->axis[1]); j++)
+        for (size_t i = 0; i < axis_spans(&net->axis[0]); i++, cell++)
+            if (axis_breaks(&net->axis[0])[i] < axis_breaks(&net->axis[0])[i + 1] &&
+                axis_breaks(&net->axis[1])[j] < axis_breaks(&net->axis[1])[j + 1]) {
+                all++;
+                empty += sums->cell_weight[cell] == 0;
+            }
+    return (double)empty / (double)all;
+}
+
+/* Sliding parameters and gaps need the full share. Without them, each control point spends one
+ * variance on energy, which is next to nothing. The energy counts as at least that of a gentle bend
+ * and a mild warp of each cell, or a flat cloud would get no freedom at all. */
+double strak_fitting_bending(const struct fitting *fit, const struct sums *sums, double squares,
+                             double energy)
+{
+    double share = BENDING_SHARE;
+    if (fit->request->fixed)
+        share = lesser(share, (double)net_count(&fit->net) / (double)fit->misfit.count +
+                                  10 * share_of_gaps(&fit->net, sums));
+    return greater(fit->smoothing, 0) * fit->misfit.weight +
+           clamp(share * squares / (energy + 1 + 0.1 * (double)net_cells(&fit->net)),
+                 1e-20 * span_bending(fit), MOST_SPAN_BENDING * span_bending(fit));
 }
 
 enum strak_status strak_fitting_set_bending(const struct fitting *fit, struct sums *sums,
@@ -108,31 +125,30 @@ static enum strak_status choose_smoothing(struct linear_fit *linear, double *bes
     return STRAK_OK;
 }
 
-/* The first solve gives the surface's proportions, the later ones a bending factor that agrees with
- * their own squares and energy. */
+/* A limp solve gives the surface's proportions and the least squares. It may swing wildly in gaps,
+ * so then a stiff one gives the energy. The last solve has the factor that follows from the two. */
 static enum strak_status solve_consistently(struct linear_fit *linear, struct strak_error *error)
 {
     struct fitting *fit = linear->fit;
     enum strak_status status = strak_fitting_set_bending(fit, linear->sums, error);
     if (status == STRAK_OK)
         status = solve_with(linear, 1e-9 * span_bending(fit), error);
+    const double squares = linear->squares;
+    if (status == STRAK_OK && (share_of_gaps(&fit->net, linear->sums) > 0 ||
+                               fit->misfit.count < 10 * net_count(&fit->net)))
+        status = solve_with(linear, MOST_SPAN_BENDING * span_bending(fit), error);
     if (status != STRAK_OK)
         return status;
     strak_net_measure(&fit->net, linear->sums->cell_weight);
     status = strak_fitting_set_bending(fit, linear->sums, error);
+    const double energy =
+        strak_fitting_energy(fit, linear->sums, fit->net.control, linear->work, linear->right);
     if (status == STRAK_OK && fit->smoothing == SMOOTH_AUTO)
         status = choose_smoothing(linear, &fit->smoothing, error);
-    double bending = 0;
-    for (int round = 0; round < MOST_SOLVES && status == STRAK_OK; round++) {
-        const double wanted = strak_fitting_bending(fit, linear->squares, linear->energy);
-        if (wanted < 2 * bending && bending < 2 * wanted)
-            break;
-        status = solve_with(linear, wanted, error);
-        if (status == STRAK_SINGULAR) /* the last solution stands */
-            return STRAK_OK;
-        bending = wanted;
-    }
-    return status;
+    if (status != STRAK_OK)
+        return status;
+    status = solve_with(linear, strak_fitting_bending(fit, linear->sums, squares, energy), error);
+    return status == STRAK_SINGULAR ? STRAK_OK : status; /* the solve before it stands */
 }
 
 enum strak_status strak_fitting_solve(struct fitting *fit, struct sums *sums,
@@ -191,9 +207,9 @@ static enum strak_status solve_homogeneous(struct fitting *fit, struct net *tria
     if (status == STRAK_OK) {
         const double energy =
             strak_fitting_energy(fit, &sums, trial->control, work, work + net_count(trial));
-        status = strak_solver_homogeneous(&solver, &sums,
-                                          strak_fitting_bending(fit, fit->misfit.squares, energy),
-                                          fit->request->weight_ratio, trial->control, error);
+        status = strak_solver_homogeneous(
+            &solver, &sums, strak_fitting_bending(fit, &sums, fit->misfit.squares, energy),
+            fit->request->weight_ratio, trial->control, error);
     }
     strak_sums_release(&sums);
     strak_solver_release(&solver);

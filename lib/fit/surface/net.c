@@ -1,3 +1,4 @@
+/* Hot: built with -O3. */
 #include "fit/surface/net.h"
 
 #include "base/memory.h"
@@ -30,7 +31,8 @@ enum strak_status strak_axis_init(struct axis *axis, const struct axis_form *for
 {
     const size_t degree = form->degree, piece_size = 2 + (degree + 1) * (degree + 1);
     const double period = form->end - form->start;
-    *axis = (struct axis){.form = *form, .scale = 1 / period};
+    *axis =
+        (struct axis){.form = *form, .spans_per_unit = (double)spans / period, .scale = 1 / period};
     const enum strak_status status = strak_basis_init(&axis->basis, degree, spans + degree, error);
     if (status != STRAK_OK)
         return status;
@@ -106,14 +108,20 @@ void strak_net_release(struct net *net)
     *net = (struct net){0};
 }
 
-void strak_net_jet(const struct net *net, const double uv[2], struct net_jet *jet)
+VECTORISED void strak_net_jet_in_cell(const struct net *net, const size_t span[2],
+                                      const double uv[2], struct net_jet *jet)
 {
-    const size_t span[2] = {axis_span(&net->axis[0], uv[0]), axis_span(&net->axis[1], uv[1])};
     if (net_is_bicubic(net))
         net_jet_in_cell(net, 3, 3, span, uv, true, jet);
     else
         net_jet_in_cell(net, net->axis[0].basis.degree, net->axis[1].basis.degree, span, uv, true,
                         jet);
+}
+
+void strak_net_jet(const struct net *net, const double uv[2], struct net_jet *jet)
+{
+    const size_t span[2] = {axis_span(&net->axis[0], uv[0]), axis_span(&net->axis[1], uv[1])};
+    strak_net_jet_in_cell(net, span, uv, jet);
 }
 
 void strak_net_measure(struct net *net, const double *cell_weight)

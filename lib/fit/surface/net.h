@@ -30,6 +30,7 @@ struct axis_form {
 struct axis {
     struct axis_form form;
     struct basis basis;
+    double spans_per_unit;
     double scale; /* length in space of a unit of the parameter, on average */
     /* For each span: its middle, 2 / its width, then the coefficients of its B-splines in
      * s = -1..1, a row for each power. */
@@ -71,7 +72,12 @@ static inline const double *axis_breaks(const struct axis *axis)
 
 static inline size_t axis_span(const struct axis *axis, double t)
 {
-    return strak_basis_span(&axis->basis, t) - axis->basis.degree;
+    const double *breaks = axis_breaks(axis), spans = (double)axis_spans(axis);
+    const size_t guess =
+        (size_t)(ptrdiff_t)clamp((t - breaks[0]) * axis->spans_per_unit, 0, spans - 1);
+    return breaks[guess] <= t && t < breaks[guess + 1]
+               ? guess
+               : strak_basis_span(&axis->basis, t) - axis->basis.degree;
 }
 
 /* How many rows of control points differ. */
@@ -202,6 +208,8 @@ KERNEL void net_jet_in_cell(const struct net *net, size_t p, size_t q, const siz
     jet->dv = vec3(hv[0], hv[1], hv[2]);
 }
 
+void strak_net_jet_in_cell(const struct net *net, const size_t span[2], const double uv[2],
+                           struct net_jet *jet);
 void strak_net_jet(const struct net *net, const double uv[2], struct net_jet *jet);
 
 #endif

@@ -7,9 +7,18 @@
 #include "base/memory.h"
 #include "fit/descent.h"
 #include "fit/surface/fitting.h"
+#include "fit/surface/pinch.h"
 
 /* The weights' spread costs this many times the energy's term. It also fixes their common scale. */
 static const double WEIGHT_PULL = 3;
+
+/* The factor on the cost of pinches, over that on the energy. */
+static const double PINCH_FACTOR = 100;
+
+/* A coarse net can gain by sliding far along the cloud and past it, and finer nets would inherit
+ * that. So a drift from the first fit by this share of the cloud's size costs as much as the
+ * squares. */
+static const double COSTLY_DRIFT = 0.1;
 
 struct refinement {
     struct fitting *fit;
@@ -17,23 +26,31 @@ struct refinement {
     struct solver solver;
     struct sums sums;
     bool free_weights, summed;
-    double bending, pull;
+    double bending, pull, tether;
+    struct net anchor; /* on the net's knots, or zeroed */
     lanes *right, *step, *offset, *gradient;
-    struct net trial; /* borrows the net's axes */
+    struct vec3 *normals; /* for the guard against pinches, or NULL */
+    struct net trial;     /* borrows the net's axes */
     struct footing *trial_feet;
     struct misfit trial_misfit;
     enum strak_status status;
     struct strak_error *error;
 };
 
-/* Sum over the points of (h - 1)^2, with half its gradient in `gradient`. */
-static double weight_spread(struct refinement *work, const lanes *control)
+/* The cost of the drift from the anchor and of the weights' spread, (h - 1)^2, both summed over the
+ * points. Half of its gradient is left in `gradient`. */
+static double restraints(struct refinement *work, const lanes *control)
 {
     const size_t count = net_count(&work->trial);
-    for (size_t j = 0; j < count; j++)
-        work->offset[j] = (lanes){0, 0, 0, control[j][WEIGHT] - 1};
-    strak_sums_multiply(&work->sums, &work->trial, (struct blend){.pull = 1}, work->offset,
+    const lanes factors = {work->tether, work->tether, work->tether, work->pull};
+    for (size_t j = 0; j < count; j++) {
+        work->offset[j] = control[j] - (work->anchor.control ? work->anchor.control : control)[j];
+        work->offset[j][WEIGHT] = control[j][WEIGHT] - 1;
+    }
+    strak_sums_multiply(&work->sums, &work->trial, (struct blend){.mass = 1}, work->offset,
                         work->gradient);
+    for (size_t j = 0; j < count; j++)
+        work->gradient[j] *= factors;
     return lanes_inner(work->offset, work->gradient, count);
 }
 
@@ -68,17 +85,27 @@ static enum strak_status linearise(struct refinement *work)
         return status;
     const double energy =
         strak_fitting_energy(fit, &work->sums, fit->net.control, work->offset, work->gradient);
-    work->bending = strak_fitting_bending(fit, fit->misfit.squares, energy);
-    work->descent.cost = fit->misfit.squares + work->bending * energy;
+    work->bending = strak_fitting_bending(fit, &work->sums, fit->misfit.squares, energy);
+    work->descent.cost = fit->misfit.squares + fit->misfit.trespass + work->bending * energy;
+    if (work->normals) {
+        const double factor = PINCH_FACTOR * work->bending;
+        work->descent.cost +=
+            factor * strak_pinch_add(&work->sums, &fit->net, factor, work->normals);
+    }
     for (size_t j = 0; j < count; j++)
         work->right[j] = work->sums.descent[j] - work->bending * work->gradient[j];
-    if (work->free_weights) {
-        work->pull = WEIGHT_PULL * work->bending * (energy + 1) / fit->misfit.weight;
-        work->descent.cost += work->pull * weight_spread(work, fit->net.control);
-        for (size_t j = 0; j < count; j++)
-            work->right[j] -= work->pull * work->gradient[j];
+    /* The fence adds to the mass matrix, by which both restraints are measured. */
+    const double weight =
+        fit->misfit.weight + fit->samples->fence.stiffness * (double)fit->misfit.count;
+    if (work->anchor.control)
+        work->tether = fit->misfit.squares / weight / square(COSTLY_DRIFT);
+    if (work->free_weights)
+        work->pull = WEIGHT_PULL * work->bending * (energy + 1) / weight;
+    work->descent.cost += restraints(work, fit->net.control);
+    for (size_t j = 0; j < count; j++)
+        work->right[j] -= work->gradient[j];
+    if (work->free_weights)
         hold_bound_weights(work);
-    }
     work->summed = true;
     return STRAK_OK;
 }
@@ -108,8 +135,9 @@ static double try_step(void *context, double damping)
         work->status = linearise(work);
     if (work->status != STRAK_OK)
         return INFINITY;
-    const struct blend blend = {greater(1 - damping, 0), damping, work->bending * (1 + damping),
-                                work->pull};
+    const struct blend blend = {greater(1 - damping, 0), damping + work->tether,
+                                work->bending * (1 + damping),
+                                work->free_weights ? work->pull - work->tether : 0};
     const enum strak_status status =
         strak_solver_step(&work->solver, &work->sums, blend, work->right, work->step, work->error);
     if (status != STRAK_OK) {
@@ -121,8 +149,10 @@ static double try_step(void *context, double damping)
         strak_samples_settle(fit->samples, &work->trial, !fit->request->fixed, work->trial_feet);
     const double energy =
         strak_fitting_energy(fit, &work->sums, work->trial.control, work->offset, work->gradient);
-    return work->trial_misfit.squares + work->bending * energy +
-           (work->free_weights ? work->pull * weight_spread(work, work->trial.control) : 0);
+    const double pinches = work->normals ? strak_pinch_cost(&work->trial, work->normals) : 0;
+    return work->trial_misfit.squares + work->trial_misfit.trespass +
+           work->bending * (energy + PINCH_FACTOR * pinches) +
+           restraints(work, work->trial.control);
 }
 
 static bool keep_step(void *context)
@@ -135,14 +165,24 @@ static bool keep_step(void *context)
     memcpy(fit->net.control, work->trial.control, net_count(&fit->net) * sizeof(lanes));
     fit->misfit = work->trial_misfit;
     work->summed = false;
-    return fit->misfit.max < 16 * DBL_EPSILON;
+    return fit->misfit.max <
+           (fit->samples->fence.stiffness > 0 ? fit->tolerance : 16 * DBL_EPSILON);
 }
 
 static enum rows rows_of(const struct fitting *fit, bool free_weights)
 {
-    if (fit->request->fixed)
+    if (fit->request->fixed || fit->request->method == FIT_LINEAR)
         return free_weights ? ROWS_RATIONAL : ROWS_PLAIN;
     return free_weights ? ROWS_RATIONAL_ORTHOGONAL : ROWS_ORTHOGONAL;
+}
+
+/* A pole is a pinch by design, and a base surface may have any. */
+static bool needs_guard(const struct fitting *fit)
+{
+    const struct axis *axis = fit->net.axis;
+    return !fit->request->fixed && fit->request->method == FIT_ORTHOGONAL && !fit->request->base &&
+           !axis[0].form.pole[0] && !axis[0].form.pole[1] && !axis[1].form.pole[0] &&
+           !axis[1].form.pole[1];
 }
 
 enum strak_status strak_fitting_descend(struct fitting *fit, struct patience patience,
@@ -158,7 +198,13 @@ enum strak_status strak_fitting_descend(struct fitting *fit, struct patience pat
                               .trial_feet = NEW_ARRAY(struct footing, fit->samples->count),
                               .error = error};
     work.status = strak_solver_init(&work.solver, &fit->net, rows_of(fit, free_weights), error);
-    if (!vectors || !work.trial_feet)
+    if (work.status == STRAK_OK && fit->anchor.control)
+        work.status = strak_net_copy(&fit->net, &work.anchor, error);
+    if (work.status == STRAK_OK && fit->anchor.control)
+        work.status = strak_net_transfer(&fit->anchor, &work.anchor, error);
+    if (needs_guard(fit))
+        work.normals = NEW_ARRAY(struct vec3, PINCH_NODES * net_cells(&fit->net));
+    if (!vectors || !work.trial_feet || (needs_guard(fit) && !work.normals))
         work.status = OUT_OF_MEMORY(error);
     if (work.status == STRAK_OK) {
         work.trial.control = vectors;
@@ -170,11 +216,13 @@ enum strak_status strak_fitting_descend(struct fitting *fit, struct patience pat
                                         patience.steps,     patience.least_gain, fit->damping,
                                         fit->misfit.squares};
         strak_descend(&work.descent);
-        fit->damping = clamp(work.descent.damping, 1e-8, 0.1);
+        fit->damping = clamp(3 * work.descent.damping, 1e-4, 0.1);
     }
     strak_solver_release(&work.solver);
     strak_sums_release(&work.sums);
     free(work.trial_feet);
+    free(work.normals);
+    strak_net_release(&work.anchor);
     free(vectors);
     return work.status;
 }

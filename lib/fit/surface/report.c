@@ -2,14 +2,11 @@
 
 #include "spline/key_numbers.h"
 
-static double weight_of(const struct surface_points *points, size_t i)
+static bool is_valid(const struct surface_row *row)
 {
-    return points->weights ? points->weights[i] : 1;
-}
-
-static bool is_finite(struct vec3 a)
-{
-    return fabs(a.x) + fabs(a.y) + fabs(a.z) < 1e150;
+    const struct vec3 a = row->point;
+    return fabs(a.x) + fabs(a.y) + fabs(a.z) + fabs(row->uv[0]) + fabs(row->uv[1]) < 1e150 &&
+           row->weight >= 0 && row->weight <= DBL_MAX;
 }
 
 /* The second corner is the furthest so far from the first; the third makes the largest triangle. */
@@ -32,31 +29,44 @@ static double triangle_height(const struct vec3 far[3])
     return vec3_length(vec3_cross(vec3_unit(vec3_sub(far[1], far[0])), vec3_sub(far[2], far[0])));
 }
 
-enum strak_status strak_extent_add(struct extent *extent, const struct surface_points *points,
-                                   struct strak_error *error)
+enum strak_status strak_extent_of(const struct surface_row *rows, size_t count,
+                                  struct extent *extent, struct strak_error *error)
 {
+    struct extent sum = extent_empty();
     bool is_wide = false;
-    for (size_t i = 0; i < points->count; i++) {
-        const struct vec3 point = points->points[i],
-                          uv = points->uv ? points->uv[i] : vec3(0, 0, 0);
-        const double weight = weight_of(points, i);
-        if (!is_finite(point) || !is_finite(uv) || !(weight >= 0 && isfinite(weight)))
+    for (const struct surface_row *row = rows; row < rows + count; row++) {
+        if (!is_valid(row))
             return FAIL(error, STRAK_BAD_INPUT,
-                        "point %zu has a number past 1e150, or a negative weight", i + 1);
-        if (weight == 0)
+                        "a point has a number past 1e150, or a negative weight");
+        if (row->weight == 0)
             continue;
-        if (extent->count++ == 0)
-            extent->far[0] = extent->far[1] = extent->far[2] = point;
-        box_include(&extent->space, point);
-        box_include(&extent->parameters, uv);
-        extent->heaviest = greater(extent->heaviest, weight);
+        if (sum.count++ == 0)
+            sum.far[0] = sum.far[1] = sum.far[2] = row->point;
+        box_include(&sum.space, row->point);
+        box_include(&sum.parameters, vec3(row->uv[0], row->uv[1], 0));
+        sum.heaviest = greater(sum.heaviest, row->weight);
         if (!is_wide) {
-            widen_triangle(extent->far, point);
-            is_wide = triangle_height(extent->far) >
-                      0.01 * box_diagonal(extent->space) + 1e-12 * box_reach(extent->space);
+            widen_triangle(sum.far, row->point);
+            is_wide = triangle_height(sum.far) >
+                      0.01 * box_diagonal(sum.space) + 1e-12 * box_reach(sum.space);
         }
     }
+    *extent = sum;
     return STRAK_OK;
+}
+
+void strak_extent_merge(struct extent *extent, const struct extent *other)
+{
+    if (extent->count == 0) {
+        *extent = *other;
+        return;
+    }
+    for (size_t k = 0; k < 3 && other->count > 0; k++)
+        widen_triangle(extent->far, other->far[k]);
+    extent->count += other->count;
+    extent->space = box_union(extent->space, other->space);
+    extent->parameters = box_union(extent->parameters, other->parameters);
+    extent->heaviest = greater(extent->heaviest, other->heaviest);
 }
 
 enum strak_status strak_extent_frame(const struct extent *extent, struct frame *frame,
@@ -75,19 +85,30 @@ enum strak_status strak_extent_frame(const struct extent *extent, struct frame *
     return STRAK_OK;
 }
 
-void strak_samples_fill(struct samples *samples, const struct surface_points *points,
+static void fill_sample(struct samples *samples, size_t place, const struct surface_row *rows,
+                        size_t i, const struct frame *frame, double heaviest)
+{
+    const double weight =
+        rows[i].weight == heaviest ? 1 : greater(rows[i].weight / heaviest, 1e-30);
+    samples->items[place] =
+        (struct sample){frame_enter(frame, rows[i].point), weight, 1, (uint32_t)i};
+    samples->feet[place] = (struct footing){.uv = {rows[i].uv[0], rows[i].uv[1]}};
+}
+
+void strak_samples_fill(struct samples *samples, const struct surface_row *rows, size_t count,
                         const struct frame *frame, double heaviest)
 {
-    samples->count = 0;
-    for (size_t i = 0; i < points->count; i++) {
-        if (weight_of(points, i) == 0)
-            continue;
-        const struct vec3 uv = points->uv ? points->uv[i] : vec3(0, 0, 0);
-        const double weight = points->weights ? greater(points->weights[i] / heaviest, 1e-30) : 1;
-        samples->items[samples->count] =
-            (struct sample){frame_enter(frame, points->points[i]), weight, 1, (uint32_t)i};
-        samples->feet[samples->count++] = (struct footing){.uv = {uv.x, uv.y}};
+    const struct frame local = *frame;
+    size_t weightless = 0;
+#pragma omp parallel for schedule(static) reduction(+ : weightless) if (count > 32768)
+    for (size_t i = 0; i < count; i++) {
+        fill_sample(samples, i, rows, i, &local, heaviest);
+        weightless += rows[i].weight == 0;
     }
+    samples->count = count - weightless;
+    for (size_t i = 0, place = 0; i < count && weightless > 0; i++)
+        if (rows[i].weight > 0)
+            fill_sample(samples, place++, rows, i, &local, heaviest);
 }
 
 enum strak_status strak_surface_result_label(struct surface_result *result,

@@ -9,7 +9,7 @@ struct extent {
     size_t count;
     struct box space, parameters;
     double heaviest;
-    struct vec3 far[3]; /* the first point, and two that span a wide triangle with it */
+    struct vec3 far[3]; /* three points that span a wide triangle, if any do */
 };
 
 static inline struct extent extent_empty(void)
@@ -18,15 +18,16 @@ static inline struct extent extent_empty(void)
 }
 
 /* Refuses what is not finite, and negative weights. */
-enum strak_status strak_extent_add(struct extent *extent, const struct surface_points *points,
-                                   struct strak_error *error);
+enum strak_status strak_extent_of(const struct surface_row *rows, size_t count,
+                                  struct extent *extent, struct strak_error *error);
+void strak_extent_merge(struct extent *extent, const struct extent *other);
 
 /* Refuses points that span no area. */
 enum strak_status strak_extent_frame(const struct extent *extent, struct frame *frame,
                                      struct strak_error *error);
 
 /* Fills samples that have room for the points, and sets their count. */
-void strak_samples_fill(struct samples *samples, const struct surface_points *points,
+void strak_samples_fill(struct samples *samples, const struct surface_row *rows, size_t count,
                         const struct frame *frame, double heaviest);
 
 /* Sets the surface's keys from the result's figures. */

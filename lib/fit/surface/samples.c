@@ -14,8 +14,8 @@ enum {
 enum strak_status strak_samples_init(struct samples *samples, size_t count,
                                      struct strak_error *error)
 {
-    *samples =
-        (struct samples){count, NEW_ARRAY(struct sample, count), NEW_ARRAY(struct footing, count)};
+    *samples = (struct samples){count, NEW_ARRAY(struct sample, count),
+                                .feet = NEW_ARRAY(struct footing, count)};
     if (samples->items && samples->feet)
         return STRAK_OK;
     strak_samples_release(samples);
@@ -31,6 +31,7 @@ void strak_samples_release(struct samples *samples)
 
 void strak_samples_confine(struct samples *samples, const struct axis_form form[2])
 {
+#pragma omp parallel for schedule(static) if (samples->count > 32768)
     for (size_t i = 0; i < samples->count; i++)
         for (size_t d = 0; d < 2; d++)
             samples->feet[i].uv[d] = axis_confine(&form[d], samples->feet[i].uv[d]);
@@ -53,43 +54,86 @@ static size_t sort_key(const struct axis_form form[2], const double uv[2])
 enum strak_status strak_samples_sort(struct samples *samples, const struct axis_form form[2],
                                      struct strak_error *error)
 {
-    struct samples sorted;
-    size_t *next = NEW_ARRAY(size_t, SORT_GRID * SORT_GRID + 1);
-    if (!next || strak_samples_init(&sorted, samples->count, error) != STRAK_OK) {
-        free(next);
-        return OUT_OF_MEMORY(error);
+    const size_t count = samples->count;
+    struct samples sorted = {0};
+    uint16_t *keys = NEW_ARRAY(uint16_t, count);
+    uint32_t *order = NEW_ARRAY(uint32_t, count),
+             *next = NEW_ARRAY(uint32_t, SORT_GRID * SORT_GRID + 1);
+    const bool allocated =
+        keys && order && next && strak_samples_init(&sorted, count, error) == STRAK_OK;
+    if (allocated) {
+#pragma omp parallel for schedule(static) if (count > 32768)
+        for (size_t i = 0; i < count; i++)
+            keys[i] = (uint16_t)sort_key(form, samples->feet[i].uv);
+        for (size_t i = 0; i < count; i++)
+            next[keys[i] + 1]++;
+        for (size_t key = 0; key < SORT_GRID * SORT_GRID; key++)
+            next[key + 1] += next[key];
+        for (size_t i = 0; i < count; i++)
+            order[next[keys[i]]++] = (uint32_t)i;
+#pragma omp parallel for schedule(static) if (count > 32768)
+        for (size_t i = 0; i < count; i++) {
+            sorted.items[i] = samples->items[order[i]];
+            sorted.feet[i] = samples->feet[order[i]];
+        }
+        strak_samples_release(samples);
+        *samples = sorted;
     }
-    for (size_t i = 0; i < samples->count; i++)
-        next[sort_key(form, samples->feet[i].uv) + 1]++;
-    for (size_t key = 0; key < SORT_GRID * SORT_GRID; key++)
-        next[key + 1] += next[key];
-    for (size_t i = 0; i < samples->count; i++) {
-        const size_t place = next[sort_key(form, samples->feet[i].uv)]++;
-        sorted.items[place] = samples->items[i];
-        sorted.feet[place] = samples->feet[i];
-    }
+    free(keys);
+    free(order);
     free(next);
-    strak_samples_release(samples);
-    *samples = sorted;
-    return STRAK_OK;
+    return allocated ? STRAK_OK : OUT_OF_MEMORY(error);
 }
 
-/* A random one of each run: a fixed stride would beat against the rows of a gridded scan. */
-enum strak_status strak_samples_thin(const struct samples *samples, size_t wanted,
-                                     struct samples *few, struct strak_error *error)
+static double room_to_sides(const struct net *net, const struct footing *foot)
+{
+    double room = 1;
+    for (size_t d = 0; d < 2; d++) {
+        const struct axis_form *form = &net->axis[d].form;
+        if (form->closure == CLOSURE_OPEN)
+            room = lesser(room, lesser(foot->uv[d] - form->start, form->end - foot->uv[d]) /
+                                    (form->end - form->start));
+    }
+    return room;
+}
+
+/* A random one of each run: a fixed stride would beat against the rows of a gridded scan. At a side
+ * it is the outermost, or the surface would draw back from the others. */
+enum strak_status strak_samples_thin(const struct samples *samples, const struct net *net,
+                                     size_t wanted, struct samples *few, struct strak_error *error)
 {
     const enum strak_status status =
         strak_samples_init(few, min_size(wanted, samples->count), error);
-    struct random random = {1};
+#pragma omp parallel for schedule(static)
     for (size_t k = 0; k < few->count; k++) {
         const size_t first = k * samples->count / few->count,
-                     run = (k + 1) * samples->count / few->count - first;
-        const size_t i = first + strak_random_below(&random, run);
-        few->items[k] = samples->items[i];
-        few->items[k].weight *= (double)run;
-        few->feet[k] = samples->feet[i];
+                     end = (k + 1) * samples->count / few->count;
+        size_t chosen = first + strak_random_below(&(struct random){k}, end - first);
+        double least = 0.002;
+        for (size_t i = first; i < end; i++)
+            if (room_to_sides(net, &samples->feet[i]) < least) {
+                least = room_to_sides(net, &samples->feet[i]);
+                chosen = i;
+            }
+        few->items[k] = samples->items[chosen];
+        few->items[k].weight *= (double)(end - first);
+        few->items[k].source = (uint32_t)chosen;
+        few->feet[k] = samples->feet[chosen];
     }
     return status;
+}
+
+void strak_samples_follow(struct samples *samples, const struct samples *few, const struct net *net)
+{
+#pragma omp parallel for schedule(static)
+    for (size_t k = 0; k < few->count; k++)
+        for (size_t d = 0; d < 2; d++) {
+            const double move = few->feet[k].uv[d] - samples->feet[few->items[k].source].uv[d];
+            const size_t end = (k + 1) * samples->count / few->count;
+            for (size_t i = k * samples->count / few->count; i < end; i++)
+                samples->feet[i].uv[d] =
+                    axis_confine(&net->axis[d].form, samples->feet[i].uv[d] + move);
+        }
 }
 
 /* The foot's spans are a guess, which may be for other knots. */
@@ -183,12 +227,14 @@ KERNEL struct misfit settle_run(const struct samples *samples, const struct net 
             foot.error = vec3_distance(sample->point, jet.point);
         }
         feet[i] = foot;
-        const double weight = sample->weight * sample->emphasis;
+        const double weight = sample->weight * sample->trust;
         if (weight == 0)
             continue;
         sum.count++;
         sum.squares += weight * square(foot.error);
         sum.weight += weight;
+        if (samples->fence.stiffness > 0 && foot.error > samples->fence.limit)
+            sum.trespass += samples->fence.stiffness * square(foot.error - samples->fence.limit);
         sum.plain_squares += square(foot.error);
         sum.max = greater(sum.max, foot.error);
     }

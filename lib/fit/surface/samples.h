@@ -9,7 +9,7 @@
 struct sample {
     struct vec3 point; /* normalised */
     double weight;     /* the user's */
-    float emphasis;    /* a factor on the weight: below 1 for an outlier, above for a miss */
+    float trust;       /* a factor on the weight, down to 0 for an outlier */
     uint32_t source;   /* its place in the input */
 };
 
@@ -19,17 +19,24 @@ struct footing {
     uint32_t span[2];
 };
 
+/* A further cost of stiffness * (error - limit)^2 on errors past the limit. Zeroed: none. */
+struct fence {
+    double limit, stiffness;
+};
+
 struct samples {
     size_t count;
     struct sample *items;
     struct footing *feet;
+    struct fence fence;
 };
 
 /* The errors of the samples that have any weight. */
 struct misfit {
     size_t count;
-    double squares, weight; /* sums with weight and emphasis */
-    double plain_squares;   /* with neither */
+    double squares, weight; /* sums with weight and trust */
+    double trespass;        /* the fence's cost */
+    double plain_squares;   /* without weights */
     double max;
 };
 
@@ -38,6 +45,7 @@ static inline void misfit_add(struct misfit *sum, struct misfit part)
     sum->count += part.count;
     sum->squares += part.squares;
     sum->weight += part.weight;
+    sum->trespass += part.trespass;
     sum->plain_squares += part.plain_squares;
     sum->max = greater(sum->max, part.max);
 }
@@ -53,8 +61,12 @@ enum strak_status strak_samples_sort(struct samples *samples, const struct axis_
                                      struct strak_error *error);
 
 /* About `wanted` of the sorted samples, evenly, with their weights raised to stand for all. */
-enum strak_status strak_samples_thin(const struct samples *samples, size_t wanted,
-                                     struct samples *few, struct strak_error *error);
+enum strak_status strak_samples_thin(const struct samples *samples, const struct net *net,
+                                     size_t wanted, struct samples *few, struct strak_error *error);
+
+/* Moves each foot as far as that of the one of `few` that stands for it has moved. */
+void strak_samples_follow(struct samples *samples, const struct samples *few,
+                          const struct net *net);
 
 /* Sets `feet` from the samples' own, which it may be. With `slide` each moves downhill to the
  * nearest point of the net; without, it keeps its parameters. */

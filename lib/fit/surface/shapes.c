@@ -63,8 +63,10 @@ bool strak_find_plane(const struct sketch *sketch, struct shape *shape)
 {
     const struct principal_axes axes = strak_principal_axes(sketch->points, sketch->count);
     const struct vec3 normal = vec3_scale(axes.axis[2], axes.axis[2].z < 0 ? -1 : 1);
-    *shape = (struct shape){
-        SHAPE_PLANE, local_frame(axes.centre, axes.axis[0], normal), {1, 1}, {false, false}};
+    *shape = (struct shape){SHAPE_PLANE,
+                            local_frame(axes.centre, axes.axis[0], normal),
+                            {1, 1},
+                            .closed = {false, false}};
     return true;
 }
 
@@ -104,6 +106,64 @@ static struct round_fit fit_round(const struct sketch *sketch, struct vec3 middl
     return fit;
 }
 
+/* Tilts the axis by a compass search. Only a round cylinder gains much by it; on any other, the
+ * normals know better. */
+static void refine_axis(const struct sketch *sketch, struct vec3 middle, struct vec3 *axis,
+                        struct round_fit *fit)
+{
+    const struct vec3 x = vec3_perpendicular(*axis), y = vec3_cross(*axis, x);
+    struct vec3 best_axis = *axis;
+    struct round_fit best = *fit;
+    double step = 0.01;
+    for (int round = 0; round < 60 && step > 0.1 * best.rms; round++) {
+        const double before = best.rms;
+        for (int way = 0; way < 4; way++) {
+            const struct vec3 tilted =
+                vec3_unit(vec3_add_scaled(best_axis, way % 2 ? step : -step, way < 2 ? x : y));
+            const struct round_fit trial = fit_round(sketch, middle, tilted);
+            if (trial.rms < best.rms) {
+                best = trial;
+                best_axis = tilted;
+            }
+        }
+        step /= best.rms < before ? 1 : 3;
+    }
+    if (best.rms < 0.5 * fit->rms) {
+        *fit = best;
+        *axis = best_axis;
+    }
+}
+
+/* A closed section that is far from round, such as a blade's, is squeezed until it is as wide as
+ * thick, so that its angles spread. */
+static bool close_flat_tube(const struct sketch *sketch, struct vec3 centre, struct vec3 axis,
+                            bool closed, struct shape *shape)
+{
+    const struct vec3 x = vec3_perpendicular(axis), y = vec3_cross(axis, x);
+    double xx = 0, xy = 0, yy = 0, middle;
+    for (size_t i = 0; i < sketch->count; i++) {
+        const struct vec3 offset = vec3_sub(sketch->points[i], centre);
+        xx += square(vec3_dot(offset, x));
+        xy += vec3_dot(offset, x) * vec3_dot(offset, y);
+        yy += square(vec3_dot(offset, y));
+    }
+    const double angle = atan2(2 * xy, xx - yy) / 2,
+                 wide = (xx + yy) / 2 + hypot((xx - yy) / 2, xy), thin = xx + yy - wide;
+    if (!(thin > 1e-6 * wide))
+        return false;
+    const struct vec3 along = vec3_add_scaled(vec3_scale(x, cos(angle)), sin(angle), y);
+    const struct transform squeezed = {
+        {along, vec3_scale(vec3_cross(axis, along), sqrt(thin / wide)), axis}, centre};
+    const struct shape tube = {SHAPE_CYLINDER,
+                               transform_inverse(&squeezed),
+                               {sqrt((xx + yy) / (double)sketch->count), 1},
+                               .closed = {true, false}};
+    if (!closed && !gap_is_narrow(sketch, widest_gap(sketch, &tube, 0, &middle), tube.radius[0]))
+        return false;
+    *shape = tube;
+    return true;
+}
+
 /* The axis is square to the normals; but a scan of rings far apart has normals along it. */
 bool strak_find_cylinder(const struct sketch *sketch, bool closed, struct shape *shape)
 {
@@ -123,9 +183,14 @@ bool strak_find_cylinder(const struct sketch *sketch, bool closed, struct shape 
     }
     if (!isfinite(best.rms))
         return false;
+    refine_axis(sketch, points.centre, &axis, &best);
+    if (best.rms > 0.2 * best.radius && close_flat_tube(sketch, points.centre, axis, closed, shape))
+        return true;
     const struct vec3 x = vec3_perpendicular(axis), y = vec3_cross(axis, x);
-    *shape = (struct shape){
-        SHAPE_CYLINDER, local_frame(best.centre, x, axis), {best.radius, 1}, {false, false}};
+    *shape = (struct shape){SHAPE_CYLINDER,
+                            local_frame(best.centre, x, axis),
+                            {best.radius, 1},
+                            .closed = {false, false}};
     double middle;
     const double gap = widest_gap(sketch, shape, 0, &middle);
     shape->closed[0] = closed || gap_is_narrow(sketch, gap, best.radius);
@@ -149,7 +214,12 @@ bool strak_find_sphere(const struct sketch *sketch, bool closed, struct shape *s
     *shape = (struct shape){closed ? SHAPE_GLOBE : SHAPE_CAP,
                             local_frame(fit.centre, axes.axis[1], axis),
                             {fit.radius, fit.radius},
-                            {closed, false}};
+                            .closed = {closed, false}};
+    for (size_t i = 0; i < sketch->count && closed; i++) {
+        const double north = strak_shape_coordinates(shape, sketch->points[i]).y;
+        if (M_PI / 2 * fit.radius - fabs(north) < lesser(2 * sketch->spacing, 0.4 * fit.radius))
+            shape->pole[north > 0] = true;
+    }
     return true;
 }
 
@@ -162,7 +232,7 @@ bool strak_find_ring(const struct sketch *sketch, bool closed, struct shape *sha
     *shape = (struct shape){SHAPE_RING,
                             local_frame(fit.centre, axes.axis[0], axes.axis[2]),
                             {fit.radius, sqrt(square(fit.rms) + axes.variance[2])},
-                            {true, true}};
+                            .closed = {true, true}};
     double middle;
     for (size_t axis = 0; axis < 2 && !closed; axis++)
         if (!gap_is_narrow(sketch, widest_gap(sketch, shape, axis, &middle), shape->radius[axis]))

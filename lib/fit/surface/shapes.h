@@ -16,9 +16,10 @@ enum shape_kind {
 /* Coordinates are lengths on the shape, and x cross y points outward (on a plane, upward). */
 struct shape {
     enum shape_kind kind;
-    struct transform to_local; /* rigid; z is the axis, or the normal */
+    struct transform to_local; /* z is the axis, or the normal */
     double radius[2];          /* that turn each angle into a length */
     bool closed[2];            /* that coordinate goes all the way round */
+    bool pole[2];              /* the points reach a globe's south, and north, pole */
 };
 
 /* Each is false if the sketch has no such shape at all. `closed` asks for a full turn whatever the

@@ -4,6 +4,9 @@
 
 static const struct patience QUICK = {6, 0.02}, THOROUGH = {30, 0.003}, EXHAUSTIVE = {300, 0.001};
 
+/* Of the cloud's size: errors that no criterion pays to go below. */
+static const double FINEST = 1e-7;
+
 enum {
     SMALL_NET = 64, /* control points on which many steps cost next to nothing */
     KNOT_ROUNDS = 4,
@@ -16,7 +19,7 @@ struct kept {
     struct net net;
     lanes *reference;
     struct footing *feet;
-    float *emphases;
+    float *trusts;
     struct misfit misfit;
 };
 
@@ -25,7 +28,7 @@ static void release_kept(struct kept *kept)
     strak_net_release(&kept->net);
     free(kept->reference);
     free(kept->feet);
-    free(kept->emphases);
+    free(kept->trusts);
     *kept = (struct kept){0};
 }
 
@@ -36,26 +39,27 @@ static enum strak_status keep(struct kept *kept, const struct fitting *fit,
     release_kept(kept);
     kept->misfit = fit->misfit;
     kept->feet = strak_duplicate(samples->feet, samples->count, sizeof *samples->feet);
-    kept->emphases = NEW_ARRAY(float, samples->count);
+    kept->trusts = NEW_ARRAY(float, samples->count);
     if (fit->reference)
         kept->reference = strak_duplicate(fit->reference, net_count(&fit->net), sizeof(lanes));
-    if (!kept->feet || !kept->emphases || (fit->reference && !kept->reference))
+    if (!kept->feet || !kept->trusts || (fit->reference && !kept->reference))
         return OUT_OF_MEMORY(error);
     for (size_t i = 0; i < samples->count; i++)
-        kept->emphases[i] = samples->items[i].emphasis;
+        kept->trusts[i] = samples->items[i].trust;
     return strak_net_copy(&fit->net, &kept->net, error);
 }
 
 /* Empties `kept`. */
 static void go_back(struct fitting *fit, struct kept *kept)
 {
-    strak_fitting_release(fit);
+    strak_net_release(&fit->net);
+    free(fit->reference);
     fit->net = kept->net;
     fit->reference = kept->reference;
     fit->misfit = kept->misfit;
     memcpy(fit->samples->feet, kept->feet, fit->samples->count * sizeof *kept->feet);
     for (size_t i = 0; i < fit->samples->count; i++)
-        fit->samples->items[i].emphasis = kept->emphases[i];
+        fit->samples->items[i].trust = kept->trusts[i];
     kept->net = (struct net){0};
     kept->reference = NULL;
     release_kept(kept);
@@ -73,16 +77,38 @@ static enum strak_status conclude(struct fitting *fit, struct kept *best, enum s
     return status;
 }
 
+/* Near an exact fit, some moves change the errors only to second order. Damping hides them, and
+ * points that they would push off the surface's sides forbid them. */
+static enum strak_status pursue_exactness(struct fitting *fit, struct strak_error *error)
+{
+    enum strak_status status =
+        fit->request->base ? STRAK_OK : strak_fitting_widen(fit, 0.01, error);
+    for (double before = INFINITY; status == STRAK_OK && fit->misfit.squares < before / 2;) {
+        before = fit->misfit.squares;
+        fit->damping = 1e-13;
+        status = strak_fitting_improve(fit, EXHAUSTIVE, error);
+    }
+    return status;
+}
+
 /* Weights can make a small net exact, but only after many steps. */
 static enum strak_status improve(struct fitting *fit, struct patience patience,
                                  struct strak_error *error)
 {
-    strak_progress(fit->request->observer, "fitting", -1);
-    if (fit->request->rational && net_count(&fit->net) <= SMALL_NET)
-        patience = patience.steps < THOROUGH.steps ? THOROUGH : EXHAUSTIVE;
-    if (fit->request->method == FIT_LINEAR)
-        patience.steps = fit->request->iterations;
-    return strak_fitting_improve(fit, patience, error);
+    const struct surface_request *request = fit->request;
+    const bool is_small = request->rational && net_count(&fit->net) <= SMALL_NET,
+               is_last = patience.steps == THOROUGH.steps;
+    strak_progress(request->observer, "fitting", -1);
+    if (request->method == FIT_LINEAR)
+        patience.steps = request->iterations;
+    else if (is_small)
+        patience = is_last ? EXHAUSTIVE : THOROUGH;
+    const enum strak_status status = strak_fitting_improve(fit, patience, error);
+    const bool is_near_exact = fit->misfit.max < 1e-5 && fit->misfit.max > 4 * fit->rounding;
+    return status == STRAK_OK && is_small && is_last && is_near_exact && !request->fixed &&
+                   request->method == FIT_ORTHOGONAL
+               ? pursue_exactness(fit, error)
+               : status;
 }
 
 static enum strak_status move_to(struct fitting *fit, const struct demand *demand,
@@ -129,15 +155,33 @@ static enum strak_status move_knots(struct fitting *fit, struct strak_error *err
     return conclude(fit, &best, status);
 }
 
-static enum strak_status fit_count(struct fitting *fit, struct strak_error *error)
+static bool is_one_solve(const struct surface_request *request)
 {
-    enum strak_status status = STRAK_OK;
-    if (!fit->request->uniform && net_cells(&fit->net) > 1)
+    return request->fixed && !request->rational && !request->robust &&
+           request->method != FIT_SCHOENBERG;
+}
+
+static enum strak_status start_fit(struct fitting *fit, struct strak_error *error)
+{
+    const struct surface_request *request = fit->request;
+    enum strak_status status = strak_fitting_linear(fit, error);
+    if (status == STRAK_OK && !request->fixed)
+        status = strak_net_copy(&fit->net, &fit->anchor, error);
+    if (status == STRAK_OK && request->rational && !request->robust)
+        status = strak_fitting_rational_start(fit, error);
+    if (status == STRAK_OK && !is_one_solve(request))
+        status = improve(fit, QUICK, error);
+    return status;
+}
+
+static enum strak_status fit_count(struct fitting *fit, struct patience patience,
+                                   struct strak_error *error)
+{
+    enum strak_status status = start_fit(fit, error);
+    if (status == STRAK_OK && !fit->request->uniform && net_cells(&fit->net) > 1)
         status = move_knots(fit, error);
-    if (status == STRAK_OK)
-        status = improve(fit, THOROUGH, error);
-    if (status == STRAK_OK && fit->tolerance > 0 && !within_tolerance(fit))
-        status = strak_fitting_press(fit, error);
+    if (status == STRAK_OK && fit->request->method == FIT_ORTHOGONAL && !is_one_solve(fit->request))
+        status = improve(fit, patience, error);
     return status;
 }
 
@@ -219,6 +263,9 @@ static enum strak_status grow_to_tolerance(struct fitting *fit, struct search *s
         if (status == STRAK_OK && (better || within_tolerance(fit)))
             status = keep(&search->best, fit, error);
         growth = better ? 1.04 : lesser(growth * growth * 1.03, 2);
+        for (size_t d = 0; d < 2 && growth > 1.2; d++) /* the blame may be wrong */
+            search->demand.total[d] =
+                greater(search->demand.total[d], (double)axis_spans(&fit->net.axis[d]) + 1);
         size_t spans[2];
         if (status != STRAK_OK || within_tolerance(fit) ||
             (!better && is_hopeless(fit, &search->demand)) ||
@@ -283,18 +330,18 @@ static double bic_of(const struct fitting *fit)
         (double)(axis_period(&fit->net.axis[0]) * axis_period(&fit->net.axis[1]));
     const double knots = (double)(axis_spans(&fit->net.axis[0]) + axis_spans(&fit->net.axis[1]));
     const double squares = greater(fit->misfit.squares / fit->misfit.weight * points,
-                                   observations * square(greater(1.2 * fit->rounding, 1e-9)));
+                                   observations * square(greater(1.2 * fit->rounding, FINEST)));
     return strak_criterion(CRITERION_BIC, squares, observations,
                            controls * (along_normals ? 1 : 3 + fit->request->rational) + knots);
 }
 
 /* Shares a growth of the net between its directions by the pattern that each leaves. */
-static void share_growth(struct demand *demand, const struct net *net, double growth)
+static void share_growth(struct demand *demand, const struct net *net, double growth, bool evenly)
 {
     const double doubt = 0.002 * demand->squares + DBL_MIN;
     const double ratio =
         (greater(demand->pattern[0], 0) + doubt) / (greater(demand->pattern[1], 0) + doubt);
-    const double lean = clamp(pow(ratio, 0.125), 1 / sqrt(growth), sqrt(growth));
+    const double lean = evenly ? 1 : clamp(pow(ratio, 0.125), 1 / sqrt(growth), sqrt(growth));
     demand->total[0] = (double)axis_spans(&net->axis[0]) * sqrt(growth) * lean;
     demand->total[1] = (double)axis_spans(&net->axis[1]) * sqrt(growth) / lean;
 }
@@ -312,13 +359,13 @@ static enum strak_status fit_criterion(struct fitting *fit, struct strak_error *
         if (status != STRAK_OK)
             break;
         strak_demand_for_squares(&demand, &fit->net);
-        share_growth(&demand, &fit->net, 1.6);
+        share_growth(&demand, &fit->net, 1.6, worse > 0);
         size_t spans[2];
         const bool has_pattern = demand.pattern[0] + demand.pattern[1] > 0.03 * demand.squares;
         const bool go_on = worse < (net_count(&fit->net) > 600 ? 1
                                     : has_pattern              ? 4
                                                                : 2) &&
-                           fit->misfit.max > 1e-9 &&
+                           fit->misfit.max > FINEST &&
                            grown_spans(&demand, &fit->net, 1.1, most, spans);
         if (go_on)
             status = move_to(fit, &demand, spans, error);
@@ -352,15 +399,15 @@ enum strak_status strak_fitting_run(struct fitting *fit, const struct axis_form 
         status = strak_fitting_adopt(fit, &net, error);
     else
         fit->net = net;
-    if (status == STRAK_OK)
-        status = strak_fitting_linear(fit, error);
-    if (status == STRAK_OK && request->rational && !request->robust)
-        status = strak_fitting_rational_start(fit, error);
-    if (status == STRAK_OK && (request->count[0] == 0 || !request->uniform))
-        status = improve(fit, QUICK, error);
     if (status != STRAK_OK)
         return status;
-    return request->count[0]    ? fit_count(fit, error)
-           : fit->tolerance > 0 ? fit_tolerance(fit, error)
-                                : fit_criterion(fit, error);
+    if (request->count[0]) {
+        status = strak_fitting_on_few(fit, fit_count, THOROUGH, error);
+        const bool misses = status == STRAK_OK && fit->tolerance > 0 && !within_tolerance(fit);
+        return misses ? strak_fitting_press(fit, error) : status;
+    }
+    status = start_fit(fit, error);
+    if (status != STRAK_OK)
+        return status;
+    return fit->tolerance > 0 ? fit_tolerance(fit, error) : fit_criterion(fit, error);
 }

@@ -81,6 +81,7 @@ static enum strak_status drop_strays(struct sketch *sketch, double *scratch,
 static void study_neighbourhoods(struct sketch *sketch, double *scratch)
 {
     double *gaps = scratch, *ratios = scratch + sketch->count;
+    size_t lines = 0;
     for (size_t i = 0; i < sketch->count; i++) {
         struct neighbour found[NEIGHBOURHOOD];
         struct vec3 near[NEIGHBOURHOOD];
@@ -92,10 +93,11 @@ static void study_neighbourhoods(struct sketch *sketch, double *scratch)
         sketch->normals[i] = axes.axis[2];
         sketch->radii[i] = sqrt(found[count - 1].squared_distance);
         gaps[i] = sqrt(found[min_size(2, count - 1)].squared_distance);
-        ratios[i] = axes.variance[1] > 0.05 * axes.variance[0]
-                        ? sqrt(greater(axes.variance[2], 0) / axes.variance[1])
-                        : 0;
+        const bool is_line = !(axes.variance[1] > 0.05 * axes.variance[0]);
+        ratios[i] = is_line ? 0 : sqrt(axes.variance[2] / axes.variance[1]);
+        lines += is_line;
     }
+    sketch->is_lines = 2 * lines > sketch->count;
     sketch->spacing = strak_select(gaps, sketch->count, sketch->count / 2);
     sketch->plumpness = strak_select(ratios, sketch->count, sketch->count / 2);
 }
@@ -174,6 +176,25 @@ static void span_points(const struct sketch *sketch, uint32_t *parents, double *
     }
 }
 
+/* Cuts the spanning tree's long links, and counts the points of each piece at its root. */
+static bool has_two_large_pieces(const struct sketch *sketch, const uint32_t *parents,
+                                 double *sizes)
+{
+    memset(sizes, 0, sketch->count * sizeof *sizes);
+    for (size_t i = 0; i < sketch->count; i++) {
+        size_t root = i;
+        for (size_t next; root != 0; root = next) {
+            next = parents[root * (LINKS + 1)];
+            if (vec3_distance(sketch->points[root], sketch->points[next]) >
+                1.5 * greater(sketch->radii[root], sketch->radii[next]))
+                break;
+        }
+        sizes[root]++;
+    }
+    sizes[place_of_largest(sizes, sketch->count)] = 0;
+    return sizes[place_of_largest(sizes, sketch->count)] > 0.2 * (double)sketch->count;
+}
+
 /* A point with fewer neighbours than LINKS names itself for the rest. */
 static void list_neighbours(const struct sketch *sketch, uint32_t *ends)
 {
@@ -197,6 +218,7 @@ enum strak_status strak_sketch_link(struct sketch *sketch, struct strak_error *e
     if (ends && links && first && gaps) {
         list_neighbours(sketch, ends);
         span_points(sketch, ends, gaps);
+        sketch->is_in_pieces = !sketch->is_lines && has_two_large_pieces(sketch, ends, gaps);
         for (size_t k = 0; k < total; k++) {
             first[k / (LINKS + 1) + 2]++;
             first[ends[k] + 2]++;

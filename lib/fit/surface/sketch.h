@@ -14,6 +14,7 @@ struct sketch {
     /* The median of a neighbourhood's thickness over its width: near 0 on a sheet and near 1 in a
      * solid. */
     double plumpness;
+    bool is_lines; /* most neighbourhoods lie along one scan line */
     struct point_tree tree;
 
     /* A larger, random sample, which reaches closer to the cloud's edges. */
@@ -23,6 +24,7 @@ struct sketch {
     /* Point i is joined to links[first_link[i]] up to the next point's. The graph is connected. */
     size_t *first_link;
     uint32_t *links;
+    bool is_in_pieces; /* but for one long link, the graph would be two large sheets */
 };
 
 /* Takes about `wanted` points, or all that differ; if `robust`, none that stand alone. */

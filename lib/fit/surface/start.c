@@ -13,16 +13,18 @@ static bool grid_lengths(const struct surface_points *points, const size_t grid[
     for (size_t i = 0; i < grid[d]; i++) {
         lengths[i + 1] = lengths[i];
         for (size_t j = 0; j < grid[1 - d] && (closed || i + 1 < grid[d]); j++)
-            lengths[i + 1] += vec3_distance(points->points[i * step + j * stride],
-                                            points->points[(i + 1) % grid[d] * step + j * stride]);
+            lengths[i + 1] +=
+                vec3_distance(points->rows[i * step + j * stride].point,
+                              points->rows[(i + 1) % grid[d] * step + j * stride].point);
     }
     return lengths[grid[d]] > 0;
 }
 
-static bool row_is_one_point(const struct vec3 *row, size_t count, size_t stride, double rounding)
+static bool row_is_one_point(const struct surface_row *row, size_t count, size_t stride,
+                             double rounding)
 {
     for (size_t j = 1; j < count; j++)
-        if (vec3_distance(row[j * stride], row[0]) > rounding)
+        if (vec3_distance(row[j * stride].point, row[0].point) > rounding)
             return false;
     return true;
 }
@@ -36,8 +38,9 @@ enum strak_status strak_start_from_grid(struct samples *samples,
     if (points->count % grid[0] != 0 || points->count / grid[0] != grid[1])
         return FAIL(error, STRAK_BAD_INPUT, "a grid of %zu by %zu does not hold the %zu points",
                     grid[0], grid[1], points->count);
-    const double rounding =
-        16 * DBL_EPSILON * box_reach(box_of_points(points->points, points->count));
+    double rounding = 0;
+    for (size_t i = 0; i < points->count; i++)
+        rounding = greater(rounding, 16 * DBL_EPSILON * vec3_length(points->rows[i].point));
     *start = (struct start){.origin = "the grid"};
     for (size_t d = 0; d < 2; d++) {
         double *lengths = NEW_ARRAY(double, grid[d] + 1);
@@ -55,9 +58,9 @@ enum strak_status strak_start_from_grid(struct samples *samples,
                         d == ALONG_U ? "columns" : "rows");
         start->form[d] = unit_form(request->closed[d]);
         for (size_t end = 0; end < 2 && !request->closed[d]; end++)
-            start->form[d].pole[end] = row_is_one_point(
-                points->points + end * (grid[d] - 1) * (d == ALONG_U ? 1 : grid[0]), grid[1 - d],
-                d == ALONG_U ? grid[0] : 1, rounding);
+            start->form[d].pole[end] =
+                row_is_one_point(points->rows + end * (grid[d] - 1) * (d == ALONG_U ? 1 : grid[0]),
+                                 grid[1 - d], d == ALONG_U ? grid[0] : 1, rounding);
     }
     return STRAK_OK;
 }
@@ -107,8 +110,8 @@ static enum strak_status project_samples(struct samples *samples,
         return status;
 #pragma omp parallel for schedule(dynamic, 256) if (samples->count > 2048)
     for (size_t i = 0; i < samples->count; i++) {
-        const struct nearest foot =
-            strak_nearest_point(search, points->points[samples->items[i].source], INFINITY, NULL);
+        const struct nearest foot = strak_nearest_point(
+            search, points->rows[samples->items[i].source].point, INFINITY, NULL);
         samples->feet[i] = (struct footing){.uv = {foot.u, foot.v}};
     }
     strak_nearest_free(search);
@@ -122,15 +125,15 @@ enum strak_status strak_start_from_base(struct samples *samples,
 {
     *start = (struct start){.origin = "the base surface"};
     struct box range = box_empty();
-    for (size_t i = 0; i < samples->count && points->uv; i++)
-        box_include(&range, points->uv[samples->items[i].source]);
+    for (size_t i = 0; i < samples->count; i++)
+        box_include(&range, vec3(samples->feet[i].uv[0], samples->feet[i].uv[1], 0));
     for (size_t d = 0; d < 2; d++) {
         struct axis_form *form = &start->form[d];
         *form = strak_form_of_surface(request->base, d == 0 ? ALONG_U : ALONG_V);
         if (request->closed[d] && form->closure == CLOSURE_OPEN)
             return FAIL(error, STRAK_BAD_OPTION, "the base surface is not closed in %c", "uv"[d]);
-        if (points->uv && check_range(range, d, form, error) != STRAK_OK)
+        if (points->has_uv && check_range(range, d, form, error) != STRAK_OK)
             return STRAK_BAD_INPUT;
     }
-    return points->uv ? STRAK_OK : project_samples(samples, points, request, error);
+    return points->has_uv ? STRAK_OK : project_samples(samples, points, request, error);
 }

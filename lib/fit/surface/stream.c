@@ -1,15 +1,40 @@
-/* The linear fit on known knots, from points that pass through in blocks. */
+/* The linear fit on known knots, from points that pass through in blocks. Each thread takes a block
+ * of its own, and the blocks' sums are added in order. */
 #include "base/memory.h"
 #include "fit/surface/report.h"
 #include "fit/surface/start.h"
 
+enum {
+    FEWEST_ROWS = 1 << 13, /* in a block, */
+    MOST_ROWS = 1 << 18,
+    ROWS_PER_CELL = 12, /* so that adding its sums costs less than making them */
+    MOST_WORKERS = 8
+};
+
+enum task {
+    SURVEY,
+    SUM,
+    MEASURE
+};
+
+struct worker {
+    struct surface_row *rows;
+    struct samples samples;
+    struct extent extent;
+    struct misfit misfit;
+    struct sums sums;
+    struct strak_error error;
+};
+
 struct stream {
     const struct surface_source *source;
+    size_t block_rows, blocks, worker_count;
+    struct worker workers[MOST_WORKERS];
     struct extent extent;
     struct frame frame;
-    struct samples samples;
-    size_t capacity;
+    struct axis_form form[2];
     struct fitting fit;
+    struct sums sums;
 };
 
 bool strak_surface_request_streams(const struct surface_request *request)
@@ -20,88 +45,134 @@ bool strak_surface_request_streams(const struct surface_request *request)
            !request->wants_feet;
 }
 
-static enum strak_status survey(struct stream *stream, struct strak_error *error)
+static enum strak_status work_on(const struct stream *stream, enum task task, size_t block,
+                                 struct worker *worker)
 {
-    for (size_t index = 0;; index++) {
-        struct surface_points points;
-        enum strak_status status =
-            stream->source->block(stream->source->context, index, &points, error);
-        if (status == STRAK_OK)
-            status = strak_extent_add(&stream->extent, &points, error);
-        if (status != STRAK_OK || points.count == 0)
-            return status;
-        stream->capacity = max_size(stream->capacity, points.count);
-    }
+    const struct surface_source *source = stream->source;
+    const struct net *net = &stream->fit.net;
+    const size_t first = block * stream->block_rows,
+                 count = min_size(stream->block_rows, source->count - first);
+    const enum strak_status status =
+        source->read(source->context, first, count, worker->rows, &worker->error);
+    if (status != STRAK_OK)
+        return status;
+    if (task == SURVEY)
+        return strak_extent_of(worker->rows, count, &worker->extent, &worker->error);
+    strak_samples_fill(&worker->samples, worker->rows, count, &stream->frame,
+                       stream->extent.heaviest);
+    strak_samples_confine(&worker->samples, stream->form);
+    worker->misfit = strak_samples_settle(&worker->samples, net, false, worker->samples.feet);
+    return task == SUM ? strak_sums_add(&worker->sums, net, &worker->samples, &worker->error)
+                       : STRAK_OK;
 }
 
-/* Measures the net against all points, and adds their rows if there are sums. */
-static enum strak_status pass(struct stream *stream, struct sums *sums, struct strak_error *error)
+static void collect(struct stream *stream, enum task task, struct worker *worker)
 {
-    struct fitting *fit = &stream->fit;
-    struct samples *samples = &stream->samples;
-    fit->misfit = (struct misfit){0};
-    for (size_t index = 0, passed = 0;; index++) {
-        struct surface_points points;
-        enum strak_status status =
-            stream->source->block(stream->source->context, index, &points, error);
-        if (status != STRAK_OK || points.count == 0)
-            return status;
-        strak_samples_fill(samples, &points, &stream->frame, stream->extent.heaviest);
-        strak_samples_confine(samples,
-                              (struct axis_form[]){fit->net.axis[0].form, fit->net.axis[1].form});
-        misfit_add(&fit->misfit, strak_samples_settle(samples, &fit->net, false, samples->feet));
-        if (sums && (status = strak_sums_add(sums, &fit->net, samples, error)) != STRAK_OK)
-            return status;
-        passed += points.count;
-        strak_progress(fit->request->observer, sums ? "summing" : "measuring",
-                       lesser((double)passed / (double)stream->extent.count, 1));
+    if (task == SURVEY)
+        strak_extent_merge(&stream->extent, &worker->extent);
+    else
+        misfit_add(&stream->fit.misfit, worker->misfit);
+    if (task == SUM)
+        strak_sums_move(&stream->sums, &worker->sums, &stream->fit.net);
+}
+
+static enum strak_status pass(struct stream *stream, enum task task, struct strak_error *error)
+{
+    static const char *const stages[] = {"surveying", "summing", "measuring"};
+    const size_t round = 16 * MOST_WORKERS;
+    enum strak_status status = STRAK_OK;
+    stream->fit.misfit = (struct misfit){0};
+    for (size_t first = 0; first < stream->blocks && status == STRAK_OK; first += round) {
+        strak_progress(stream->fit.request->observer, stages[task],
+                       (double)first / (double)stream->blocks);
+#pragma omp parallel for ordered schedule(dynamic) num_threads(stream->worker_count)
+        for (size_t block = first; block < min_size(first + round, stream->blocks); block++) {
+            struct worker *worker = &stream->workers[thread_number()];
+            const enum strak_status outcome = work_on(stream, task, block, worker);
+#pragma omp ordered
+            if (outcome == STRAK_OK)
+                collect(stream, task, worker);
+            else if (status == STRAK_OK)
+                status = FAIL(error, outcome, "%s", worker->error.message);
+        }
     }
+    return status;
+}
+
+static enum strak_status hire_workers(struct stream *stream, size_t cells,
+                                      struct strak_error *error)
+{
+    const size_t count = max_size(stream->source->count, 1);
+    stream->block_rows =
+        min_size(min_size(max_size(ROWS_PER_CELL * cells, FEWEST_ROWS), MOST_ROWS), count);
+    stream->blocks = (stream->source->count + stream->block_rows - 1) / stream->block_rows;
+    stream->worker_count =
+        min_size(min_size(thread_count(), MOST_WORKERS), max_size(stream->blocks, 1));
+    enum strak_status status = STRAK_OK;
+    for (size_t k = 0; k < stream->worker_count && status == STRAK_OK; k++) {
+        struct worker *worker = &stream->workers[k];
+        status = strak_samples_init(&worker->samples, stream->block_rows, error);
+        if (!(worker->rows = NEW_ARRAY(struct surface_row, stream->block_rows)))
+            status = OUT_OF_MEMORY(error);
+    }
+    return status;
 }
 
 static enum strak_status solve(struct stream *stream, struct strak_error *error)
 {
     struct fitting *fit = &stream->fit;
     enum strak_status status = STRAK_OK;
+    for (size_t k = 0; k < stream->worker_count && status == STRAK_OK; k++)
+        status = strak_sums_init(&stream->workers[k].sums, &fit->net, ROWS_PLAIN, error);
     double before = INFINITY;
     for (int round = 0; round < 2 && status == STRAK_OK && needs_second_solve(before, fit);
          round++) {
-        struct sums sums;
-        status = strak_sums_init(&sums, &fit->net, ROWS_PLAIN, error);
+        strak_sums_release(&stream->sums);
+        status = strak_sums_init(&stream->sums, &fit->net, ROWS_PLAIN, error);
         if (status == STRAK_OK)
-            status = pass(stream, &sums, error);
+            status = pass(stream, SUM, error);
         before = fit->misfit.squares;
         if (status == STRAK_OK)
-            status = strak_fitting_solve(fit, &sums, error);
-        strak_sums_release(&sums);
+            status = strak_fitting_solve(fit, &stream->sums, error);
         if (status == STRAK_OK)
-            status = pass(stream, NULL, error);
+            status = pass(stream, MEASURE, error);
     }
     return status;
+}
+
+static enum strak_status prepare(struct stream *stream, struct surface_result *result,
+                                 struct strak_error *error)
+{
+    const struct surface_request *request = stream->fit.request;
+    const size_t spans[2] = {request->count[0] - request->degree[0],
+                             request->count[1] - request->degree[1]};
+    struct start start;
+    enum strak_status status = hire_workers(stream, spans[0] * spans[1], error);
+    if (status == STRAK_OK)
+        status = pass(stream, SURVEY, error);
+    if (status == STRAK_OK)
+        status = strak_extent_frame(&stream->extent, &stream->frame, error);
+    if (status == STRAK_OK)
+        status = strak_start_from_range(stream->extent.parameters, request, &start, error);
+    if (status != STRAK_OK)
+        return status;
+    result->origin = start.origin;
+    for (size_t d = 0; d < 2; d++) {
+        stream->form[d] = start.form[d];
+        stream->form[d].degree = request->degree[d];
+    }
+    return strak_net_init(&stream->fit.net, stream->form, NULL, spans, error);
 }
 
 enum strak_status strak_fit_surface_stream(const struct surface_source *source,
                                            const struct surface_request *request,
                                            struct surface_result *result, struct strak_error *error)
 {
-    struct stream stream = {source, extent_empty(), .fit = fitting_of(request, NULL)};
-    struct start start = {0};
+    struct stream stream = {source, .extent = extent_empty(), .fit = fitting_of(request, NULL)};
     *result = (struct surface_result){0};
     enum strak_status status = strak_surface_request_check(request, error);
     if (status == STRAK_OK)
-        status = survey(&stream, error);
-    if (status == STRAK_OK)
-        status = strak_extent_frame(&stream.extent, &stream.frame, error);
-    if (status == STRAK_OK)
-        status = strak_start_from_range(stream.extent.parameters, request, &start, error);
-    size_t spans[2];
-    for (size_t d = 0; d < 2; d++) {
-        start.form[d].degree = request->degree[d];
-        spans[d] = request->count[d] - request->degree[d];
-    }
-    if (status == STRAK_OK)
-        status = strak_net_init(&stream.fit.net, start.form, NULL, spans, error);
-    if (status == STRAK_OK)
-        status = strak_samples_init(&stream.samples, stream.capacity, error);
+        status = prepare(&stream, result, error);
     if (status == STRAK_OK)
         status = solve(&stream, error);
     if (status == STRAK_OK)
@@ -111,10 +182,14 @@ enum strak_status strak_fit_surface_stream(const struct surface_source *source,
         result->used = misfit->count;
         result->max = misfit->max * stream.frame.size;
         result->rms = sqrt(misfit->plain_squares / (double)misfit->count) * stream.frame.size;
-        result->origin = start.origin;
-        status = strak_surface_result_label(result, start.form, error);
+        status = strak_surface_result_label(result, stream.form, error);
     }
-    strak_samples_release(&stream.samples);
+    for (size_t k = 0; k < stream.worker_count; k++) {
+        free(stream.workers[k].rows);
+        strak_samples_release(&stream.workers[k].samples);
+        strak_sums_release(&stream.workers[k].sums);
+    }
+    strak_sums_release(&stream.sums);
     strak_fitting_release(&stream.fit);
     return status == STRAK_OK ? strak_surface_result_judge(result, request, error) : status;
 }

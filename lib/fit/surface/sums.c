@@ -5,11 +5,14 @@
 
 enum {
     RUN = 1024,              /* samples of one cell that are summed on their own */
-    BATCH_NUMBERS = 1 << 17, /* of the runs' sums that wait to be added in order */
+    BATCH_NUMBERS = 1 << 18, /* of the runs' sums that wait to be added in order */
     GROUP = 4,               /* samples that go into a run's sums together */
     MOST_PAIRS = MAX_FIT_ORDER * (MAX_FIT_ORDER + 1) / 2,
     MOST_PAIR_LANES = (MOST_PAIRS + 3) / 4
 };
+
+/* A point this near to the fence is held a little, so that a step does not throw it over. */
+static const double NEAR_FENCE = 0.85;
 
 struct run {
     size_t cell, first, count;
@@ -101,12 +104,17 @@ KERNEL struct vec3 apply(const struct vec3 m[3], struct vec3 a)
 }
 
 /* With X = H / h, dX = A dH for A = (I, -X) / h. Then G = A' M A, and the right side is A' M r. */
-KERNEL void set_distance_term(const struct net *net, enum rows rows, const struct sample *sample,
-                              const struct footing *foot, const struct net_jet *jet,
-                              struct term *term)
+KERNEL void set_distance_term(const struct net *net, enum rows rows, struct fence fence,
+                              const struct sample *sample, const struct footing *foot,
+                              const struct net_jet *jet, struct term *term)
 {
     const double inverse = net->rational ? 1 / jet->weight : 1;
-    const double factor = sample->weight * sample->emphasis * inverse, mass = factor * inverse;
+    double factor = sample->weight * sample->trust * inverse, mass = factor * inverse;
+    if (fence.stiffness > 0 && foot->error > NEAR_FENCE * fence.limit && factor > 0) {
+        const double past = 1 - fence.limit / foot->error;
+        factor += fence.stiffness * greater(past, 0) * inverse;
+        mass += fence.stiffness * (past > 0 ? 1 : 0.1) * square(inverse);
+    }
     struct vec3 residual = vec3_sub(sample->point, jet->point);
     struct vec3 m[3] = {{1, 0, 0}, {0, 1, 0}, {0, 0, 1}};
     if (rows == ROWS_ORTHOGONAL || rows == ROWS_RATIONAL_ORTHOGONAL) {
@@ -127,7 +135,7 @@ KERNEL void set_distance_term(const struct net *net, enum rows rows, const struc
 /* G = I - q q' for the unit vector q along (P, 1). The right side is that of fitting h = 1. */
 KERNEL void set_homogeneous_term(const struct sample *sample, struct term *term)
 {
-    const double weight = sample->weight * sample->emphasis;
+    const double weight = sample->weight * sample->trust;
     const double line[4] = {sample->point.x, sample->point.y, sample->point.z, 1};
     const double squared = 1 + vec3_squared(sample->point);
     term->parts[PART_MASS] = weight;
@@ -200,7 +208,7 @@ KERNEL void sum_samples(const struct net *net, size_t p, size_t q, enum rows row
             if (rows == ROWS_HOMOGENEOUS)
                 set_homogeneous_term(sample, &terms[k]);
             else
-                set_distance_term(net, rows, sample, foot, &jet, &terms[k]);
+                set_distance_term(net, rows, samples->fence, sample, foot, &jet, &terms[k]);
             set_pairs(jet.values[0], p, terms[k].pairs_u);
             set_pairs(jet.values[1], q, (double *)terms[k].pairs_v);
             sums[0][0] += sample->weight;
@@ -302,45 +310,88 @@ enum strak_status strak_sums_add(struct sums *sums, const struct net *net,
     return status;
 }
 
-KERNEL void add_product(const struct sums *sums, struct blend blend, size_t pair, const lanes *x,
-                        lanes *sum)
+static void move_numbers(double *restrict to, double *restrict from, size_t count)
 {
-    const double *entry = sums->entries + pair * sums->parts, *g = entry + PART_COUPLED;
-    const double mass = entry[PART_MASS];
-    *sum += (blend.mass * mass + blend.bending * sums->bending[pair] +
-             (lanes){0, 0, 0, blend.pull * mass}) *
-            *x;
-    if (blend.data == 0)
-        return;
-    const lanes y = blend.data * *x;
-    if (sums->rows == ROWS_PLAIN)
-        *sum += mass * y;
-    else if (sums->rows == ROWS_ORTHOGONAL)
-        *sum += y[0] * (lanes){g[0], g[1], g[3], 0} + y[1] * (lanes){g[1], g[2], g[4], 0} +
-                y[2] * (lanes){g[3], g[4], g[5], 0};
-    else
-        *sum += y[0] * (lanes){g[0], g[1], g[3], g[6]} + y[1] * (lanes){g[1], g[2], g[4], g[7]} +
-                y[2] * (lanes){g[3], g[4], g[5], g[8]} + y[3] * (lanes){g[6], g[7], g[8], g[9]};
-}
-
-VECTORISED static void multiply_row(const struct sums *sums, const struct net *net,
-                                    struct blend blend, size_t c, const lanes *x, lanes *product)
-{
-    const struct basis *u = &net->axis[0].basis, *v = &net->axis[1].basis;
-    for (size_t a = 0; a < u->count; a++) {
-        lanes sum = {0};
-        for (size_t d = c - min_size(c, v->degree); d < min_size(c + v->degree + 1, v->count); d++)
-            for (size_t b = a - min_size(a, u->degree); b < min_size(a + u->degree + 1, u->count);
-                 b++)
-                add_product(sums, blend, pair_index(net, a, b, c, d), &x[d * u->count + b], &sum);
-        product[c * u->count + a] = sum;
+    for (size_t k = 0; k < count; k++) {
+        to[k] += from[k];
+        from[k] = 0;
     }
 }
 
-void strak_sums_multiply(const struct sums *sums, const struct net *net, struct blend blend,
-                         const lanes *x, lanes *product)
+void strak_sums_move(struct sums *sums, struct sums *part, const struct net *net)
 {
-#pragma omp parallel for schedule(dynamic, 4) if (net_count(net) > 2000)
-    for (size_t c = 0; c < net->axis[1].basis.count; c++)
-        multiply_row(sums, net, blend, c, x, product);
+    move_numbers(sums->entries, part->entries, pair_count(net) * sums->parts);
+    move_numbers((double *)sums->descent, (double *)part->descent, LANES * net_count(net));
+    move_numbers(sums->cell_weight, part->cell_weight, net_cells(net));
+}
+
+/* The columns of an entry's block. */
+KERNEL void blend_entry(const struct sums *sums, struct blend blend, size_t pair, size_t coupling,
+                        lanes block[LANES])
+{
+    const double *entry = sums->entries + pair * sums->parts, *g = entry + PART_COUPLED;
+    const double mass = entry[PART_MASS];
+    const double scalar =
+        (blend.mass + (coupling ? 0 : blend.data)) * mass + blend.bending * sums->bending[pair];
+    if (coupling == 0) {
+        block[0] = scalar + (lanes){0, 0, 0, blend.pull * mass};
+        return;
+    }
+    const bool whole = coupling == LANES;
+    block[0] = blend.data * (lanes){g[0], g[1], g[3], whole ? g[6] : 0} + (lanes){scalar, 0, 0, 0};
+    block[1] = blend.data * (lanes){g[1], g[2], g[4], whole ? g[7] : 0} + (lanes){0, scalar, 0, 0};
+    block[2] = blend.data * (lanes){g[3], g[4], g[5], whole ? g[8] : 0} + (lanes){0, 0, scalar, 0};
+    if (whole)
+        block[3] = blend.data * (lanes){g[6], g[7], g[8], g[9]} +
+                   (lanes){0, 0, 0, scalar + blend.pull * mass};
+}
+
+KERNEL void add_product(const lanes block[LANES], size_t coupling, const lanes *x, lanes *sum)
+{
+    if (coupling == 0)
+        *sum += block[0] * *x;
+    else
+        *sum += (block[0] * (*x)[0] + block[1] * (*x)[1]) + block[2] * (*x)[2];
+    if (coupling == LANES)
+        *sum += block[WEIGHT] * (*x)[WEIGHT];
+}
+
+/* Each entry serves up to four blocks of the matrix. */
+KERNEL void multiply_entries(const struct sums *sums, const struct net *net, struct blend blend,
+                             size_t coupling, const lanes *restrict x, lanes *restrict product)
+{
+    const struct basis *u = &net->axis[0].basis, *v = &net->axis[1].basis;
+    for (size_t c = 0; c < v->count; c++)
+        for (size_t a = 0; a < u->count; a++) {
+            const size_t corner = c * u->count + a;
+            lanes sum = {0};
+            for (size_t up = 0; up <= min_size(v->degree, v->count - 1 - c); up++) {
+                const size_t first = pair_index(net, a, a, c, c + up),
+                             above = corner + up * u->count;
+                for (size_t on = 0; on <= min_size(u->degree, u->count - 1 - a); on++) {
+                    lanes block[LANES];
+                    blend_entry(sums, blend, first + on, coupling, block);
+                    add_product(block, coupling, &x[above + on], &sum);
+                    if (up + on > 0)
+                        add_product(block, coupling, &x[corner], &product[above + on]);
+                    if (up > 0 && on > 0) {
+                        add_product(block, coupling, &x[corner + on], &product[above]);
+                        add_product(block, coupling, &x[above], &product[corner + on]);
+                    }
+                }
+            }
+            product[corner] += sum;
+        }
+}
+
+VECTORISED void strak_sums_multiply(const struct sums *sums, const struct net *net,
+                                    struct blend blend, const lanes *x, lanes *product)
+{
+    memset(product, 0, net_count(net) * sizeof *product);
+    if (blend.data == 0 || sums->rows == ROWS_PLAIN)
+        multiply_entries(sums, net, blend, 0, x, product);
+    else if (sums->rows == ROWS_ORTHOGONAL)
+        multiply_entries(sums, net, blend, 3, x, product);
+    else
+        multiply_entries(sums, net, blend, LANES, x, product);
 }

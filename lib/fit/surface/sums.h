@@ -63,6 +63,9 @@ void strak_sums_release(struct sums *sums);
 enum strak_status strak_sums_add(struct sums *sums, const struct net *net,
                                  const struct samples *samples, struct strak_error *error);
 
+/* Adds `part` to the sums, and empties it. */
+void strak_sums_move(struct sums *sums, struct sums *part, const struct net *net);
+
 /* Sets the matrix of the integral of |Xuu|^2 + 2 |Xuv|^2 + |Xvv|^2, with u and v scaled to
  * lengths. To that it adds `tension` times |Xu|^2 + |Xv|^2. Cells with no points count more. */
 enum strak_status strak_sums_set_bending(struct sums *sums, const struct net *net, double tension,

@@ -1,0 +1,167 @@
+/* Fits of random clouds at every scale, checked against the global search for the nearest point. */
+#include "base/memory.h"
+#include "base/transform.h"
+#include "fit/surface_fit.h"
+#include "io/spline_check.h"
+#include "query/nearest.h"
+#include "support/test.h"
+#include "trim/outline.h"
+
+#ifndef ROUNDS
+#define ROUNDS 24
+#endif
+
+enum {
+    MOST_POINTS = 1500
+};
+
+struct cloud {
+    size_t count;
+    struct surface_row rows[MOST_POINTS];
+    double scale, noise;
+};
+
+static bool chance(struct random *random, double share)
+{
+    return strak_random_uniform(random) < share;
+}
+
+static struct vec3 random_vector(struct random *random)
+{
+    const double x = strak_random_normal(random), y = strak_random_normal(random);
+    return vec3(x, y, strak_random_normal(random));
+}
+
+/* Each is about 1 across. `bend` is from 0 to 1. */
+static struct vec3 shape_point(size_t shape, double s, double t, double bend)
+{
+    const double turn = 2 * M_PI * s, height = 1 - (0.3 + 1.7 * bend) * t;
+    switch (shape) {
+    case 0:
+        return vec3(s, (0.02 + bend) * t, 0);
+    case 1:
+        return vec3(s, 0.7 * t, 0.3 * bend * sin(5 * s) * cos(4 * t));
+    case 2:
+        return vec3(0.3 * cos(turn), (0.1 + 0.2 * bend) * sin(turn), t);
+    case 3:
+        return vec3_scale(vec3(sqrt(1 - square(height)) * cos(turn),
+                               sqrt(1 - square(height)) * sin(turn), height),
+                          0.5);
+    case 4:
+        return vec3((0.2 + 0.3 * s) * cos(8 * bend * s), (0.2 + 0.3 * s) * sin(8 * bend * s),
+                    t / 2);
+    default:
+        return vec3(s, t, bend * fabs(s - 0.4));
+    }
+}
+
+static void make_cloud(struct random *random, struct cloud *cloud)
+{
+    const size_t shape = strak_random_below(random, 6);
+    const double bend = strak_random_uniform(random), bunching = chance(random, 0.3) ? 3 : 1;
+    const bool has_hole = chance(random, 0.3), in_lines = chance(random, 0.15);
+    cloud->count = (size_t)(3 * pow(MOST_POINTS / 3, sqrt(strak_random_uniform(random))));
+    cloud->scale = pow(10, strak_random_between(random, -9, 9));
+    cloud->noise = chance(random, 0.3) ? 0 : pow(10, strak_random_between(random, -6, -2.5));
+    const struct vec3 x = vec3_unit(random_vector(random)), y = vec3_perpendicular(x);
+    const struct transform place = {
+        {x, y, vec3_cross(x, y)}, vec3_scale(random_vector(random), chance(random, 0.5) ? 1e6 : 1)};
+    for (size_t i = 0; i < cloud->count;) {
+        const double s = pow(strak_random_uniform(random), bunching),
+                     t = in_lines ? (double)(i % 9) / 8 : strak_random_uniform(random);
+        if (has_hole && hypot(s - 0.5, t - 0.5) < 0.2 && i > 9)
+            continue;
+        const struct vec3 point =
+            vec3_add_scaled(shape_point(shape, s, t, bend), cloud->noise, random_vector(random));
+        cloud->rows[i] = (struct surface_row){
+            vec3_scale(transform_point(&place, point), cloud->scale), {s, t}, 1};
+        if (i > 9 && chance(random, 0.02))
+            cloud->rows[i] = cloud->rows[i - 1];
+        i++;
+    }
+}
+
+static struct surface_request make_request(struct random *random, const struct cloud *cloud)
+{
+    struct surface_request request = strak_surface_request_default();
+    request.max_count = 400;
+    for (size_t d = 0; d < 2 && chance(random, 0.4); d++)
+        request.degree[d] = 1 + strak_random_below(random, 5);
+    if (chance(random, 0.7))
+        request.tolerance = cloud->scale * greater(4 * cloud->noise,
+                                                   pow(10, strak_random_between(random, -4, -1.5)));
+    for (size_t d = 0, sized = chance(random, 0.25); d < 2 && sized; d++)
+        request.count[d] = request.degree[d] + 3 + strak_random_below(random, 6);
+    request.uniform = chance(random, 0.15);
+    request.fixed = chance(random, 0.2);
+    request.robust = chance(random, 0.1);
+    request.rational = chance(random, 0.2);
+    request.method = chance(random, 0.8)                       ? FIT_ORTHOGONAL
+                     : request.rational || chance(random, 0.6) ? FIT_LINEAR
+                                                               : FIT_SCHOENBERG;
+    request.iterations = 2;
+    request.smoothing = chance(random, 0.9) ? 0 : chance(random, 0.5) ? SMOOTH_AUTO : 1e-8;
+    request.base_kind =
+        chance(random, 0.85) ? BASE_AUTO : (enum base_kind)(1 + strak_random_below(random, 4));
+    request.wants_feet = chance(random, 0.25);
+    return request;
+}
+
+static void check_weights(const struct strak_surface *surface, double ratio)
+{
+    double lightest = INFINITY, heaviest = 0;
+    for (size_t j = 0; j < surface_control_count(surface); j++) {
+        lightest = lesser(lightest, surface->control[j].weight);
+        heaviest = greater(heaviest, surface->control[j].weight);
+    }
+    ck_assert(lightest > 0 && heaviest <= ratio * lightest * (1 + 1e-12));
+}
+
+static size_t count_beyond(const struct strak_surface *surface, const struct cloud *cloud,
+                           double limit)
+{
+    struct strak_error error;
+    struct nearest_search *search;
+    assert_ok(strak_nearest_of_surface(surface, NULL, &search, &error));
+    size_t beyond = 0;
+    for (size_t i = 0; i < cloud->count; i++) {
+        const struct vec3 point = cloud->rows[i].point;
+        const double slack = 1e-9 * cloud->scale + 8 * DBL_EPSILON * vec3_length(point);
+        beyond +=
+            !(fabs(strak_nearest_point(search, point, INFINITY, NULL).distance) <= limit + slack);
+    }
+    strak_nearest_free(search);
+    return beyond;
+}
+
+/* A sparse or bunched cloud may be refused as no sheet; nothing else may fail. */
+START_TEST(a_fit_is_valid_and_tells_the_truth)
+{
+    struct strak_error error;
+    struct random random = {(uint64_t)_i};
+    struct cloud *cloud = NEW_ARRAY(struct cloud, 1);
+    make_cloud(&random, cloud);
+    const struct surface_request request = make_request(&random, cloud);
+    const struct surface_points points = {cloud->count, cloud->rows, chance(&random, 0.25)};
+    struct surface_result result;
+    const enum strak_status status = strak_fit_surface(&points, &request, &result, &error);
+    ck_assert_msg(has_result(status) || status == STRAK_BAD_INPUT, "%s", error.message);
+    if (has_result(status)) {
+        if (request.wants_feet)
+            assert_ok(strak_trim_to_points(&result.surface, result.feet, result.used, &error));
+        assert_ok(strak_check_surface(&result.surface, &error));
+        check_weights(&result.surface, request.weight_ratio);
+        ck_assert_uint_eq(result.used + result.outliers, cloud->count);
+        ck_assert_uint_le(count_beyond(&result.surface, cloud, result.max), result.outliers);
+        ck_assert((status == STRAK_MISSED) ==
+                  (request.tolerance > 0 && result.max > request.tolerance));
+    }
+    strak_surface_result_release(&result);
+    free(cloud);
+}
+END_TEST
+
+void add_tests(TCase *tests)
+{
+    tcase_add_loop_test(tests, a_fit_is_valid_and_tells_the_truth, 0, ROUNDS);
+}
