@@ -5,6 +5,7 @@
 
 #include "base/text.h"
 #include "cad/iges/structure.h"
+#include "cad/step/structure.h"
 
 enum {
     BLOCK = 1 << 16
@@ -14,6 +15,10 @@ typedef enum strak_status format_reader(struct reading *reading, const char *byt
 
 static format_reader *choose_reader(const struct text *text, struct cad_report *report)
 {
+    if (strak_looks_like_step(text->bytes, text->length)) {
+        report->format = "STEP";
+        return strak_read_step;
+    }
     report->format = "IGES";
     return strak_looks_like_iges(text->bytes, text->length) ? strak_read_iges : NULL;
 }

@@ -175,7 +175,7 @@ static enum strak_status add_boundary(struct builder *builder, struct boundary *
         status = use_given ? STRAK_OK : status;
     }
     if (status == STRAK_OK && use_given)
-        status = add_ring(builder, &given, false, error);
+        status = add_ring(builder, &given, boundary->any_period, error);
     for (size_t i = 0; i < traced.count && status == STRAK_OK && !use_given; i++)
         status = add_ring(builder, &traced.items[i], true, error);
     builder->report->off_surface = greater(builder->report->off_surface, off_surface);

@@ -10,6 +10,7 @@
 struct boundary {
     struct loop space, parameters;
     bool prefers_parameters;
+    bool any_period; /* each curve in parameters may be on either side of a seam */
 };
 
 /* A zeroed one is empty. */
