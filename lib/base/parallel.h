@@ -6,7 +6,7 @@
 #ifndef STRAK_BASE_PARALLEL_H
 #define STRAK_BASE_PARALLEL_H
 
-#include <stddef.h>
+#include <stdlib.h> /* also for __GLIBC__ */
 
 #ifdef _OPENMP
 #include <omp.h>
