@@ -4,7 +4,8 @@ VERSION := $(shell sed -n 's/^\#define STRAK_VERSION "\(.*\)"/\1/p' lib/strak.h)
 BUILD ?= build
 CFLAGS ?= -O2 -g
 OPENMP ?= -fopenmp
-LAPACK_LIBS ?= -llapack -lblas
+# OpenBLAS by itself loads faster than through the generic names.
+LAPACK_LIBS ?= $(shell pkg-config --libs openblas 2>/dev/null || echo -llapack -lblas)
 
 PREFIX ?= /usr/local
 BINDIR ?= $(PREFIX)/bin
