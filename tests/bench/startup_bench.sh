@@ -1,12 +1,12 @@
 #!/usr/bin/env bash
-# Small jobs from start to finish, as a batch of thousands runs them: the least elapsed time of 200
+# Small jobs from start to finish, as a batch of thousands runs them: the least elapsed time of 100
 # runs, with the default number of threads, beside that of a program that does nothing.
 # shellcheck source=frame.sh
 . "$(dirname "$0")/frame.sh"
 
 # small_job LABEL MOST_MILLISECONDS|- COMMAND...
 small_job() {
-    RUNS=200 measure job "${@:3}"
+    RUNS=100 measure job "${@:3}"
     local target=(at_most "$2")
     [[ $2 != - ]] || target=()
     report "$1" "$(calculate "1000 * ${wall[job]}")" ms "${target[@]}"

@@ -11,6 +11,7 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/resource.h>
+#include <sys/stat.h>
 #include <sys/wait.h>
 #include <time.h>
 
@@ -70,8 +71,13 @@ int main(int argc, char **argv)
         return 2;
     struct cost cost = {INFINITY, INFINITY, 0};
     int status = 0;
-    for (size_t run = 0; run < runs && status == 0; run++)
+    for (size_t run = 0; run < runs && status == 0; run++) {
+        /* Emptying an old file would be charged to the command, and can wait for the disk. */
+        struct stat kind;
+        if (lstat(argv[3], &kind) == 0 && S_ISREG(kind.st_mode))
+            remove(argv[3]);
         status = run_once(argv + 4, &files, &cost);
+    }
     posix_spawn_file_actions_destroy(&files);
     printf("%.6f %.6f %.1f\n", cost.processor, cost.elapsed, cost.megabytes);
     return status == 0 ? 0 : 2;
