@@ -158,7 +158,12 @@ static enum strak_status run_fit(struct job *job, struct strak_error *error)
         greater(request->tolerance * (1 - 1e-9) - slack, request->tolerance / 2) / job->frame.size;
     fit->rounding = rounding_of(job->points) / job->frame.size;
     memcpy(fit->first_spans, job->start.spans, sizeof fit->first_spans);
-    return strak_fitting_run(fit, job->start.form, error);
+    const enum strak_status status = strak_fitting_run(fit, job->start.form, error);
+    if (status == STRAK_OK && !request->fixed) {
+        net_open_rims(&fit->net);
+        fitting_settle(fit);
+    }
+    return status;
 }
 
 static struct vec3 point_of(const struct job *job, size_t i)
@@ -266,7 +271,8 @@ static enum strak_status finish(struct job *job, struct surface_result *result,
     if (status == STRAK_OK)
         status = sum_up(job, result, error);
     if (status == STRAK_OK && request->tolerance > 0 && !request->count[0] &&
-        net_cells(&job->fit.net) > 100 && 3 * net_count(&job->fit.net) > result->used)
+        net_cells(&job->fit.net) > 100 + (job->base.control ? 16 * net_cells(&job->base) : 0) &&
+        3 * net_count(&job->fit.net) > result->used)
         strak_notice(request->observer, 0,
                      "%zu control points for %zu points: the surface may follow noise or outliers; "
                      "consider a wider tolerance, or --robust",

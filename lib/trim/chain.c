@@ -23,7 +23,24 @@ struct walk {
     size_t length;
     struct loop *chain;
     struct trim_tally tally;
+    bool closed;
 };
+
+/* Whether the step from `before` to `last`, carried on for about its length, meets the pole. */
+static bool heads_for(struct vec3 before, struct vec3 last, struct vec3 pole)
+{
+    const double step = vec3_distance(before, last);
+    return segment_distance(last, vec3_lerp(before, last, 2.5), pole) < 2 * NEAR_MISS * step;
+}
+
+/* A path may have a corner on the pole, between two of its points. */
+static bool turns_at(const struct walk *walk, size_t from, struct vec3 pole)
+{
+    const size_t count = walk->count, a = from % count;
+    return (walk->closed || (a > 0 && a + 2 < count)) &&
+           heads_for(walk->points[(a + count - 1) % count], walk->points[a], pole) &&
+           heads_for(walk->points[(a + 2) % count], walk->points[(a + 1) % count], pole);
+}
 
 static size_t pole_near(const struct walk *walk, size_t from, size_t to)
 {
@@ -34,7 +51,8 @@ static size_t pole_near(const struct walk *walk, size_t from, size_t to)
         const struct vec3 at = repeat_pole_point(walk->repeat, pole / 2, pole % 2);
         const double share = segment_share(a, b, at);
         const double limit = share > 0 && share < 1 ? NEAR_MISS * vec3_distance(a, b) : 0;
-        if (segment_distance(a, b, at) <= greater(limit, walk->reach))
+        if (segment_distance(a, b, at) <= greater(limit, walk->reach) ||
+            (from != to && turns_at(walk, from, at)))
             return pole;
     }
     return NO_POLE;
@@ -79,9 +97,9 @@ static enum strak_status finish_piece(struct walk *walk, struct strak_error *err
 }
 
 /* A closed path is walked from just after a pole, `first`, and round to it again. */
-static enum strak_status walk_pieces(struct walk *walk, size_t first, bool closed,
-                                     struct strak_error *error)
+static enum strak_status walk_pieces(struct walk *walk, size_t first, struct strak_error *error)
 {
+    const bool closed = walk->closed;
     enum strak_status status = STRAK_OK;
     size_t left = closed ? pole_near(walk, first + walk->count - 1, first) : NO_POLE;
     for (size_t i = first; i < first + walk->count && status == STRAK_OK; i++) {
@@ -106,14 +124,15 @@ static enum strak_status walk_pieces(struct walk *walk, size_t first, bool close
     return status;
 }
 
-static enum strak_status fit_chain(struct walk *walk, bool closed, struct strak_error *error)
+static enum strak_status fit_chain(struct walk *walk, struct strak_error *error)
 {
+    const bool closed = walk->closed;
     for (size_t i = 0; i < walk->count; i++)
         walk->points[i] = repeat_point(walk->repeat, walk->uv[i]);
     for (size_t i = 0; i + !closed < walk->count; i++)
         if (pole_near(walk, i, i + 1) != NO_POLE) {
             walk->options.pin_ends = true;
-            return walk_pieces(walk, closed ? i + 1 : 0, closed, error);
+            return walk_pieces(walk, closed ? i + 1 : 0, error);
         }
     for (size_t i = 0; i < walk->count; i++)
         walk->piece[i] = walk->uv[i];
@@ -143,11 +162,12 @@ enum strak_status strak_fit_trim_chain(const struct strak_surface *surface,
                         NEW_ARRAY(struct vec3, path->count),
                         noise > 0 ? 0.99 * noise : repeat.slack,
                         NEW_ARRAY(struct vec3, path->count + 3),
-                        .chain = chain};
+                        .chain = chain,
+                        .closed = path->closed};
     if (status == STRAK_OK && (!walk.points || !walk.piece))
         status = OUT_OF_MEMORY(error);
     if (status == STRAK_OK)
-        status = fit_chain(&walk, path->closed, error);
+        status = fit_chain(&walk, error);
     if (status == STRAK_OK)
         status = strak_trim_verdict(&walk.tally, off_surface, options, report, error);
     if (status != STRAK_OK && error)

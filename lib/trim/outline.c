@@ -5,24 +5,31 @@
  */
 #include "trim/outline.h"
 
+#include <string.h>
+
 #include "base/memory.h"
 #include "fit/surface/coverage.h"
 #include "knots/curve_fit.h"
 #include "query/trim_index.h"
 #include "spline/differential.h"
+#include "spline/edit.h"
+#include "trim/repeat.h"
 
 enum {
     ATTEMPTS = 3, /* the last keeps the contours as polygons */
-    MEASURED_FEET = 500
+    MEASURED_FEET = 500,
+    MOST_INSERTIONS = 12,
+    DENT_MARGINS = 10, /* how far the smoothing reaches along a contour */
+    DENT_ROUNDS = 6
 };
 
 struct outline {
     struct strak_surface *surface;
     struct rectangle rectangle;
-    double length; /* in space, of a unit in the rectangle */
-    double margin;
-    double tolerance; /* 0 for polygons */
-    struct vec3 *run; /* room for the longest contour */
+    double length;       /* in space, of a unit in the rectangle */
+    double margin, step; /* of the coverage and its grid */
+    double tolerance;    /* 0 for polygons */
+    struct vec3 *run;    /* room for the longest contour, twice */
 };
 
 static struct outline start_outline(struct strak_surface *surface, const struct vec3 *feet,
@@ -88,14 +95,68 @@ static bool is_true_hole(const struct outline *outline, const struct polygon *co
     return vec3_length(twice_area) > 1.2 * outline->margin * outline->length * perimeter;
 }
 
-/* A control point outside the domain is brought back, which keeps the curve inside it. */
+/* The first control point that is clearly outside the rectangle, or their count. */
+static size_t first_outside(const struct outline *outline, const struct strak_curve *curve)
+{
+    const struct box box = {{0, 0, 0}, {outline->rectangle.size[0], outline->rectangle.size[1], 0}};
+    size_t j = 0;
+    while (j < curve->basis.count &&
+           box_squared_distance(box, curve->control[j].point) <= square(outline->tolerance / 4))
+        j++;
+    return j;
+}
+
+/* A control point outside the domain is brought back, which keeps the curve inside it. Knots draw
+ * it near to the curve first, so that this changes little. */
 static enum strak_status append_curve(const struct outline *outline, struct strak_curve *curve,
                                       struct loop *loop, struct strak_error *error)
 {
+    for (size_t j, round = 0;
+         round < MOST_INSERTIONS && (j = first_outside(outline, curve)) < curve->basis.count;
+         round++) {
+        const double knot = strak_basis_greville(&curve->basis, j);
+        const enum strak_status status = strak_curve_insert(curve, &knot, 1, error);
+        if (status != STRAK_OK)
+            return status;
+    }
     for (size_t j = 0; j < curve->basis.count; j++)
         curve->control[j].point = to_domain(outline, curve->control[j].point);
     strak_keys_release(&curve->keys);
     return strak_loop_append(loop, curve, error);
+}
+
+/* The value at point i of the parabola of least squares through its neighbours on either side. */
+static struct vec3 smoothed(const struct vec3 *points, size_t period, size_t i, size_t reach)
+{
+    struct homogeneous sum = {0};
+    const double r = (double)reach;
+    for (size_t k = 0; k <= 2 * reach; k++)
+        sum = homogeneous_add_scaled(
+            sum, 3 * r * (r + 1) - 1 - 5 * square((double)k - r),
+            (struct homogeneous){points[(i + period + k - reach) % period], 1});
+    return vec3_scale(sum.scaled, 1 / sum.weight);
+}
+
+/* Chance gaps between the outermost points leave dents. The run is smoothed where that moves it
+ * away from the points, which are on its left, and by no more than the margin. */
+static void fill_dents(const struct outline *outline, size_t count, bool closed)
+{
+    struct vec3 *run = outline->run, *before = run + count;
+    const size_t period = count - closed,
+                 widest = (size_t)(DENT_MARGINS * outline->margin / outline->step);
+    for (int round = 0; round < DENT_ROUNDS; round++) {
+        memcpy(before, run, count * sizeof *run);
+        for (size_t i = 0; i < period; i++) {
+            const size_t reach = min_size(widest, closed ? period / 8 : min_size(i, count - 1 - i));
+            const struct vec3 move = vec3_sub(smoothed(before, period, i, reach), before[i]);
+            const struct vec3 ahead = vec3_sub(before[(i + reach / 2) % period],
+                                               before[(i + period - reach / 2) % period]);
+            if (vec3_cross(ahead, move).z < 0)
+                run[i] = vec3_add_scaled(
+                    run[i], lesser(outline->margin / DENT_ROUNDS / vec3_length(move), 1), move);
+        }
+    }
+    run[count - 1] = closed ? run[0] : run[count - 1];
 }
 
 /* The run ends where it began if it is `closed`. */
@@ -105,6 +166,7 @@ static enum strak_status append_run(const struct outline *outline, size_t count,
     struct curve_result result = {0};
     enum strak_status status = STRAK_MISSED;
     if (outline->tolerance > 0 && count > 4) {
+        fill_dents(outline, count, closed);
         struct curve_request request = strak_curve_request_default();
         request.tolerance = outline->tolerance;
         request.closed = closed;
@@ -197,7 +259,7 @@ static enum strak_status fit_contours(struct outline *outline, const struct poly
     size_t longest = 0;
     for (size_t k = 0; k < contours->count; k++)
         longest = max_size(longest, contours->items[k].count);
-    if (!(outline->run = NEW_ARRAY(struct vec3, longest + 1)))
+    if (!(outline->run = NEW_ARRAY(struct vec3, 2 * (longest + 1))))
         return OUT_OF_MEMORY(error);
     enum strak_status status = STRAK_OK;
     bool holds = false;
@@ -216,23 +278,54 @@ static enum strak_status fit_contours(struct outline *outline, const struct poly
     return status;
 }
 
+/* Near a pole, one point stands for a long stretch of the parameter that runs round it. */
+static bool spread_feet(const struct outline *outline, const struct vec3 *feet, size_t count,
+                        struct polygon *flat)
+{
+    const double *size = outline->rectangle.size, spacing = sqrt(size[0] * size[1] / (double)count);
+    const struct repeat repeat = strak_repeat_of(outline->surface);
+    const size_t round = repeat.pole[ALONG_V][0] || repeat.pole[ALONG_V][1] ? ALONG_U : ALONG_V;
+    const bool has_pole = repeat.pole[1 - round][0] || repeat.pole[1 - round][1];
+    for (size_t i = 0; i < count; i++) {
+        size_t copies = 1;
+        if (has_pole) {
+            struct vec3 jet[3];
+            strak_repeat_jet(&repeat, feet[i], jet);
+            const double girth =
+                vec3_length(jet[1 + round]) * (repeat.end[round] - repeat.start[round]);
+            copies =
+                (size_t)clamp(size[round] * outline->length / girth, 1, 1 + size[round] / spacing);
+        }
+        if (!RESERVE(flat->points, flat->capacity, flat->count + copies))
+            return false;
+        for (size_t k = 0; k < copies; k++) {
+            struct vec3 at = to_rectangle(outline, feet[i]);
+            double *x = vec3_axis(&at, round);
+            *x += (k % 2 ? spacing : -spacing) * ceil((double)k / 2);
+            *x = k > 0 && outline->rectangle.closed[round] ? fmod(*x + size[round], size[round])
+                                                           : clamp(*x, 0, size[round]);
+            flat->points[flat->count++] = at;
+        }
+    }
+    return true;
+}
+
 enum strak_status strak_trim_to_points(struct strak_surface *surface, const struct vec3 *feet,
                                        size_t count, struct strak_error *error)
 {
     struct outline outline = start_outline(surface, feet, count);
-    struct vec3 *flat = NEW_ARRAY(struct vec3, count);
-    if (!flat)
-        return OUT_OF_MEMORY(error);
-    for (size_t i = 0; i < count; i++)
-        flat[i] = to_rectangle(&outline, feet[i]);
-    struct coverage coverage;
+    struct polygon flat = {0};
+    struct coverage coverage = {0};
     struct polygons contours = {0};
     enum strak_status status =
-        strak_coverage_init(&coverage, outline.rectangle, flat, count, error);
-    free(flat);
+        spread_feet(&outline, feet, count, &flat) ? STRAK_OK : OUT_OF_MEMORY(error);
+    if (status == STRAK_OK)
+        status = strak_coverage_init(&coverage, outline.rectangle, flat.points, flat.count, error);
+    free(flat.points);
     if (status == STRAK_OK)
         status = strak_coverage_contours(&coverage, &contours, error);
     outline.margin = coverage.margin;
+    outline.step = 1 / (double)coverage.steps[0];
     outline.tolerance = 0.7 * coverage.clearance;
     if (status == STRAK_OK)
         status = fit_contours(&outline, &contours, feet, count, error);

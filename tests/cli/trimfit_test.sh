@@ -137,11 +137,11 @@ test_the_metric_is_that_of_space_or_of_uv() {
 test_sizes_and_misses() {
     make_plate
     ring 100 '50 + 30 * c, 50 + 30 * s, 0.25' >points
-    expect_status 1 trimfit -n 6 -k uniform -t 1e-4 surface points
+    expect_status 1 trimfit -n 7 -k uniform -t 1e-4 surface points
     expect_match 'points:2: the tolerance 0.0001 is missed' err
     expect_match 'up to 0.25 off the surface' err
-    expect_equal "$(key_of count out | tail -n 1)" 6
-    trimfit --open -k 0.25,0.5 -d 2 surface points >out
+    expect_equal "$(key_of count out | tail -n 1)" 7
+    trimfit -q --open -k 0.25,0.5 -d 2 surface points >out
     expect_match '^knots 0 0 0 0.25 0.5 1 1 1$' out
 }
 

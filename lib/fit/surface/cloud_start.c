@@ -13,7 +13,7 @@ enum {
 };
 
 static const double MOST_OVERLAP = 0.15, NOTABLE_OVERLAP = 0.08, CLEARLY_BETTER = 0.7,
-                    MOST_PLUMPNESS = 0.6;
+                    MOST_PLUMPNESS = 0.6, WIDEST_RIM = 0.025;
 
 static const char *const chart_names[] = {"a plane", "a cylinder",        "a sphere",
                                           "a torus", "a flattened sheet", "a bent tube"};
@@ -152,6 +152,21 @@ static enum strak_status check_sheet(struct sketch *sketch, const struct samples
     return status;
 }
 
+/* The true edge of a scan lies beyond its outermost points, and the surface must be there to be
+ * trimmed. */
+static void add_rims(const struct chart *chart, struct samples *samples, struct axis_form form[2])
+{
+    const struct vec3 size = vec3_sub(chart->range.high, chart->range.low);
+    const double spacing = sqrt(size.x * size.y / (double)samples->count);
+    for (size_t d = 0; d < 2; d++) {
+        double *rim = form[d].rim;
+        for (size_t end = 0; end < 2 && form[d].closure == CLOSURE_OPEN; end++)
+            rim[end] = form[d].pole[end] ? 0 : lesser(spacing / vec3_at(size, d), WIDEST_RIM);
+        for (size_t i = 0; i < samples->count; i++)
+            samples->feet[i].uv[d] = lerp(rim[0], 1 - rim[1], samples->feet[i].uv[d]);
+    }
+}
+
 /* A quarter turn of the domain, which keeps the normal's side. */
 static void close_in_v(struct samples *samples, struct start *start)
 {
@@ -163,9 +178,11 @@ static void close_in_v(struct samples *samples, struct start *start)
     }
     *start = (struct start){
         {start->form[1], start->form[0]}, {start->spans[1], start->spans[0]}, start->origin};
-    const bool first_pole = start->form[ALONG_U].pole[0];
-    start->form[ALONG_U].pole[0] = start->form[ALONG_U].pole[1];
-    start->form[ALONG_U].pole[1] = first_pole;
+    const struct axis_form forward = start->form[ALONG_U];
+    for (size_t end = 0; end < 2; end++) {
+        start->form[ALONG_U].pole[end] = forward.pole[1 - end];
+        start->form[ALONG_U].rim[end] = forward.rim[1 - end];
+    }
 }
 
 enum strak_status strak_start_from_cloud(struct samples *samples,
@@ -190,14 +207,16 @@ enum strak_status strak_start_from_cloud(struct samples *samples,
         strak_cloud_chart_forms(&chart, start->form);
         if (!chart_is_shaped(&chart))
             strak_cloud_chart_spans(&chart, TRIAL_CELLS / 4.0, start->spans);
-        if (request->closed[ALONG_V] && !request->closed[ALONG_U])
-            close_in_v(samples, start);
     }
     if (status == STRAK_OK && request->base_kind == BASE_COONS) {
         const struct vec3 size = vec3_sub(chart.range.high, chart.range.low);
         start->origin = "a Coons patch";
         status = strak_start_from_coons(samples, (double[]){size.x, size.y}, error);
     }
+    if (status == STRAK_OK)
+        add_rims(&chart, samples, start->form);
+    if (status == STRAK_OK && request->closed[ALONG_V] && !request->closed[ALONG_U])
+        close_in_v(samples, start);
     strak_cloud_chart_release(&chart);
     strak_sketch_release(&sketch);
     return status;

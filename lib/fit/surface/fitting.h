@@ -50,6 +50,16 @@ static inline void fitting_settle(struct fitting *fit)
         strak_samples_settle(fit->samples, &fit->net, !fit->request->fixed, fit->samples->feet);
 }
 
+/* The factor at which the energy weighs as much as the data on waves about one span long. */
+static inline double span_bending(const struct fitting *fit)
+{
+    double cell_area = 1 / (double)net_cells(&fit->net);
+    for (size_t d = 0; d < 2; d++)
+        cell_area *=
+            fit->net.axis[d].scale * (fit->net.axis[d].form.end - fit->net.axis[d].form.start);
+    return fit->misfit.weight * cell_area / (double)net_cells(&fit->net);
+}
+
 /* The energy of `control`; `gradient` gets half of its gradient. */
 double strak_fitting_energy(const struct fitting *fit, const struct sums *sums,
                             const lanes *control, lanes *offset, lanes *gradient);
@@ -90,9 +100,6 @@ enum strak_status strak_fitting_press(struct fitting *fit, struct strak_error *e
 /* Carries the surface over to another net's knots. Takes that net over, also when it fails. */
 enum strak_status strak_fitting_adopt(struct fitting *fit, struct net *net,
                                       struct strak_error *error);
-
-/* Continues the surface by a share of its size past its open sides; the domain stays the same. */
-enum strak_status strak_fitting_widen(struct fitting *fit, double share, struct strak_error *error);
 
 /* From no net to the one that the request asks for. */
 enum strak_status strak_fitting_run(struct fitting *fit, const struct axis_form form[2],

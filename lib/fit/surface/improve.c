@@ -26,7 +26,7 @@ static enum strak_status apply_schoenberg(struct fitting *fit, struct strak_erro
         const size_t index[2] = {j % axis[0].basis.count, j / axis[0].basis.count};
         double uv[2];
         for (size_t d = 0; d < 2; d++)
-            uv[d] = axis_confine(&form[d], strak_basis_greville(&axis[d].basis, index[d]));
+            uv[d] = axis_wrap(&form[d], strak_basis_greville(&axis[d].basis, index[d]));
         struct net_jet jet;
         strak_net_jet(&flat.net, uv, &jet);
         fit->net.control[j] = (lanes){jet.point.x, jet.point.y, jet.point.z, 1};
@@ -240,45 +240,6 @@ enum strak_status strak_fitting_adopt(struct fitting *fit, struct net *net,
         return strak_fitting_linear(fit, error);
     fitting_settle(fit);
     return STRAK_OK;
-}
-
-enum strak_status strak_fitting_widen(struct fitting *fit, double share, struct strak_error *error)
-{
-    const struct axis *axis = fit->net.axis;
-    struct axis_form form[2] = {axis[0].form, axis[1].form};
-    struct net wide = {0};
-    double *knots = NEW_ARRAY(double, axis[0].basis.count + axis[1].basis.count);
-    if (!knots)
-        return OUT_OF_MEMORY(error);
-    double *const inner[2] = {knots, knots + axis[0].basis.count};
-    double middle[2], factor[2];
-    for (size_t d = 0; d < 2; d++) {
-        const bool may_widen = form[d].closure == CLOSURE_OPEN && !form[d].pole[0] &&
-                               !form[d].pole[1] &&
-                               (!fit->request->uniform || axis_spans(&axis[d]) == 1);
-        middle[d] = lerp(form[d].start, form[d].end, 0.5);
-        factor[d] = may_widen ? share / (1 + share) : 0;
-        for (size_t k = 1; k < axis_spans(&axis[d]); k++)
-            inner[d][k - 1] = lerp(axis_breaks(&axis[d])[k], middle[d], factor[d]);
-        for (size_t i = 0; i < fit->samples->count; i++)
-            fit->samples->feet[i].uv[d] = lerp(fit->samples->feet[i].uv[d], middle[d], factor[d]);
-    }
-    const size_t spans[2] = {axis_spans(&axis[0]), axis_spans(&axis[1])};
-    const double *const interior[2] = {inner[0], inner[1]};
-    enum strak_status status = strak_net_init(&wide, form, interior, spans, error);
-    for (size_t d = 0; d < 2 && status == STRAK_OK; d++) {
-        form[d].start = lerp(form[d].start, middle[d], factor[d]);
-        form[d].end = lerp(form[d].end, middle[d], factor[d]);
-        const double scale = axis[d].scale;
-        strak_axis_release(&fit->net.axis[d]);
-        status = strak_axis_init(&fit->net.axis[d], &form[d], interior[d], spans[d], error);
-        fit->net.axis[d].scale = scale;
-    }
-    free(knots);
-    if (status == STRAK_OK)
-        return strak_fitting_adopt(fit, &wide, error);
-    strak_net_release(&wide);
-    return status;
 }
 
 void strak_fitting_release(struct fitting *fit)

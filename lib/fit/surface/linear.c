@@ -9,6 +9,10 @@ static const double BENDING_SHARE = 0.8;
  * always comes closer. */
 static const double MOST_SPAN_BENDING = 0.01;
 
+/* Of span_bending, in the matrix alone: with less, rounding would decide the step wherever the
+ * points do not. */
+static const double LEAST_SPAN_BENDING = 1e-9;
+
 /* A displacement from a base surface levels off within about 1 / sqrt of this, of its size. */
 static const double REFIT_TENSION = 100;
 
@@ -20,16 +24,6 @@ double strak_fitting_energy(const struct fitting *fit, const struct sums *sums,
         offset[j] = control[j] - (fit->reference ? fit->reference[j] : (lanes){0, 0, 0, 1});
     strak_sums_multiply(sums, &fit->net, (struct blend){.bending = 1}, offset, gradient);
     return greater(lanes_inner(offset, gradient, count), 0);
-}
-
-/* The factor at which the energy weighs as much as the data on waves about one span long. */
-static double span_bending(const struct fitting *fit)
-{
-    double cell_area = 1 / (double)net_cells(&fit->net);
-    for (size_t d = 0; d < 2; d++)
-        cell_area *=
-            fit->net.axis[d].scale * (fit->net.axis[d].form.end - fit->net.axis[d].form.start);
-    return fit->misfit.weight * cell_area / (double)net_cells(&fit->net);
 }
 
 static double share_of_gaps(const struct net *net, const struct sums *sums)
@@ -83,9 +77,10 @@ static enum strak_status solve_with(struct linear_fit *linear, double bending,
     strak_fitting_energy(fit, linear->sums, linear->start, linear->work, linear->right);
     for (size_t j = 0; j < count; j++)
         linear->right[j] = linear->sums->descent[j] - bending * linear->right[j];
-    const enum strak_status status =
-        strak_solver_step(&linear->solver, linear->sums, (struct blend){1, 0, bending, 0},
-                          linear->right, linear->step, error);
+    const enum strak_status status = strak_solver_step(
+        &linear->solver, linear->sums,
+        (struct blend){1, 0, greater(bending, LEAST_SPAN_BENDING * span_bending(fit)), 0},
+        linear->right, linear->step, error);
     if (status != STRAK_OK)
         return status;
     strak_sums_multiply(linear->sums, &fit->net, (struct blend){.data = 1}, linear->step,
@@ -132,7 +127,7 @@ static enum strak_status solve_consistently(struct linear_fit *linear, struct st
     struct fitting *fit = linear->fit;
     enum strak_status status = strak_fitting_set_bending(fit, linear->sums, error);
     if (status == STRAK_OK)
-        status = solve_with(linear, 1e-9 * span_bending(fit), error);
+        status = solve_with(linear, LEAST_SPAN_BENDING * span_bending(fit), error);
     const double squares = linear->squares;
     if (status == STRAK_OK && (share_of_gaps(&fit->net, linear->sums) > 0 ||
                                fit->misfit.count < 10 * net_count(&fit->net)))

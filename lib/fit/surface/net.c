@@ -151,13 +151,11 @@ struct axis_form strak_form_of_surface(const struct strak_surface *surface,
                                        enum direction direction)
 {
     const struct basis *basis = &surface->basis[direction];
-    return (struct axis_form){basis->degree,
-                              basis_start(basis),
-                              basis_end(basis),
+    return (struct axis_form){basis->degree, basis_start(basis), basis_end(basis),
                               strak_surface_is_closed(surface, direction, 0) ? CLOSURE_JOINED
                                                                              : CLOSURE_OPEN,
-                              {strak_surface_has_pole(surface, direction, false, 0),
-                               strak_surface_has_pole(surface, direction, true, 0)}};
+                              .pole = {strak_surface_has_pole(surface, direction, false, 0),
+                                       strak_surface_has_pole(surface, direction, true, 0)}};
 }
 
 enum strak_status strak_net_of_surface(const struct strak_surface *surface,

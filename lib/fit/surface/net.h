@@ -25,6 +25,9 @@ struct axis_form {
     double start, end;
     enum closure closure;
     bool pole[2]; /* the row at the start, or the end, is one point */
+    /* Feet keep this far from the start and the end. Energy draws the surface back until its
+     * outermost points stop it, and this keeps a rim beyond them. */
+    double rim[2];
 };
 
 struct axis {
@@ -101,6 +104,12 @@ static inline size_t net_cells(const struct net *net)
 static inline bool net_is_bicubic(const struct net *net)
 {
     return net->axis[ALONG_U].basis.degree == 3 && net->axis[ALONG_V].basis.degree == 3;
+}
+
+static inline void net_open_rims(struct net *net)
+{
+    for (size_t d = 0; d < 2; d++)
+        net->axis[d].form.rim[0] = net->axis[d].form.rim[1] = 0;
 }
 
 /* Brings a weight within a factor `most` of 1, and keeps the point. */

@@ -18,7 +18,7 @@ static const double PINCH_FACTOR = 100;
 /* A coarse net can gain by sliding far along the cloud and past it, and finer nets would inherit
  * that. So a drift from the first fit by this share of the cloud's size costs as much as the
  * squares. */
-static const double COSTLY_DRIFT = 0.1;
+static const double COSTLY_DRIFT = 0.06;
 
 struct refinement {
     struct fitting *fit;
@@ -136,7 +136,7 @@ static double try_step(void *context, double damping)
     if (work->status != STRAK_OK)
         return INFINITY;
     const struct blend blend = {greater(1 - damping, 0), damping + work->tether,
-                                work->bending * (1 + damping),
+                                work->bending * (1 + damping) + 1e-5 * damping * span_bending(fit),
                                 work->free_weights ? work->pull - work->tether : 0};
     const enum strak_status status =
         strak_solver_step(&work->solver, &work->sums, blend, work->right, work->step, work->error);

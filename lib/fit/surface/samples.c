@@ -91,7 +91,8 @@ static double room_to_sides(const struct net *net, const struct footing *foot)
     for (size_t d = 0; d < 2; d++) {
         const struct axis_form *form = &net->axis[d].form;
         if (form->closure == CLOSURE_OPEN)
-            room = lesser(room, lesser(foot->uv[d] - form->start, form->end - foot->uv[d]) /
+            room = lesser(room, lesser(foot->uv[d] - form->start - form->rim[0],
+                                       form->end - form->rim[1] - foot->uv[d]) /
                                     (form->end - form->start));
     }
     return room;

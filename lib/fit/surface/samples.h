@@ -80,15 +80,22 @@ void strak_net_slide(const struct net *net, struct vec3 point, struct footing *f
 static inline bool axis_stops(const struct axis *axis, double t, double pull)
 {
     return axis->form.closure == CLOSURE_OPEN &&
-           ((t <= axis->form.start && pull < 0) || (t >= axis->form.end && pull > 0));
+           ((t <= axis->form.start + axis->form.rim[0] && pull < 0) ||
+            (t >= axis->form.end - axis->form.rim[1] && pull > 0));
 }
 
-/* Into the domain: round a seam, or to the nearer end. */
-static inline double axis_confine(const struct axis_form *form, double t)
+/* Round a seam into the domain. */
+static inline double axis_wrap(const struct axis_form *form, double t)
 {
     if (form->closure != CLOSURE_OPEN && (t < form->start || t > form->end))
         t -= (form->end - form->start) * floor((t - form->start) / (form->end - form->start));
     return clamp(t, form->start, form->end);
+}
+
+/* To where a foot may be. */
+static inline double axis_confine(const struct axis_form *form, double t)
+{
+    return clamp(axis_wrap(form, t), form->start + form->rim[0], form->end - form->rim[1]);
 }
 
 #endif

@@ -81,8 +81,8 @@ static enum strak_status conclude(struct fitting *fit, struct kept *best, enum s
  * points that they would push off the surface's sides forbid them. */
 static enum strak_status pursue_exactness(struct fitting *fit, struct strak_error *error)
 {
-    enum strak_status status =
-        fit->request->base ? STRAK_OK : strak_fitting_widen(fit, 0.01, error);
+    enum strak_status status = STRAK_OK;
+    net_open_rims(&fit->net);
     for (double before = INFINITY; status == STRAK_OK && fit->misfit.squares < before / 2;) {
         before = fit->misfit.squares;
         fit->damping = 1e-13;

@@ -13,7 +13,8 @@ struct start {
 
 static inline struct axis_form unit_form(bool closed)
 {
-    return (struct axis_form){3, 0, 1, closed ? CLOSURE_PERIODIC : CLOSURE_OPEN, {false, false}};
+    return (struct axis_form){3, 0, 1, closed ? CLOSURE_PERIODIC : CLOSURE_OPEN,
+                              .pole = {false, false}};
 }
 
 /* Sets the parameters to where a point is in a range, as shares of it. */

@@ -24,7 +24,7 @@ static size_t span_towards(const struct axis *axis, double t, bool before)
 static void add_condition(const struct axis *from, struct rows_view source, const struct axis *to,
                           size_t j, size_t rows, struct general_band *matrix, double *right)
 {
-    const double t = axis_confine(&to->form, strak_basis_greville(&to->basis, j));
+    const double t = axis_wrap(&to->form, strak_basis_greville(&to->basis, j));
     const bool before = t == to->basis.knots[j + to->basis.degree + 1];
     const size_t equation = place_of(to, j);
     double values[MAX_FIT_ORDER];
