@@ -65,6 +65,8 @@ static bool exchange(struct tour *tour, size_t a, size_t b)
                     distance(tour, low, low + 1) + distance(tour, high, high + 1)))
         return false;
     const double shorter = lesser(distance(tour, low, high), distance(tour, low + 1, high + 1));
+    if (tour->beads->radius > 0 && shorter > 3 * tour->beads->radius)
+        return false;
     if (is_worth_keeping(tour, low, shorter) || is_worth_keeping(tour, high, shorter))
         return false;
     reverse(tour, low + 1, high);
@@ -83,6 +85,10 @@ static bool move(struct tour *tour, size_t from, size_t to)
                         distance(tour, from, to + 1),
                     distance(tour, before, from) + distance(tour, from, from + 1) +
                         distance(tour, to, to + 1)))
+        return false;
+    /* A link across a gap may pass near a bead, and must not take it. */
+    if (lesser(distance(tour, to, from), distance(tour, from, to + 1)) >
+        greater(distance(tour, before, from), distance(tour, from, from + 1)))
         return false;
     if (from < to) {
         reverse(tour, from, to);

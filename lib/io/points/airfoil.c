@@ -3,6 +3,7 @@
 #include <math.h>
 
 #include "base/scalar.h"
+#include "io/points/cells.h"
 
 enum {
     MAX_AIRFOIL_ROWS = 30000 /* fewer than fill a block */
@@ -18,6 +19,15 @@ bool strak_airfoil_has_counts(const struct point_reader *reader)
 {
     return reader->map.field_count == 2 && reader->map.columns.count == 2 && reader->rows.count &&
            are_counts(reader->rows.values);
+}
+
+bool strak_airfoil_counts_agree(const struct point_reader *reader)
+{
+    size_t rows = 0;
+    for (struct chars rest = reader->source.rest, body;
+         reader->source.at_end && !chars_empty(rest);)
+        rows += strak_line_kind(take_line(&rest), &body) == LINE_CONTENT;
+    return (double)rows == reader->rows.values[0] + reader->rows.values[1];
 }
 
 /* The row where the second side starts, if x runs forward twice over nearly the same range. */

@@ -51,6 +51,21 @@ static bool is_count_line(const struct search *search, const struct shape *shape
            (shape->count == 1 ? !shape->fractions : !shape->fractions && search->usual.fractions);
 }
 
+/* With any delimiter, as in a file that was typed or joined. */
+static bool is_all_numbers(struct chars line, struct cells *cells)
+{
+    for (const char *delimiter = " ;,"; *delimiter; delimiter++) {
+        strak_cells_split(line, *delimiter, cells);
+        size_t numbers = 0;
+        for (size_t i = 0; i < cells->filled; i++)
+            numbers += strak_cell_value(cells->items[i], '.', &(double){0}) == CELL_NUMBER ||
+                       strak_cell_value(cells->items[i], ',', &(double){0}) == CELL_NUMBER;
+        if (numbers >= 2 && numbers == cells->filled)
+            return true;
+    }
+    return false;
+}
+
 /* Just above the first good row, a damaged one must not pass for a title. */
 static bool is_damaged_row(struct search *search, const struct sample_line *line)
 {
@@ -60,6 +75,8 @@ static bool is_damaged_row(struct search *search, const struct sample_line *line
         return !shape->text_mask && shape->count > 1 && !chars_find(line->text, '-');
     if (!wrong)
         return !is_count_line(search, shape);
+    if (is_all_numbers(line->text, &search->cells))
+        return true;
     if (shape->count != search->usual.count)
         return false;
     if (shape->numbers >= 2 && !(wrong & (wrong - 1)))
@@ -248,8 +265,18 @@ static const char *find_doubt(struct search *search)
     return doubt_first_column(search);
 }
 
-/* Lines of the heading that could be taken for points are pointed out. */
-static void review_heading(const struct search *search, struct layout *layout)
+static bool could_be_point(struct search *search, const struct sample_line *line, bool last)
+{
+    const struct shape *const shape = &line->shape;
+    if (is_all_numbers(line->text, &search->cells))
+        return true;
+    if (shape->numbers >= 2)
+        return last && 2 * shape->numbers >= shape->count;
+    return last && shape->fractions && shape->count == search->usual.count;
+}
+
+/* Finds a count in the heading, and points out the first line that could be a point. */
+static void review_heading(struct search *search, struct layout *layout)
 {
     const struct sample_line *doubtful = NULL;
     for (size_t i = 0; i < search->first_row; i++) {
@@ -261,9 +288,7 @@ static void review_heading(const struct search *search, struct layout *layout)
             digits.end--;
         if (shape->count == 1 && shape->numbers && strak_chars_count(digits, &layout->announced))
             layout->count_line = line->number;
-        else if (!doubtful &&
-                 (shape->numbers >= 2 ? !shape->text_mask || last : last && shape->fractions) &&
-                 (!shape->text_mask || shape->count == search->usual.count))
+        else if (!doubtful && could_be_point(search, line, last))
             doubtful = line;
     }
     if (doubtful)

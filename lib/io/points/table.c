@@ -190,7 +190,8 @@ static enum strak_status read_line(struct point_reader *reader, struct table *ta
     const enum line_kind kind = strak_line_kind(line, &body);
     const bool names_set =
         kind == LINE_SEGMENT || (kind == LINE_COMMENT && strak_comment_has_key(body, "set", &body));
-    if (kind == LINE_BLANK && reader->rows.count == 1 && may_be_airfoil(reader, table))
+    if (kind == LINE_BLANK && reader->splits_at_blank_lines && reader->rows.count == 1 &&
+        may_be_airfoil(reader, table) && strak_airfoil_counts_agree(reader))
         reader->splits_at_blank_lines = false; /* the two sides are one outline */
     const bool splits = names_set || (kind == LINE_BLANK && reader->splits_at_blank_lines);
     const bool needs_layout = kind == LINE_CONTENT && !table->layout.first_row &&

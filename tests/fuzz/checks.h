@@ -1,0 +1,19 @@
+/* What the fuzz targets do with an input. Beyond not crashing, a parser must explain each refusal,
+ * and what it accepts must survive being written and read again. Anything else aborts. */
+#ifndef STRAK_FUZZ_CHECKS_H
+#define STRAK_FUZZ_CHECKS_H
+
+#include <stdint.h>
+
+#include "io/points.h"
+
+int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
+
+/* An input that does not begin with `start` is passed over, which keeps a target on its format. */
+int check_points(const uint8_t *data, size_t size, const char *start, struct point_options options);
+int check_splines(const uint8_t *data, size_t size);
+int check_cad(const uint8_t *data, size_t size);
+
+bool starts_with(const uint8_t *data, size_t size, const char *start);
+
+#endif

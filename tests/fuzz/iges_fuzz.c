@@ -1,0 +1,7 @@
+/* IGES files. */
+#include "checks.h"
+
+int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
+{
+    return starts_with(data, size, "ISO-10303-21") ? 0 : check_cad(data, size);
+}

@@ -1,0 +1,7 @@
+/* PCD files. */
+#include "checks.h"
+
+int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
+{
+    return check_points(data, size, "# .PCD", (struct point_options){.skip_bad = size % 2});
+}

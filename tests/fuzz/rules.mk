@@ -1,0 +1,44 @@
+# `make fuzz` runs a libFuzzer target for each parser under ASan and UBSan, for FUZZ_SECONDS each;
+# `make fuzz ONLY=word` runs those whose name holds the word. It needs clang. The corpora and any
+# findings stay in $(FUZZ); `$(FUZZ)/NAME FILE` runs one input again.
+
+FUZZ := $(BUILD)/fuzz
+FUZZ_CC ?= clang
+FUZZ_SECONDS ?= 600
+FUZZ_FLAGS := -O1 -g -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all
+FUZZ_NAMES := $(call only,$(patsubst tests/fuzz/%_fuzz.c,%,$(wildcard tests/fuzz/*_fuzz.c)))
+FUZZ_OBJECTS := $(LIBRARY_SOURCES:%.c=$(FUZZ)/obj/%.o) $(FUZZ)/obj/tests/fuzz/checks.o
+
+.PHONY: fuzz fuzz-programs $(FUZZ_NAMES:%=fuzz-%)
+
+fuzz: $(FUZZ_NAMES:%=fuzz-%)
+
+fuzz-programs: $(FUZZ_NAMES:%=$(FUZZ)/%)
+
+$(FUZZ_NAMES:%=fuzz-%): fuzz-%: $(FUZZ)/% $(FUZZ)/seeds/made
+	@mkdir -p $(FUZZ)/corpus/$*
+	OPENBLAS_NUM_THREADS=1 $< -max_total_time=$(FUZZ_SECONDS) -timeout=25 -rss_limit_mb=2048 \
+		-max_len=16384 -dict=tests/fuzz/words.dict -artifact_prefix=$(FUZZ)/$*- \
+		$(FUZZ)/corpus/$* $(FUZZ)/seeds/$* $(wildcard tests/fuzz/cases/$*)
+
+$(FUZZ)/seeds/made: tests/fuzz/make-seeds.sh $(FUZZ)/write_scans | all
+	PATH=$(abspath $(BUILD))/bin:$(abspath $(FUZZ)):$$PATH sh $< $(@D)
+	@touch $@
+
+$(FUZZ)/write_scans: $(call objects,tests/fuzz/write_scans.c tests/unit/support/scans.c)
+	@mkdir -p $(@D)
+	$(LINK) -o $@ $^
+
+$(FUZZ)/obj/%.o: %.c
+	@mkdir -p $(@D)
+	$(FUZZ_CC) $(filter-out $(OPENMP),$(LANGUAGE)) $(FUZZ_FLAGS) -fsanitize=fuzzer-no-link \
+		-MMD -MP -c -o $@ $<
+
+$(FUZZ)/library.a: $(FUZZ_OBJECTS)
+	@rm -f $@
+	@$(AR) qcs $@ $^
+
+$(FUZZ_NAMES:%=$(FUZZ)/%): $(FUZZ)/%: $(FUZZ)/obj/tests/fuzz/%_fuzz.o $(FUZZ)/library.a
+	$(FUZZ_CC) $(FUZZ_FLAGS) -fsanitize=fuzzer -o $@ $^ $(LIBS)
+
+-include $(wildcard $(FUZZ_OBJECTS:.o=.d))
