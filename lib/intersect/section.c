@@ -107,6 +107,46 @@ static enum strak_status make_room(struct cutter *cutter, struct strak_error *er
     return STRAK_OK;
 }
 
+static enum strak_status chain(const struct tracer *tracer, double gap, struct section *section,
+                               struct strak_error *error)
+{
+    return tracer->failed ? OUT_OF_MEMORY(error)
+                          : strak_chain_fragments(&tracer->fragments, gap, section, error);
+}
+
+static bool has_open_branch(const struct section *section)
+{
+    for (size_t i = 0; i < section->branch_count; i++)
+        if (!section->branches[i].closed && section->branches[i].count > 1)
+            return true;
+    return false;
+}
+
+/* A plane along an edge can run through the gap between its two faces. A wider shift is kept if it
+ * closes every branch. */
+static enum strak_status move_clear_of_gaps(struct cutter *cutter, double gap,
+                                            struct section *section, struct strak_error *error)
+{
+    struct tracer *tracer = &cutter->tracer;
+    const struct vec3 way = vec3_unit(tracer->shift);
+    enum strak_status status = STRAK_OK;
+    while (status == STRAK_OK && has_open_branch(section) && 4 * tracer->margin <= gap) {
+        tracer->margin *= 4;
+        struct section trial = {
+            .tolerance = section->tolerance, .widest_gap = tracer->margin, .beside = true};
+        trace_all(cutter, way);
+        status = chain(tracer, gap, &trial, error);
+        if (status == STRAK_OK && trial.point_count > trial.branch_count &&
+            !has_open_branch(&trial) && !tracer->unresolved) {
+            strak_section_release(section);
+            *section = trial;
+        } else {
+            strak_section_release(&trial);
+        }
+    }
+    return status;
+}
+
 static enum strak_status trace_and_chain(struct cutter *cutter,
                                          const struct section_options *options,
                                          struct section *section, struct strak_error *error)
@@ -125,14 +165,15 @@ static enum strak_status trace_and_chain(struct cutter *cutter,
     section->beside = tracer->degenerate;
     if (tracer->degenerate)
         trace_beside(cutter);
-    if (tracer->failed)
-        return OUT_OF_MEMORY(error);
-    const double gap = options->gap > 0 ? options->gap : USUAL_GAP * box_diagonal(box);
-    status = strak_chain_fragments(&tracer->fragments, greater(gap, 8 * tracer->smallest), section,
-                                   error);
+    const double gap = greater(options->gap > 0 ? options->gap : USUAL_GAP * box_diagonal(box),
+                               8 * tracer->smallest);
+    const bool unresolved = tracer->unresolved;
+    status = chain(tracer, gap, section, error);
+    if (status == STRAK_OK && section->beside && tracer->plane)
+        status = move_clear_of_gaps(cutter, gap, section, error);
     for (size_t i = 0; i < section->point_count; i++)
         section->points[i].point = vec3_add(section->points[i].point, cutter->origin);
-    if (status == STRAK_OK && tracer->unresolved)
+    if (status == STRAK_OK && unresolved)
         return FAIL(error, STRAK_MISSED,
                     "two faces run too close together to be told apart, and some of their section "
                     "may be missing; try a larger tolerance");
