@@ -4,18 +4,13 @@
 #include "project/summary.h"
 
 enum {
-    POINTS_PER_TASK = 128
+    POINTS_PER_TASK = 1024
 };
 
 struct settings {
     const char *fields;
     double max_distance;
     bool summarise, merge, extend, farthest;
-};
-
-struct match {
-    size_t object;
-    double distance;
 };
 
 struct job {
@@ -25,9 +20,10 @@ struct job {
     bool on_faces;
     struct layout layout;
     struct point_writer writer;
-    size_t row_capacity, match_capacity;
+    size_t row_capacity, point_capacity, answer_capacity;
     double *rows;
-    struct match *matches;
+    struct vec3 *points;
+    struct nearest *answers;
 };
 
 static enum strak_status prepare(struct tool *tool, const struct strak_model *model,
@@ -69,41 +65,50 @@ static enum strak_status start_set(struct tool *tool, struct job *job,
     return status == STRAK_OK ? strak_point_writer_set(&job->writer, &set, &tool->error) : status;
 }
 
-/* No hint is passed on, so that a row's answer is the same in any order and in any shard. */
 static void measure(const struct job *job, const struct point_block *block)
 {
-    const struct settings *settings = job->settings;
-#pragma omp parallel for schedule(dynamic, POINTS_PER_TASK) if (block->count > 8 * POINTS_PER_TASK)
-    for (size_t i = 0; i < block->count; i++) {
-        const double *row = block->values + i * block->columns->count;
-        const struct vec3 point = row_point(block->columns, row);
-        const struct nearest answer =
-            settings->farthest
-                ? strak_farthest_point(job->search, point)
-                : strak_nearest_point(job->search, point, settings->max_distance, NULL);
-        job->matches[i] = (struct match){answer.object, answer.distance};
-        fill_row(&job->layout, row, &answer, job->rows + i * job->layout.count);
+    for (size_t i = 0; i < block->count; i++)
+        job->points[i] = row_point(block->columns, block->values + i * block->columns->count);
+    if (!job->settings->farthest) {
+        strak_nearest_points(job->search, job->points, block->count, job->settings->max_distance,
+                             job->answers);
+        return;
     }
+#pragma omp parallel for schedule(dynamic, POINTS_PER_TASK) if (block->count > POINTS_PER_TASK)
+    for (size_t i = 0; i < block->count; i++)
+        job->answers[i] = strak_farthest_point(job->search, job->points[i]);
+}
+
+static enum strak_status write_block(struct tool *tool, struct job *job,
+                                     const struct point_block *block)
+{
+    if (!RESERVE(job->rows, job->row_capacity, block->count * job->layout.count))
+        return OUT_OF_MEMORY(&tool->error);
+#pragma omp parallel for if (block->count > POINTS_PER_TASK)
+    for (size_t i = 0; i < block->count; i++)
+        fill_row(&job->layout, block->values + i * block->columns->count, &job->answers[i],
+                 job->rows + i * job->layout.count);
+    return strak_point_writer_rows(&job->writer, job->rows, block->count, &tool->error);
 }
 
 static enum strak_status project_block(struct tool *tool, struct job *job,
                                        const struct point_block *block)
 {
-    if (!RESERVE(job->rows, job->row_capacity, block->count * job->layout.count + 1) ||
-        !RESERVE(job->matches, job->match_capacity, block->count))
+    const struct settings *settings = job->settings;
+    if (!RESERVE(job->points, job->point_capacity, block->count) ||
+        !RESERVE(job->answers, job->answer_capacity, block->count))
         return OUT_OF_MEMORY(&tool->error);
     measure(job, block);
     for (size_t i = 0; i < block->count; i++) {
-        if (job->matches[i].object == NO_OBJECT && isinf(job->settings->max_distance))
+        if (!is_within_nearest_range(job->points[i]))
             return FAIL_AT(&tool->error, STRAK_TOO_LARGE, block->lines[i],
                            "the point has a coordinate past the limit of %g",
                            MAX_NEAREST_COORDINATE);
-        summary_add(job->summary, job->matches[i].object, job->matches[i].distance);
+        if (settings->summarise || job->summary->limited)
+            summary_add(job->summary, job->answers[i].object, job->answers[i].distance);
     }
     strak_progress(&tool->observer, "projecting", block->share);
-    return job->settings->summarise
-               ? STRAK_OK
-               : strak_point_writer_rows(&job->writer, job->rows, block->count, &tool->error);
+    return settings->summarise ? STRAK_OK : write_block(tool, job, block);
 }
 
 static enum strak_status project_stream(struct tool *tool, struct job *job,
@@ -115,8 +120,7 @@ static enum strak_status project_stream(struct tool *tool, struct job *job,
         if (status != STRAK_OK)
             return status;
         if (block.count == 0) {
-            tool_report(tool, "points: %zu, beyond --max-distance: %zu", count,
-                        job->summary->unmatched.count);
+            tool_report(tool, "points: %zu", count);
             return count ? STRAK_OK : FAIL(&tool->error, STRAK_BAD_INPUT, "there are no points");
         }
         count += block.count;
@@ -148,7 +152,8 @@ static enum strak_status project(struct tool *tool, const struct settings *setti
     release_layout(&job.layout);
     strak_point_writer_release(&job.writer);
     free(job.rows);
-    free(job.matches);
+    free(job.points);
+    free(job.answers);
     return status;
 }
 

@@ -182,10 +182,11 @@ static inline void sheet_step_by_taylor(struct surface_jet *jet, const double st
 }
 
 /* Moves `best`, whose parameters are the start, to a local minimum in `domain`. X is close to its
- * Taylor series over a small share of `span`; no step is longer than `stride`. */
+ * Taylor series over a small share of `span`; no step is longer than `stride`. It stops early, as
+ * settled, where a short step shows that |X - P|^2 will stay well above `rival`. */
 KERNEL void descend_sheet(sheet_function *evaluate, const void *context,
                           const struct rectangle *domain, const double span[2],
-                          const double stride[2], struct sheet_minimum *best)
+                          const double stride[2], double rival, struct sheet_minimum *best)
 {
     double next[2] = {best->at[0], best->at[1]}, step[2] = {0, 0}, length = 0, value = INFINITY;
     best->settled = false;
@@ -207,6 +208,8 @@ KERNEL void descend_sheet(sheet_function *evaluate, const void *context,
             best->jet = jet;
             best->settled = bowl.exact && (i == 0 || trial < value || length < before / 2);
             value = trial;
+            if (best->settled && length < 0.2 && trial + 8 * bowl_value(&bowl, step) > rival)
+                return;
         } else {
             best->settled = false;
             length /= 4;

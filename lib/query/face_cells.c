@@ -7,11 +7,15 @@
 
 enum {
     MAX_HALVINGS = 12, /* in both directions together */
-    MAX_SAMPLES = 6    /* in each direction */
+    MAX_HALVINGS_FOR_SAG = 8,
+    MAX_SAMPLES = 6 /* in each direction */
 };
 
 /* One minus the cosine of the angle that a leg of a flat enough net may make with the others. */
 #define FLAT 0.025
+
+/* As a share of the least radius of curvature. */
+#define MAX_SAG 0.4
 
 /* A leg below this share of the longest is at a pole, and its direction is noise. */
 #define NEGLIGIBLE 1e-3
@@ -63,11 +67,18 @@ static struct vec3 measure_rows(const struct cutter *cutter, const struct contro
     return sum;
 }
 
+static enum direction longer_direction(const struct cutter *cutter, const struct vec3 chords[2])
+{
+    return vec3_squared(chords[ALONG_V]) * square((double)cutter->degree[ALONG_V] + 1) >
+                   vec3_squared(chords[ALONG_U]) * square((double)cutter->degree[ALONG_U] + 1)
+               ? ALONG_V
+               : ALONG_U;
+}
+
 static void enclose(const struct cutter *cutter, const struct control *net,
                     const struct vec3 chords[2], struct cell *cell)
 {
-    const size_t longer = vec3_squared(chords[1]) * square((double)cutter->degree[1] + 1) >
-                          vec3_squared(chords[0]) * square((double)cutter->degree[0] + 1);
+    const enum direction longer = longer_direction(cutter, chords);
     struct vec3 *axes = cell->axes;
     axes[0] = vec3_squared(chords[longer]) > DBL_MIN ? vec3_unit(chords[longer]) : vec3(1, 0, 0);
     const struct vec3 normal = vec3_cross(vec3_unit(chords[0]), vec3_unit(chords[1]));
@@ -107,7 +118,8 @@ static void aim(const struct patch_view *view, struct cell *cell)
     }
 }
 
-static void sample_bending(const struct surface_jet *jet, struct cell *cell)
+/* `least` is the counterpart of the cell's `curvature`. */
+static void sample_bending(const struct surface_jet *jet, struct cell *cell, double least[2])
 {
     const struct vec3 cross = vec3_cross(jet->du, jet->dv);
     const double squared = vec3_squared(cross);
@@ -122,17 +134,22 @@ static void sample_bending(const struct surface_jet *jet, struct cell *cell)
                          n * vec3_squared(jet->du)) /
                         (2 * squared);
     const double spread = sqrt(greater(square(mean) - (l * n - m * m) / squared, 0));
-    cell->curvature[0] = greater(cell->curvature[0], spread + mean);
-    cell->curvature[1] = greater(cell->curvature[1], spread - mean);
-    for (size_t k = 0; k < 2; k++)
+    for (size_t k = 0; k < 2; k++) {
+        const double curvature = k == 0 ? spread + mean : spread - mean;
+        cell->curvature[k] = greater(cell->curvature[k], curvature);
+        least[k] = lesser(least[k], curvature);
         cell->tilt[k] = greater(cell->tilt[k], fabs(vec3_dot(normal, cell->axes[k])));
+    }
 }
 
-/* Samples stay just off the border, where a pole may be. The search leaves a margin. */
+/* Samples stay just off the border, where a pole may be. The more they differ, the more is allowed
+ * for what lies between them. */
 static void measure_bending(const struct cutter *cutter, const struct patch_view *view,
                             struct cell *cell)
 {
     size_t samples[2];
+    double least[2] = {INFINITY, INFINITY};
+    cell->curvature[0] = cell->curvature[1] = -INFINITY;
     for (size_t k = 0; k < 2; k++)
         samples[k] = min_size(cutter->degree[k] <= 2 ? cutter->degree[k] + 1 : cutter->degree[k],
                               MAX_SAMPLES);
@@ -145,27 +162,43 @@ static void measure_bending(const struct cutter *cutter, const struct patch_view
                              0.02 + 0.96 * (double)place[k] / (double)(samples[k] - 1));
             struct surface_jet jet;
             strak_patch_jet(view, at, &jet);
-            sample_bending(&jet, cell);
+            sample_bending(&jet, cell, least);
         }
     }
+    for (size_t k = 0; k < 2; k++)
+        cell->curvature[k] =
+            cell->wild ? 0 : greater(cell->curvature[k] + (cell->curvature[k] - least[k]) / 2, 0);
 }
 
-static bool add_cell(const struct cutter *cutter, const struct control *net,
-                     const struct vec3 chords[2], struct cell cell)
+static void measure_cell(const struct cutter *cutter, const struct control *net,
+                         const struct vec3 chords[2], struct cell *cell)
+{
+    enclose(cutter, net, chords, cell);
+    const struct patch_view view = patch_view(&cutter->index->store, cutter->patch, cell->centre);
+    aim(&view, cell);
+    measure_bending(cutter, &view, cell);
+}
+
+/* A long piece of a thin fillet is flat enough, yet sags by more than its own small radius. Then
+ * no point would be known to have one minimum on it. */
+static bool sags(const struct cell *cell)
+{
+    const double sag = 2 * cell->tilt[0] * cell->half[0] + cell->half[2];
+    return sag * greater(cell->curvature[0], cell->curvature[1]) > MAX_SAG;
+}
+
+static bool append_cell(const struct cutter *cutter, const struct control *net,
+                        const struct cell *cell)
 {
     struct face_index *index = cutter->index;
     if (!RESERVE(index->cells, index->cell_capacity, index->cell_count + 1) ||
         !RESERVE(index->cell_boxes, index->cell_box_capacity, index->cell_count + 1))
         return false;
-    enclose(cutter, net, chords, &cell);
-    const struct patch_view view = patch_view(&index->store, cutter->patch, cell.centre);
-    aim(&view, &cell);
-    measure_bending(cutter, &view, &cell);
     const struct box box = box_widened(control_box(net, cutter->count), cutter->rounding);
-    const struct vec3 origin = view.patch->origin;
+    const struct vec3 origin = index->store.patches[cutter->patch].origin;
     index->cell_boxes[index->cell_count] =
         (struct box){vec3_add(box.low, origin), vec3_add(box.high, origin)};
-    index->cells[index->cell_count++] = cell;
+    index->cells[index->cell_count++] = *cell;
     return true;
 }
 
@@ -202,12 +235,15 @@ static bool divide(const struct cutter *cutter, struct control *net, struct rect
     double need[2] = {0, 0};
     const struct vec3 chords[2] = {measure_rows(cutter, net, ALONG_U, need),
                                    measure_rows(cutter, net, ALONG_V, need)};
-    const enum direction k = need[1] > need[0] ? ALONG_V : ALONG_U;
-    if (!(need[k] > FLAT) || depth == MAX_HALVINGS)
-        return add_cell(
-            cutter, net, chords,
-            (struct cell){
-                .region = region, .patch = cutter->patch, .cut = cut, .wild = need[k] > FLAT});
+    enum direction k = need[1] > need[0] ? ALONG_V : ALONG_U;
+    if (!(need[k] > FLAT) || depth == MAX_HALVINGS) {
+        struct cell cell = {
+            .region = region, .patch = cutter->patch, .cut = cut, .wild = need[k] > FLAT};
+        measure_cell(cutter, net, chords, &cell);
+        if (depth >= MAX_HALVINGS_FOR_SAG || !sags(&cell))
+            return append_cell(cutter, net, &cell);
+        k = longer_direction(cutter, chords);
+    }
     struct control *low = cutter->nets + (depth + 1) * cutter->count;
     strak_bezier_split_patch(net, cutter->degree[0], cutter->degree[1], k, 0.5, low, net);
     struct rectangle first = region;

@@ -5,11 +5,17 @@
 
 #define NO_ITEM UINT32_MAX
 
+/* Keeps a lower bound below the truth, whatever the rounding. */
+#define SHRINK (1 - 32 * DBL_EPSILON)
+
+/* A share of the model's size. */
+#define CLOSE 0.005
+
 enum {
     MAX_WAITING = 16
 };
 
-/* Items that the point is not squarely over wait, for another is likely to rule them out. */
+/* Items that the point is not close above wait, for another is likely to rule them out. */
 struct waiting_item {
     double bound;
     uint32_t item;
@@ -65,9 +71,8 @@ static inline bool has_one_minimum(const struct cell *cell, struct vec3 local)
 {
     const double play = cell->tilt[0] * (fabs(local.x) + cell->half[0]) +
                         cell->tilt[1] * (fabs(local.y) + cell->half[1]) + cell->half[2];
-    const double unseen = 0.1 * (cell->curvature[0] + cell->curvature[1]); /* between samples */
-    return !cell->wild && (play + local.z) * (cell->curvature[0] + unseen) < 0.7 &&
-           (play - local.z) * (cell->curvature[1] + unseen) < 0.7;
+    return !cell->wild & ((play + local.z) * cell->curvature[0] < 0.75) &
+           ((play - local.z) * cell->curvature[1] < 0.75);
 }
 
 VECTORISED static void try_cell(struct face_query *query, const struct cell *cell)
@@ -82,7 +87,7 @@ VECTORISED static void try_cell(struct face_query *query, const struct cell *cel
             clamp(cell->start[k][0] * local.x + cell->start[k][1] * local.y + cell->start[k][2],
                   region->low[k], region->high[k]);
     if (has_one_minimum(cell, local)) {
-        descend_sheet(strak_patch_jet, &view, region, span, span, &found);
+        descend_sheet(strak_patch_jet, &view, region, span, span, square(query->best), &found);
         offer_on_cell(query, &found);
         /* On a pole, or where the parameters stand still, a descent can stop short. */
         const double area = vec3_squared(vec3_cross(found.jet.du, found.jet.dv));
@@ -135,45 +140,64 @@ static inline bool serve_one(struct face_query *query)
     return true;
 }
 
-KERNEL void meet_item(struct face_query *query, uint32_t item)
+/* How far x is outside [-half, half]. The compiler would make a branch of a maximum with 0. */
+KERNEL double excess(double x, double half)
 {
-    const struct face_index *index = query->index;
-    const double shrink = 1 - 16 * DBL_EPSILON;
-    double bound;
-    bool over = false;
-    if (item < index->cell_count) {
-        const struct cell *cell = &index->cells[item];
-        const struct vec3 local = in_frame(cell, query->point);
-        const double beside = square(greater(fabs(local.x) - cell->half[0], 0)) +
-                              square(greater(fabs(local.y) - cell->half[1], 0));
-        bound = shrink * sqrt(beside + square(greater(fabs(local.z) - cell->half[2], 0)));
-        over = beside == 0;
-    } else {
-        const struct capsule *capsule = &index->edges[item - index->cell_count].capsule;
-        double share;
-        const double distance = capsule_axis_distance(capsule, query->point, &share);
-        bound = shrink * distance - capsule->radius;
-        query->ceiling = lesser(query->ceiling, distance * (2 - shrink) + capsule->radius);
-    }
-    if (!(bound <= query->ceiling))
-        return;
-    if (over) {
-        try_item(query, item);
-        return;
-    }
+    const double beyond = fabs(x) - half;
+    return (beyond + fabs(beyond)) / 2;
+}
+
+static inline void keep_waiting(struct face_query *query, uint32_t item, double bound)
+{
     query->waiting[query->waiting_count++] = (struct waiting_item){bound, item};
     if (query->waiting_count == MAX_WAITING)
         serve_one(query);
 }
 
+KERNEL void meet_cell(struct face_query *query, uint32_t item)
+{
+    const struct cell *cell = &query->index->cells[item];
+    const struct vec3 local = in_frame(cell, query->point);
+    const double beside =
+        square(excess(local.x, cell->half[0])) + square(excess(local.y, cell->half[1]));
+    const double squared = SHRINK * (beside + square(excess(local.z, cell->half[2])));
+    if (!(squared <= square(query->ceiling)))
+        return;
+    if (beside == 0 && squared * square(query->index->tree.scale) < square(CLOSE))
+        try_item(query, item);
+    else
+        keep_waiting(query, item, sqrt(squared));
+}
+
+KERNEL void meet_edge(struct face_query *query, uint32_t item)
+{
+    const struct capsule *capsule = &query->index->edges[item - query->index->cell_count].capsule;
+    double share;
+    const double distance = capsule_axis_distance(capsule, query->point, &share);
+    const double bound = SHRINK * distance - capsule->radius;
+    if (!(bound <= query->ceiling))
+        return;
+    query->ceiling = lesser(query->ceiling, distance * (2 - SHRINK) + capsule->radius);
+    keep_waiting(query, item, bound);
+}
+
 VECTORISED static void walk_items(struct face_query *query, uint32_t done)
 {
+    const struct face_index *index = query->index;
     struct box_walk walk;
-    box_walk_start(&walk, &query->index->tree, query->point, query->ceiling);
+    double limit = query->ceiling;
+    box_walk_start(&walk, &index->tree, query->point, limit);
     for (uint32_t item; box_walk_next(&walk, &item);) {
-        if (item != done)
-            meet_item(query, item);
-        box_walk_limit(&walk, query->ceiling);
+        if (item == done)
+            continue;
+        if (item < index->cell_count)
+            meet_cell(query, item);
+        else
+            meet_edge(query, item);
+        if (query->ceiling < limit) {
+            limit = query->ceiling;
+            box_walk_limit(&walk, limit);
+        }
     }
     while (serve_one(query))
         continue;

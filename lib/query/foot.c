@@ -99,7 +99,7 @@ static void descend_surface(const struct surface_problem *problem, struct sheet_
         stride[k] = width / 4;
         best->at[k] = clamp(best->at[k], problem->room.low[k], problem->room.high[k]);
     }
-    descend_sheet(surface_gap, problem, &problem->room, span, stride, best);
+    descend_sheet(surface_gap, problem, &problem->room, span, stride, INFINITY, best);
 }
 
 /* On a pole, parameter k does not move the point, but it picks the direction of the way out. */

@@ -5,7 +5,9 @@
 #include "query/face_index.h"
 
 enum {
-    POINTS_PER_TASK = 256
+    POINTS_PER_TASK = 128,
+    AXIS_BITS = 7,
+    DIGITS = 2048 /* two of them hold the bits of three axes */
 };
 
 /* One of the two is in use. */
@@ -90,18 +92,13 @@ struct box strak_nearest_box(const struct nearest_search *search)
     return search->on_faces ? search->faces.tree.box : search->curves.tree.box;
 }
 
-static bool is_in_range(struct vec3 point)
-{
-    return fabs(point.x) + fabs(point.y) + fabs(point.z) < MAX_NEAREST_COORDINATE;
-}
-
 static void find(const struct nearest_search *search, struct vec3 point, double limit,
                  uint32_t first, struct nearest *answer)
 {
     /* The searches look for what is strictly nearer. */
     const double beyond = limit * (1 + 2 * DBL_EPSILON) + DBL_MIN;
     const bool found =
-        is_in_range(point) &&
+        is_within_nearest_range(point) &&
         (search->on_faces
              ? strak_face_index_nearest(&search->faces, point, beyond, first, answer)
              : strak_curve_index_nearest(&search->curves, point, beyond, first, answer));
@@ -117,18 +114,68 @@ struct nearest strak_nearest_point(const struct nearest_search *search, struct v
     return answer;
 }
 
+/* The low bits of x, two zeros apart. */
+static uint32_t spread_bits(uint32_t x)
+{
+    x = (x | x << 8) & 0x00f00f;
+    x = (x | x << 4) & 0x0c30c3;
+    return (x | x << 2) & 0x249249;
+}
+
+/* Along a space-filling curve, by a radix sort in two passes. Neighbours take the same branches
+ * and touch the same memory, which more than pays for this. */
+static void order_points(const struct nearest_search *search, const struct vec3 *points,
+                         size_t count, uint32_t *order, uint32_t *codes, uint32_t *between)
+{
+    const struct box box = strak_nearest_box(search);
+    const struct vec3 extent = vec3_sub(box.high, box.low);
+    const double last = (1 << AXIS_BITS) - 1;
+    const double factor = last / greater(extent.x, greater(extent.y, extent.z));
+    uint32_t starts[2][DIGITS + 1] = {{0}};
+    for (size_t i = 0; i < count; i++) {
+        const struct vec3 place = vec3_scale(vec3_sub(points[i], box.low), factor);
+        codes[i] = spread_bits((uint32_t)clamp(place.x, 0, last)) |
+                   spread_bits((uint32_t)clamp(place.y, 0, last)) << 1 |
+                   spread_bits((uint32_t)clamp(place.z, 0, last)) << 2;
+        starts[0][codes[i] % DIGITS + 1]++;
+        starts[1][codes[i] / DIGITS + 1]++;
+    }
+    for (size_t digit = 0; digit < DIGITS; digit++) {
+        starts[0][digit + 1] += starts[0][digit];
+        starts[1][digit + 1] += starts[1][digit];
+    }
+    for (uint32_t i = 0; i < count; i++)
+        between[starts[0][codes[i] % DIGITS]++] = i;
+    for (size_t i = 0; i < count; i++)
+        order[starts[1][codes[between[i]] / DIGITS]++] = between[i];
+}
+
 void strak_nearest_points(const struct nearest_search *search, const struct vec3 *points,
                           size_t count, double limit, struct nearest *answers)
 {
-#pragma omp parallel for schedule(dynamic, POINTS_PER_TASK) if (count > 2 * POINTS_PER_TASK)
-    for (size_t i = 0; i < count; i++)
-        find(search, points[i], limit, nothing.piece, &answers[i]);
+    /* Without memory for the order, the answers are the same and only come more slowly. */
+    const bool sorts = count > DIGITS && count < UINT32_MAX;
+    uint32_t *order = sorts ? NEW_ARRAY(uint32_t, 3 * count) : NULL;
+    if (order)
+        order_points(search, points, count, order, order + count, order + 2 * count);
+#pragma omp parallel for schedule(dynamic, POINTS_PER_TASK) if (count > 8 * POINTS_PER_TASK)
+    for (size_t i = 0; i < count; i++) {
+        const size_t n = order ? order[i] : i;
+        if (order && i + 2 < count) {
+            __builtin_prefetch(&points[order[i + 2]]);
+            __builtin_prefetch(&answers[order[i + 2]], 1);
+            __builtin_prefetch(&answers[order[i + 2]].piece, 1);
+            __builtin_prefetch(&answers[order[i + 2]].offset, 1);
+        }
+        find(search, points[n], limit, nothing.piece, &answers[n]);
+    }
+    free(order);
 }
 
 struct nearest strak_farthest_point(const struct nearest_search *search, struct vec3 point)
 {
     struct nearest answer;
-    return !search->on_faces && is_in_range(point) &&
+    return !search->on_faces && is_within_nearest_range(point) &&
                    strak_curve_index_farthest(&search->curves, point, &answer)
                ? answer
                : nothing;

@@ -12,6 +12,11 @@
 /* The search takes fourth powers of lengths. A point past this has no nearest point. */
 #define MAX_NEAREST_COORDINATE 1e60
 
+static inline bool is_within_nearest_range(struct vec3 point)
+{
+    return vec3_squared(point) < square(MAX_NEAREST_COORDINATE);
+}
+
 struct nearest {
     size_t object;   /* NO_OBJECT, with NaN in every number, when nothing is within the limit */
     double u, v;     /* on a curve, u is its parameter and v is 0 */

@@ -48,8 +48,10 @@ KERNEL void finish_casteljau(const lanes *a, const lanes *b, const lanes *c, siz
 KERNEL void fill_bernstein(size_t degree, double share, double *values)
 {
     values[0] = 1;
+#pragma GCC unroll 3
     for (size_t n = 1; n + 2 <= degree; n++) {
         double carried = 0;
+#pragma GCC unroll 3
         for (size_t j = 0; j < n; j++) {
             const double value = values[j];
             values[j] = carried + (1 - share) * value;
@@ -71,6 +73,7 @@ KERNEL void row_jet(const lanes *row, size_t degree, double share, const double 
         finish_casteljau(row, row + 1, row + 2, degree, share, jet);
     } else {
         lanes a = bernstein[0] * row[0], b = bernstein[0] * row[1], c = bernstein[0] * row[2];
+#pragma GCC unroll 3
         for (size_t j = 1; j + 2 <= degree; j++) {
             a += bernstein[j] * row[j];
             b += bernstein[j] * row[j + 1];
@@ -113,7 +116,7 @@ KERNEL void sheet_jet(const struct patch_view *view, size_t p, size_t q, const d
     fill_bernstein(p, at[0], along_u);
     fill_bernstein(q, at[1], along_v);
     lanes columns[3][MAX_ORDER];
-#pragma GCC unroll 4
+#pragma GCC unroll 6
     for (size_t j = 0; j <= q; j++) {
         struct lanes_jet row;
         row_jet(points + j * (p + 1), p, at[0], along_u, &row);
@@ -130,7 +133,8 @@ KERNEL void sheet_jet(const struct patch_view *view, size_t p, size_t q, const d
 
 #define DEGREES(p, q) ((p)*MAX_ORDER + (q))
 
-/* Planes, cylinders and cones, other revolutions, and bicubics have kernels of their own. */
+/* Planes, cylinders and cones, other revolutions, bicubics and biquintics have kernels of their
+ * own. */
 VECTORISED static void evaluate_sheet(const struct patch_view *view, const double at[2],
                                       struct surface_jet *jet)
 {
@@ -150,6 +154,9 @@ VECTORISED static void evaluate_sheet(const struct patch_view *view, const doubl
         break;
     case DEGREES(3, 3):
         sheet_jet(view, 3, 3, at, jet);
+        break;
+    case DEGREES(5, 5):
+        sheet_jet(view, 5, 5, at, jet);
         break;
     default:
         sheet_jet(view, p, q, at, jet);

@@ -37,7 +37,7 @@ struct queue {
 };
 
 /* Keeps the part from `low` to `high` of one row; it ends up at the row's start. */
-static void cut_row(lanes *row, size_t stride, size_t degree, double low, double high)
+KERNEL void cut_row(lanes *row, size_t stride, size_t degree, double low, double high)
 {
     if (low > 0)
         for (size_t left = degree; left > 0; left--)
@@ -59,7 +59,7 @@ static void fill_binomials(size_t n, double *binomials)
 }
 
 /* The points (Q, w) on a rectangle, times their binomials. A side of no length has degree 0. */
-static void cut_net(const struct patch_view *view, const struct rectangle *part, lanes *net,
+KERNEL void cut_net(const struct patch_view *view, const struct rectangle *part, lanes *net,
                     size_t degree[2])
 {
     const size_t p = view->patch->degree[0], q = view->patch->degree[1];
@@ -83,16 +83,20 @@ static void cut_net(const struct patch_view *view, const struct rectangle *part,
     }
 }
 
-/* Coefficient (i, j) of the square, lane by lane. */
-static inline void convolve(const lanes *net, const size_t degree[2], size_t i, size_t j,
-                            lanes *sum)
+/* Row j of the net's square, lane by lane. */
+KERNEL void convolve(const lanes *net, const size_t degree[2], size_t j, lanes *sums)
 {
-    const size_t p = degree[0], q = degree[1];
-    lanes total = {0};
-    for (size_t b = j > q ? j - q : 0; b <= min_size(j, q); b++)
-        for (size_t a = i > p ? i - p : 0; a <= min_size(i, p); a++)
-            total += net[b * (p + 1) + a] * net[(j - b) * (p + 1) + i - a];
-    *sum = total;
+    const size_t order = degree[0] + 1;
+    for (size_t i = 0; i < 2 * order - 1; i++)
+        sums[i] = (lanes){0};
+    for (size_t b = j > degree[1] ? j - degree[1] : 0; 2 * b <= j; b++) {
+        const lanes *other = net + (j - b) * order;
+        for (size_t a = 0; a < order; a++) {
+            const lanes factor = net[b * order + a] * (2 * b < j ? 2.0 : 1.0);
+            for (size_t c = 0; c < order; c++)
+                sums[a + c] += factor * other[c];
+        }
+    }
 }
 
 VECTORISED static void square_net(const struct minima_request *request,
@@ -108,10 +112,10 @@ VECTORISED static void square_net(const struct minima_request *request,
     }
     form->value = (struct range){INFINITY, -INFINITY};
     for (size_t j = 0, index = 0; j <= 2 * degree[1]; j++) {
+        lanes sums[MAX_PRODUCT_ORDER];
+        convolve(net, degree, j, sums);
         for (size_t i = 0; i <= 2 * degree[0]; i++, index++) {
-            lanes sum;
-            convolve(net, degree, i, j, &sum);
-            sum *= 1 / (binomials[0][i] * binomials[1][j]);
+            const lanes sum = sums[i] * (1 / (binomials[0][i] * binomials[1][j]));
             form->n[index] = request->sense * (sum[0] + sum[1] + sum[2]);
             form->w[index] = sum[3];
             const double value = form->n[index] / sum[3];
@@ -126,7 +130,7 @@ VECTORISED static void square_net(const struct minima_request *request,
 }
 
 /* The range of the coefficients of N - f W, differenced `times[k]` times along k, two at most. */
-static struct range differences(const struct squared_form *form, const size_t times[2])
+KERNEL struct range differences(const struct squared_form *form, const size_t times[2])
 {
     const size_t width = form->order[0];
     const size_t one = times[0] ? 1 : width, other = times[1] ? width : 1;
@@ -169,7 +173,7 @@ static void solve(struct minima_request *request, const struct rectangle *part, 
     struct sheet_minimum found = {
         .at = {lerp(part->low[0], part->high[0], u), lerp(part->low[1], part->high[1], v)}};
     if (span[0] > 0 && span[1] > 0) {
-        descend_sheet(strak_patch_jet, &request->view, part, span, span, &found);
+        descend_sheet(strak_patch_jet, &request->view, part, span, span, INFINITY, &found);
     } else {
         const size_t k = span[1] > 0;
         const struct patch_line line = {&request->view, k, part->low[1 - k]};
