@@ -9,7 +9,7 @@
 #include "trim/outline.h"
 
 enum {
-    SPOOL_ROWS = 1 << 16, /* that a streaming fit holds in memory */
+    SPOOL_ROWS = 1 << 14, /* that a streaming fit holds in memory */
     FEWEST_FOR_REFIT = 16
 };
 

@@ -36,27 +36,22 @@ struct surface_request {
     double tolerance;
     size_t count[2];
     size_t max_count; /* of control points, where the fit chooses */
-    bool uniform;     /* hold the knots evenly spaced */
     size_t degree[2];
-    bool rational;
     double weight_ratio;
-    bool fixed;
-    enum fit_method method;
-    size_t iterations; /* parameter corrections of FIT_LINEAR */
-    double smoothing;  /* or SMOOTH_AUTO */
-    bool robust;
-    bool closed[2];
+    size_t iterations;   /* parameter corrections of FIT_LINEAR */
+    double smoothing;    /* or SMOOTH_AUTO */
     double domain[2][2]; /* of given parameters; equal ends: their range */
-
-    enum base_kind base_kind;
-    size_t grid[2]; /* the points are rows of grid[0] */
-    /* Gives the parameters and the domain. Unless a count is asked for, the result is this surface
-     * plus a smooth displacement, and keeps its knots and weights. */
+    size_t grid[2];      /* the points are rows of grid[0] */
+    /* Gives the parameters and the domain. Unless a count, uniform knots or free weights are asked
+     * for, the result is this surface plus a smooth displacement. */
     const struct strak_surface *base;
-    bool keep_loops; /* the base's */
-
-    bool wants_feet;
     const struct observer *observer;
+    enum base_kind base_kind;
+    enum fit_method method;
+    bool uniform; /* hold the knots evenly spaced */
+    bool rational, fixed, robust, closed[2];
+    bool keep_loops; /* the base's; this holds the parameters */
+    bool wants_feet;
 };
 
 struct surface_result {

@@ -4,7 +4,8 @@
 # The linear fit is of z = sin 9u cos 7v at random u and v, given as columns, on uniform knots. SciPy
 # gets the same file and knots, through numpy.loadtxt and LSQBivariateSpline, and fits z alone; its
 # start-up is not counted. The scan is a rippled sheet of 100 by 100 with noise of 0.01, as bare
-# x y z. The trim is a wavy loop of 400 points on a patch whose parameter speed varies fiftyfold.
+# x y z. The trim is a loop of 400 points, with four even lobes as seen from above, on a patch whose
+# parameter speed varies fiftyfold.
 # Fitted in the parameter plane, it gets the widest tolerance there, in steps of 10%, that keeps
 # every point within 0.01 in space.
 # shellcheck source=frame.sh
@@ -58,8 +59,8 @@ report "its control points" "$(splinfo -f count tolerance.out | tail -n 1)" ""
 printf '%s\n' 'surface dim=3 degree=2,2 count=3,3 rational=0' 'uknots 0 0 0 1 1 1' 'vknots 0 0 0 1 1 1' \
     '0 0 0' '2 0 0' '100 0 0' '0 58 0' '2 58 30' '100 58 0' '0 60 0' '2 60 0' '100 60 9' end >patch.spl
 awk 'BEGIN { print "# columns: u v"
-    for (i = 0; i < 400; i++) { a = i * 6.283185307179586 / 400; r = 0.38 + 0.08 * sin(5 * a)
-        printf "%.15g %.15g\n", 0.5 + r * cos(a), 0.5 + r * sin(a) } }' |
+    for (i = 0; i < 400; i++) { a = i * 6.283185307179586 / 400; r = 0.44 + 0.05 * cos(4 * a)
+        printf "%.15g %.15g\n", sqrt(0.5 + r * cos(a)), 1 - sqrt(0.5 - r * sin(a)) } }' |
     spleval --at - -f x,y,z patch.spl >loop.xyz
 
 # spans OPTION...: of the loop, which is left in face.spl.

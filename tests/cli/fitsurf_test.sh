@@ -208,9 +208,9 @@ test_a_streamed_fit_reproduces_a_polynomial() {
 }
 
 test_threads_give_the_same_bytes() {
-    cloud 9000 "$NOISY" >points
-    fitsurf -j1 -n 7,6 points >one
-    fitsurf -j3 -n 7,6 points | cmp one -
+    cloud 24000 "$SHEET" >points
+    fitsurf -j1 -k uniform -n 7,6 points >one
+    fitsurf -j3 -k uniform -n 7,6 points | cmp one -
 }
 
 test_sets_and_groups_each_get_a_surface() {

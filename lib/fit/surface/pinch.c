@@ -59,7 +59,7 @@ static void add_node(struct sums *sums, const struct net *net, const struct node
     const lanes row = (lanes){a.x, a.y, a.z, -vec3_dot(a, node->jet.point)} / node->jet.weight;
     const size_t p = net->axis[0].basis.degree, q = net->axis[1].basis.degree,
                  coupling = rows_coupling(sums->rows);
-    double n[2][MAX_FIT_ORDER], slope[2][MAX_FIT_ORDER];
+    double n[2][MAX_FIT_ORDER] = {0}, slope[2][MAX_FIT_ORDER] = {0};
     for (size_t d = 0; d < 2; d++) {
         axis_values(&net->axis[d], d ? q : p, node->span[d], node->uv[d], n[d], slope[d]);
         for (size_t k = 0; k <= (d ? q : p); k++)

@@ -105,6 +105,8 @@ enum strak_status strak_samples_thin(const struct samples *samples, const struct
 {
     const enum strak_status status =
         strak_samples_init(few, min_size(wanted, samples->count), error);
+    if (status != STRAK_OK)
+        return status;
 #pragma omp parallel for schedule(static)
     for (size_t k = 0; k < few->count; k++) {
         const size_t first = k * samples->count / few->count,
@@ -258,7 +260,7 @@ struct misfit strak_samples_settle(const struct samples *samples, const struct n
     for (size_t first = 0; first < samples->count; first += BLOCK * BLOCKS) {
         const size_t blocks = min_size((samples->count - first + BLOCK - 1) / BLOCK, BLOCKS);
         struct misfit parts[BLOCKS];
-#pragma omp parallel for schedule(dynamic, 4) if (blocks > 16)
+#pragma omp parallel for schedule(dynamic, 4) if (blocks > 32)
         for (size_t b = 0; b < blocks; b++)
             parts[b] = settle_block(samples, net, slide, first + b * BLOCK, feet);
         for (size_t b = 0; b < blocks; b++)

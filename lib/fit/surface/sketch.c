@@ -251,7 +251,7 @@ enum strak_status strak_sketch_distances(const struct sketch *sketch, size_t sou
         distances[i] = i == source ? 0 : INFINITY;
     if (allocated)
         queue[0] = source;
-    for (size_t head = 0, tail = 1; allocated && head < tail; head++) {
+    for (size_t head = 0, tail = 1; allocated && head < tail && sketch->count > 0; head++) {
         const size_t from = queue[head % sketch->count];
         queued[from] = false;
         for (size_t k = sketch->first_link[from]; k < sketch->first_link[from + 1]; k++) {

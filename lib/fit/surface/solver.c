@@ -137,15 +137,15 @@ KERNEL void fill_band(const struct solver *solver, const struct sums *sums, stru
                       size_t size, struct band *band)
 {
     const struct basis *u = &solver->net->axis[0].basis, *v = &solver->net->axis[1].basis;
-    for (size_t column = 0; column < net_count(solver->net); column++) {
-        const size_t a = column % u->count, c = column / u->count;
-        for (size_t d = c - min_size(c, v->degree); d < min_size(c + v->degree + 1, v->count); d++)
-            for (size_t b = a - min_size(a, u->degree); b < min_size(a + u->degree + 1, u->count);
-                 b++)
-                if (solver->unknown[d * u->count + b] >= solver->unknown[column])
-                    add_block(solver, sums, blend, pair_index(solver->net, a, b, c, d),
-                              d * u->count + b, column, size, band);
-    }
+    for (size_t c = 0, column = 0; c < v->count; c++)
+        for (size_t a = 0; a < u->count; a++, column++)
+            for (size_t d = c - min_size(c, v->degree); d < min_size(c + v->degree + 1, v->count);
+                 d++)
+                for (size_t b = a - min_size(a, u->degree);
+                     b < min_size(a + u->degree + 1, u->count); b++)
+                    if (solver->unknown[d * u->count + b] >= solver->unknown[column])
+                        add_block(solver, sums, blend, pair_index(solver->net, a, b, c, d),
+                                  d * u->count + b, column, size, band);
 }
 
 /* With `size` 1, the scalar matrix. The ridge is on a step, so it pulls towards no place. */

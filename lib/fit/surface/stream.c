@@ -7,7 +7,7 @@
 enum {
     FEWEST_ROWS = 1 << 13, /* in a block, */
     MOST_ROWS = 1 << 18,
-    ROWS_PER_CELL = 12, /* so that adding its sums costs less than making them */
+    ROWS_PER_CELL = 8, /* so that adding its sums costs less than making them */
     MOST_WORKERS = 8
 };
 

@@ -6,6 +6,7 @@
 enum {
     RUN = 1024,              /* samples of one cell that are summed on their own */
     BATCH_NUMBERS = 1 << 18, /* of the runs' sums that wait to be added in order */
+    FEWEST_SHARED = 20000,   /* samples that are worth the threads' waiting */
     GROUP = 4,               /* samples that go into a run's sums together */
     MOST_PAIRS = MAX_FIT_ORDER * (MAX_FIT_ORDER + 1) / 2,
     MOST_PAIR_LANES = (MOST_PAIRS + 3) / 4
@@ -291,15 +292,21 @@ enum strak_status strak_sums_add(struct sums *sums, const struct net *net,
     const bool scheduled = make_schedule(&schedule, net, samples);
     const size_t size =
         run_lanes(net->axis[0].basis.degree, net->axis[1].basis.degree, sums->parts);
-    const size_t batch = min_size(max_size(BATCH_NUMBERS / (4 * size), 8), schedule.run_count);
+    const bool is_shared = samples->count > FEWEST_SHARED && thread_count() > 1;
+    const size_t batch =
+        is_shared ? min_size(max_size(BATCH_NUMBERS / (LANES * size), 8), schedule.run_count) : 1;
     lanes *waiting = scheduled ? NEW_ARRAY(lanes, batch * size) : NULL;
     for (size_t first = 0; waiting && first < schedule.run_count; first += batch) {
         const struct run *runs = schedule.runs + first;
         const size_t count = min_size(batch, schedule.run_count - first);
-#pragma omp parallel for schedule(dynamic, 2) if (samples->count > 8192)
-        for (size_t k = 0; k < count; k++)
-            sum_run(net, sums->rows, samples, schedule.order + runs[k].first, runs[k].count,
-                    waiting + k * size);
+        if (count == 1) {
+            sum_run(net, sums->rows, samples, schedule.order + runs->first, runs->count, waiting);
+        } else {
+#pragma omp parallel for schedule(dynamic, 2)
+            for (size_t k = 0; k < count; k++)
+                sum_run(net, sums->rows, samples, schedule.order + runs[k].first, runs[k].count,
+                        waiting + k * size);
+        }
         for (size_t k = 0; k < count; k++)
             add_run(sums, net, runs[k].cell, waiting + k * size);
     }

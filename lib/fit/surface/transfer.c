@@ -27,7 +27,7 @@ static void add_condition(const struct axis *from, struct rows_view source, cons
     const double t = axis_wrap(&to->form, strak_basis_greville(&to->basis, j));
     const bool before = t == to->basis.knots[j + to->basis.degree + 1];
     const size_t equation = place_of(to, j);
-    double values[MAX_FIT_ORDER];
+    double values[MAX_FIT_ORDER] = {0};
     size_t span = span_towards(to, t, before);
     axis_values(to, to->basis.degree, span, t, values, NULL);
     for (size_t k = 0; k <= to->basis.degree; k++)

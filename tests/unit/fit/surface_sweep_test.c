@@ -60,7 +60,7 @@ static void make_cloud(struct random *random, struct cloud *cloud)
     const size_t shape = strak_random_below(random, 6);
     const double bend = strak_random_uniform(random), bunching = chance(random, 0.3) ? 3 : 1;
     const bool has_hole = chance(random, 0.3), in_lines = chance(random, 0.15);
-    cloud->count = (size_t)(3 * pow(MOST_POINTS / 3, sqrt(strak_random_uniform(random))));
+    cloud->count = (size_t)(3 * pow(MOST_POINTS / 3.0, sqrt(strak_random_uniform(random))));
     cloud->scale = pow(10, strak_random_between(random, -9, 9));
     cloud->noise = chance(random, 0.3) ? 0 : pow(10, strak_random_between(random, -6, -2.5));
     const struct vec3 x = vec3_unit(random_vector(random)), y = vec3_perpendicular(x);

@@ -14,7 +14,7 @@ START_TEST(agrees_with_a_full_sort)
 {
     struct strak_error error;
     struct random random = {_i};
-    struct vec3 points[400];
+    struct vec3 points[400] = {0};
     const size_t count = 1 + strak_random_below(&random, _i < 4 ? 12 : LENGTH_OF(points));
     for (size_t i = 0; i < 3 * count; i++) {
         const double x = strak_random_between(&random, 0, 4);
