@@ -114,8 +114,11 @@ static enum strak_status read_scene(struct tool *tool, const char *column, struc
         close_input(file);
         if (status != STRAK_OK)
             return status;
-        if (scene->layers[i].point_count + scene->layers[i].object_count == 0)
-            tool_warn(tool, "there is nothing in it");
+        const struct layer *layer = &scene->layers[i];
+        tool_report(tool, "%s: points: %zu, objects: %zu", tool->source, layer->point_count,
+                    layer->object_count);
+        if (layer->point_count + layer->object_count == 0)
+            return FAIL(&tool->error, STRAK_BAD_INPUT, "there are no points and no splines");
     }
     tool->source = NULL;
     if ((tool_given(tool, "colour") || tool_given(tool, "range")) && !strak_scene_has_values(scene))

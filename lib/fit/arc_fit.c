@@ -4,6 +4,7 @@
 #include "base/memory.h"
 #include "base/transform.h"
 #include "fit/arcs/chain.h"
+#include "fit/polyline.h"
 #include "query/nearest.h"
 #include "spline/arc.h"
 
@@ -162,39 +163,37 @@ static enum strak_status fit_chain(const struct job *job, size_t first, size_t c
     return status;
 }
 
-static enum strak_status find_corners(const struct job *job, size_t **corners, size_t *count,
-                                      struct strak_error *error)
+/* Sparse points make the noise look larger than the tolerance allows. In exact points, a jog well
+ * inside the tolerance is noise all the same. */
+static void find_corners(const struct job *job, bool *is_corner)
 {
-    *corners = NEW_ARRAY(size_t, job->count);
-    if (!*corners)
-        return OUT_OF_MEMORY(error);
-    const size_t n = job->count;
-    for (size_t i = !job->closed; i + !job->closed < n; i++)
-        if (vec3_angle(vec3_sub(job->points[i], job->points[(i + n - 1) % n]),
-                       vec3_sub(job->points[(i + 1) % n], job->points[i])) >
-            job->request->corner_angle)
-            (*corners)[(*count)++] = i;
-    return STRAK_OK;
+    const struct polyline line = {job->points, job->count, job->planar ? 2 : 3, job->closed, NULL};
+    const double tolerance = job->request->tolerance;
+    const double noise = clamp(strak_polyline_noise(&line), tolerance / 25, tolerance / 2);
+    strak_find_corners(&line, job->request->corner_angle, noise, is_corner);
+    for (size_t i = 0; i < job->count; i++)
+        job->report->corners += is_corner[i];
 }
 
 static enum strak_status fit_between_corners(const struct job *job, struct strak_error *error)
 {
-    size_t *corners = NULL, count = 0;
-    enum strak_status status = STRAK_OK;
+    bool *is_corner = NEW_ARRAY(bool, job->count);
+    if (!is_corner)
+        return OUT_OF_MEMORY(error);
     if (job->request->corner_angle > 0)
-        status = find_corners(job, &corners, &count, error);
-    job->report->corners = count;
-    if (status == STRAK_OK && count == 0)
-        status = fit_chain(job, 0, job->count, job->closed, error);
-    else if (status == STRAK_OK && !job->closed)
-        status = fit_chain(job, 0, corners[0] + 1, false, error);
-    for (size_t i = 0; i < count && status == STRAK_OK; i++) {
-        const size_t last = i + 1 < count ? corners[i + 1]
-                            : job->closed ? corners[0] + job->count
-                                          : job->count - 1;
-        status = fit_chain(job, corners[i], last - corners[i] + 1, false, error);
-    }
-    free(corners);
+        find_corners(job, is_corner);
+    const bool smooth_loop = job->closed && job->report->corners == 0;
+    size_t first = 0;
+    while (job->closed && !smooth_loop && !is_corner[first])
+        first++;
+    const size_t last = job->closed && !smooth_loop ? first + job->count : job->count - 1;
+    enum strak_status status = STRAK_OK;
+    for (size_t i = first + 1; i <= last && status == STRAK_OK; i++)
+        if (i == last || is_corner[i % job->count]) {
+            status = fit_chain(job, first, i - first + 1, smooth_loop, error);
+            first = i;
+        }
+    free(is_corner);
     return status;
 }
 

@@ -13,8 +13,8 @@ enum {
 static const double STRAY_SHARE = 0.002;
 
 /* Blue to red through pale, and pale to dark: both read without telling red from green. */
-static const uint32_t DIVERGING[SCALE_COLOURS] = {0x23134f, 0x27409c, 0x3572c4, 0x5aa5dc, 0x97d0e8,
-                                                  0xd3ece6, 0xf4f1c0, 0xfbd67c, 0xf6a04d, 0xe6602f,
+static const uint32_t DIVERGING[SCALE_COLOURS] = {0x23134f, 0x27409c, 0x3572c4, 0x5aa5dc, 0x9fd3e6,
+                                                  0xcfe9d8, 0xe4efc4, 0xfbd67c, 0xf6a04d, 0xe6602f,
                                                   0xbf2226, 0x670a2e, 0xa0a0a0};
 static const uint32_t SEQUENTIAL[SCALE_COLOURS] = {0xfffbe0, 0xf6ee9c, 0xcfe37f, 0x9dd47a, 0x68c283,
                                                    0x3dab8e, 0x2a9294, 0x2b7793, 0x345b8c, 0x3f3e7f,

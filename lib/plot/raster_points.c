@@ -132,7 +132,7 @@ static double slope_at(const struct splatter *splatter, size_t pixel, size_t bef
                        size_t stride)
 {
     const struct blot *blots = splatter->blots;
-    const size_t reach = (size_t)(1.5 * splatter->radius + 2);
+    const size_t reach = (size_t)((splatter->first->values ? 3 : 1.5) * splatter->radius + 2);
     const size_t steps[] = {min_size(reach, before), min_size(reach, after)};
     const size_t others[] = {pixel - steps[0] * stride, pixel + steps[1] * stride};
     double rise = 0, run = 0;

@@ -5,6 +5,11 @@
 /* A sag below this, between two points on one arc, is not worth a look. */
 static const double SLIGHT_SAG = 0.05;
 
+/* Of all points, the worst in each of so many runs is flagged. */
+enum {
+    FLAGGED_RUNS = 64
+};
+
 /* A place on the shape. */
 struct spot {
     size_t piece;
@@ -80,12 +85,30 @@ static double add_error(struct errors *errors, const struct spot *spot, struct v
     return error;
 }
 
-static double probe(struct errors *errors, size_t corridor, size_t piece, double share)
+/* The stretch of the shape between two marks, and the corridors that it may use. */
+struct passage {
+    size_t first, end; /* corridors */
+    struct spot from;
+    double way; /* in places */
+};
+
+static double probe(struct errors *errors, const struct passage *passage, size_t piece,
+                    double share)
 {
     const struct spot spot = spot_at(errors->motion->shape, piece, share);
-    double radius;
-    const struct vec3 centre =
-        strak_corridor_centre(errors->window->chain, corridor, spot.pose.point, &radius);
+    struct vec3 centre = {0};
+    double radius = 1, least = INFINITY;
+    for (size_t i = passage->first; i < passage->end; i++) {
+        double width;
+        const struct vec3 near =
+            strak_corridor_centre(errors->window->chain, i, spot.pose.point, &width);
+        const double error = vec3_distance(near, spot.pose.point) / width;
+        if (error < least) {
+            least = error;
+            centre = near;
+            radius = width;
+        }
+    }
     return add_error(errors, &spot, centre, radius, false, false);
 }
 
@@ -106,24 +129,24 @@ static double way_between(const struct errors *errors, const struct spot *from,
     return end - start - (fabs(length) > lap / 2 ? copysign((double)shape->count, length) : 0);
 }
 
-/* Probes each joint between two feet, and the middle of each stretch. Returns the worst. */
-static double probe_corridor(struct errors *errors, size_t corridor, struct spot from,
-                             struct spot to)
+/* Probes each joint on the way, and the middle of each stretch between. Returns the worst. */
+static double probe_passage(struct errors *errors, struct passage passage)
 {
     const struct shape *shape = errors->motion->shape;
-    const struct piece *piece = &shape->pieces[from.piece];
-    const double way = way_between(errors, &from, &to);
-    if (way <= 0 ||
-        (from.share + way <= 1 &&
-         vec3_squared(piece->bend) * square(piece->length * square(way) / 8) < square(SLIGHT_SAG)))
+    size_t piece = passage.from.piece;
+    double share = passage.from.share, worst = 0;
+    const double sag = vec3_length(shape->pieces[piece].bend) * shape->pieces[piece].length *
+                       square(passage.way) / 8;
+    if (passage.way <= 0 || (share + passage.way <= 1 && sag < SLIGHT_SAG))
         return 0;
-    double worst = 0;
-    for (double left = from.share + way; left > 0; left--) {
-        worst =
-            greater(worst, probe(errors, corridor, from.piece, (from.share + lesser(left, 1)) / 2));
+    const double end = share + passage.way;
+    for (size_t done = 0; (double)done < end; done++) {
+        const double left = end - (double)done;
+        worst = greater(worst, probe(errors, &passage, piece, (share + lesser(left, 1)) / 2));
         if (left > 1)
-            worst = greater(worst, probe(errors, corridor, from.piece, 1));
-        from = (struct spot){.piece = (from.piece + 1) % shape->count};
+            worst = greater(worst, probe(errors, &passage, piece, 1));
+        piece = (piece + 1) % shape->count;
+        share = 0;
     }
     return worst;
 }
@@ -155,46 +178,70 @@ static void flag(const struct errors *errors, size_t station, double error)
     }
 }
 
-/* The corridors from a held start to the first foot and from the last foot on, or round a loop. */
+/* The curve must follow the points in their order: none may fall behind the foremost foot by more
+ * than noise. */
+static void keep_order(struct errors *errors, struct spot *foremost, const struct spot *spot,
+                       size_t station)
+{
+    const struct vec3 point = station_at(errors->window->chain, station)->point;
+    if (way_between(errors, foremost, spot) >= 0)
+        *foremost = *spot;
+    else
+        flag(errors, station, add_error(errors, foremost, point, NOISY_STEP, false, true));
+}
+
+/* From a held start to the first foot and from the last foot to a held end; or round a loop, by
+ * what is left of one lap. */
 static void probe_ends(struct errors *errors, const struct mark *marks, size_t count,
-                       struct spot first, struct spot last)
+                       struct spot last, double travelled)
 {
     const struct window *window = errors->window;
-    const struct shape *shape = errors->motion->shape;
-    const struct spot start = {0}, end = {.piece = shape->count - 1, .share = 1};
-    const size_t before = window->first + window->chain->station_count - 1;
-    if (window->holds[0] == HOLD_LOOP) {
-        probe_corridor(errors, before, last, first);
+    const size_t lap = window->chain->station_count, before = window->first + lap - 1;
+    const double pieces = (double)errors->motion->shape->count;
+    if (count == 0) {
+        probe_passage(errors, (struct passage){
+                                  before, max_size(window->end, window->first) + lap, {0}, pieces});
         return;
     }
-    if (window->holds[0] == HOLD_POSE && (count == 0 || marks[0].station == window->first))
-        probe_corridor(errors, before, start, count > 0 ? first : end);
-    if (window->holds[1] == HOLD_POSE && count > 0 && marks[count - 1].station + 1 == window->end)
-        probe_corridor(errors, window->end - 1, last, end);
+    if (window->holds[0] == HOLD_LOOP)
+        probe_passage(errors, (struct passage){before, before + 1, last, pieces - travelled});
+    if (window->holds[0] == HOLD_POSE)
+        probe_passage(errors,
+                      (struct passage){before, marks[0].station + lap, {0}, marks[0].place});
+    if (window->holds[1] == HOLD_POSE)
+        probe_passage(errors, (struct passage){marks[count - 1].station, window->end, last,
+                                               pieces - marks[count - 1].place});
+}
+
+static void clear_model(struct linear_model *model, size_t size)
+{
+    for (size_t i = 0; i < size; i++) {
+        model->gradient[i] = 0;
+        memset(model->curvature[i], 0, (i + 1) * sizeof(double));
+        memset(model->metric[i], 0, (i + 1) * sizeof(double));
+    }
 }
 
 void strak_measure_errors(struct errors *errors, struct mark *marks, size_t count)
 {
-    enum {
-        FLAGGED_RUNS = 64
-    };
     errors->cost = errors->worst = 0;
-    for (size_t i = 0; errors->model && i < errors->motion->count; i++) {
-        errors->model->gradient[i] = 0;
-        memset(errors->model->curvature[i], 0, (i + 1) * sizeof(double));
-        memset(errors->model->metric[i], 0, (i + 1) * sizeof(double));
-    }
-    struct spot first = {0}, previous = {0};
+    if (errors->model)
+        clear_model(errors->model, errors->motion->count);
+    struct spot last = {0}, foremost = {0};
     size_t worst_station = 0;
-    double worst = 0;
+    double worst = 0, travelled = 0;
     for (size_t i = 0; i < count; i++) {
         double error;
         const struct spot spot = measure_station(errors, &marks[i], &error);
-        if (i > 0 && marks[i - 1].station + 1 == marks[i].station)
-            flag(errors, marks[i - 1].station,
-                 probe_corridor(errors, marks[i - 1].station, previous, spot));
-        first = i == 0 ? spot : first;
-        previous = spot;
+        if (i == 0)
+            last = foremost = spot;
+        const struct passage passage = {marks[i > 0 ? i - 1 : 0].station, marks[i].station, last,
+                                        way_between(errors, &last, &spot)};
+        if (count == errors->window->mark_count || passage.end - passage.first == 1)
+            flag(errors, passage.first, probe_passage(errors, passage));
+        keep_order(errors, &foremost, &spot, marks[i].station);
+        travelled += passage.way;
+        last = spot;
         if (error > worst) {
             worst = error;
             worst_station = marks[i].station;
@@ -204,5 +251,5 @@ void strak_measure_errors(struct errors *errors, struct mark *marks, size_t coun
             worst = 0;
         }
     }
-    probe_ends(errors, marks, count, first, previous);
+    probe_ends(errors, marks, count, last, travelled);
 }

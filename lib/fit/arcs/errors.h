@@ -24,7 +24,8 @@ struct errors {
     double cost, worst;
 };
 
-/* Moves each mark to its foot point and sums up. Corridors count between marks of neighbours. */
+/* Moves each mark to its foot point and sums up. Among thinned marks, corridors count only between
+ * neighbours. */
 void strak_measure_errors(struct errors *errors, struct mark *marks, size_t count);
 
 #endif

@@ -157,7 +157,8 @@ static size_t add_pieces(struct window *window)
     /* This cannot fail: it leaves what there is alone, and goes straight to the next point. */
     load_tail(window, 1, from + 1);
     const struct vec3 point = chain->stations[from].point;
-    if (vec3_distance(strak_piece_pose(last_piece(window), 1).point, point) > 1e-6)
+    const double near = window->holds[1] == HOLD_POINT ? 1e-9 : 0.5;
+    if (vec3_distance(strak_piece_pose(last_piece(window), 1).point, point) > near)
         add_turn_and_line(window, point, TINY);
     strak_window_extend(window, from + 1, (double)window->shape.count);
     strak_window_commit(window);

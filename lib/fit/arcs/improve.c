@@ -89,11 +89,22 @@ static bool try_straightening(struct window *window, size_t index)
     if (j + 1 < window->shape.count)
         pieces[j + 1].bend = vec3_add_scaled(pieces[j + 1].bend, !pieces[j + 1].straight,
                                              vec3_cross(half, pieces[j + 1].start.tangent));
-    if (j == 0)
+    if (j == 0 && window->holds[0] != HOLD_POSE)
         pieces[0].start.tangent = strak_piece_pose(piece, 0.5).tangent;
     pieces[j].bend = vec3(0, 0, 0);
     pieces[j].straight = true;
     keep_if_fitted(window, AIM_WITHIN);
+    return false;
+}
+
+/* A turn that was forced in where no fit was found is too tight to machine. */
+static bool try_widening(struct window *window, size_t piece)
+{
+    if (window->chain->pieces[piece].length < SHORTEST / 2) {
+        const size_t j = load_round(window, piece, 1);
+        window->shape.pieces[j].length = SHORTEST;
+        keep_if_fitted(window, AIM_WITHIN);
+    }
     return false;
 }
 
@@ -139,6 +150,7 @@ void strak_chain_improve(struct chain *chain)
         pass(&window, try_removing);
         pass(&window, try_centring);
     }
+    pass(&window, try_widening);
     pass(&window, try_straightening);
     pass(&window, try_centring);
     while (chain->closed && !chain->out_of_memory &&

@@ -12,9 +12,6 @@ enum {
     THINNING_ROUNDS = 8
 };
 
-/* No piece is made shorter than this many tolerances. */
-static const double SHORTEST = 1;
-
 struct state {
     struct shape shape;
     struct motion motion;

@@ -14,6 +14,9 @@ enum {
     MAX_CONDITIONS = 5
 };
 
+/* No fit makes a piece shorter than this many tolerances. */
+#define SHORTEST 1.0
+
 /* What holds an end of a window. */
 enum hold {
     HOLD_NOTHING, /* but it stays within tolerance of the outermost station */

@@ -1,0 +1,55 @@
+#!/usr/bin/env bash
+# shellcheck source=harness.sh
+. "$(dirname "$0")/harness.sh"
+
+example() {
+    sh "$TESTS/examples/make-data.sh" "$@"
+}
+
+radii() {
+    splinfo -f radius | values_of radius | awk '{ print $1 == "inf" ? "line" : sprintf("%.2f", $1) }' | xargs
+}
+
+test_an_outline_gives_back_its_lines_and_arcs() {
+    example bracket.xy
+    expect_equal "$(fitarcs -t 0.01 --closed --corners 20 bracket.xy | radii)" \
+        'line line 8.00 line 10.00 line line line'
+}
+
+test_a_section_becomes_gcode() {
+    intersect --plane 0,0,1,20 "$TESTS/examples/part.spl" | fitarcs -t 0.01 --corners 20 >path.spl
+    expect_equal "$(radii <path.spl | xargs -n 1 | sort | xargs)" '10.00 line line line line'
+    expect_equal "$(spleval -n 5 path.spl | values_of z | sort -u)" 20
+    expect_equal "$(writecad --format gcode path.spl | grep -c '^G1 ')" 4
+}
+
+test_the_tolerance_holds_in_the_plane_and_in_space() {
+    example wing.dat cam.xy path.xyz
+    while read -r file tolerance; do
+        fitarcs -t "$tolerance" "$file" >arcs.spl
+        expect_at_most "$(project arcs.spl "$file" | values_of dist | largest)" "$tolerance"
+    done <<<$'wing.dat 1e-4\ncam.xy 0.05\npath.xyz 0.01'
+}
+
+test_sets_keep_their_names_and_settings() {
+    printf '# set: a\n# tolerance: 0.1\n0 0\n9 0\n# set: b\n# tolerance: 0.1\n# closed: 1\n0 0\n9 0\n0 9\n' |
+        fitarcs --corners 30 >arcs.spl
+    expect_equal "$(key_of name arcs.spl | xargs)" 'a b b b'
+}
+
+test_ends_can_be_pinned() {
+    printf '0.1 0.03\n1 0\n2 0.02\n3 0\n4.7 0.04\n' | fitarcs -t 0.1 --pin-ends >arcs.spl
+    expect_equal "$(grep '^[0-9]' arcs.spl | xargs)" '0.1 0.03 4.7 0.04'
+}
+
+test_refusals() {
+    printf '1 1\n1 1\n' >same.xy
+    printf '5e6 0\n5e6 1\n' >two.xy
+    expect_refusal 'give -t' fitarcs two.xy
+    expect_refusal 'same.xy:1: .*needs 2 different points' fitarcs -t 1 same.xy
+    expect_refusal 'needs 3 different points' fitarcs -t 0.1 --closed two.xy
+    expect_refusal 'lost in the rounding' fitarcs -t 1e-9 two.xy
+    expect_refusal 'below 180' fitarcs -t 1 --corners 180 two.xy
+}
+
+run_tests

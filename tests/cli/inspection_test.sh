@@ -1,0 +1,43 @@
+#!/usr/bin/env bash
+# shellcheck source=harness.sh
+. "$(dirname "$0")/harness.sh"
+
+inspect() {
+    MAKEFLAGS='' make -s -f "$TESTS/examples/inspection/Makefile" POINTS=20000 "$@"
+}
+
+# statistic NAME FILE: from beside a picture's colour bar.
+statistic() {
+    grep -A 1 ">$1<" "$2" | sed -nE '2s/.*>(.*)<.*/\1/p'
+}
+
+test_the_three_comparisons_are_drawn() {
+    inspect
+    [[ -e passed ]] || fail "the part did not pass"
+    # The middle of the fillet stands 3 (1 - sqrt(1/2)) from both faces.
+    expect_near "$(statistic greatest deviation.svg)" 0.8787 0.01
+    expect_at_most "$(statistic rms residual.svg)" "$(statistic rms deviation.svg | awk '{ print $1 / 2 }')"
+    expect_near "$(statistic least form.svg)" -0.07 0.08
+}
+
+# Beside the block's front wall (y = 20), over the plate (z = 10).
+test_points_in_the_inner_corner_go_to_the_nearer_face() {
+    inspect deviation.xyz
+    awk '!/^#/ && $1 > 30 && $1 < 70 && $2 > 17 && $2 < 19.99 && $3 > 10.01 && $3 < 13 {
+            wall = 20 - $2; plate = $3 - 10
+            print $4 - (wall < plate ? wall : plate)
+            if (wall != plate) print $5 - (wall < plate)
+        }' deviation.xyz >misses
+    expect_at_most 200 "$(wc -l <misses)"
+    expect_at_most "$(largest <misses)" 1e-12
+}
+
+test_a_missed_limit_fails_twice() {
+    inspect passed
+    for _ in 1 2; do
+        expect_status 2 inspect passed LIMIT=-0.1,0.1
+        [[ ! -e passed ]] || fail "the stamp was left"
+    done
+}
+
+run_tests

@@ -1,0 +1,70 @@
+#!/usr/bin/env bash
+# shellcheck source=harness.sh
+. "$(dirname "$0")/harness.sh"
+
+PART=$TESTS/examples/part.spl
+
+# volume: of the OBJ or text STL on standard input, about its first vertex.
+volume() {
+    awk 'function add(a, b, c) {
+            sum += x[a] * (y[b] * z[c] - z[b] * y[c]) + y[a] * (z[b] * x[c] - x[b] * z[c])
+            sum += z[a] * (x[b] * y[c] - y[b] * x[c]) }
+        $1 == "v" || $1 == "vertex" {
+            if (!n++) { x0 = $2; y0 = $3; z0 = $4 }
+            x[n] = $2 - x0; y[n] = $3 - y0; z[n] = $4 - z0 }
+        $1 == "f" { add($2 + 0, $3 + 0, $4 + 0) }
+        $1 == "endloop" { add(n - 2, n - 1, n) }
+        END { printf "%.3f\n", sum / 6 }'
+}
+
+# The block less its hole is 120000 - 3000 pi, and the hole's wall has an area of 1885.
+test_the_part_is_closed_and_points_outward() {
+    expect_status 0 splmesh -v -t 0.001 --format obj "$PART"
+    expect_match 'open sides: 0,' err
+    expect_near "$(volume <out)" 110575.222 1.885
+}
+
+test_the_tolerance_holds() {
+    for tolerance in 0.1 0.002; do
+        splmesh -t $tolerance --format obj "$PART" |
+            awk '$1 == "v" { n++; for (k = 2; k <= 4; k++) p[n, k] = $k }
+                $1 == "f" { for (i = 2; i <= 4; i++) for (k = 2; k <= 4; k++)
+                    printf "%.9f%s", (p[$i + 0, k] + p[$(i < 4 ? i + 1 : 2) + 0, k]) / 2, k < 4 ? " " : "\n" }' |
+            project "$PART" | values_of dist | largest >error
+        expect_at_most "$(cat error)" $tolerance
+        expect_at_most $tolerance "$(awk '{ print 4 * $1 }' error)"
+    done
+}
+
+test_the_formats_agree() {
+    for format in stl ply obj; do splmesh -o part.$format "$PART"; done
+    triangles=$(grep -c '^f' part.obj)
+    expect_equal "$(wc -c <part.stl)" $((84 + 50 * triangles))
+    expect_equal "$(od -An -tu1 -j80 -N2 part.stl | awk '{ print $1 + 256 * $2 }')" "$triangles"
+    grep -aq "^element face $triangles\$" part.ply
+    cmp <(project -f x,y,z "$PART" part.ply) <(project -f x,y,z "$PART" part.obj)
+}
+
+test_survey_coordinates_get_text_stl() {
+    spledit --transform 1,0,0,5e6,0,1,0,5e6,0,0,1,0 "$PART" >far.spl
+    expect_status 0 splmesh -t 0.001 far.spl
+    expect_match 'writing text' err
+    expect_near "$(volume <out)" 110575.222 1.885
+}
+
+test_threads_change_nothing() {
+    splmesh -j 1 -t 0.01 -o one.stl "$PART"
+    splmesh -j 3 -t 0.01 "$PART" | cmp - one.stl
+}
+
+test_curves_are_counted_or_refused() {
+    printf '5 0\n3 4\n0 5\n' | mkarc >arc.spl
+    cat arc.spl "$PART" >both.spl
+    expect_status 0 splmesh --format obj both.spl
+    expect_match 'curves left out: 1' err
+    expect_equal "$(grep -m 1 '^g' out)" 'g object1'
+    expect_refusal 'only curves' splmesh arc.spl
+    expect_refusal 'too fine' splmesh -t 1e-12 "$PART"
+}
+
+run_tests

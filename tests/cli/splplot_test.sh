@@ -1,0 +1,144 @@
+#!/usr/bin/env bash
+# shellcheck source=harness.sh
+. "$(dirname "$0")/harness.sh"
+
+PART=$TESTS/examples/part.spl
+
+# group CLASS [FILE]: the lines inside one group of a picture.
+group() {
+    sed -n "/^<g class=\"$1\">/,/^<\/g>/p" "${2:--}"
+}
+
+# coordinates: the numbers of the paths on standard input, an "x y" on each line.
+coordinates() {
+    sed -nE 's/^<path d="([^"]*)".*/\1/p' | sed -E 's/[hm][^M]*//g; s/M/ /g' | xargs -n 2
+}
+
+circle() {
+    printf '5 0\n0 5\n-5 0\n' | mkarc --circle
+}
+
+# waves COUNT: points on a square, with distances from -1 to 1.
+waves() {
+    awk -v n="$1" 'BEGIN { print "# columns: x y z dist"
+        for (i = 0; i < n; i++) {
+            x = i * 0.7548776662 % 1; y = i * 0.5698402910 % 1
+            print x, y, x * y, sin(9 * x) * cos(7 * y) } }'
+}
+
+test_a_circle_is_round_at_any_place_and_scale() {
+    for map in 1,0,0,0,0,1,0,0,0,0,1,0 1e-9,0,0,0,0,1e-9,0,0,0,0,1,0 1,0,0,5e6,0,1,0,5e6,0,0,1,0; do
+        circle | spledit --transform "$map" | splplot | group curves | coordinates >xy
+        awk 'NR == FNR { if (!n++ || $1 > r) r = $1; if (n == 1 || $1 < l) l = $1; if (n == 1) y = $2; next }
+            { print sqrt(($1 - (l + r) / 2) ^ 2 + ($2 - y) ^ 2) - (r - l) / 2 }' xy xy >misses
+        expect_at_most "$(largest <misses)" 0.2
+        expect_at_most 50 "$(wc -l <xy)"
+    done
+}
+
+test_a_point_stands_at_its_ticks() {
+    printf '0 0\n4 2\n10 10\n' | splplot >plot.svg
+    read -r x y < <(group points plot.svg | coordinates | sed -n 2p)
+    expect_match "x=\"$x\" [^>]*middle\">4<" plot.svg
+    expect_near "$(sed -nE 's/.* y="([^"]*)" text-anchor="end">2<.*/\1/p' plot.svg)" "$y" 5
+}
+
+test_views_look_from_their_sides() {
+    printf '0 0 0\n1 2 4\n' >two.xyz
+    while read -r view across up; do
+        splplot --view "$view" two.xyz | group points | coordinates | xargs >ends
+        expect_near "$(awk '{ print ($3 - $1) / ($2 - $4) }' ends)" "$(awk "BEGIN { print $across / $up }")" 0.01
+    done <<<$'top 1 2\nbottom 1 -2\nfront 1 4\nback -1 4\nright 2 4\nleft -2 4\n45,0 0.7071 4'
+}
+
+test_control_points_knots_and_comb() {
+    circle >circle.spl
+    splplot --control --knots --comb circle.spl >plot.svg
+    expect_equal "$(group control plot.svg | grep -o z | wc -l)" "$(key_of count circle.spl)"
+    expect_equal "$(group knots plot.svg | grep -o z | wc -l)" $((($(key_of count circle.spl) + 1) / 2))
+    expect_match 'curvature, full length at radius 5<' plot.svg
+    printf '0 0\n1 1\n2 2\n' | mkarc | splplot --comb | group comb >teeth
+    [[ ! -s teeth ]] || fail "a line has a comb"
+}
+
+test_needles_are_magnified_errors() {
+    printf '0 0\n5 0\n10 0\n' | mkarc >line.spl
+    printf '0 0\n3 0.01\n10 0\n' >near.xy
+    splplot --aspect equal --magnify 20 line.spl near.xy >plot.svg
+    expect_match '20, largest 0.01<' plot.svg
+    read -r left _ right _ < <(group curves plot.svg | coordinates | xargs)
+    expect_near "$(group needles plot.svg | coordinates | xargs | awk "{ print (\$2 - \$4) / ($right - $left) }")" 0.02 0.001
+}
+
+test_a_window_cuts_off_the_rest() {
+    circle | splplot --size 400,300 --window 4.9,5.1,-0.1,0.1 >plot.svg
+    expect_match 'width="400" height="300"' plot.svg
+    expect_at_most "$(group curves plot.svg | coordinates | xargs -n 1 | largest)" 400
+}
+
+test_a_flat_profile_is_stretched_and_says_so() {
+    printf '0 0\n500 1\n1000 0\n' >flat.xy
+    splplot flat.xy | grep -c 'height drawn' >/dev/null
+    expect_equal "$(splplot --aspect equal flat.xy | grep -c 'height drawn')" 0
+}
+
+test_one_point_and_equal_values_are_drawn() {
+    for row in '0 0 0 0' '5e6 5e6 1 nan' '1 2 3 -7'; do
+        printf '# columns: x y z dist\n%s\n' "$row" | splplot >plot.svg
+        expect_match 'h\.01' plot.svg
+        expect_equal "$(grep -Ec 'nan|inf' plot.svg)" 0
+    done
+}
+
+test_text_stays_text() {
+    printf '0 0\n1 1\n' >'<a&b>.xy'
+    splplot --title $'</text><script>\x01\xe9 \xc3\xa9' '<a&b>.xy' >plot.svg
+    expect_match '>&#60;/text&#62;&#60;script&#62;&#32;&#233; é</text>' plot.svg
+    expect_match '&#60;a&#38;b&#62;.xy: 2 points' plot.svg
+}
+
+test_the_colour_bar_counts_every_point() {
+    printf '# columns: x y dist\n0 0 -3\n1 0 0.5\n2 1 0.5\n3 0 2\n4 0 5\n5 1 nan\n' | splplot --range -1,1 >plot.svg
+    sed -nE 's/<text[^>]*>(.*)<.*/\1/p' plot.svg | xargs >words
+    expect_match '2 above 1 below points 5 greatest 5 least -3 mean 1 rms 2.775 1 without dist' words
+    expect_equal "$(group histogram plot.svg | grep -c '<rect')" 1
+}
+
+test_size_does_not_grow_with_the_points() {
+    waves 10000 | splplot --size 500 >few.svg
+    waves 150000 | splplot --size 500 >many.svg
+    expect_match 'data:image/png;base64,iVBORw0KGgo' many.svg
+    expect_at_most "$(wc -c <many.svg)" "$(wc -c <few.svg)"
+}
+
+test_threads_change_nothing() {
+    spleval --random 2000 --noise 0.1 "$PART" | project "$PART" >deviation.xyz
+    splplot -j 1 --size 400 --needles "$PART" deviation.xyz >one.svg
+    splplot -j 3 --size 400 --needles "$PART" deviation.xyz | cmp - one.svg
+}
+
+test_ply_holds_the_points_and_values() {
+    waves 50 >waves.xyz
+    splplot --ply -o waves.ply waves.xyz
+    printf '0 0\n1 0\n2 0\n' | mkarc >line.spl
+    paste <(project -f x,z,quality line.spl waves.ply) waves.xyz | awk '!/^#/ { print $1 - $4; print $2 - $6; print $3 - $7 }' >misses
+    expect_at_most "$(largest <misses)" 1e-6
+}
+
+test_refusals() {
+    printf '0 0\n1 1\n' >two.xy
+    : >empty
+    expect_refusal 'empty: there are no points' splplot two.xy empty
+    expect_refusal 'both splines and points' splplot --needles two.xy
+    expect_refusal "no points have a column 'height'" splplot --colour height two.xy
+    expect_refusal 'run project first' splplot --ply two.xy
+    expect_refusal 'use splmesh' splplot --ply "$PART"
+    expect_refusal 'along an axis' splplot --view iso --window 0,1,0,1 two.xy
+    expect_refusal 'two angles' splplot --view 0,100 two.xy
+    printf '0 0\n1e200 1\n' >huge.xy
+    expect_refusal 'scale the data' splplot huge.xy
+    printf 'curve dim=2 degree=1 count=2 rational=0\nknots 0 0 1 1\n0 0\n' >short.spl
+    expect_refusal 'short.spl:[0-9]' splplot short.spl
+}
+
+run_tests

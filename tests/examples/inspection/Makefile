@@ -1,0 +1,68 @@
+# Inspects a milled part against its CAD model: `make`, with the tools on PATH. For a part of
+# your own: make MODEL=yours.igs SCAN=yours.ply LIMIT=-0.1,0.1
+#
+#   deviation.svg   the points against the model
+#   residual.svg    the points against the faces as built, which leaves noise and tool marks
+#   form.svg        the faces as built against the model, which leaves errors of form
+#   summary.txt     statistics for each face
+#   passed          exists only if every point is within LIMIT
+
+MODEL = part.igs
+SCAN = scan.xyz
+# The drawing lets the cutter leave its radius in the inner corners.
+LIMIT = -0.1,1
+RANGE = -0.1,0.1
+REFIT = -n 8,8
+POINTS = 150000
+
+here := $(dir $(lastword $(MAKEFILE_LIST)))
+SHELL = bash
+.SHELLFLAGS = -o pipefail -c
+# A missed limit leaves its output, which must not pass for a finished target.
+.DELETE_ON_ERROR:
+.PHONY: all report clean always
+
+all: report passed
+report: deviation.svg residual.svg form.svg summary.txt
+
+model.spl: $(MODEL)
+	readcad -o $@ $<
+
+deviation.xyz: model.spl $(SCAN)
+	project -o $@ $^
+
+summary.txt: model.spl $(SCAN)
+	project --summary -o $@ $^
+
+# Always tried again, since LIMIT may have changed.
+passed: model.spl $(SCAN) always
+	rm -f $@
+	project --limit $(LIMIT) --summary -o /dev/null model.spl $(SCAN)
+	touch $@
+
+as-built.spl: deviation.xyz model.spl
+	fitsurf --by object --base model.spl --fixed $(REFIT) -o $@ $<
+
+deviation.svg: model.spl deviation.xyz
+	splplot --title 'Scan against model' --range $(RANGE) -o $@ $^
+
+residual.svg: as-built.spl $(SCAN)
+	project $^ | splplot --title 'Scan against refit' --range $(RANGE) -o $@ $< -
+
+form.svg: model.spl as-built.spl
+	spleval --random $(POINTS) as-built.spl | project $< | \
+	    splplot --title 'Refit against model' --range $(RANGE) -o $@ $< -
+
+# These stand in for the CAD system, and for the mill and the scanner.
+design.spl: $(here)design.awk
+	awk -f $< >$@
+
+part.igs: design.spl
+	writecad -o $@ $<
+
+scan.xyz: design.spl $(here)mill.awk
+	spleval --random $(POINTS) --noise 0.002 -f x,y,z,nx,ny,nz $< | awk -f $(here)mill.awk >$@
+
+clean:
+	rm -f design.spl part.igs scan.xyz model.spl deviation.xyz as-built.spl summary.txt passed \
+	    deviation.svg residual.svg form.svg
