@@ -14,6 +14,9 @@ enum {
 /* The scatter, as a share of the scan's radius, of a fit that is in doubt. */
 #define POOR 0.01
 
+/* One point in a million that resists a motion is still enough to hold it. */
+#define FREE 1e-8
+
 struct totals {
     struct pose_sums sums;
     double squares, squares_of_rest;
@@ -152,8 +155,9 @@ static enum strak_status fit(struct fitting *fitting, const struct vec3 *points,
     alignment->strays = totals.strays;
     alignment->rms_of_rest = sqrt(totals.squares_of_rest / (double)(count - totals.strays));
     if (moves)
-        strak_find_free_motions(&totals.sums, fitting->pose.origin, scan->radius,
-                                fitting->target.planar, alignment);
+        alignment->free_count =
+            strak_find_free_motions(&totals.sums, fitting->pose.origin, scan->radius,
+                                    fitting->target.planar, FREE, alignment->free);
     return STRAK_OK;
 }
 

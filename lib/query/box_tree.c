@@ -11,6 +11,9 @@ enum {
     FREE_DEPTH = BOX_TREE_DEPTH - 12
 };
 
+/* A share of a group's exposure. */
+#define GIANT 0.35F
+
 /* The fourth lane is padding, so that a union is two vector instructions. */
 struct bounds {
     float low[4], high[4];
@@ -132,9 +135,28 @@ static size_t cheapest_cut(const struct group *group, const struct binning *binn
     return cut;
 }
 
+/* Moves the boxes that are nearly as large as the whole group to the front, and counts them. Among
+ * many small ones they would swell every node above them. */
+static size_t set_giants_apart(const struct group *group)
+{
+    const float large = GIANT * exposure(&group->bounds);
+    size_t giants = 0;
+    for (size_t i = 0; i < group->count; i++) {
+        const struct entry entry = group->entries[i];
+        if (exposure(&entry.bounds) > large) {
+            group->entries[i] = group->entries[giants];
+            group->entries[giants++] = entry;
+        }
+    }
+    return giants;
+}
+
 /* Reorders the entries, and returns how many make the lower part. */
 static size_t partition(const struct group *group)
 {
+    const size_t giants = set_giants_apart(group);
+    if (giants > 0 && 4 * giants < group->count)
+        return giants;
     struct binning binning;
     if (!choose_binning(group, &binning))
         return group->count / 2;

@@ -3,9 +3,6 @@
 #include "fit/align/pose.h"
 #include "linalg/dense.h"
 
-/* The mean square of the change in distance for a unit of motion, below which it is free. */
-#define LOOSE 1e-8
-
 /* Rounds away noise, and picks one of the two signs. */
 static struct vec3 tidied(struct vec3 direction)
 {
@@ -24,14 +21,16 @@ static struct vec3 column(const double *matrix, size_t i)
 }
 
 /* Where all directions are free the coordinate axes read best. */
-static struct vec3 free_direction(const double *vectors, const double values[3], size_t i)
+static struct vec3 free_direction(const double *vectors, const double values[3], size_t i,
+                                  double loose)
 {
-    return values[2] < LOOSE ? transform_identity().axis[i] : tidied(column(vectors, i));
+    return values[2] < loose ? transform_identity().axis[i] : tidied(column(vectors, i));
 }
 
-void strak_find_free_motions(const struct pose_sums *sums, struct vec3 centre, double radius,
-                             bool planar, struct alignment *alignment)
+size_t strak_find_free_motions(const struct pose_sums *sums, struct vec3 centre, double radius,
+                               bool planar, double loose, struct free_motion motions[6])
 {
+    size_t count = 0;
     double slides[9], turns[9], slide_values[3], turn_values[3];
     struct transform coupling = {0}, follow = {0}; /* from a turn to the slide that goes with it */
     for (size_t i = 0; i < 3; i++) {
@@ -45,26 +44,27 @@ void strak_find_free_motions(const struct pose_sums *sums, struct vec3 centre, d
         }
     }
     if (!strak_symmetric_eigen(3, slides, slide_values))
-        return;
+        return count;
     for (size_t k = 0; k < 3; k++) {
         const struct vec3 slide = column(slides, k);
-        if (slide_values[k] < LOOSE)
-            alignment->free[alignment->free_count++] =
-                (struct free_motion){.direction = free_direction(slides, slide_values, k)};
-        for (size_t i = 0; i < 3 && slide_values[k] >= LOOSE; i++)
+        if (slide_values[k] < loose)
+            motions[count++] =
+                (struct free_motion){.direction = free_direction(slides, slide_values, k, loose)};
+        for (size_t i = 0; i < 3 && slide_values[k] >= loose; i++)
             follow.axis[i] = vec3_add_scaled(
                 follow.axis[i], -vec3_dot(slide, coupling.axis[i]) / slide_values[k], slide);
     }
     for (size_t i = 0; i < 9; i++)
         turns[i] += vec3_dot(coupling.axis[i / 3], follow.axis[i % 3]);
     if (!strak_symmetric_eigen(3, turns, turn_values))
-        return;
-    for (size_t k = 0; k < 3 && turn_values[k] < LOOSE; k++) {
-        const struct vec3 axis = free_direction(turns, turn_values, k);
+        return count;
+    for (size_t k = 0; k < 3 && turn_values[k] < loose; k++) {
+        const struct vec3 axis = free_direction(turns, turn_values, k, loose);
         const struct vec3 slide = transform_vector(&follow, axis);
         const double pitch = vec3_dot(axis, slide);
-        alignment->free[alignment->free_count++] = (struct free_motion){
+        motions[count++] = (struct free_motion){
             true, axis, vec3_add_scaled(centre, radius, vec3_cross(axis, slide)),
             fabs(pitch) < 1e-4 ? 0 : pitch * radius};
     }
+    return count;
 }

@@ -45,8 +45,9 @@ struct polish {
 double strak_polish_pose(const struct target *target, const struct cloud *cloud,
                          const struct polish *polish, struct transform *pose);
 
-/* From the sums at the best pose. */
-void strak_find_free_motions(const struct pose_sums *sums, struct vec3 centre, double radius,
-                             bool planar, struct alignment *alignment);
+/* Finds the motions for which a unit of movement changes the distances by a mean square below
+ * `loose`, and returns their number. */
+size_t strak_find_free_motions(const struct pose_sums *sums, struct vec3 centre, double radius,
+                               bool planar, double loose, struct free_motion motions[6]);
 
 #endif

@@ -138,7 +138,7 @@ static struct cloud mix_in_misfits(struct search *search)
     return (struct cloud){search->mixture, count, scan->radius};
 }
 
-/* Round 0 has the principal starts, round 1 the random ones, and later rounds both. */
+/* Round 0 has the principal starts, round 1 the random ones, and later rounds all kinds. */
 static enum strak_status play_round(struct search *search, size_t round, struct random *random,
                                     bool *improved, struct strak_error *error)
 {
@@ -146,7 +146,9 @@ static enum strak_status play_round(struct search *search, size_t round, struct 
     struct candidates *candidates = &search->candidates;
     const bool focused = round > 1 && search->misfit_count > 0;
     candidates->count = 0;
-    if ((round != 1 && !strak_add_principal_starts(candidates, search->target, scan)) ||
+    if ((focused && !strak_add_loose_starts(candidates, search->target, scan, &search->best,
+                                            search->held.sigma)) ||
+        (round != 1 && !strak_add_principal_starts(candidates, search->target, scan)) ||
         (round != 0 &&
          !strak_add_random_starts(candidates, search->target, scan,
                                   focused ? search->misfits : NULL, search->misfit_count, random)))

@@ -1,13 +1,18 @@
 #include "fit/align/starts.h"
 
 #include "base/memory.h"
+#include "fit/statistics.h"
 
 enum {
     TURNS = 24,
+    LOOSE_STEPS = 180,
+    LOOSE_POINTS = 2000,
     ANCHORS = 128,
     FEWEST_STARTS = 1000,
     MOST_STARTS = 60000
 };
+
+#define NEARLY_FREE 3e-3
 
 bool strak_add_candidate(struct candidates *candidates, const struct transform *pose)
 {
@@ -103,6 +108,42 @@ bool strak_add_random_starts(struct candidates *candidates, const struct target 
         const struct transform turn = strak_rotation(
             vec3(1, 0, 0), target->planar ? 0 : strak_random_between(random, 0, 2 * M_PI));
         if (!add_match(candidates, &anchors[i % ANCHORS], &turn, &onto))
+            return false;
+    }
+    return true;
+}
+
+static struct transform moved_by(const struct free_motion *motion, double share, double size)
+{
+    struct transform move = transform_identity();
+    if (!motion->turns) {
+        move.origin = vec3_scale(motion->direction, share * size);
+        return move;
+    }
+    move = strak_rotation(motion->direction, share * M_PI);
+    move.origin = vec3_add_scaled(vec3_sub(motion->point, transform_vector(&move, motion->point)),
+                                  share * M_PI * motion->pitch, motion->direction);
+    return move;
+}
+
+bool strak_add_loose_starts(struct candidates *candidates, const struct target *target,
+                            const struct scan *scan, const struct transform *pose, double sigma)
+{
+    struct pose_sums sums = {0};
+    for (size_t i = 0; i < min_size(scan->count, LOOSE_POINTS); i++) {
+        const struct vec3 arm = transform_vector(pose, scan->points[i]);
+        const struct contact contact = strak_exact_contact(target, vec3_add(pose->origin, arm));
+        strak_pose_add(&sums, vec3_scale(arm, 1 / scan->radius), &contact,
+                       robust_weight(contact.distance, sigma));
+    }
+    struct free_motion motions[6];
+    const size_t count = strak_find_free_motions(&sums, pose->origin, scan->radius, target->planar,
+                                                 NEARLY_FREE, motions);
+    for (size_t i = 0; i < count * LOOSE_STEPS; i++) {
+        const double share = 2 * (double)(i % LOOSE_STEPS) / LOOSE_STEPS - 1;
+        const struct transform move = moved_by(&motions[i / LOOSE_STEPS], share, target->size);
+        const struct transform start = transform_compose(&move, pose);
+        if (!strak_add_candidate(candidates, &start))
             return false;
     }
     return true;

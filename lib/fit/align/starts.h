@@ -16,7 +16,7 @@ struct candidates {
     struct candidate *items;
 };
 
-/* All three return false if memory ran out. The target must be surveyed. */
+/* They all return false if memory ran out. The target must be surveyed. */
 bool strak_add_candidate(struct candidates *candidates, const struct transform *pose);
 
 /* For a scan of the whole model: its principal axes on the model's, turned about each. */
@@ -28,5 +28,10 @@ bool strak_add_principal_starts(struct candidates *candidates, const struct targ
 bool strak_add_random_starts(struct candidates *candidates, const struct target *target,
                              const struct scan *scan, const size_t *among, size_t among_count,
                              struct random *random);
+
+/* For a pose that is right but for a feature: steps along each motion that the points within a few
+ * `sigma` of the model leave nearly free. */
+bool strak_add_loose_starts(struct candidates *candidates, const struct target *target,
+                            const struct scan *scan, const struct transform *pose, double sigma);
 
 #endif
