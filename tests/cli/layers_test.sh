@@ -6,7 +6,7 @@
 LIB=$TESTS/../lib
 
 # From the bottom up. A directory may include only those before it.
-LAYERS="base linalg spline query edit intersect mesh fit knots trim io cad plot"
+LAYERS="base linalg spline query edit intersect slice mesh fit knots trim io cad plot"
 
 # symbols NM_OPTION: "object name", without those that the compiler and the sanitizers add.
 symbols() {
