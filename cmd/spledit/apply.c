@@ -164,9 +164,7 @@ static enum strak_status edit_model(struct editor *editor, struct strak_model *m
 
 static double usual_tolerance(const struct strak_model *model)
 {
-    struct box box = box_empty();
-    for (size_t i = 0; i < model->count; i++)
-        box = box_union(box, strak_object_hull(&model->objects[i]));
+    struct box box = strak_model_hull(model);
     return USUAL_TOLERANCE * box_diagonal(box) + 16 * DBL_EPSILON * box_reach(box);
 }
 

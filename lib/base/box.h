@@ -56,4 +56,16 @@ static inline double box_squared_distance(struct box box, struct vec3 point)
                                              clamp(point.z, box.low.z, box.high.z))));
 }
 
+static inline struct box box_widened(struct box box, double margin)
+{
+    const struct vec3 step = {margin, margin, margin};
+    return (struct box){vec3_sub(box.low, step), vec3_add(box.high, step)};
+}
+
+static inline bool boxes_meet(struct box a, struct box b)
+{
+    return a.low.x <= b.high.x && b.low.x <= a.high.x && a.low.y <= b.high.y &&
+           b.low.y <= a.high.y && a.low.z <= b.high.z && b.low.z <= a.high.z;
+}
+
 #endif

@@ -1,4 +1,4 @@
-/* Two arcs or lines in one plane, in closed form. */
+/* Two arcs or lines in one plane z = constant, in closed form. */
 #ifndef STRAK_INTERSECT_ARCS_H
 #define STRAK_INTERSECT_ARCS_H
 
@@ -15,7 +15,7 @@ struct arc_hit {
 };
 
 /* A meeting near an end may come twice. `together` says that they follow one circle, and may
- * overlap. */
+ * overlap; there are no hits then. */
 size_t strak_arcs_meet(const struct arc *a, const struct arc *b, double tolerance,
                        struct arc_hit hits[MAX_ARC_HITS], bool *together);
 

@@ -99,7 +99,7 @@ enum strak_status strak_intersect_curves_and_plane(const struct strak_model *a, 
 {
     struct strak_model plane;
     enum strak_status status =
-        strak_plane_model(normal, offset, strak_hull_of_kind(a, OBJECT_CURVE), &plane, error);
+        strak_plane_model(normal, offset, strak_model_hull(a), &plane, error);
     if (status == STRAK_OK)
         status = strak_intersect_curves_and_faces(a, &plane, gap, meetings, error);
     strak_model_release(&plane);

@@ -131,15 +131,6 @@ bool strak_face_holds(const struct face *face, const double at[2], double tolera
     return false;
 }
 
-struct box strak_hull_of_kind(const struct strak_model *model, enum object_kind kind)
-{
-    struct box box = box_empty();
-    for (size_t i = 0; i < model->count; i++)
-        if (model->objects[i].kind == kind)
-            box = box_union(box, strak_object_hull(&model->objects[i]));
-    return box;
-}
-
 enum strak_status strak_plane_model(struct vec3 normal, double offset, struct box box,
                                     struct strak_model *model, struct strak_error *error)
 {

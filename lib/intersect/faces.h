@@ -68,7 +68,4 @@ void strak_search_sides(struct rim_search *search);
 enum strak_status strak_plane_model(struct vec3 normal, double offset, struct box box,
                                     struct strak_model *model, struct strak_error *error);
 
-/* Of the objects of one kind. */
-struct box strak_hull_of_kind(const struct strak_model *model, enum object_kind kind);
-
 #endif

@@ -104,18 +104,6 @@ static inline struct range range_widened(struct range range, double margin)
     return (struct range){range.low - margin, range.high + margin};
 }
 
-static inline struct box box_widened(struct box box, double margin)
-{
-    const struct vec3 step = {margin, margin, margin};
-    return (struct box){vec3_sub(box.low, step), vec3_add(box.high, step)};
-}
-
-static inline bool boxes_meet(struct box a, struct box b)
-{
-    return a.low.x <= b.high.x && b.low.x <= a.high.x && a.low.y <= b.high.y &&
-           b.low.y <= a.high.y && a.low.z <= b.high.z && b.low.z <= a.high.z;
-}
-
 static inline void control_move(struct control *control, size_t count, struct vec3 step)
 {
     for (size_t j = 0; j < count; j++)

@@ -216,7 +216,7 @@ enum strak_status strak_section_by_plane(const struct strak_model *a, struct vec
     struct strak_model plane;
     *section = (struct section){0};
     enum strak_status status =
-        strak_plane_model(normal, offset, strak_hull_of_kind(a, OBJECT_SURFACE), &plane, error);
+        strak_plane_model(normal, offset, strak_model_hull(a), &plane, error);
     if (status == STRAK_OK)
         status = cut(&cutter, a, &plane, options, section, error);
     strak_model_release(&plane);

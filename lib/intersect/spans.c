@@ -200,7 +200,7 @@ static bool meet_as_arcs(struct span_pair *pair, bool *together)
         return false;
     struct arc_hit hits[MAX_ARC_HITS];
     const size_t count = strak_arcs_meet(&a, &b, pair->tolerance, hits, together);
-    for (size_t i = 0; i < count && !*together; i++)
+    for (size_t i = 0; i < count; i++)
         add_hit(pair, &hits[i]);
     return !*together;
 }

@@ -38,10 +38,4 @@ static inline double capsule_spread(const struct capsule *capsule, const struct 
     return spread;
 }
 
-static inline struct box box_widened(struct box box, double margin)
-{
-    const struct vec3 room = vec3(margin, margin, margin);
-    return (struct box){vec3_sub(box.low, room), vec3_add(box.high, room)};
-}
-
 #endif

@@ -44,6 +44,8 @@ bool strak_arc_of_bezier(const struct control *bezier, size_t degree, double tol
                                  {last.point, vec3_add_scaled(ahead, -sine, side),
                                   vec3_add_scaled(down, -sine, along)}},
                         .axis = vec3_cross(side, along),
+                        .middle = vec3_lerp(first.point, last.point, 0.5),
+                        .along = along,
                         .curvature = sine / half,
                         .half_chord = half,
                         .cosine = cosine,
@@ -71,13 +73,11 @@ static struct arc_foot foot_at_end(const struct arc *arc, size_t end, struct vec
 /* `side` is 1 for the nearest point, and -1 for the one opposite it. */
 KERNEL struct arc_foot find_foot(const struct arc *arc, struct vec3 point, double side, bool whole)
 {
-    const struct vec3 from[2] = {vec3_sub(point, arc->ends[0].point),
-                                 vec3_sub(point, arc->ends[1].point)};
-    const double ahead[2] = {vec3_dot(from[0], arc->ends[0].tangent),
-                             vec3_dot(from[1], arc->ends[1].tangent)};
-    const size_t end = side * (ahead[0] + ahead[1]) > 0;
+    const size_t end = arc_nearer_end(arc, point) ^ (side < 0);
     const struct arc_frame *frame = &arc->ends[end];
-    const double k = arc->curvature, x = ahead[end], y = vec3_dot(from[end], frame->inward);
+    const struct vec3 from = vec3_sub(point, frame->point);
+    const double k = arc->curvature, x = vec3_dot(from, frame->tangent),
+                 y = vec3_dot(from, frame->inward);
     const double outward = side * (1 - k * y), root = sqrt(square(k * x) + square(outward));
 
     /* The foot lies an angle a from this end, with tan(a / 2) / k = run / rest. */
@@ -86,7 +86,8 @@ KERNEL struct arc_foot find_foot(const struct arc *arc, struct vec3 point, doubl
         return foot_at_end(arc, end, point);
     const double run = behind ? root - outward : side * x,
                  rest = behind ? side * k * k * x : root + outward;
-    const double into = end ? -run : run, left = arc->half_chord * rest - arc->cosine * into;
+    const double into = (1 - 2 * (double)(int)end) * run,
+                 left = arc->half_chord * rest - arc->cosine * into;
     if (!whole && !(into > 0 && left > 0))
         return foot_at_end(arc, end, point);
 
@@ -94,18 +95,17 @@ KERNEL struct arc_foot find_foot(const struct arc *arc, struct vec3 point, doubl
                  cosine = outward * inverse;
     const double across = behind ? (1 - cosine) / k : sine * along / (1 + cosine);
     const double inside = side > 0 ? (2 * y - k * (x * x + y * y)) / (1 + root) : (1 + root) / k;
-    const double z = vec3_dot(from[end], arc->axis);
+    const double z = vec3_dot(from, arc->axis);
     const struct vec3 step =
         vec3_add_scaled(vec3_scale(frame->tangent, along), across, frame->inward);
     const struct vec3 inward =
         vec3_add_scaled(vec3_scale(frame->inward, cosine), -sine, frame->tangent);
-    const double before = end ? left : into, after = end ? into : left;
+
     return (struct arc_foot){
         vec3_add(frame->point, step),
         vec3_add_scaled(vec3_scale(frame->tangent, cosine), sine, frame->inward),
         vec3_add_scaled(vec3_scale(inward, inside), z, arc->axis),
-        z == 0 ? fabs(inside) : sqrt(inside * inside + z * z),
-        before / (before + arc->skew * after)};
+        z == 0 ? fabs(inside) : sqrt(inside * inside + z * z), arc_share(arc, end, into, left)};
 }
 
 struct arc_foot strak_arc_nearest(const struct arc *arc, struct vec3 point)

@@ -24,12 +24,26 @@ static inline struct vec3 circle_direction(struct vec3 a, struct vec3 b, struct 
 /* One span: less than half a circle. */
 struct arc {
     struct arc_frame ends[2];
-    struct vec3 axis; /* tangent x inward */
-    double curvature; /* not negative */
+    struct vec3 axis;          /* tangent x inward */
+    struct vec3 middle, along; /* of the chord */
+    double curvature;          /* not negative */
     double half_chord;
     double cosine; /* of half the opening */
     double skew; /* t / (1 - t) on the span, times this, is the same ratio with equal end weights */
 };
+
+static inline size_t arc_nearer_end(const struct arc *arc, struct vec3 point)
+{
+    return vec3_dot(vec3_sub(point, arc->middle), arc->along) > 0;
+}
+
+/* Of the span's parameter interval, for s / (1 - s) = into / left counted from one end with equal
+ * end weights. */
+static inline double arc_share(const struct arc *arc, size_t end, double into, double left)
+{
+    const double parts[2] = {into, left};
+    return parts[end] / (parts[end] + arc->skew * parts[1 - end]);
+}
 
 struct arc_foot {
     struct vec3 point, tangent;

@@ -60,3 +60,11 @@ void strak_model_release(struct strak_model *model)
     free(model->objects);
     *model = (struct strak_model){0};
 }
+
+struct box strak_model_hull(const struct strak_model *model)
+{
+    struct box box = box_empty();
+    for (size_t i = 0; i < model->count; i++)
+        box = box_union(box, strak_object_hull(&model->objects[i]));
+    return box;
+}

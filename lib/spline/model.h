@@ -32,6 +32,7 @@ void strak_object_release(struct object *object);
 
 /* The box of the control points, which holds the object. */
 struct box strak_object_hull(const struct object *object);
+struct box strak_model_hull(const struct strak_model *model);
 
 /* These three take over their second argument and zero it, also when they fail. */
 enum strak_status strak_model_add(struct strak_model *model, struct object *object,

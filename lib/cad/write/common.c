@@ -49,14 +49,6 @@ enum strak_status strak_blame_object(const struct strak_model *model, size_t num
                 *name ? ")" : "", cause.message);
 }
 
-struct box strak_model_hull(const struct strak_model *model)
-{
-    struct box box = box_empty();
-    for (size_t i = 0; i < model->count; i++)
-        box = box_union(box, strak_object_hull(&model->objects[i]));
-    return box;
-}
-
 double strak_model_resolution(const struct strak_model *model)
 {
     double largest = 0;

@@ -20,8 +20,6 @@ const char *strak_object_name(const struct object *object);
 enum strak_status strak_blame_object(const struct strak_model *model, size_t number,
                                      enum strak_status status, struct strak_error *error);
 
-struct box strak_model_hull(const struct strak_model *model);
-
 /* The distance below which a receiving system should take two points for one. */
 double strak_model_resolution(const struct strak_model *model);
 
