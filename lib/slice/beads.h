@@ -37,7 +37,7 @@ enum strak_status strak_beads_thread(struct beads *beads, struct strak_error *er
 enum strak_status strak_beads_untangle(struct beads *beads, struct strak_error *error);
 
 /* Cuts the links that cross a hole in the cloud longer than `gap`, or for 0, much longer than the
- * spacing around it. Without a cloud, a link's whole length counts. */
+ * spacing around it. */
 enum strak_status strak_beads_cut_gaps(struct beads *beads, const struct point_tree *cloud,
                                        double gap, struct strak_error *error);
 

@@ -32,13 +32,25 @@ static struct spacing spacing_around(const struct beads *beads, const struct str
                             median / weights[count / 2]};
 }
 
-/* The widest ball on the link that holds no point. Between single points it is the link. */
+static bool doubles_back(const struct beads *beads, const struct strand *strand, size_t link)
+{
+    const struct vec3 step = vec3_unit(strand_link(beads, strand, link));
+    const bool has_before = strand->closed || link > 0,
+               has_after = strand->closed || link + 2 < strand->count;
+    return (has_before &&
+            vec3_dot(step, vec3_unit(strand_link(beads, strand, link + strand->count - 1))) <
+                -0.5) ||
+           (has_after && vec3_dot(step, vec3_unit(strand_link(beads, strand, link + 1))) < -0.5);
+}
+
+/* The widest ball on the link that holds no point. The whole link counts between single points, and
+ * where it runs back along the band to a bead that was passed by. */
 static double hole_in(const struct beads *beads, const struct point_tree *cloud,
                       const struct strand *strand, size_t link)
 {
     const struct vec3 start = strand_centre(beads, strand, link),
                       step = strand_link(beads, strand, link);
-    if (!cloud || beads->radius == 0 || vec3_length(step) > 8 * beads->radius)
+    if (vec3_length(step) > (doubles_back(beads, strand, link) ? 4 : 8) * beads->radius)
         return vec3_length(step);
     double squared = 0;
     for (int i = 1; i < 16; i++) {
@@ -66,15 +78,14 @@ static bool is_gap(const struct beads *beads, const struct strand *strand, size_
 
 /* A hole that is small beside the whole strand is bridged, however dense the points. Bands come
  * from scans, which have shadows. */
-static double least_gap(const struct beads *beads, const struct point_tree *cloud,
-                        const struct strand *strand)
+static double least_gap(const struct beads *beads, const struct strand *strand)
 {
     struct box box = box_empty();
     for (size_t place = 0; place < strand->count; place++)
         box_include(&box, strand_centre(beads, strand, place));
     if (beads->radius == 0)
         return box_diagonal(box) / 200;
-    return cloud ? greater(box_diagonal(box) / 50, beads->radius) : 3 * beads->radius;
+    return greater(box_diagonal(box) / 50, beads->radius);
 }
 
 static bool add_strand(struct beads *beads, struct strand strand)
@@ -89,7 +100,7 @@ static bool add_strand(struct beads *beads, struct strand strand)
 static bool cut_strand(struct beads *beads, const struct point_tree *cloud, struct strand strand,
                        double gap, bool *cuts)
 {
-    const double least = gap > 0 ? gap : least_gap(beads, cloud, &strand);
+    const double least = gap > 0 ? gap : least_gap(beads, &strand);
     size_t start = 0;
     bool any = false;
     cuts[strand.count - 1] = true;

@@ -145,8 +145,7 @@ enum strak_status strak_find_skeleton(const struct vec3 *points, size_t count,
 
     /* Beads that the first threading passed by hang on long links. Without them it goes better. */
     if (status == STRAK_OK)
-        status = strak_beads_cut_gaps(
-            beads, NULL, options->gap > 0 ? options->gap + 3 * beads->radius : 0, error);
+        status = strak_beads_cut_gaps(beads, &cloud.tree, options->gap, error);
     if (status == STRAK_OK)
         status = strak_beads_keep_profiles(beads, error);
     if (status == STRAK_OK && beads->strand_count)

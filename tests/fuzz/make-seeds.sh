@@ -15,7 +15,7 @@ printf '// Easting,Northing,b\n1,2,3\n' | iconv -t UTF-16 >table/wide
 
 cp "$tests/samples/format-1.spl" splines/sample
 printf '5 0 0\n0 5 0\n-5 0 0\n' | mkarc >splines/arc
-printf '0 0 5\n5 0 0\n0 0 -5\n' | mkarc | mksurf --revolve >splines/sphere
+printf '0 0 5\n5 0 0\n0 0 -5\n' | mkarc | mksurf --revolve 0,0,1 >splines/sphere
 spledit --select 0 "$tests/examples/part.spl" >splines/holed
 spledit --select 6 "$tests/examples/part.spl" >splines/bore
 for stream in splines/*; do

@@ -1,0 +1,143 @@
+#!/usr/bin/env bash
+# shellcheck source=harness.sh
+. "$(dirname "$0")/harness.sh"
+
+PART=$TESTS/examples/part.spl
+
+# cubic [KEYS]
+cubic() {
+    printf 'curve dim=2 degree=3 count=4 rational=1 %s\nknots 0 0 0 0 1 1 1 1\n' "${1:-}"
+    printf '0 0 1\n0.1 2 0.7\n3 1e-7 1.3\n5000000.001 1 1\nend\n'
+}
+
+arc() {
+    printf '%s\n' "$@" | mkarc
+}
+
+# The numbers of a spline stream, without its keys.
+geometry() {
+    grep -E '^(u|v)?knots|^[-0-9]' "$@"
+}
+
+# tags CODE FILE: the values of one group code among a DXF file's entities.
+tags() {
+    awk -v wanted="$1" 'NR % 2 { code = $1; next } $0 == "ENDSEC" { inside = 0 }
+        inside && code == wanted { print } $0 == "ENTITIES" { inside = 1 }' "$2" | paste -sd ' '
+}
+
+test_faces_come_back_from_iges_and_step() {
+    arc '0 0 5' '5 0 0' '0 0 -5' | mksurf --revolve 0,0,1 | cat "$PART" - >model.spl
+    spleval --random 300 model.spl >samples
+    for file in model.igs model.stp; do
+        writecad -o $file model.spl
+        readcad $file >back.spl
+        expect_equal "$(key_of name back.spl | head -n 7)" "$(key_of name "$PART")"
+        expect_at_most "$(project back.spl samples | values_of dist | largest)" 1e-12
+        # The block's sides and its bore, and a ball of radius 5.
+        expect_near "$(splinfo -f area back.spl | awk '!/^#/ { s += $1 } END { printf "%.9f", s }')" \
+            "$(awk 'BEGIN { printf "%.9f", 15800 + 500 * atan2(0, -1) }')" 1e-6
+    done
+}
+
+test_curves_keep_every_digit() {
+    cubic >curve.spl
+    for format in iges step; do
+        writecad --format $format curve.spl | readcad | geometry | awk '/^knots/ { print; next } { print $1, $2, $NF }' >back
+        geometry curve.spl | diff - back
+    done
+    writecad -o curve.dxf curve.spl
+    expect_equal "$(tags 0 curve.dxf)" SPLINE
+    expect_equal "$(tags 10 curve.dxf)" "0 0.1 3 5000000.001"
+    expect_equal "$(tags 41 curve.dxf)" "1 0.7 1.3 1"
+}
+
+test_iges_lines_have_80_columns_whatever_the_name() {
+    cubic "name=a,b;$(printf 'x%.0s' {1..150})é" | writecad --format iges >long.igs
+    expect_equal "$(awk '{ print length }' long.igs | sort -u)" 80
+    readcad long.igs >back.spl
+    expect_match 'name=a,b;x{150}_( |$)' back.spl
+}
+
+test_names_stay_text() {
+    cubic "name=it's\\');é" | writecad --format step >name.stp
+    grep -qF "'it''s\\\\'');\\X2\\00E9\\X0\\'" name.stp
+    cubic 'name=a<b>é' | writecad -o name.dxf
+    expect_equal "$(tags 8 name.dxf)" 'a_b_\U+00E9'
+    arc '0 0' '1 1' '2 0' | sed 's/^curve/& name=)M3(MSG,%/' | writecad --format gcode >name.nc
+    expect_equal "$(grep M3 name.nc)" '(curve _M3_MSG__)'
+}
+
+test_the_unit_is_declared() {
+    for format in iges step; do
+        arc '0 0' '1 0' '2 0' | writecad --format $format --unit in | readcad | splinfo -f length >table
+        expect_near "$(values_of length table)" 50.8 1e-12
+    done
+    cubic unit=m | writecad --format dxf --unit in 2>err | grep -A 2 INSUNITS >unit
+    expect_equal "$(tail -n 1 unit)" 6
+    expect_match 'unit=m' err
+    { cubic unit=m && cubic unit=mm; } >mixed.spl
+    expect_refusal 'object 1 is in mm' writecad -o x.igs mixed.spl
+}
+
+test_the_date_is_reproducible() {
+    env -u SOURCE_DATE_EPOCH writecad -o fixed.stp "$PART"
+    expect_match 1970-01-01T00:00:00 fixed.stp
+    SOURCE_DATE_EPOCH=1000000000 TZ=JST-9 writecad -o dated.igs "$PART"
+    expect_match '15H20010909\.014640' dated.igs
+    SOURCE_DATE_EPOCH=soon expect_refusal SOURCE_DATE_EPOCH writecad -o x.igs "$PART"
+}
+
+test_dxf_has_lines_arcs_and_circles() {
+    { arc '0 0' '1 0' '2 0' '0 5' '5 0' '0 -5' '0 0' '50 1e-8' '100 0' &&
+        printf '1 0\n0 1\n-1 0\n' | mkarc --circle; } | writecad -o arcs.dxf
+    expect_equal "$(tags 0 arcs.dxf)" "LINE ARC SPLINE CIRCLE"
+    expect_near "$(tags 50 arcs.dxf)" 270 1e-12
+    expect_near "$(tags 51 arcs.dxf)" 90 1e-12
+}
+
+test_gcode_moves() {
+    arc '0 0' '1 0' '2 0' '2 0' '3 1' '4 0' '9 9' '9 9.5' '9 10' |
+        writecad --format gcode --decimals 2 --feed 50 --clearance 3 >path.nc
+    diff - path.nc <<'END'
+G17 G21 G90 G94
+G0 Z3.00
+G0 X0.00 Y0.00 Z3.00
+G1 X0.00 Y0.00 Z0.00 F50.00
+G1 X2.00 Y0.00 Z0.00
+G2 X4.00 Y0.00 Z0.00 I1.00 J0.00
+G0 Z3.00
+G0 X9.00 Y9.00 Z3.00
+G1 X9.00 Y9.00 Z0.00
+G1 X9.00 Y10.00 Z0.00
+G0 Z3.00
+M2
+END
+    # From z to x is counter-clockwise about y.
+    arc '0 0 1' '1 0 0' '0 0 -1' | writecad --format gcode --unit cm --decimals 1 >side.nc
+    expect_equal "$(sed -n '3,4p' side.nc | paste -sd ' ')" "G18 G3 X0.0 Y0.0 Z-10.0 I0.0 K-10.0 F100.0"
+}
+
+test_what_a_format_cannot_hold_is_refused_by_name() {
+    echo earlier >kept.dxf
+    expect_refusal 'object 0 \(top\): DXF holds no' writecad -o kept.dxf "$PART"
+    expect_equal "$(cat kept.dxf)" earlier
+    expect_refusal 'object 0 \(top\): G-code holds no surface' writecad --format gcode "$PART"
+    [[ ! -s out ]]
+    cubic name=free >free.spl
+    expect_refusal '\(free\): G-code holds only lines and circular arcs' writecad -o x.nc free.spl
+    arc '1 0 0' '0 1 0' '0 0 1' >tilted.spl
+    expect_refusal 'oblique' writecad -o x.nc tilted.spl
+    arc '0 0 5' '1 1 5' '2 0 5' >high.spl
+    expect_refusal 'above the clearance' writecad -o x.nc --clearance 2 high.spl
+    expect_refusal 'give --format' writecad -o x.txt free.spl
+    expect_refusal 'G-code only' writecad -o x.dxf --feed 3 free.spl
+}
+
+test_a_broken_curve_is_written_in_pieces() {
+    printf 'curve dim=2 degree=1 count=4 rational=0\nknots 0 0 1 1 2 2\n0 0\n1 0\n5 0\n7 0\nend\n' >broken.spl
+    writecad --format step broken.spl | readcad | splinfo -f length >table
+    expect_equal "$(values_of length table | paste -sd ' ')" "1 2"
+    expect_equal "$(writecad --format gcode broken.spl | grep -c '^G0')" 2
+}
+
+run_tests
