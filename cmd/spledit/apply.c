@@ -137,6 +137,15 @@ static enum strak_status edit_object(struct editor *editor, struct object *objec
     return status == STRAK_OK ? strak_model_add(&editor->out, object, editor->error) : status;
 }
 
+/* Curves may be projected onto a plane, but a face would lose its normal. */
+static bool flattens(const struct transform *map, const struct strak_model *model)
+{
+    if (strak_model_count_of(model, OBJECT_SURFACE) > 0)
+        return transform_determinant(map) == 0;
+    return vec3_squared(map->axis[0]) + vec3_squared(map->axis[1]) + vec3_squared(map->axis[2]) ==
+           0;
+}
+
 static enum strak_status edit_model(struct editor *editor, struct strak_model *model)
 {
     const struct step *step = editor->step;
@@ -149,6 +158,9 @@ static enum strak_status edit_model(struct editor *editor, struct strak_model *m
     if (for_faces && strak_model_count_of(model, OBJECT_SURFACE) == 0)
         return FAIL(editor->error, STRAK_BAD_OPTION,
                     "as given, this is for surfaces, and there are only curves");
+    if (step->operation == TRANSFORM && flattens(&step->map, model))
+        return FAIL(editor->error, STRAK_BAD_OPTION,
+                    "the map flattens the geometry; give one that can be undone");
     if (editor->others.count > 1 && editor->others.count != model->count)
         return FAIL(editor->error, STRAK_BAD_INPUT,
                     "%zu objects cannot be subtracted from %zu; give as many, or one",

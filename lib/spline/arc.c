@@ -93,7 +93,7 @@ KERNEL struct arc_foot find_foot(const struct arc *arc, struct vec3 point, doubl
 
     const double inverse = 1 / root, along = side * x * inverse, sine = k * along,
                  cosine = outward * inverse;
-    const double across = behind ? (1 - cosine) / k : sine * along / (1 + cosine);
+    const double across = behind ? (1 - cosine) / k : k * x * x / (root * rest);
     const double inside = side > 0 ? (2 * y - k * (x * x + y * y)) / (1 + root) : (1 + root) / k;
     const double z = vec3_dot(from, arc->axis);
     const struct vec3 step =
