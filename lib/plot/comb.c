@@ -31,7 +31,7 @@ static bool add_teeth(struct comb *comb, const struct view *view, const struct s
     if (strak_length_table_init(&table, curve, NULL) != STRAK_OK)
         return false;
     const size_t steps = 1 + (size_t)(table.total / spacing);
-    const bool room = RESERVE(comb->teeth, comb->capacity, comb->count + steps + 1);
+    const bool room = RESERVE(comb->teeth, comb->capacity, comb->count + steps + 1) && comb->teeth;
     for (size_t i = 0; room && i <= steps; i++) {
         const double t =
             strak_length_table_parameter(&table, table.total * (double)i / (double)steps);

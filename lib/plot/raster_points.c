@@ -77,10 +77,10 @@ static bool choose_radius(struct splatter *splatter)
 }
 
 /* A point just under a face belongs to it, and must show. */
-static bool is_hidden(const struct splatter *splatter, size_t pixel, double depth, double sunk)
+static bool is_hidden(const struct raster *raster, size_t pixel, double depth, double slack)
 {
-    const struct fragment *face = splatter->raster->fragments;
-    return face && depth + (sunk + splatter->radius + 1) * face[pixel].slope < face[pixel].depth;
+    const struct fragment *face = raster->fragments;
+    return face && depth + (slack + 1) * face[pixel].slope < face[pixel].depth;
 }
 
 static void splat(const struct splatter *splatter, struct vec3 at, double share, double sunk,
@@ -88,6 +88,9 @@ static void splat(const struct splatter *splatter, struct vec3 at, double share,
 {
     const struct image *image = &splatter->raster->image;
     const double radius = splatter->radius, inverse = 1 / square(radius);
+    if (page_holds(raster_box(splatter->raster), at) &&
+        is_hidden(splatter->raster, (size_t)at.y * image->width + (size_t)at.x, at.z, sunk))
+        return;
     const struct pixel_range range = pixels_in(
         image, (struct box){{at.x - radius, at.y - radius, 0}, {at.x + radius, at.y + radius, 0}});
     for (size_t y = range.top; y < range.bottom; y++)
@@ -95,7 +98,8 @@ static void splat(const struct splatter *splatter, struct vec3 at, double share,
             const double nearness =
                 1 - inverse * (square((double)x + 0.5 - at.x) + square((double)y + 0.5 - at.y));
             struct blot *blot = &splatter->blots[y * image->width + x];
-            if (nearness <= 0 || is_hidden(splatter, y * image->width + x, at.z, sunk))
+            if (nearness <= 0 ||
+                is_hidden(splatter->raster, y * image->width + x, at.z, sunk + radius))
                 continue;
             if (finding_front) {
                 blot->front = (float)greater(blot->front, at.z);

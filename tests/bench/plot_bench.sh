@@ -20,7 +20,7 @@ if have_peer models; then
     bearing=$OCCT_MODELS/iges/bearing.iges
     measure ours sh -c "readcad -q '$bearing' | OMP_NUM_THREADS=1 splmesh -v -t 1.6e-5 --format ply"
     report_time "from IGES to PLY" ours
-    report "triangles" "$(sed -nE 's/.*triangles: ([0-9]+).*/\1/p' ours.err)" ""
+    report "triangles" "$(sed -nE 's/.*triangles: ([0-9]+).*/\1/p' ours.err | tail -n 1)" ""
     if have_peer occt-cad; then
         RUNS=1 measure occt occt-cad mesh "$bearing" 1.6e-5
         report_speed "against Open CASCADE" ours occt

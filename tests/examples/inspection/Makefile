@@ -2,7 +2,7 @@
 # your own: make MODEL=yours.igs SCAN=yours.ply LIMIT=-0.1,0.1
 #
 #   deviation.svg   the points against the model
-#   residual.svg    the points against the faces as built, which leaves noise and tool marks
+#   residual.svg    the points against the faces as built, which leaves the cutter's marks
 #   form.svg        the faces as built against the model, which leaves errors of form
 #   summary.txt     statistics for each face
 #   passed          exists only if every point is within LIMIT
@@ -12,7 +12,9 @@ SCAN = scan.xyz
 # The drawing lets the cutter leave its radius in the inner corners.
 LIMIT = -0.1,1
 RANGE = -0.1,0.1
-REFIT = -n 8,8
+# Points farther off than this, as in those corners, take no part in the refit.
+ON_FACE = 0.08
+REFIT = -n 7,4
 POINTS = 150000
 
 here := $(dir $(lastword $(MAKEFILE_LIST)))
@@ -40,8 +42,8 @@ passed: model.spl $(SCAN) always
 	project --limit $(LIMIT) --summary -o /dev/null model.spl $(SCAN)
 	touch $@
 
-as-built.spl: deviation.xyz model.spl
-	fitsurf --by object --base model.spl --fixed $(REFIT) -o $@ $<
+as-built.spl: model.spl $(SCAN)
+	project --max-distance $(ON_FACE) $^ | fitsurf --by object --base $< --fixed $(REFIT) -o $@
 
 deviation.svg: model.spl deviation.xyz
 	splplot --title 'Scan against model' --range $(RANGE) -o $@ $^
