@@ -8,6 +8,7 @@ MAN=$TESTS/../man
 test_every_option_is_in_help_and_in_its_page() {
     local tool name letter faults=
     for tool in $(tools); do
+        [[ -f $MAN/$tool.1 ]] || { faults+=" $tool has no page." && continue; }
         "$tool" --help >help
         "$tool" --help=table >table
         grep '^\.It ' "$MAN/$tool.1" | sed 's/\\-/-/g; s/$/ /' >items
