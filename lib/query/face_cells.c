@@ -8,6 +8,7 @@
 enum {
     MAX_HALVINGS = 12, /* in both directions together */
     MAX_HALVINGS_FOR_SAG = 8,
+    MAX_CELLS_OF_FACE = 400000,
     MAX_SAMPLES = 6 /* in each direction */
 };
 
@@ -23,11 +24,20 @@ enum {
 struct cutter {
     struct face_index *index;
     uint32_t patch;
-    size_t degree[2], count;
+    size_t degree[2], count, halvings;
     const struct patch_trim *trim;
     double rounding;      /* of a coordinate */
     struct control *nets; /* one for each depth, relative to the patch's origin */
 };
+
+/* A crumpled net would fill the memory. Cells that are left wild cost time, but no accuracy. */
+static size_t most_halvings(const struct face_facts *facts)
+{
+    size_t halvings = MAX_HALVINGS;
+    while (halvings > 2 && (facts->spans[0] * facts->spans[1] << halvings) > MAX_CELLS_OF_FACE)
+        halvings--;
+    return halvings;
+}
 
 static double deviation(struct vec3 a, struct vec3 unit, double least)
 {
@@ -236,11 +246,11 @@ static bool divide(const struct cutter *cutter, struct control *net, struct rect
     const struct vec3 chords[2] = {measure_rows(cutter, net, ALONG_U, need),
                                    measure_rows(cutter, net, ALONG_V, need)};
     enum direction k = need[1] > need[0] ? ALONG_V : ALONG_U;
-    if (!(need[k] > FLAT) || depth == MAX_HALVINGS) {
+    if (!(need[k] > FLAT) || depth == cutter->halvings) {
         struct cell cell = {
             .region = region, .patch = cutter->patch, .cut = cut, .wild = need[k] > FLAT};
         measure_cell(cutter, net, chords, &cell);
-        if (depth >= MAX_HALVINGS_FOR_SAG || !sags(&cell))
+        if (depth >= min_size(cutter->halvings, MAX_HALVINGS_FOR_SAG) || !sags(&cell))
             return append_cell(cutter, net, &cell);
         k = longer_direction(cutter, chords);
     }
@@ -277,6 +287,7 @@ bool strak_add_cells(struct face_index *index, uint32_t patch, const struct cont
                                   patch,
                                   {p, q},
                                   count,
+                                  most_halvings(&index->facts[whole->object]),
                                   trim,
                                   8 * DBL_EPSILON * box_reach(control_box(bezier, count)),
                                   NEW_ARRAY(struct control, (MAX_HALVINGS + 1) * count)};
