@@ -126,21 +126,49 @@ static void look_past(struct search *search, struct draft *best, struct misfit *
     strak_curve_draft_release(&smaller);
 }
 
-/* Knots cannot pass each other or climb out of a poor place, but new ones can take over. */
+static struct growth growth_for(const struct trace *trace)
+{
+    const struct curve_request *request = trace->request;
+    const size_t most = strak_most_count(trace), points = trace->line.count;
+    if (request->count)
+        return (struct growth){
+            .least = min_size(request->count * 5 / 4 + 4, max_size(request->count, points)),
+            .most = max_size(request->count, min_size(2 * request->count + 16, points))};
+    if (request->rss > 0)
+        return (struct growth){.rss = 0.8 * request->rss,
+                               .most = min_size(most, points + strak_least_count(trace))};
+    return (struct growth){.least = min_size(most, strak_least_count(trace) + 6),
+                           .most = max_size(most, min_size(2 * most, points / 2))};
+}
+
+static struct misfit grow_and_shrink(struct search *search, struct draft *draft, size_t variant)
+{
+    const struct selection *selection = search->selection;
+    struct growth growth = growth_for(selection->trace);
+    growth.variant = variant;
+    const struct misfit grown = strak_grow(selection, growth, draft);
+    if (selection->work->failed)
+        return grown;
+    strak_record(selection, draft, grown);
+    const struct misfit misfit = shrink(search, draft, MAX_FITTED_COUNT);
+    draft->rational = selection->request->rational;
+    return draft->rational ? shrink(search, draft, MAX_FITTED_COUNT) : misfit;
+}
+
+/* Knots cannot pass each other or climb out of a poor place, but new ones can take over. Held
+ * parameters gain more from that; free ones can also be caught, and need a start from nothing. */
 static void restart(struct search *search, struct draft *best, struct misfit *best_misfit,
-                    size_t round)
+                    size_t round, bool afresh)
 {
     struct workspace *work = search->selection->work;
     struct draft other = {0};
-    survives(work, strak_draft_copy(&other, best));
-    for (size_t span = best->basis.count; span-- > best->basis.degree && !work->failed;) {
-        const double split = strak_split_point(best, span, round % 2 ? 0.5 : 0.1);
-        if (!isnan(split) && (round < 2 || (span + round) % 3 != 0))
-            survives(work, strak_draft_insert_knot(&other, split));
-    }
+    struct misfit misfit = {0};
+    if (afresh)
+        misfit = grow_and_shrink(search, &other, round + 1);
+    else if (strak_split_spans(work, best, round, &other))
+        misfit = shrink(search, &other, MAX_FITTED_COUNT);
     if (!work->failed)
-        keep_better(search->selection->trace, best, best_misfit, &other,
-                    shrink(search, &other, MAX_FITTED_COUNT));
+        keep_better(search->selection->trace, best, best_misfit, &other, misfit);
     strak_curve_draft_release(&other);
 }
 
@@ -162,38 +190,19 @@ static void try_plain_start(struct search *search, struct draft *best, struct mi
     strak_curve_draft_release(&other);
 }
 
-static struct growth growth_for(const struct trace *trace)
-{
-    const struct curve_request *request = trace->request;
-    const size_t most = strak_most_count(trace), points = trace->line.count;
-    if (request->count)
-        return (struct growth){
-            .least = min_size(request->count * 5 / 4 + 4, max_size(request->count, points)),
-            .most = max_size(request->count, min_size(2 * request->count + 16, points))};
-    if (request->rss > 0)
-        return (struct growth){.rss = 0.8 * request->rss,
-                               .most = min_size(most, points + strak_least_count(trace))};
-    return (struct growth){.least = min_size(most, strak_least_count(trace) + 6),
-                           .most = max_size(most, min_size(2 * most, points / 2))};
-}
-
 void strak_auto_squares(const struct selection *selection, struct draft *draft)
 {
     struct workspace *work = selection->work;
     const struct curve_request *request = selection->request;
     struct search search = {selection, .effort = request->effort};
-    strak_record(selection, draft, strak_grow(selection, growth_for(selection->trace), draft));
-    struct misfit misfit = shrink(&search, draft, MAX_FITTED_COUNT);
-    if (request->rational && !work->failed) {
-        draft->rational = true;
-        misfit = shrink(&search, draft, MAX_FITTED_COUNT);
-    }
+    struct misfit misfit = grow_and_shrink(&search, draft, 0);
     const bool is_short = draft->basis.count <= SHORT_CURVE,
                by_criterion = !request->count && !(request->rss > 0);
-    const size_t restarts[MAX_EFFORT + 1] = {0, is_short ? 2 : 0, is_short ? 4 : 1,
+    const size_t restarts[MAX_EFFORT + 1] = {0, is_short ? 3 : 0, is_short ? 6 : 1,
                                              is_short ? 12 : 3};
     for (size_t round = 0; round < restarts[request->effort] && !work->failed; round++)
-        restart(&search, draft, &misfit, round);
+        restart(&search, draft, &misfit, round,
+                is_short && round % 3 < (selection->trace->frame.fixed ? 1U : 2U));
     if (is_short && by_criterion && request->effort > 0 && !work->failed)
         look_past(&search, draft, &misfit);
     if (is_short && request->count && !work->failed)

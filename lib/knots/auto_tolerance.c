@@ -16,7 +16,7 @@ struct effort {
 static struct effort effort_of(size_t level)
 {
     const struct effort efforts[MAX_EFFORT + 1] = {
-        {1, 0, 0, 0, 2}, {3, 10, 2, 0, 1e9}, {5, 20, 3, 2, INFINITY}, {8, 40, 4, 8, INFINITY}};
+        {1, 0, 0, 0, 2}, {2, 10, 2, 0, 1e9}, {5, 20, 3, 2, INFINITY}, {8, 40, 4, 8, INFINITY}};
     return efforts[level];
 }
 
@@ -68,7 +68,6 @@ static size_t shrink(const struct selection *selection, struct draft *draft, siz
     const size_t before = draft->basis.count;
     struct draft *worked = strak_thin(work, draft, THIN_TO_EXTREMES, thin);
     const struct pruning pruning = pruning_for(selection, worked == draft ? 1 : 0.97);
-    struct draft kept = {0};
     if (round > 0)
         strak_visit_sections(work, worked, 24 + 4 * draft->basis.degree, round, relax,
                              &pruning.goal);
@@ -77,7 +76,6 @@ static size_t shrink(const struct selection *selection, struct draft *draft, siz
     strak_record(
         selection, draft,
         strak_repair(work, draft, strak_tolerance_goal(trace, true), strak_most_count(trace)));
-    strak_curve_draft_release(&kept);
     return before - min_size(before, draft->basis.count);
 }
 
@@ -94,21 +92,17 @@ static void shrink_all(const struct selection *selection, struct draft *draft, s
     strak_thinned_release(&thin);
 }
 
-/* Goes on from a copy, changed by `change`, and keeps it if it holds the tolerance with no more
- * knots. */
+/* Goes on from a copy, with more knots for a restart above 0, and keeps it if it ends with no more.
+ */
 static void try_again(const struct selection *selection, struct draft *draft, bool rational,
                       size_t restart)
 {
     struct workspace *work = selection->work;
     const struct goal goal = strak_tolerance_goal(selection->trace, true);
     struct draft other = {0};
-    if (survives(work, strak_draft_copy(&other, draft))) {
+    if (restart > 0 ? strak_split_spans(work, draft, restart, &other)
+                    : survives(work, strak_draft_copy(&other, draft))) {
         other.rational = rational;
-        for (size_t span = draft->basis.count;
-             restart > 0 && span-- > draft->basis.degree && !work->failed;)
-            if ((span + restart) % 3 != 0 && !isnan(strak_split_point(draft, span, 0.5)))
-                survives(work,
-                         strak_draft_insert_knot(&other, strak_split_point(draft, span, 0.5)));
         shrink_all(selection, &other, 1);
         const double allowed =
             greater(goal.target, misfit_worst(strak_measure(work, draft, &goal)));

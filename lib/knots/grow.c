@@ -6,6 +6,8 @@
 #include "fit/curve/misfit.h"
 #include "knots/methods.h"
 
+static const double margins[] = {0.3, 0.5, 0.2, 0.4, 0.25, 0.35, 0.45};
+
 enum {
     MOST_ROUNDS = 60,
     BINS = 6
@@ -124,7 +126,10 @@ static size_t choose_splits(struct grower *grower, const struct draft *draft, st
     const double threshold = strak_select(knots, spans, spans - wanted);
     size_t chosen = 0;
     for (size_t span = degree; span < count && chosen < wanted; span++) {
-        knots[chosen] = needs[span] >= threshold ? strak_split_point(draft, span, 0.3) : NAN;
+        knots[chosen] =
+            needs[span] >= threshold
+                ? strak_split_point(draft, span, margins[growth->variant % LENGTH_OF(margins)])
+                : NAN;
         chosen += isnan(knots[chosen]) ? 0U : 1U;
     }
     return chosen;
@@ -165,4 +170,16 @@ struct misfit strak_grow(const struct selection *selection, struct growth growth
     free(grower.needs);
     free(grower.knots);
     return misfit;
+}
+
+bool strak_split_spans(struct workspace *work, const struct draft *draft, size_t variant,
+                       struct draft *finer)
+{
+    survives(work, strak_draft_copy(finer, draft));
+    for (size_t span = draft->basis.count; span-- > draft->basis.degree && !work->failed;) {
+        const double split = strak_split_point(draft, span, margins[variant % LENGTH_OF(margins)]);
+        if (!isnan(split) && (span + variant) % 3 != 0)
+            survives(work, strak_draft_insert_knot(finer, split));
+    }
+    return !work->failed;
 }

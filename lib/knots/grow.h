@@ -9,10 +9,15 @@
 struct growth {
     double tolerance, rss;
     size_t least, most;
+    size_t variant; /* each gives other knots */
 };
 
 /* Makes the draft from the trace. */
 struct misfit strak_grow(const struct selection *selection, struct growth growth,
                          struct draft *draft);
+
+/* Makes `finer` the same curve with a new knot in two spans out of three; `variant` says which. */
+bool strak_split_spans(struct workspace *work, const struct draft *draft, size_t variant,
+                       struct draft *finer);
 
 #endif

@@ -83,7 +83,7 @@ static double refit(struct pruner *pruner, struct misfit before)
                    ? 0
                    : INFINITY;
     }
-    goal.enough = before.cost + 0.1 * pruner->price;
+    goal.enough = before.cost + 0.5 * pruner->price;
     goal.too_much = before.cost + pruner->price;
     const struct misfit after = strak_refine(pruner->work, draft, &goal);
     const double strays = after.stray / greater(1.2 * goal.unit, before.stray);
@@ -109,6 +109,10 @@ static void try_removal(struct pruner *pruner, size_t knot)
     const struct misfit before = misfit_before(pruner);
 
     strak_draft_remove_knot(&focus->draft, focus->knot);
+    /* After a large shift, a step at the old parameters keeps the feet from losing their way. */
+    if (draft->notes[place].cost > 3 || draft->notes[place].state == KNOT_TRIED)
+        strak_refine(pruner->work, &focus->draft,
+                     &(struct goal){.hold_parameters = true, .steps = 1, .damping = 1e-5});
     const double cost = refit(pruner, before);
     if (!(cost <= pruner->price)) {
         draft->notes[place] = (struct knot_note){

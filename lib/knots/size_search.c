@@ -23,7 +23,8 @@ struct misfit strak_fit_model(const struct selection *selection, const double *k
                               struct draft *draft)
 {
     strak_progress(selection->request->observer, "fitting", -1);
-    if (!survives(selection->work, strak_start_draft(selection->trace, knots, count, draft)))
+    if (selection->work->failed ||
+        !survives(selection->work, strak_start_draft(selection->trace, knots, count, draft)))
         return (struct misfit){0};
     const struct misfit misfit = strak_fit_held_knots(selection->work, selection->trace, draft);
     strak_record(selection, draft, misfit);
@@ -63,8 +64,9 @@ static struct misfit fit_size(const struct selection *selection, struct sequence
     if (selection->request->knot_method == KNOTS_SECANT)
         return strak_fit_equidistributed(selection, count, draft);
     double *knots = NEW_ARRAY(double, count);
-    if (survives(selection->work, knots != NULL))
-        place(selection, sequence, count, knots);
+    if (!survives(selection->work, knots != NULL))
+        return (struct misfit){0};
+    place(selection, sequence, count, knots);
     const struct misfit misfit = strak_fit_model(selection, knots, count, draft);
     free(knots);
     return misfit;

@@ -215,22 +215,6 @@ static void move(const struct unknowns *unknowns, struct draft *draft, const dou
     strak_apply_end_conditions(draft);
 }
 
-static bool take_step(struct refinement *refinement, const struct draft *from,
-                      const struct normal_eq *eq, double damping, struct draft *to)
-{
-    struct workspace *work = refinement->work;
-    struct normal_eq *step = &work->step;
-    if (!survives(work,
-                  strak_normal_eq_assign(step, eq, NULL) == STRAK_OK && strak_draft_copy(to, from)))
-        return false;
-    strak_band_add(&step->matrix, damping, &work->damping);
-    if (!strak_normal_eq_solve(step))
-        return false;
-    move(&work->unknowns, to, step->right);
-    refinement->tried = measure(refinement, to);
-    return isfinite(refinement->tried.rss);
-}
-
 static double try_step(void *context, double damping)
 {
     struct refinement *refinement = context;
@@ -239,20 +223,14 @@ static double try_step(void *context, double damping)
         linearise(refinement, refinement->draft, &work->kept);
     refinement->linearised = true;
     if (work->failed ||
-        !take_step(refinement, refinement->draft, &work->kept, damping, &work->trial))
+        !survives(work, strak_normal_eq_assign(&work->step, &work->kept, NULL) == STRAK_OK &&
+                            strak_draft_copy(&work->trial, refinement->draft)))
         return INFINITY;
-
-    /* Sliding and moving knots make a narrow, curved valley. A step that climbs its wall is often
-     * good once a second, stiffer step has brought it back to the floor. */
-    if (refinement->tried.cost < refinement->kept.cost ||
-        !(refinement->tried.rss < 1e3 * refinement->kept.rss) ||
-        !(refinement->tried.cost < 1e9 * refinement->kept.cost))
-        return refinement->tried.cost;
-    linearise(refinement, &work->trial, &work->corrected);
-    if (work->failed || !take_step(refinement, &work->trial, &work->corrected,
-                                   greater(10 * damping, 1e-6), &work->corrected_trial))
+    strak_band_add(&work->step.matrix, damping, &work->damping);
+    if (!strak_normal_eq_solve(&work->step))
         return INFINITY;
-    strak_draft_swap(&work->trial, &work->corrected_trial);
+    move(&work->unknowns, &work->trial, work->step.right);
+    refinement->tried = measure(refinement, &work->trial);
     return refinement->tried.cost;
 }
 
@@ -295,7 +273,7 @@ struct misfit strak_refine(struct workspace *work, struct draft *draft, struct g
                               &refinement,
                               goal->steps,
                               goal->least_gain,
-                              goal->damping > 0 ? goal->damping : 1e-4,
+                              goal->damping > 0 ? goal->damping : 1e-3,
                               refinement.kept.cost};
     strak_descend(&descent);
     goal->damping = descent.damping;
@@ -328,10 +306,10 @@ struct misfit strak_refine_largest(struct workspace *work, struct draft *draft, 
     const size_t steps = goal.steps;
     const bool gives_up = goal.gives_up;
     goal.sharpness = 0;
-    goal.steps = 3;
+    goal.steps = 4;
     goal.gives_up = false;
     struct misfit misfit = strak_refine(work, draft, &goal);
-    if (gives_up && misfit.floor > 2 * goal.target)
+    if (gives_up && misfit.floor > 1.2 * goal.target)
         return misfit;
     goal.steps = steps;
     goal.gives_up = gives_up;

@@ -6,7 +6,7 @@
 enum {
     MEAN_BINS = 24,
     EXTREME_BINS = 10,
-    WORTH_THINNING = 80,
+
     MOST_EXTREMES = 6
 };
 
@@ -143,7 +143,9 @@ struct draft *strak_thin(struct workspace *work, struct draft *full, enum thinni
                          struct thinned *thin)
 {
     thin->scatter = 0;
-    if (full->sample_count < max_size(2000, WORTH_THINNING * full->basis.count))
+    if (full->sample_count <
+        max_size(500, (thinning == THIN_TO_MEANS ? 3 * MEAN_BINS : 4 * EXTREME_BINS) *
+                          full->basis.count))
         return full;
     strak_measure(work, full, &(struct goal){0});
     if (!survives(work, strak_draft_copy_spline(&thin->draft, full) &&

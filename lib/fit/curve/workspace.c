@@ -11,11 +11,9 @@ void strak_workspace_release(struct workspace *work)
     free(work->unknowns.knot);
     strak_block_release(&work->block);
     strak_normal_eq_release(&work->kept);
-    strak_normal_eq_release(&work->corrected);
     strak_normal_eq_release(&work->step);
     strak_band_release(&work->damping);
     strak_band_release(&work->energy);
     strak_curve_draft_release(&work->trial);
-    strak_curve_draft_release(&work->corrected_trial);
     *work = (struct workspace){0};
 }

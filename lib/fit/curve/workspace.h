@@ -59,9 +59,9 @@ struct workspace {
     size_t form_capacity, power_capacity, probe_capacity;
     struct unknowns unknowns;
     struct row_block block;
-    struct normal_eq kept, corrected, step;
+    struct normal_eq kept, step;
     struct band damping, energy;
-    struct draft trial, corrected_trial;
+    struct draft trial;
 };
 
 /* Passes on the result of a call that can only fail for memory. */
