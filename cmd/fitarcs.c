@@ -83,7 +83,7 @@ int main(int argc, char **argv)
         .name = "fitarcs",
         .operands = "[POINTS]",
         .purpose = "Fit few tangent-continuous arcs and lines to ordered points.",
-        .example = "fitarcs -t 0.01 --corners 20 outline.xy | writecad --format gcode",
+        .example = "fitarcs -t 0.01 --corners 20 bracket.xy | writecad --format gcode",
         .shared = TAKES_POINTS,
         FLAGS(flags)};
     struct tool tool;

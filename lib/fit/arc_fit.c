@@ -85,7 +85,7 @@ static enum strak_status make_curve(const struct job *job, const struct piece *p
 {
     if (piece->straight || vec3_squared(piece->bend) == 0)
         return strak_curve_polyline(curve, job->dim, (const struct vec3[]){start, end}, 2, error);
-    const struct vec3 middle = to_space(job, strak_piece_pose(piece, 0.5).point);
+    const struct vec3 middle = to_space(job, strak_arc_piece_pose(piece, 0.5).point);
     const struct vec3 tangent = transform_vector(&job->frame, piece->start.tangent);
     if (vec3_equal(start, end))
         return strak_make_tangent_circle(job->dim, start, tangent, middle, curve, error);
@@ -110,9 +110,10 @@ static enum strak_status add_curves(const struct job *job, const struct chain *c
     const struct vec3 first =
         chain->pinned[0] ? flattened(job, ends[0]) : to_space(job, pieces->start.point);
     const struct vec3 last =
-        chain->closed      ? first
-        : chain->pinned[1] ? flattened(job, ends[1])
-                           : to_space(job, strak_piece_pose(&pieces[chain->count - 1], 1).point);
+        chain->closed ? first
+        : chain->pinned[1]
+            ? flattened(job, ends[1])
+            : to_space(job, strak_arc_piece_pose(&pieces[chain->count - 1], 1).point);
     struct vec3 start = first;
     for (size_t j = 0; j < chain->count; j++) {
         const struct vec3 end =

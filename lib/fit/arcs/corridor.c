@@ -28,7 +28,7 @@ static struct piece arc_through(struct vec3 a, struct vec3 b, struct vec3 third)
     const struct vec3 inward = vec3_unit(vec3_add_scaled(offset, -vec3_dot(offset, along), along));
     const double half = vec3_angle(offset, vec3_sub(third, b));
     const struct vec3 tangent = vec3_add_scaled(vec3_scale(along, cos(half)), -sin(half), inward);
-    return strak_piece_towards((struct pose){a, vec3_unit(tangent)}, b);
+    return strak_arc_piece_towards((struct pose){a, vec3_unit(tangent)}, b);
 }
 
 /* The bulge that one side asks for: that of the circle through a point some way off, if the points
@@ -50,11 +50,12 @@ static bool side_bulge(const struct chain *chain, size_t chord, bool after, stru
     const struct piece arc = arc_through(a, b, third);
     for (size_t i = 1; i < steps; i++) {
         const struct vec3 point = witness(chain, chord, after, i)->point;
-        if (vec3_distance(strak_piece_pose(&arc, strak_piece_foot(&arc, point, after)).point,
-                          point) > 2)
+        if (vec3_distance(
+                strak_arc_piece_pose(&arc, strak_arc_piece_foot(&arc, point, after)).point, point) >
+            2)
             return true;
     }
-    *bulge = vec3_sub(strak_piece_pose(&arc, 0.5).point, vec3_lerp(a, b, 0.5));
+    *bulge = vec3_sub(strak_arc_piece_pose(&arc, 0.5).point, vec3_lerp(a, b, 0.5));
     return true;
 }
 

@@ -19,7 +19,7 @@ struct spot {
 
 static struct spot spot_at(const struct shape *shape, size_t piece, double share)
 {
-    return (struct spot){piece, share, strak_piece_pose(&shape->pieces[piece], share)};
+    return (struct spot){piece, share, strak_arc_piece_pose(&shape->pieces[piece], share)};
 }
 
 /* Downhill from `place`, from piece to piece. `*stopped` tells that the foot is an end. */
@@ -30,7 +30,7 @@ static struct spot find_foot(const struct shape *shape, bool loop, struct vec3 p
     double share = place - (double)piece;
     int heading = 0;
     for (size_t hops = 0;; hops++) {
-        share = strak_piece_foot(&shape->pieces[piece], point, share);
+        share = strak_arc_piece_foot(&shape->pieces[piece], point, share);
         const int wanted = share > 1 ? 1 : share < 0 ? -1 : 0;
         const bool at_end = !loop && piece == (wanted > 0 ? shape->count - 1 : 0);
         *stopped = wanted != 0;

@@ -56,7 +56,7 @@ static double lengthen(struct window *window, struct vec3 point, double distance
     if (window->holds[0] != HOLD_POSE && window->shape.count == 1 && length < NOISY_STEP &&
         !vec3_equal(point, piece->start.point))
         piece->start.tangent = vec3_unit(vec3_sub(point, piece->start.point));
-    const struct piece aimed = strak_piece_towards(piece->start, point);
+    const struct piece aimed = strak_arc_piece_towards(piece->start, point);
     if (aimed.length > length && aimed.length < 1.3 * (length + distance)) {
         *piece = aimed;
     } else {
@@ -72,7 +72,7 @@ static double lengthen(struct window *window, struct vec3 point, double distance
 
 static void add_turn_and_line(struct window *window, struct vec3 point, double length)
 {
-    const struct pose end = strak_piece_pose(last_piece(window), 1);
+    const struct pose end = strak_arc_piece_pose(last_piece(window), 1);
     strak_turn_and_run(end, point, lesser(length, vec3_distance(end.point, point) / 4),
                        vec3_perpendicular(end.tangent), last_piece(window) + 1);
     window->shape.count += 2;
@@ -86,13 +86,13 @@ static double sketch(struct window *window, enum growth growth, struct vec3 poin
         strak_window_split(window, window->shape.count - 1, 0.6);
     if (growth == LENGTHEN || growth == SPLIT_AND_BEND)
         return lengthen(window, point, distance);
-    const struct pose end = strak_piece_pose(last_piece(window), 1);
+    const struct pose end = strak_arc_piece_pose(last_piece(window), 1);
     if (!(vec3_distance(end.point, point) > TINY))
         return NAN;
     if (growth == ADD_TURN_AND_LINE)
         add_turn_and_line(window, point, 2);
     else if (vec3_angle(end.tangent, vec3_sub(point, end.point)) < 2)
-        window->shape.pieces[window->shape.count++] = strak_piece_towards(end, point);
+        window->shape.pieces[window->shape.count++] = strak_arc_piece_towards(end, point);
     else
         return NAN;
     return (double)window->shape.count - 1;
@@ -158,7 +158,7 @@ static size_t add_pieces(struct window *window)
     load_tail(window, 1, from + 1);
     const struct vec3 point = chain->stations[from].point;
     const double near = window->holds[1] == HOLD_POINT ? 1e-9 : 0.5;
-    if (vec3_distance(strak_piece_pose(last_piece(window), 1).point, point) > near)
+    if (vec3_distance(strak_arc_piece_pose(last_piece(window), 1).point, point) > near)
         add_turn_and_line(window, point, TINY);
     strak_window_extend(window, from + 1, (double)window->shape.count);
     strak_window_commit(window);
@@ -172,7 +172,7 @@ static bool try_closing(struct window *window, enum growth growth, size_t splits
     strak_window_load(window, chain->count - min_size(chain->count, FREE_PIECES + 1), chain->count);
     if (window->first_piece == 0)
         window->holds[0] = window->holds[1] = HOLD_LOOP;
-    const double gap = vec3_distance(strak_piece_pose(last_piece(window), 1).point, point);
+    const double gap = vec3_distance(strak_arc_piece_pose(last_piece(window), 1).point, point);
     if (isnan(sketch(window, growth, point, gap)))
         return false;
     for (size_t i = 0; i < splits; i++) {
@@ -204,7 +204,7 @@ static void close_chain(struct window *window)
     const struct pose goal = window->goal;
     const struct vec3 beside = vec3_sub(vec3_perpendicular(goal.tangent), goal.tangent);
     add_turn_and_line(window, vec3_add_scaled(goal.point, TINY, beside), TINY);
-    strak_biarc(strak_piece_pose(last_piece(window), 1), goal, last_piece(window) + 1);
+    strak_biarc(strak_arc_piece_pose(last_piece(window), 1), goal, last_piece(window) + 1);
     window->shape.count += 2;
     strak_window_commit(window);
 }

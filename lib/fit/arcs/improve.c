@@ -90,7 +90,7 @@ static bool try_straightening(struct window *window, size_t index)
         pieces[j + 1].bend = vec3_add_scaled(pieces[j + 1].bend, !pieces[j + 1].straight,
                                              vec3_cross(half, pieces[j + 1].start.tangent));
     if (j == 0 && window->holds[0] != HOLD_POSE)
-        pieces[0].start.tangent = strak_piece_pose(piece, 0.5).tangent;
+        pieces[0].start.tangent = strak_arc_piece_pose(piece, 0.5).tangent;
     pieces[j].bend = vec3(0, 0, 0);
     pieces[j].straight = true;
     keep_if_fitted(window, AIM_WITHIN);

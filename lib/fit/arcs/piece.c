@@ -13,7 +13,7 @@ struct turn strak_turn(double q)
     return (struct turn){f, g, (1 - f) * inverse, (f / 2 - g) * inverse};
 }
 
-struct pose strak_piece_pose(const struct piece *piece, double share)
+struct pose strak_arc_piece_pose(const struct piece *piece, double share)
 {
     const struct vec3 bend = vec3_scale(piece->bend, share), tangent = piece->start.tangent;
     const double q = vec3_squared(bend);
@@ -23,7 +23,7 @@ struct pose strak_piece_pose(const struct piece *piece, double share)
                          vec3_add_scaled(vec3_scale(tangent, 1 - q * turn.g), turn.f, bend)};
 }
 
-double strak_piece_foot(const struct piece *piece, struct vec3 point, double guess)
+double strak_arc_piece_foot(const struct piece *piece, struct vec3 point, double guess)
 {
     const struct vec3 offset = vec3_sub(point, piece->start.point);
     const double along = vec3_dot(offset, piece->start.tangent), angle = vec3_length(piece->bend);
@@ -40,7 +40,7 @@ static struct vec3 part_across(struct vec3 vector, struct vec3 tangent)
     return vec3_add_scaled(vector, -vec3_dot(vector, tangent), tangent);
 }
 
-struct piece strak_piece_towards(struct pose start, struct vec3 point)
+struct piece strak_arc_piece_towards(struct pose start, struct vec3 point)
 {
     const struct vec3 chord = vec3_sub(point, start.point);
     const double half = vec3_angle(start.tangent, chord);
@@ -63,10 +63,10 @@ void strak_turn_and_run(struct pose start, struct vec3 point, double length, str
         if (i > 0 && vec3_equal(bend, pieces[0].bend))
             break;
         pieces[0] = (struct piece){.start = start, .bend = bend, .length = length};
-        pieces[1].start = strak_piece_pose(&pieces[0], 1);
+        pieces[1].start = strak_arc_piece_pose(&pieces[0], 1);
         run = vec3_sub(point, pieces[1].start.point);
     }
-    pieces[1] = strak_piece_towards(pieces[1].start, point);
+    pieces[1] = strak_arc_piece_towards(pieces[1].start, point);
 }
 
 /* The tangent length d solves |chord - d (start + end)| = 2 d. */
@@ -79,6 +79,6 @@ void strak_biarc(struct pose start, struct pose end, struct piece pieces[2])
         vec3_squared(chord) / (along + sqrt(square(along) + spread * vec3_squared(chord)));
     const struct vec3 joint = vec3_lerp(vec3_add_scaled(start.point, d, start.tangent),
                                         vec3_add_scaled(end.point, -d, end.tangent), 0.5);
-    pieces[0] = strak_piece_towards(start, joint);
-    pieces[1] = strak_piece_towards(strak_piece_pose(&pieces[0], 1), end.point);
+    pieces[0] = strak_arc_piece_towards(start, joint);
+    pieces[1] = strak_arc_piece_towards(strak_arc_piece_pose(&pieces[0], 1), end.point);
 }

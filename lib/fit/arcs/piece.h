@@ -27,13 +27,13 @@ struct turn {
 struct turn strak_turn(double q);
 
 /* A share of the way along. */
-struct pose strak_piece_pose(const struct piece *piece, double share);
+struct pose strak_arc_piece_pose(const struct piece *piece, double share);
 
 /* The share of the nearest point of the whole circle, on the lap that is nearest to `guess`. */
-double strak_piece_foot(const struct piece *piece, struct vec3 point, double guess);
+double strak_arc_piece_foot(const struct piece *piece, struct vec3 point, double guess);
 
 /* The arc from a pose to a point. */
-struct piece strak_piece_towards(struct pose start, struct vec3 point);
+struct piece strak_arc_piece_towards(struct pose start, struct vec3 point);
 
 /* A turn of this length, then a line to the point, which must be several times as far. A turn
  * right round is made towards `side`. */

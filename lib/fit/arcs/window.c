@@ -123,7 +123,7 @@ void strak_window_split(struct window *window, size_t piece, double share)
     memmove(second, first, (window->shape.count++ - piece) * sizeof *first);
     const double q = vec3_squared(first->bend) * square(share);
     const struct turn turn = strak_turn(q);
-    second->start = strak_piece_pose(first, share);
+    second->start = strak_arc_piece_pose(first, share);
     second->bend = vec3_scale(vec3_add_scaled(vec3_scale(first->bend, 1 - q * turn.g),
                                               -turn.f * q / share, first->start.tangent),
                               1 - share);
@@ -181,7 +181,7 @@ void strak_shape_join(struct shape *shape, bool planar)
         piece->start = pose;
         shape->across[j][0] = vec3_perpendicular(pose.tangent);
         shape->across[j][1] = vec3_cross(pose.tangent, shape->across[j][0]);
-        pose = strak_piece_pose(piece, 1);
+        pose = strak_arc_piece_pose(piece, 1);
     }
     shape->end = pose;
 }

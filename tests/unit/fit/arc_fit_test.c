@@ -118,7 +118,7 @@ START_TEST(derivatives_match_differences)
     struct motion motion;
     strak_motion_init(&motion, &window, &window.shape);
     const struct vec3 direction = {0.6, -0.3, 0.7},
-                      point = strak_piece_pose(&window.shape.pieces[2], 0.7).point;
+                      point = strak_arc_piece_pose(&window.shape.pieces[2], 0.7).point;
     double row[MAX_UNKNOWNS];
     ck_assert_uint_eq(strak_motion_row(&motion, 2, 0.7, point, direction, row), motion.count);
     for (size_t i = 0; i < motion.count; i++) {
@@ -126,7 +126,8 @@ START_TEST(derivatives_match_differences)
         struct shape moved;
         step[i] = 1e-7;
         strak_motion_apply(&motion, step, &moved);
-        const struct vec3 shift = vec3_sub(strak_piece_pose(&moved.pieces[2], 0.7).point, point);
+        const struct vec3 shift =
+            vec3_sub(strak_arc_piece_pose(&moved.pieces[2], 0.7).point, point);
         assert_near(row[i], vec3_dot(shift, direction) / 1e-7, 1e-5);
     }
 }
