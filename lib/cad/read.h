@@ -9,8 +9,9 @@
 
 enum {
     MAX_CAD_BYTES = 2000000000,
-    MAX_CAD_NESTING = 100,       /* of references, lists and instances */
-    MAX_CAD_PIECES = 100000,     /* curves in one boundary or composite; boundaries of a face */
+    MAX_CAD_NESTING = 100, /* of references and lists */
+    MAX_INSTANCE_DEPTH = 200,
+    MAX_CAD_PIECES = 100000,     /* of one composite curve */
     MAX_CAD_OBJECTS = 2000000,   /* and instances, once all are expanded */
     MAX_CAD_POINTS = 100000000,  /* control points, once all instances are expanded */
     MAX_CAD_REREADING = 200,     /* how often the file's values are used, on average */

@@ -96,9 +96,9 @@ static enum strak_status weigh(const struct assembly *assembly, size_t index, si
         if (inner->state == OPEN)
             return FAIL_AT(error, STRAK_BAD_INPUT, instance->line,
                            "this instance places a part inside itself; the file is corrupt");
-        if (depth + inner->height >= 2 * MAX_CAD_NESTING)
+        if (depth + inner->height >= MAX_INSTANCE_DEPTH)
             return FAIL_AT(error, STRAK_TOO_LARGE, instance->line,
-                           "instances are nested past the limit of %d", MAX_CAD_NESTING);
+                           "instances are nested past the limit of %d", MAX_INSTANCE_DEPTH);
         const enum strak_status status =
             inner->state == UNSEEN ? weigh(assembly, instance->part, depth + 1, bulks, error)
                                    : STRAK_OK;

@@ -253,7 +253,7 @@ struct vec3 strak_carrier_parameters(const struct carrier *carrier, struct vec3 
 {
     struct vec3 mapped = {0};
     for (size_t axis = 0; axis < 2; axis++) {
-        const double unit = carrier->angle_unit[axis] ? carrier->angle_unit[axis] : 1;
+        const double unit = carrier->angle_unit[axis] != 0 ? carrier->angle_unit[axis] : 1;
         *vec3_axis(&mapped, axis) =
             strak_warp_apply(&carrier->warp[axis], unit * vec3_at(uv, axis));
     }

@@ -3,7 +3,12 @@
 #include "base/memory.h"
 #include "cad/build/contact.h"
 #include "query/measure.h"
+#include "query/nearest.h"
 #include "spline/edit.h"
+
+enum {
+    MAX_HOSTS = 2000 /* closed shells among loose faces that are searched for cavities */
+};
 
 /* Shares of a shell's boundaries that may meet no other face. Up to the first it is closed; up to
  * the second, its volume still decides where the file's own orientation is mixed. */
@@ -128,6 +133,87 @@ static void choose_sides(struct shells *shells)
     }
 }
 
+static struct vec3 point_on(const struct strak_surface *face)
+{
+    if (face->loop_count == 0)
+        return face->control[0].point;
+    const struct strak_curve *curve = &face->loops[0].curves[0];
+    const struct vec3 uv =
+        strak_curve_point(curve, lerp(basis_start(&curve->basis), basis_end(&curve->basis), 0.4));
+    return strak_surface_point(face, uv.x, uv.y);
+}
+
+static bool may_hold(const struct shells *shells, size_t outer, size_t inner)
+{
+    const struct member *host = &shells->members[outer], *guest = &shells->members[inner];
+    return guest->parent == inner && is_closed(guest) && guest->flux != 0 &&
+           fabs(guest->flux) < fabs(host->flux) &&
+           box_squared_distance(host->box, point_on(&shells->faces[inner].surface)) == 0;
+}
+
+static enum strak_status search_shell(const struct shells *shells, size_t root,
+                                      struct nearest_search **search, struct strak_error *error)
+{
+    struct strak_model view = {.objects = NEW_ARRAY(struct object, shells->count)};
+    if (!view.objects)
+        return OUT_OF_MEMORY(error);
+    for (size_t face = 0; face < shells->count; face++)
+        if (shells->members[face].parent == root)
+            view.objects[view.count++] = shells->faces[face];
+    const enum strak_status status = strak_nearest_of_model(&view, NULL, search, error);
+    free(view.objects);
+    return status;
+}
+
+/* Every face must be clearly inside: a body that touches or pierces another is no cavity. */
+static bool holds(const struct shells *shells, const struct nearest_search *search, size_t inner)
+{
+    const double clearly = 1e-5 * box_diagonal(shells->members[inner].box);
+    for (size_t face = 0; face < shells->count; face++)
+        if (shells->members[face].parent == inner &&
+            !(strak_nearest_point(search, point_on(&shells->faces[face].surface), INFINITY, NULL)
+                  .distance < -clearly))
+            return false;
+    return true;
+}
+
+static void turn_faces(struct shells *shells)
+{
+    for (size_t face = 0; face < shells->count; face++) {
+        struct member *member = &shells->members[face];
+        if (member->opposite != shells->members[member->parent].turn)
+            strak_surface_reverse(&shells->faces[face].surface, ALONG_U);
+        member->opposite = false;
+    }
+    for (size_t face = 0; face < shells->count; face++)
+        shells->members[face].turn = false;
+}
+
+/* With all closed shells turned outwards, one inside an odd number of others is a cavity. */
+static enum strak_status turn_cavities(struct shells *shells, struct strak_error *error)
+{
+    struct member *members = shells->members;
+    enum strak_status status = STRAK_OK;
+    for (size_t outer = 0, hosts = 0;
+         outer < shells->count && hosts < MAX_HOSTS && status == STRAK_OK; outer++) {
+        if (members[outer].parent != outer || !is_closed(&members[outer]))
+            continue;
+        struct nearest_search *search = NULL;
+        hosts++;
+        for (size_t inner = 0; inner < shells->count && status == STRAK_OK; inner++) {
+            if (!may_hold(shells, outer, inner))
+                continue;
+            if (!search)
+                status = search_shell(shells, outer, &search, error);
+            members[inner].turn ^= status == STRAK_OK && holds(shells, search, inner);
+        }
+        strak_nearest_free(search);
+    }
+    if (status == STRAK_OK)
+        turn_faces(shells);
+    return status;
+}
+
 enum strak_status strak_orient_shell(struct strak_model *faces, size_t first, const size_t *groups,
                                      enum shell_role role, struct strak_error *error)
 {
@@ -143,10 +229,10 @@ enum strak_status strak_orient_shell(struct strak_model *faces, size_t first, co
     if (status == STRAK_OK) {
         grow_shells(&shells, &contacts);
         choose_sides(&shells);
+        turn_faces(&shells);
     }
-    for (size_t face = 0; face < shells.count && status == STRAK_OK; face++)
-        if (shells.members[face].opposite != shells.members[shells.members[face].parent].turn)
-            strak_surface_reverse(&shells.faces[face].surface, ALONG_U);
+    if (status == STRAK_OK && role == SHELL_LOOSE)
+        status = turn_cavities(&shells, error);
     strak_contacts_release(&contacts);
     free(shells.members);
     return status;

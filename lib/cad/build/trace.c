@@ -1,6 +1,7 @@
 #include "cad/build/trace.h"
 
 #include "base/memory.h"
+#include "cad/build/compact.h"
 #include "cad/build/path.h"
 #include "spline/edit.h"
 
@@ -194,31 +195,6 @@ static bool place_marks(struct tracer *tracer)
     return true;
 }
 
-/* Removes knots in a plane that is scaled to the surface's longest derivatives along the trim. */
-static enum strak_status thin_knots(const struct tracer *tracer, struct strak_curve *trim,
-                                    struct strak_error *error)
-{
-    double speed[2] = {0, 0};
-    for (size_t k = 0; k < tracer->count; k++) {
-        const struct surface_jet jet = strak_atlas_jet(tracer->atlas, tracer->uv[k]);
-        speed[ALONG_U] = greater(speed[ALONG_U], vec3_length(jet.du));
-        speed[ALONG_V] = greater(speed[ALONG_V], vec3_length(jet.dv));
-    }
-    if (!(speed[ALONG_U] > 0 && speed[ALONG_V] > 0))
-        return STRAK_OK;
-    /* Powers of two scale exactly. */
-    const struct transform scale = {{{exp2(ceil(log2(speed[ALONG_U]))), 0, 0},
-                                     {0, exp2(ceil(log2(speed[ALONG_V]))), 0},
-                                     {0, 0, 1}},
-                                    {0, 0, 0}};
-    const struct transform back = transform_inverse(&scale);
-    strak_curve_transform(trim, &scale);
-    const enum strak_status status =
-        strak_curve_remove_knots(trim, tracer->tolerance * 0.75, error);
-    strak_curve_transform(trim, &back);
-    return status;
-}
-
 static enum strak_status follow_guide(struct tracer *tracer, struct strak_curve *trim,
                                       struct strak_error *error)
 {
@@ -235,7 +211,9 @@ static enum strak_status follow_guide(struct tracer *tracer, struct strak_curve 
     const enum strak_status status =
         strak_follow_path(&path, tracer->tolerance / 4, trim, &reached, error);
     tracer->off_surface = greater(tracer->off_surface, lesser(reached, tracer->atlas->size / 100));
-    return status == STRAK_OK ? thin_knots(tracer, trim, error) : status;
+    return status == STRAK_OK
+               ? strak_compact_trim(tracer->atlas, 0.75 * tracer->tolerance, trim, error)
+               : status;
 }
 
 static struct vec3 last_end(const struct atlas *atlas, const struct loop *trims)

@@ -40,7 +40,7 @@ static enum strak_status take_curve_on_surface(struct outline *outline, struct i
                              *curve = strak_iges_pointer(cursor);
     outline->boundary->prefers_parameters = strak_iges_integer(cursor) == CURVE_PREFERS_PARAMETERS;
     enum strak_status status = trim->type ? add_curves(outline, trim, true) : STRAK_OK;
-    if (status == STRAK_OK && (curve->type || !trim->type))
+    if (status == STRAK_OK && curve->type)
         status = add_curves(outline, curve, false);
     return status;
 }
@@ -161,9 +161,17 @@ static enum strak_status add_boundary(const struct iges_file *file,
     const struct transform place = strak_iges_placement(file, entity);
     for (size_t k = 0; k < boundary->space.count && entity->transform; k++)
         strak_curve_transform(&boundary->space.curves[k], &place);
-    const bool lost = boundary->space.count + boundary->parameters.count == 0 &&
-                      (outline.lacks[0] || (outline.lacks[1] && entity->type != IGES_LOOP));
-    return lost ? STRAK_BAD_INPUT : STRAK_OK;
+    if (boundary->space.count + boundary->parameters.count > 0)
+        return STRAK_OK;
+    if (outline.lacks[0] || (outline.lacks[1] && entity->type != IGES_LOOP))
+        return STRAK_BAD_INPUT;
+    if (entity->type != IGES_LOOP)
+        strak_notice(file->reading->observer, entity->line,
+                     "the boundary %zu has no curves, and is passed over", entity->number);
+    strak_loop_release(&boundary->space);
+    strak_loop_release(&boundary->parameters);
+    draft->count--;
+    return STRAK_OK;
 }
 
 static enum strak_status add_boundaries(struct iges_cursor *cursor, size_t count,
@@ -185,8 +193,9 @@ static enum strak_status add_plane_boundary(const struct iges_file *file,
         plane->type == IGES_PLANE ? strak_iges_pointer(&cursor) : NULL;
     if (!curve || curve->type == 0)
         return STRAK_OK;
+    const size_t before = draft->count;
     const enum strak_status status = add_boundary(file, curve, draft);
-    if (status != STRAK_OK)
+    if (status != STRAK_OK || draft->count == before)
         return status;
     const struct transform place = strak_iges_placement(file, plane);
     struct loop *space = &draft->boundaries[draft->count - 1].space;
@@ -203,10 +212,10 @@ static enum strak_status take_trimmed(struct iges_cursor *cursor,
     cursor->next++;
     const size_t holes = strak_iges_count(cursor, 1);
     const struct iges_entity *outer = strak_iges_pointer(cursor);
-    draft->holes_only = outer->type == 0;
-    const enum strak_status status = draft->holes_only
-                                         ? add_plane_boundary(cursor->file, *surface, draft)
-                                         : add_boundary(cursor->file, outer, draft);
+    enum strak_status status = outer->type ? add_boundary(cursor->file, outer, draft) : STRAK_OK;
+    draft->holes_only = draft->count == 0;
+    if (status == STRAK_OK && draft->holes_only)
+        status = add_plane_boundary(cursor->file, *surface, draft);
     return status == STRAK_OK ? add_boundaries(cursor, holes, draft) : status;
 }
 

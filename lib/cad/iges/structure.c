@@ -93,6 +93,11 @@ static enum strak_status add_solid(struct walker *walker, struct iges_cursor *cu
     enum strak_status status = STRAK_OK;
     for (size_t i = 0, voids = 0; i <= voids && status == STRAK_OK; i++) {
         const struct iges_entity *shell = strak_iges_pointer(cursor);
+        if (shell->type == 0 && i == 0) {
+            strak_notice(walker->reading->observer, cursor->entity->line,
+                         "the solid %zu has no shell, and is passed over", cursor->entity->number);
+            break;
+        }
         status = add_shell(walker, shell, strak_iges_integer(cursor) == 0,
                            i ? SHELL_VOID : SHELL_OUTER, faces);
         voids = i == 0 ? strak_iges_count(cursor, 2) : voids;

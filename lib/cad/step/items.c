@@ -167,8 +167,9 @@ static enum strak_status add_shape(struct step_scope scope, const struct step_en
 
 static bool is_face_or_surface(const struct step_file *file, const struct step_entity *item)
 {
-    return IS_ANY(file, item, "ADVANCED_FACE", "ORIENTED_FACE", "*_SURFACE", "*_SURFACE_WITH_KNOTS",
-                  "SURFACE_OF_REVOLUTION", "SURFACE_OF_LINEAR_EXTRUSION", "SURFACE_REPLICA") &&
+    return IS_ANY(file, item, "ADVANCED_FACE", "ORIENTED_FACE", "FACE", "SUBFACE", "*_SURFACE",
+                  "*_SURFACE_WITH_KNOTS", "SURFACE_OF_REVOLUTION", "SURFACE_OF_LINEAR_EXTRUSION",
+                  "SURFACE_REPLICA") &&
            !IS_ANY(file, item, "POINT_ON_SURFACE", "COMPOSITE_CURVE_ON_SURFACE");
 }
 

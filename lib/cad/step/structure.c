@@ -1,6 +1,8 @@
 /* STEP assemblies: each family of representations is a part, placed by relationships and maps. */
 #include "cad/step/structure.h"
 
+#include <strings.h>
+
 #include "base/memory.h"
 #include "cad/step/items.h"
 #include "cad/step/products.h"
@@ -306,6 +308,26 @@ static enum strak_status add_stray_bodies(struct walker *walker)
     return finish_filling(walker, walker->usual, status);
 }
 
+/* An assembly may keep its parts in STEP files of their own. */
+static enum strak_status settle_other_file(struct walker *walker,
+                                           const struct step_entity *document)
+{
+    struct step_label label;
+    struct step_cursor cursor = strak_step_open(walker->file, document, "DOCUMENT", 0);
+    const size_t length = strak_step_string(&cursor, label.name);
+    if (!(length > 4 && strncasecmp(label.name + length - 4, ".stp", 4) == 0) &&
+        !(length > 5 && strncasecmp(label.name + length - 5, ".step", 5) == 0))
+        return STRAK_OK;
+    for (size_t k = 0; k < length; k++)
+        if ((unsigned char)label.name[k] < ' ')
+            label.name[k] = '?';
+    const struct source source = {document->number, document->line, "DOCUMENT_FILE", NULL, 0};
+    return strak_reading_settle(walker->reading, source,
+                                FAIL(walker->reading->error, STRAK_BAD_INPUT,
+                                     "its shape is in %.*s; export the assembly as one file",
+                                     (int)length, label.name));
+}
+
 static void take_stock(struct walker *walker)
 {
     const struct step_file *file = walker->file;
@@ -333,6 +355,9 @@ static enum strak_status walk(struct walker *walker)
     for (size_t i = 0; i < walker->file->entity_count && status == STRAK_OK; i++)
         if (strak_step_is_relationship(walker->file, &walker->file->entities[i]))
             status = add_relationship(walker, &walker->file->entities[i]);
+    for (size_t i = 0; i < walker->file->entity_count && status == STRAK_OK; i++)
+        if (strak_step_is(walker->file, &walker->file->entities[i], "DOCUMENT_FILE"))
+            status = settle_other_file(walker, &walker->file->entities[i]);
     if (status == STRAK_OK)
         status = place_roots(walker);
     if (status == STRAK_OK)

@@ -1,0 +1,11 @@
+/* Fewer control points for a trim that was made piece by piece. */
+#ifndef STRAK_CAD_BUILD_COMPACT_H
+#define STRAK_CAD_BUILD_COMPACT_H
+
+#include "cad/build/atlas.h"
+
+/* Keeps the ends, and the image within `tolerance`; not the parameter. */
+enum strak_status strak_compact_trim(const struct atlas *atlas, double tolerance,
+                                     struct strak_curve *trim, struct strak_error *error);
+
+#endif

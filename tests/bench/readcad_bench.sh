@@ -1,0 +1,33 @@
+#!/usr/bin/env bash
+# Reading CAD files: copies of the example part, side by side, written as IGES and as STEP by
+# writecad. Open CASCADE's time is that of reading and transferring the same file, as it reports it.
+# shellcheck source=frame.sh
+. "$(dirname "$0")/frame.sh"
+
+# parts COUNT: a spline stream of so many copies.
+parts() {
+    local k
+    for ((k = 0; k < $1; k++)); do
+        awk -v shift=$((100 * k)) '/^surface/ { net = 1 } /^loop/ { net = 0 }
+            net && /^[-0-9]/ { $1 = sprintf("%.17g", $1 + shift) } { print }' part.spl
+    done
+}
+
+example_data part.spl
+parts 30 >small.spl
+parts 300 >large.spl
+
+heading "Reading CAD files"
+for format in iges step; do
+    writecad --format "$format" -o "small.$format" small.spl
+    writecad --format "$format" -o "large.$format" large.spl
+    measure small readcad "small.$format"
+    measure large readcad "large.$format"
+    report_time "readcad, 2100 faces of ${format^^}" large
+    report "the same, growth from 210 faces" "$(calculate "${cpu[large]} / ${cpu[small]}")" times at_most 12
+    if have_peer occt-cad; then
+        RUNS=1 measure occt occt-cad info "large.$format"
+        report "the same, speed against Open CASCADE" \
+            "$(calculate "$(sed -n 's/.*setup_s=\([^ ]*\).*/\1/p' occt.err) / ${cpu[large]}")" times
+    fi
+done
