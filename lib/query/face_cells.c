@@ -18,6 +18,8 @@ enum {
 /* As a share of the least radius of curvature. */
 #define MAX_SAG 0.4
 
+#define MAX_WEIGHT_RATIO 2
+
 /* A leg below this share of the longest is at a pole, and its direction is noise. */
 #define NEGLIGIBLE 1e-3
 
@@ -75,6 +77,20 @@ static struct vec3 measure_rows(const struct cutter *cutter, const struct contro
                                         chord, least));
     }
     return sum;
+}
+
+/* Where the weights differ much, a few parameters cover most of the cell and samples miss it. */
+static void measure_weights(const struct cutter *cutter, const struct control *net, double need[2])
+{
+    const size_t width = cutter->degree[0] + 1;
+    for (size_t j = 0; j < cutter->count; j++) {
+        const double first[2] = {net[j - j % width].weight, net[j % width].weight};
+        for (size_t k = 0; k < 2; k++) {
+            const double ratio = greater(net[j].weight / first[k], first[k] / net[j].weight);
+            if (ratio > MAX_WEIGHT_RATIO)
+                need[k] = greater(need[k], FLAT * sqrt(ratio));
+        }
+    }
 }
 
 static enum direction longer_direction(const struct cutter *cutter, const struct vec3 chords[2])
@@ -245,6 +261,8 @@ static bool divide(const struct cutter *cutter, struct control *net, struct rect
     double need[2] = {0, 0};
     const struct vec3 chords[2] = {measure_rows(cutter, net, ALONG_U, need),
                                    measure_rows(cutter, net, ALONG_V, need)};
+    if (cutter->index->store.patches[cutter->patch].rational)
+        measure_weights(cutter, net, need);
     enum direction k = need[1] > need[0] ? ALONG_V : ALONG_U;
     if (!(need[k] > FLAT) || depth == cutter->halvings) {
         struct cell cell = {

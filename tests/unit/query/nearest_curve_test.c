@@ -55,6 +55,8 @@ START_TEST(random_curves_agree_with_brute_force)
     const size_t dim = 2 + _i % 2, degree = 1 + strak_random_below(&random, _i % 5 ? 4 : 15);
     struct strak_curve curve = random_curve(
         &random, dim, degree, degree + 1 + strak_random_below(&random, 9), _i % 3 == 0);
+    for (size_t j = 0; _i % 9 == 0 && j < curve.basis.count; j++)
+        curve.control[j].weight = random_power(&random, -2, 2);
     if (_i % 4 == 3)
         curve.control[1].point = curve.control[0].point;
     const struct setting setting = random_setting(&random, dim);
@@ -72,7 +74,8 @@ START_TEST(random_curves_agree_with_brute_force)
         last = sense < 0 ? strak_farthest_point(search, point)
                          : strak_nearest_point(search, point, INFINITY, i % 2 ? &last : NULL);
         const double distance = fabs(last.distance);
-        const double slack = 100 * (setting.rounding * setting.scale + DBL_EPSILON * distance);
+        const double slack =
+            (_i % 9 ? 100 : 1e4) * (setting.rounding * setting.scale + DBL_EPSILON * distance);
         assert_same_point(last.point, strak_curve_point(&curve, last.u), slack);
         assert_near(distance, vec3_distance(last.point, point), slack);
         const double excess = sense * distance - brute_force(&curve, samples, point, sense);

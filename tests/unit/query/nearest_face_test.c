@@ -61,12 +61,15 @@ enum flaw {
     POLE,
     STANDSTILL,
     SLIVER,
+    WEIGHTY,
+    FLAT,
     FLAW_COUNT
 };
 
 static void spoil(struct random *random, struct strak_surface *surface, enum flaw flaw)
 {
     const size_t count = surface->basis[ALONG_U].count;
+    surface->rational |= flaw == WEIGHTY;
     for (size_t j = 0; j < count; j++) {
         for (size_t i = 0; i < count; i++) {
             struct vec3 *point = &surface_control(surface, i, j)->point;
@@ -76,6 +79,11 @@ static void spoil(struct random *random, struct strak_surface *surface, enum fla
                 *point = vec3_scale(vec3(cos(3 * point->x), sin(3 * point->x), point->z), point->y);
             else if (flaw == STANDSTILL && i == 1 && count > 2)
                 *point = surface_control(surface, 0, j)->point;
+            else if (flaw == WEIGHTY)
+                surface_control(surface, i, j)->weight = random_power(random, -2, 2);
+            else if (flaw == FLAT)
+                *point =
+                    vec3_add_scaled(vec3(point->x, point->y, 0), 0.2, random_direction(random, 2));
             else if (flaw == SLIVER)
                 *point = vec3(point->x + point->y / 9, point->y / 100, point->z / 100);
         }
@@ -135,7 +143,7 @@ static void check_answer(const struct trial *trial, const struct setting *settin
                          struct vec3 point, const struct nearest *found)
 {
     const double distance = fabs(found->distance) / setting->scale;
-    const double slack = 200 * (setting->rounding + DBL_EPSILON * distance);
+    const double slack = 200 * (setting->rounding + DBL_EPSILON * distance) + 1e-11;
     const struct sample named = sample_at(&trial->surface, found->u, found->v);
     assert_near(vec3_distance(found->point, named.point) / setting->scale, 0, slack);
     assert_near(vec3_distance(found->point, point) / setting->scale, distance, slack);
@@ -146,7 +154,7 @@ START_TEST(random_faces_agree_with_brute_force)
 {
     struct random random = {(uint64_t)_i};
     static struct trial trial;
-    const size_t degree = 1 + strak_random_below(&random, _i % 7 ? 3 : 7);
+    const size_t degree = 1 + strak_random_below(&random, _i % 5 ? 3 : 7);
     trial.surface =
         random_surface(&random, degree, degree + 1 + strak_random_below(&random, 4), _i % 3 == 0);
     spoil(&random, &trial.surface, (enum flaw)(_i % FLAW_COUNT));
@@ -202,6 +210,6 @@ END_TEST
 
 void add_tests(TCase *tests)
 {
-    tcase_add_loop_test(tests, random_faces_agree_with_brute_force, 0, 40 * SWEEP);
+    tcase_add_loop_test(tests, random_faces_agree_with_brute_force, 0, 56 * SWEEP);
     tcase_add_test(tests, a_point_over_a_hole_belongs_to_its_rim);
 }
