@@ -46,6 +46,12 @@ static bool is_shorter(double after, double before)
     return after < (1 - 1e-9) * before;
 }
 
+/* Nothing is gained by shortening such a link, which will be cut. */
+static bool crosses_gap(const struct tour *tour, size_t a, size_t b)
+{
+    return tour->beads->radius > 0 && distance(tour, a, b) > 4 * tour->beads->radius;
+}
+
 /* A link on a calm stretch is not given up for two much longer ones, which would pay only by
  * shortening one that crosses a gap. */
 static bool is_worth_keeping(const struct tour *tour, size_t link, double shorter_new)
@@ -65,7 +71,7 @@ static bool exchange(struct tour *tour, size_t a, size_t b)
                     distance(tour, low, low + 1) + distance(tour, high, high + 1)))
         return false;
     const double shorter = lesser(distance(tour, low, high), distance(tour, low + 1, high + 1));
-    if (tour->beads->radius > 0 && shorter > 3 * tour->beads->radius)
+    if (crosses_gap(tour, low, high) || crosses_gap(tour, low + 1, high + 1))
         return false;
     if (is_worth_keeping(tour, low, shorter) || is_worth_keeping(tour, high, shorter))
         return false;
@@ -85,6 +91,8 @@ static bool move(struct tour *tour, size_t from, size_t to)
                         distance(tour, from, to + 1),
                     distance(tour, before, from) + distance(tour, from, from + 1) +
                         distance(tour, to, to + 1)))
+        return false;
+    if (crosses_gap(tour, to, from) || crosses_gap(tour, from, to + 1))
         return false;
     /* A link across a gap may pass near a bead, and must not take it. */
     if (lesser(distance(tour, to, from), distance(tour, from, to + 1)) >

@@ -17,7 +17,7 @@ test_a_slice_gives_each_ring_as_a_closed_set() {
         "# set: profile0 # closed: 1 # set: profile1 # closed: 1"
     expect_equal "$(values_of z rings | sort -u)" 20
     expect_equal "$(values_of number rings | sort -n)" "$(awk 'NR > 1 && $3 >= 15 && $3 <= 25 { print $4 }' cloud)"
-    fitcurve -n 12 rings | splinfo -f length | values_of length >lengths
+    fitcurve --fixed -k uniform -n 12 rings | splinfo -f length | values_of length >lengths
     expect_near "$(sed -n 1p lengths)" 125.66 0.5
     expect_near "$(sed -n 2p lengths)" 50.27 0.5
 }

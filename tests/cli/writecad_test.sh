@@ -7,7 +7,7 @@ PART=$TESTS/examples/part.spl
 # cubic [KEYS]
 cubic() {
     printf 'curve dim=2 degree=3 count=4 rational=1 %s\nknots 0 0 0 0 1 1 1 1\n' "${1:-}"
-    printf '0 0 1\n0.1 2 0.7\n3 1e-7 1.3\n5000000.001 1 1\nend\n'
+    printf '0 0 1\n0.1 2 0.7\n3 1e-07 1.3\n5000000.001 1 1\nend\n'
 }
 
 arc() {

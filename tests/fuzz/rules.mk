@@ -1,6 +1,6 @@
 # `make fuzz` runs a libFuzzer target for each parser under ASan and UBSan, for FUZZ_SECONDS each;
 # `make fuzz ONLY=word` runs those whose name holds the word. It needs clang. The corpora and any
-# findings stay in $(FUZZ); `$(FUZZ)/NAME FILE` runs one input again.
+# findings stay in $(FUZZ); `$(FUZZ)/bin/NAME FILE` runs one input again.
 
 FUZZ := $(BUILD)/fuzz
 FUZZ_CC ?= clang
@@ -14,9 +14,9 @@ FUZZ_OBJECTS := $(FUZZ_SOURCES:%.c=$(FUZZ)/obj/%.o) $(FUZZ)/obj/tests/fuzz/check
 
 fuzz: $(FUZZ_NAMES:%=fuzz-%)
 
-fuzz-programs: $(FUZZ_NAMES:%=$(FUZZ)/%)
+fuzz-programs: $(FUZZ_NAMES:%=$(FUZZ)/bin/%)
 
-$(FUZZ_NAMES:%=fuzz-%): fuzz-%: $(FUZZ)/% $(FUZZ)/seeds/made
+$(FUZZ_NAMES:%=fuzz-%): fuzz-%: $(FUZZ)/bin/% $(FUZZ)/seeds/made
 	@mkdir -p $(FUZZ)/corpus/$*
 	OPENBLAS_NUM_THREADS=1 $< -max_total_time=$(FUZZ_SECONDS) -timeout=25 -rss_limit_mb=2048 \
 		-max_len=16384 -dict=tests/fuzz/words.dict -artifact_prefix=$(FUZZ)/$*- \
@@ -39,7 +39,8 @@ $(FUZZ)/library.a: $(FUZZ_OBJECTS)
 	@rm -f $@
 	@$(AR) qcs $@ $^
 
-$(FUZZ_NAMES:%=$(FUZZ)/%): $(FUZZ)/%: $(FUZZ)/obj/tests/fuzz/%_fuzz.o $(FUZZ)/library.a
+$(FUZZ_NAMES:%=$(FUZZ)/bin/%): $(FUZZ)/bin/%: $(FUZZ)/obj/tests/fuzz/%_fuzz.o $(FUZZ)/library.a
+	@mkdir -p $(@D)
 	$(FUZZ_CC) $(FUZZ_FLAGS) -fsanitize=fuzzer -o $@ $^ $(LIBS)
 
 -include $(wildcard $(FUZZ_OBJECTS:.o=.d))

@@ -192,7 +192,8 @@ static void put_global(struct iges_section *global, const struct strak_model *mo
 {
     char date[32];
     strftime(date, sizeof date, "%Y%m%d.%H%M%S", &options->date);
-    const char *const senders[] = {",", ";", "strak", "strak.igs", "strak", "strak " STRAK_VERSION};
+    const char *const senders[] = {",",         ";",     "strak",
+                                   "strak.igs", "strak", ("strak " STRAK_VERSION)};
     for (size_t i = 0; i < LENGTH_OF(senders); i++)
         strak_iges_put_string(global, senders[i]);
     put_integers(global, (size_t[]){32, FLT_MAX_10_EXP, FLT_DIG, DBL_MAX_10_EXP, DBL_DIG}, 5);
