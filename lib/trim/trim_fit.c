@@ -157,6 +157,30 @@ static void tally_errors(const struct repeat *repeat, const struct vec3 *uv, siz
     }
 }
 
+/* A few points, such as a polygon's corners, are best met by the curve through them. */
+static enum strak_status fit_or_interpolate(const struct curve_points *points,
+                                            struct curve_request request,
+                                            struct curve_result *result, struct strak_error *error)
+{
+    const enum strak_status status = strak_fit_points(points, &request, result, error);
+    if (!has_result(status) || request.tolerance == 0 || request.count || request.knots ||
+        request.corner_angle > 0 ||
+        (status == STRAK_OK && result->curve.basis.count <= points->count + request.degree))
+        return status;
+    struct curve_result through;
+    request.tolerance = 0;
+    request.rational = false;
+    request.interpolate = true;
+    const enum strak_status outcome = strak_fit_points(points, &request, &through, error);
+    if (outcome == STRAK_OK) {
+        const struct curve_result fitted = *result;
+        *result = through;
+        through = fitted;
+    }
+    strak_curve_result_release(&through);
+    return outcome == STRAK_OK || outcome == STRAK_NO_MEMORY ? outcome : status;
+}
+
 enum strak_status strak_fit_parameters(const struct repeat *repeat, struct vec3 *uv, size_t count,
                                        bool closed, const struct trim_options *options,
                                        struct strak_curve *curve, struct trim_tally *tally,
@@ -180,7 +204,7 @@ enum strak_status strak_fit_parameters(const struct repeat *repeat, struct vec3 
     const struct curve_points points = {count, 2, uv,
                                         .embedding = options->plane_metric ? NULL : &embedding};
     struct curve_result result;
-    const enum strak_status status = strak_fit_points(&points, &request, &result, error);
+    const enum strak_status status = fit_or_interpolate(&points, request, &result, error);
     *curve = (struct strak_curve){0};
     if (has_result(status)) {
         if (request.pin_ends) {

@@ -76,6 +76,12 @@ test_corners_stay_sharp() {
     expect_near "$(splinfo -f corner edges | values_of corner | largest)" 90 1
 }
 
+test_a_polygon_is_its_corners() {
+    make_plate
+    printf '0.1 0.4\n0.2 0.4\n0.15 0.6\n' | trimfit -d 1 -t 1e-9 surface >out
+    expect_equal "$(key_of count out | tail -n 1)" 4
+}
+
 test_a_loop_across_the_seam_moves_it() {
     make_cylinder
     ring 100 '20 * cos(c / 2), 20 * sin(c / 2), 25 + 9 * s' >points

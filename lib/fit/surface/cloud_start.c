@@ -130,7 +130,7 @@ static enum strak_status choose_chart(struct chart *best, struct sketch *sketch,
 static enum strak_status check_sheet(struct sketch *sketch, const struct samples *samples,
                                      bool robust, struct strak_error *error)
 {
-    if (sketch->count < FEWEST_TO_JUDGE || sketch->plumpness < MOST_PLUMPNESS / 2)
+    if (sketch->count < COARSE_SKETCH_POINTS || sketch->plumpness < MOST_PLUMPNESS / 2)
         return STRAK_OK;
     struct sketch other;
     enum strak_status status =

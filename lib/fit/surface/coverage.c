@@ -189,7 +189,8 @@ static enum strak_status paint_empty_discs(struct coverage *coverage, const stru
 static void choose_grid(struct coverage *coverage, size_t point_count)
 {
     const double *size = coverage->rectangle.size;
-    const double nodes = clamp(6 * (double)point_count, FEWEST_NODES, MOST_NODES);
+    const double nodes =
+        clamp(6 * (double)point_count, lesser(FEWEST_NODES, 50 * (double)point_count), MOST_NODES);
     const double step = greater(sqrt(size[0] * size[1] / nodes), greater(size[0], size[1]) / 1e4);
     for (size_t axis = 0; axis < 2; axis++)
         coverage->steps[axis] = (ptrdiff_t)greater(ceil(size[axis] / step), 4);
