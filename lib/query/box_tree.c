@@ -274,7 +274,7 @@ static bool visit_overlaps(const struct box_tree *tree, const struct box_node *n
                              (node->high[k][lane] >= bounds->low[k]));
     for (size_t lane = 0; lane < BOX_TREE_WIDTH; lane++) {
         const int32_t child = meets[lane];
-        if (child < 0 && !visit(context, (size_t)~child))
+        if (child < 0 && !visit(context, (uint32_t)~child))
             return false;
         if (child > 0 && !visit_overlaps(tree, &tree->nodes[child], bounds, visit, context))
             return false;

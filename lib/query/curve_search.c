@@ -5,8 +5,10 @@
 
 #define NO_SEGMENT UINT32_MAX
 
-/* Ends closer than this share of a curve's size meet in a corner. */
+/* Shares of a curve's size. Ends always meet in a corner across the first gap, and across the
+ * second as seen from far enough away. */
 #define JOINT 1e-6
+#define WIDEST_JOINT 1e-3
 
 struct curve_query {
     const struct curve_index *index;
@@ -111,10 +113,12 @@ static bool add_to_corner(void *context, size_t item)
 }
 
 /* Beyond a sharp corner either curve alone can give the wrong side; their sum cannot. */
-static struct vec3 corner_tangent(const struct curve_index *index, struct vec3 point, double size)
+static struct vec3 corner_tangent(const struct curve_index *index, const struct nearest *answer,
+                                  double size)
 {
-    struct corner corner = {
-        index, point, JOINT * size + 16 * DBL_EPSILON * vec3_length(point), {0, 0, 0}};
+    const struct vec3 point = answer->point;
+    const double gap = clamp(fabs(answer->distance) / 16, JOINT * size, WIDEST_JOINT * size);
+    struct corner corner = {index, point, gap + 16 * DBL_EPSILON * vec3_length(point), {0, 0, 0}};
     strak_box_tree_overlaps(&index->tree, box_widened((struct box){point, point}, corner.radius),
                             add_to_corner, &corner);
     return corner.tangents;
@@ -161,8 +165,7 @@ static bool conclude(struct curve_query *query, struct nearest *answer)
     if (query->share == 0)
         answer->point = patch->origin;
     if (at_end && facts->plane && query->sense > 0) {
-        const double side =
-            right_of(corner_tangent(index, answer->point, facts->size), query->offset);
+        const double side = right_of(corner_tangent(index, answer, facts->size), query->offset);
         if (side != 0)
             answer->distance = copysign(answer->distance, side);
     }

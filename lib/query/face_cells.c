@@ -83,12 +83,14 @@ static struct vec3 measure_rows(const struct cutter *cutter, const struct contro
 static void measure_weights(const struct cutter *cutter, const struct control *net, double need[2])
 {
     const size_t width = cutter->degree[0] + 1;
-    for (size_t j = 0; j < cutter->count; j++) {
-        const double first[2] = {net[j - j % width].weight, net[j % width].weight};
-        for (size_t k = 0; k < 2; k++) {
-            const double ratio = greater(net[j].weight / first[k], first[k] / net[j].weight);
-            if (ratio > MAX_WEIGHT_RATIO)
-                need[k] = greater(need[k], FLAT * sqrt(ratio));
+    for (size_t j = 0; j <= cutter->degree[1]; j++) {
+        for (size_t i = 0; i < width; i++) {
+            const double weight = net[j * width + i].weight;
+            const double first[2] = {net[j * width].weight, net[i].weight};
+            for (size_t k = 0; k < 2; k++) {
+                const double ratio = greater(weight / first[k], first[k] / weight);
+                need[k] = greater(need[k], ratio > MAX_WEIGHT_RATIO ? FLAT * sqrt(ratio) : 0);
+            }
         }
     }
 }

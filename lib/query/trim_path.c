@@ -83,7 +83,7 @@ static double turning_share(const struct control *bezier, size_t degree, size_t 
             break;
         const size_t side = (slope < 0) == (slopes[1] < 0);
         if (side == moved)
-            slopes[1 - side] /= 2;
+            slopes[side ? 0 : 1] /= 2;
         ends[side] = share;
         slopes[side] = slope;
         moved = side;

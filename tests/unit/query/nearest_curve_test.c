@@ -97,7 +97,7 @@ static bool polygon_holds(const struct vec3 *corners, struct vec3 point)
     return inside;
 }
 
-/* As one closed curve, and as separate lines. */
+/* As one closed curve, and as separate lines with and without gaps. */
 START_TEST(the_side_of_a_spiky_polygon_is_right_at_its_corners)
 {
     struct random random = {(uint64_t)_i};
@@ -108,11 +108,14 @@ START_TEST(the_side_of_a_spiky_polygon_is_right_at_its_corners)
     }
     corners[CORNERS] = corners[0];
     const struct setting setting = random_setting(&random, 2);
+    const double gap = _i % 4 == 3 ? 1e-5 : 0;
     struct strak_error error;
     struct strak_model model = {0};
     for (size_t i = 0; i < (_i % 2 ? CORNERS : 1); i++) {
         struct strak_curve curve;
         assert_ok(strak_curve_polyline(&curve, 2, corners + i, _i % 2 ? 2 : CORNERS + 1, &error));
+        curve.control[0].point =
+            vec3_add_scaled(curve.control[0].point, gap, random_direction(&random, 2));
         strak_curve_transform(&curve, &setting.map);
         assert_ok(strak_model_add_curve(&model, &curve, &error));
     }
@@ -124,7 +127,7 @@ START_TEST(the_side_of_a_spiky_polygon_is_right_at_its_corners)
             corners[i % CORNERS], random_power(&random, -4, 1), random_direction(&random, 2));
         const struct nearest found =
             strak_nearest_point(search, transform_point(&setting.map, point), INFINITY, NULL);
-        if (fabs(found.distance) > 10 * setting.rounding * setting.scale)
+        if (fabs(found.distance) > (100 * gap + 10 * setting.rounding) * setting.scale)
             ck_assert_int_eq(found.distance < 0, polygon_holds(corners, point));
     }
     strak_nearest_free(search);
