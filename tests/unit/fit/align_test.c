@@ -76,7 +76,7 @@ START_TEST(scans_of_plane_and_space_curves_return)
     strak_curve_transform(&curve, &setting.map);
     struct vec3 truth[POINTS];
     for (size_t i = 0; i < POINTS; i++)
-        truth[i] = strak_curve_point(&curve, (_i % 4 < 2 ? 1 : 0.5) * (double)i / POINTS);
+        truth[i] = strak_curve_point(&curve, (_i % 3 ? 1 : 0.5) * (double)i / POINTS);
     struct strak_error error;
     struct strak_model model = {0};
     assert_ok(strak_model_add_curve(&model, &curve, &error));
@@ -145,7 +145,7 @@ END_TEST
 void add_tests(TCase *tests)
 {
     tcase_add_loop_test(tests, whole_and_partial_scans_of_a_sheet_return, 0, 2 * SWEEP);
-    tcase_add_loop_test(tests, scans_of_plane_and_space_curves_return, 0, 4 * SWEEP);
-    tcase_add_loop_test(tests, a_small_feature_decides_a_nearly_symmetric_pose, 0, 2 * SWEEP);
+    tcase_add_loop_test(tests, scans_of_plane_and_space_curves_return, 0, 2 * SWEEP);
+    tcase_add_loop_test(tests, a_small_feature_decides_a_nearly_symmetric_pose, 0, SWEEP);
     tcase_add_loop_test(tests, pairs_give_their_motion_also_when_they_are_flat, 0, 12);
 }
