@@ -21,7 +21,7 @@ struct search {
 static struct goal settling(const struct search *search)
 {
     return (struct goal){.move_knots = true,
-                         .steps = 12 << search->effort,
+                         .steps = 12U << search->effort,
                          .least_gain = 1e-3 / (double)(1U << search->effort)};
 }
 
@@ -44,7 +44,8 @@ static struct pruning pruning_for(const struct search *search, const struct draf
     struct pruning pruning = {.goal = {.unit = 2 * rms,
                                        .move_knots = true,
                                        .steps = 10 * (search->effort + 1),
-                                       .least_gain = 2e-3},
+                                       .least_gain = 2e-3,
+                                       .damping = 1e-2},
                               .reach = request->degree + 2 + search->effort,
                               .most_shift = INFINITY,
                               .least_count = strak_least_count(trace),
@@ -71,28 +72,41 @@ static double merit(const struct trace *trace, const struct draft *draft, struct
     return strak_criterion_of(trace, rss, draft->basis.count, draft->rational);
 }
 
-/* Prunes until that changes little, to at most `most_count` control points. */
+/* Prunes until that changes little, to at most `most_count` control points. Removals that are
+ * forced come in stages, so that the guard and the order of the knots' costs follow the rising
+ * error. */
 static struct misfit shrink(struct search *search, struct draft *draft, size_t most_count)
 {
     struct workspace *work = search->selection->work;
+    const struct trace *trace = search->selection->trace;
     struct misfit misfit = {0};
-    for (size_t round = 0; round < 3 + 2 * search->effort && !work->failed; round++) {
-        strak_progress(search->selection->request->observer, "removing knots", -1);
+    for (size_t round = 0, free_rounds = 0; free_rounds < 3 + 2 * search->effort && !work->failed;
+         round++) {
+        strak_progress(trace->request->observer, "removing knots", -1);
         struct draft *worked = strak_thin(work, draft, THIN_TO_MEANS, &search->thin);
         struct goal goal = settling(search);
         goal.steps = round == 0 ? 4 : 0;
         misfit = strak_settle_squares(work, worked, goal);
         struct pruning pruning = pruning_for(search, worked, misfit.rss + search->thin.scatter);
-        pruning.most_count = min_size(pruning.most_count, most_count);
+        const size_t wanted = min_size(pruning.most_count, most_count), count = worked->basis.count;
+        pruning.most_count = max_size(wanted, count - 1 - count / (search->effort ? 6 : 3));
+        if (trace->request->count)
+            pruning.least_count = pruning.most_count;
         const size_t removed = strak_prune(work, worked, &pruning);
-        misfit = strak_settle_squares(work, worked, settling(search));
+        if (worked->basis.count > wanted)
+            goal.steps = 6;
+        misfit = strak_settle_squares(work, worked,
+                                      worked->basis.count > wanted ? goal : settling(search));
         strak_thin_restore(work, draft, worked, &search->thin);
         if (worked != draft)
             misfit = strak_measure(work, draft, &(struct goal){0});
         strak_record(search->selection, draft, misfit);
+        if (draft->basis.count > wanted && removed > 0)
+            continue;
         if (removed <= draft->basis.count / SHORT_CURVE ||
             draft->basis.count == pruning.least_count)
             break;
+        free_rounds++;
     }
     return misfit;
 }
@@ -133,7 +147,7 @@ static struct growth growth_for(const struct trace *trace)
     if (request->count)
         return (struct growth){
             .least = min_size(request->count * 5 / 4 + 4, max_size(request->count, points)),
-            .most = max_size(request->count, min_size(2 * request->count + 16, points))};
+            .most = max_size(request->count, min_size(4 * request->count + 16, points))};
     if (request->rss > 0)
         return (struct growth){.rss = 0.8 * request->rss,
                                .most = min_size(most, points + strak_least_count(trace))};

@@ -67,15 +67,16 @@ static size_t shrink(const struct selection *selection, struct draft *draft, siz
     const struct trace *trace = selection->trace;
     const size_t before = draft->basis.count;
     struct draft *worked = strak_thin(work, draft, THIN_TO_EXTREMES, thin);
-    const struct pruning pruning = pruning_for(selection, worked == draft ? 1 : 0.97);
+    const struct pruning pruning = pruning_for(selection, worked == draft ? 1 : THINNING_MARGIN);
     if (round > 0)
         strak_visit_sections(work, worked, 24 + 4 * draft->basis.degree, round, relax,
                              &pruning.goal);
     strak_prune(work, worked, &pruning);
+    if (pruning.goal.move_knots)
+        strak_merge_knots(work, worked, &pruning);
     strak_thin_restore(work, draft, worked, thin);
-    strak_record(
-        selection, draft,
-        strak_repair(work, draft, strak_tolerance_goal(trace, true), strak_most_count(trace)));
+    strak_record(selection, draft,
+                 strak_meet_tolerance(work, trace, draft, true, strak_most_count(trace)));
     return before - min_size(before, draft->basis.count);
 }
 
@@ -120,14 +121,10 @@ void strak_auto_tolerance(const struct selection *selection, struct draft *draft
     const struct effort effort = effort_of(selection->request->effort);
     const size_t most = strak_most_count(trace);
     strak_grow(selection, (struct growth){.tolerance = trace->tolerance, .most = most}, draft);
-    strak_record(selection, draft,
-                 strak_repair(work, draft, strak_tolerance_goal(trace, true), most));
+    strak_record(selection, draft, strak_meet_tolerance(work, trace, draft, true, most));
     shrink_all(selection, draft, 0);
     for (size_t restart = 1; restart <= effort.restarts; restart++)
         try_again(selection, draft, false, restart);
     for (size_t restart = 0; restart <= effort.restarts && selection->request->rational; restart++)
         try_again(selection, draft, true, restart);
-    const struct pruning pruning = pruning_for(selection, 1);
-    if (effort.steps > 0 && !work->failed)
-        strak_merge_knots(work, draft, &pruning);
 }

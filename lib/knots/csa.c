@@ -9,7 +9,8 @@
 
 enum {
     MOST_SCORED_POINTS = 512,
-    POINTS_PER_KNOT = 16
+    POINTS_PER_KNOT = 16,
+    CLONES_PER_JUMP = 4
 };
 
 struct antibody {
@@ -104,7 +105,11 @@ static void clone_mutated(struct colony *colony, const struct antibody *parent,
     memcpy(clone->knots, parent->knots, colony->knots * sizeof(double));
     double *knot = &clone->knots[strak_random_below(&colony->random, colony->knots)];
     const double room = lesser(*knot / 2, 1 - *knot);
-    *knot = clamp(*knot + colony->settings->mutation * room *
+    /* Small steps alone cannot take a spare knot past its neighbours to where one is missing. */
+    if (strak_random_below(&colony->random, CLONES_PER_JUMP) == 0)
+        *knot = strak_random_uniform(&colony->random);
+    const double fineness = pow(0.25, (double)strak_random_below(&colony->random, 3));
+    *knot = clamp(*knot + colony->settings->mutation * fineness * room *
                               (strak_random_uniform(&colony->random) - 0.5),
                   1e-6, 1 - 1e-6);
     qsort(clone->knots, colony->knots, sizeof(double), compare_doubles);

@@ -58,8 +58,8 @@ static enum strak_status check_count(const struct trace *trace, struct strak_err
 static void meet_tolerance_at_count(const struct selection *selection, struct draft *draft)
 {
     struct workspace *work = selection->work;
-    const struct goal goal = strak_tolerance_goal(selection->trace, true);
-    if (work->failed || misfit_worst(strak_repair(work, draft, goal, 0)) <= goal.target)
+    if (work->failed || misfit_worst(strak_meet_tolerance(work, selection->trace, draft, true,
+                                                          0)) <= selection->trace->tolerance)
         return;
     struct draft other = {0};
     strak_auto_tolerance(selection, &other);
@@ -210,6 +210,9 @@ enum strak_status strak_fit_once(const struct curve_points *points,
         status = strak_interpolate(&trace, points->tangents, points->t != NULL, &draft, error);
     else if (status == STRAK_OK)
         choose_and_fit(&selection, &draft);
+    /* The result's parameters take the place of these, which keeps the peak of memory down. */
+    free(trace.t);
+    trace.line.t = trace.t = NULL;
     if (status == STRAK_OK)
         status = deliver(&selection, &draft, backwards, result, error);
     result->points = trace.line.count;

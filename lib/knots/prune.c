@@ -72,30 +72,40 @@ static void refresh(struct draft *draft, size_t knot, size_t reach)
     }
 }
 
+/* The focus before a change. */
+struct baseline {
+    double cost, stray;
+    size_t hooks;
+};
+
 /* Refits the focus after a change. Returns what the change costs: 0 or INFINITY under a target. */
-static double refit(struct pruner *pruner, struct misfit before)
+static double refit(struct pruner *pruner, struct baseline before)
 {
     struct goal goal = pruner->pruning->goal;
     struct draft *draft = &pruner->focus.draft;
     if (goal.target > 0) {
-        goal.target = greater(goal.target, lesser(misfit_worst(before), 1.05 * goal.target));
-        return misfit_worst(strak_refine_largest(pruner->work, draft, goal)) <= goal.target
-                   ? 0
-                   : INFINITY;
+        const bool holds =
+            misfit_worst(strak_refine_largest(pruner->work, draft, goal)) <= goal.target;
+        return holds && strak_count_hooks(draft, goal.unit) <= before.hooks ? 0 : INFINITY;
     }
     goal.enough = before.cost + 0.5 * pruner->price;
     goal.too_much = before.cost + pruner->price;
     const struct misfit after = strak_refine(pruner->work, draft, &goal);
     const double strays = after.stray / greater(1.2 * goal.unit, before.stray);
-    return greater(after.cost - before.cost, 0) + (strays > 1 ? square(after.stray) * 16 : 0);
+    const bool ugly = strays > 1 || strak_count_hooks(draft, goal.unit) > before.hooks;
+    return greater(after.cost - before.cost, 0) +
+           (ugly ? 16 * square(greater(after.stray, goal.unit)) : 0);
 }
 
-/* The samples' errors are up to date, so under a target the stretch need not be measured. */
-static struct misfit misfit_before(struct pruner *pruner)
+/* Under a target, what was before does not count. */
+static struct baseline baseline_of(struct pruner *pruner)
 {
     const struct goal *goal = &pruner->pruning->goal;
-    return goal->target > 0 ? (struct misfit){0}
-                            : strak_measure(pruner->work, &pruner->focus.draft, goal);
+    const struct misfit misfit = goal->target > 0
+                                     ? (struct misfit){0}
+                                     : strak_measure(pruner->work, &pruner->focus.draft, goal);
+    return (struct baseline){misfit.cost, misfit.stray,
+                             strak_count_hooks(&pruner->focus.draft, goal->unit)};
 }
 
 static void try_removal(struct pruner *pruner, size_t knot)
@@ -106,7 +116,7 @@ static void try_removal(struct pruner *pruner, size_t knot)
         return;
     const size_t place =
         focus->whole ? knot : focus->knot + focus->place.first_span - draft->basis.degree;
-    const struct misfit before = misfit_before(pruner);
+    const struct baseline before = baseline_of(pruner);
 
     strak_draft_remove_knot(&focus->draft, focus->knot);
     /* After a large shift, a step at the old parameters keeps the feet from losing their way. */
@@ -200,7 +210,7 @@ void strak_merge_knots(struct workspace *work, struct draft *draft, const struct
         if (draft->basis.knots[knot + size - 1] == draft->basis.knots[knot] ||
             !strak_focus(work, draft, knot, pruning->reach + size, &pruner.focus))
             continue;
-        const struct misfit before = misfit_before(&pruner);
+        const struct baseline before = baseline_of(&pruner);
         double *cluster = pruner.focus.draft.basis.knots + pruner.focus.knot;
         const double middle = (cluster[0] + cluster[size - 1]) / 2;
         for (size_t k = 0; k < size; k++)

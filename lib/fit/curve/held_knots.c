@@ -59,6 +59,32 @@ struct goal strak_tolerance_goal(const struct trace *trace, bool move_knots)
                          .least_gain = 5e-3};
 }
 
+struct misfit strak_meet_tolerance(struct workspace *work, const struct trace *trace,
+                                   struct draft *draft, bool move_knots, size_t most_count)
+{
+    const struct goal goal = strak_tolerance_goal(trace, move_knots);
+    struct thinned thin = {0};
+    for (int round = 0; round < 6 && !work->failed; round++) {
+        struct draft *worked = strak_thin(work, draft, THIN_TO_EXTREMES, &thin);
+        if (worked == draft || strak_measure(work, worked, &goal).max <= goal.target)
+            break;
+        /* First with room for the samples left out, and for as long as possible with no new knot.
+         */
+        struct goal tighter = goal;
+        tighter.target *= THINNING_MARGIN;
+        const size_t count = worked->basis.count;
+        const bool met = strak_repair(work, worked, tighter, 0).max <= goal.target ||
+                         strak_repair(work, worked, goal, most_count).max <= goal.target;
+        strak_thin_restore(work, draft, worked, &thin);
+        if (!met && count == draft->basis.count) {
+            strak_thinned_release(&thin);
+            return strak_measure(work, draft, &goal);
+        }
+    }
+    strak_thinned_release(&thin);
+    return strak_repair(work, draft, goal, most_count);
+}
+
 static bool has_tangents(const struct draft *draft)
 {
     return draft->frame->has_tangent[0] || draft->frame->has_tangent[1];
@@ -143,7 +169,7 @@ static struct misfit tighten(struct workspace *work, const struct trace *trace, 
     if (!(trace->tolerance > 0) ||
         misfit.rss > 4 * square(trace->tolerance) * (double)draft->sample_count)
         return misfit;
-    return strak_repair(work, draft, goal, 0);
+    return strak_meet_tolerance(work, trace, draft, false, 0);
 }
 
 /* Parameters that come with a tolerance may be the feet of a curve that met it. Least squares on

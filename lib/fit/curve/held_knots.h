@@ -16,6 +16,10 @@ struct misfit strak_polish(struct workspace *work, struct draft *draft, struct g
 /* Aims at the trace's tolerance. */
 struct goal strak_tolerance_goal(const struct trace *trace, bool move_knots);
 
+/* strak_repair to the trace's tolerance, first on fewer samples if there are very many. */
+struct misfit strak_meet_tolerance(struct workspace *work, const struct trace *trace,
+                                   struct draft *draft, bool move_knots, size_t most_count);
+
 /* Refits a fitted draft with the request's smoothing, or less if the tolerance needs it. Returns
  * the factor of strak_bending_matrix that it used. */
 double strak_smooth(struct workspace *work, const struct trace *trace, struct draft *draft);

@@ -11,6 +11,9 @@ struct misfit strak_measure(struct workspace *work, struct draft *draft, const s
 /* Adds a probe wherever the curve leaves the chord between two neighbouring samples by too much. */
 void strak_find_strays(struct workspace *work, const struct draft *draft, double unit);
 
+/* The places where the tangent reverses although the points, seen from `unit` away, go on. */
+size_t strak_count_hooks(const struct draft *draft, double unit);
+
 /* An error's part in the cost, and the factors of its slope and curvature. */
 struct loss {
     double cost, slope, curvature;

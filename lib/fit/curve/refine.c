@@ -13,7 +13,7 @@ struct refinement {
     const struct goal *goal;
     struct misfit kept, tried;
     bool linearised;
-    size_t steps_kept;
+    size_t steps_kept, hooks;
 };
 
 static bool has_tangent(const struct draft *draft, size_t end)
@@ -231,6 +231,12 @@ static double try_step(void *context, double damping)
         return INFINITY;
     move(&work->unknowns, &work->trial, work->step.right);
     refinement->tried = measure(refinement, &work->trial);
+    if (!(refinement->tried.cost < refinement->kept.cost))
+        return INFINITY;
+    const size_t hooks = strak_count_hooks(&work->trial, refinement->goal->unit);
+    if (hooks > refinement->hooks)
+        return INFINITY;
+    refinement->hooks = hooks;
     return refinement->tried.cost;
 }
 
@@ -268,6 +274,7 @@ struct misfit strak_refine(struct workspace *work, struct draft *draft, struct g
         !isfinite(refinement.kept.cost))
         return refinement.kept;
     make_damping(work, draft);
+    refinement.hooks = strak_count_hooks(draft, goal->unit);
     struct descent descent = {try_step,
                               keep_step,
                               &refinement,
