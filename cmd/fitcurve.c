@@ -1,7 +1,16 @@
 /* fitcurve: a NURBS curve for each set of ordered points. */
 #include <string.h>
 
-#include "common/curve_input.h"
+#include "fitcurve/gather.h"
+#include "knots/stream_fit.h"
+
+/* Numbers of points, for fits that can stream. */
+enum {
+    LEAST_STREAMED = 20000, /* fewer take the general path, which is then quick enough */
+    LEAST_SPILLED = 1 << 17,
+    LEAST_BATCH = 4096,
+    MOST_LOADED = 5000000 /* for a second try by the general path, at 100 bytes each */
+};
 
 struct settings {
     struct curve_request request;
@@ -98,11 +107,9 @@ static enum strak_status write_result(struct tool *tool, const struct settings *
     return status;
 }
 
-static enum strak_status fit_set(struct tool *tool, struct point_set *set, size_t number,
-                                 void *context)
+static struct curve_request request_for(const struct tool *tool, const struct settings *settings,
+                                        const struct set_description *described)
 {
-    const struct settings *settings = context;
-    const struct set_description *described = &set->description;
     struct curve_request request = described_request(tool, &settings->request, described);
     if (described->has_knots && request.knot_method == KNOTS_AUTO && !request.count &&
         !request.interpolate && !(settings->request.tolerance > 0)) {
@@ -110,20 +117,113 @@ static enum strak_status fit_set(struct tool *tool, struct point_set *set, size_
         request.knots = described->knots;
         request.knot_count = described->knot_count;
     }
-    struct curve_input input;
+    return request;
+}
+
+static enum strak_status fit_in_memory(struct gathered *gathered,
+                                       const struct curve_request *request,
+                                       struct curve_result *result, struct strak_error *error)
+{
+    const enum strak_status status = load_gathered(gathered, error);
+    return status == STRAK_OK ? strak_fit_points(&gathered->input.points, request, result, error)
+                              : status;
+}
+
+static enum strak_status fit_gathered(struct tool *tool, struct gathered *gathered,
+                                      const struct curve_request *request,
+                                      struct curve_result *result)
+{
+    if (gathered->count < LEAST_STREAMED || !strak_curve_request_streams(request))
+        return fit_in_memory(gathered, request, result, &tool->error);
+    const struct point_batches batches = gathered_batches(gathered);
+    bool improvable;
+    const enum strak_status status =
+        strak_fit_batches(&batches, request, result, &improvable, &tool->error);
+    if (!improvable)
+        return status;
+    struct curve_result better = {0};
+    struct strak_error error = {0};
+    const enum strak_status again = gathered->count <= MOST_LOADED
+                                        ? fit_in_memory(gathered, request, &better, &error)
+                                        : STRAK_NO_MEMORY;
+    if (again == STRAK_NO_MEMORY) {
+        strak_curve_result_release(&better);
+        tool_warn(tool,
+                  "%zu points are too many to hold, so this is plain least squares, unchecked "
+                  "between the points",
+                  gathered->count);
+        return status;
+    }
+    strak_curve_result_release(result);
+    *result = better;
+    tool->error = error;
+    return again;
+}
+
+/* Leaves `block` at the set's end, where its description is complete. */
+static enum strak_status gather_set(struct tool *tool, const struct settings *settings,
+                                    struct point_reader *reader, struct gathered *gathered,
+                                    struct point_block *block)
+{
+    struct strak_error *error = &tool->error;
+    enum strak_status status;
+    while ((status = strak_point_reader_next_in_set(reader, block, error)) == STRAK_OK &&
+           block->count > 0) {
+        const struct curve_request request = request_for(tool, settings, block->set);
+        const size_t most_held = gathered->scratch.file                  ? LEAST_BATCH
+                                 : strak_curve_request_streams(&request) ? LEAST_SPILLED
+                                                                         : SIZE_MAX;
+        status = gather_block(gathered, block, error);
+        name_fit_error(block->set->name, 0, status, error);
+        if (status == STRAK_OK && gathered->input.points.count >= most_held)
+            status = spill_gathered(gathered, error);
+        if (status != STRAK_OK)
+            return status;
+        strak_progress(&tool->observer, "reading", block->share);
+    }
+    return status == STRAK_OK && gathered->scratch.file ? spill_gathered(gathered, error) : status;
+}
+
+static enum strak_status fit_set(struct tool *tool, const struct settings *settings,
+                                 const struct set_description *described, struct gathered *gathered,
+                                 size_t number)
+{
+    const struct curve_request request = request_for(tool, settings, described);
     struct curve_result result = {0};
-    enum strak_status status = take_curve_input(set, &input, &tool->error);
-    free(set->values);
-    set->values = NULL;
-    if (status == STRAK_OK)
-        status = strak_fit_points(&input.points, &request, &result, &tool->error);
-    locate_fit_error(set, &result, status, &tool->error);
+    const enum strak_status status = fit_gathered(tool, gathered, &request, &result);
+    if (status != STRAK_OK)
+        name_fit_error(described->name, gathered_line(gathered, blamed_point(&result, status)),
+                       status, &tool->error);
     const enum strak_status written =
         has_result(status) ? write_result(tool, settings, described->name, &result, number)
                            : status;
     strak_curve_result_release(&result);
-    release_curve_input(&input);
     return written == STRAK_OK ? status : written;
+}
+
+static enum strak_status fit_sets(struct tool *tool, const struct settings *settings,
+                                  struct point_reader *reader)
+{
+    bool missed = false;
+    for (size_t number = 0;; number++) {
+        struct gathered gathered = {0};
+        struct point_block block;
+        enum strak_status status = gather_set(tool, settings, reader, &gathered, &block);
+        const bool found = gathered.count > 0;
+        if (status == STRAK_OK && found)
+            status = fit_set(tool, settings, block.set, &gathered, number);
+        release_gathered(&gathered);
+        if (status == STRAK_MISSED) {
+            tool_complain(tool);
+            missed = true;
+        } else if (status != STRAK_OK) {
+            return status;
+        } else if (!found) {
+            return number == 0 ? FAIL(&tool->error, STRAK_BAD_INPUT, "there are no points")
+                   : missed    ? STRAK_MISSED
+                               : STRAK_OK;
+        }
+    }
 }
 
 static enum strak_status run(struct tool *tool, struct settings *settings)
@@ -142,12 +242,17 @@ static enum strak_status run(struct tool *tool, struct settings *settings)
     request->covariance = settings->covariance_path != NULL;
     expect_curve_columns(tool);
     tool->point_options.roles_only = true;
-    const enum strak_status status =
+    struct point_input input = {0};
+    enum strak_status status =
         request->covariance
             ? tool_open_output(tool, settings->covariance_path, &settings->covariance)
             : STRAK_OK;
-    return status == STRAK_OK ? tool_each_set(tool, tool_operand(tool, 0), fit_set, settings)
-                              : status;
+    if (status == STRAK_OK)
+        status = tool_open_points(tool, tool_operand(tool, 0), &input);
+    if (status == STRAK_OK)
+        status = fit_sets(tool, settings, input.reader);
+    close_points(&input);
+    return status;
 }
 
 int main(int argc, char **argv)

@@ -1,5 +1,7 @@
 #include "common/curve_input.h"
 
+#include "base/memory.h"
+
 void expect_curve_columns(struct tool *tool)
 {
     tool->point_options.finite_roles |=
@@ -55,41 +57,55 @@ static struct vec3 row_tangent(const size_t *of, const double *row)
     return isfinite(vec3_squared(tangent)) ? tangent : vec3(0, 0, 0);
 }
 
-enum strak_status take_curve_input(const struct point_set *set, struct curve_input *input,
-                                   struct strak_error *error)
+bool reserve_curve_input(struct curve_input *input, size_t count)
 {
-    const size_t *of = set->columns.of, count = set->count;
-    const bool has_t = of[ROLE_T] != NO_COLUMN,
-               has_tangents = of[ROLE_TX] != NO_COLUMN && of[ROLE_TY] != NO_COLUMN;
-    const bool has_weights = of[ROLE_WEIGHT] != NO_COLUMN || of[ROLE_SIGMA] != NO_COLUMN;
-    *input = (struct curve_input){.positions = NEW_ARRAY(struct vec3, count),
-                                  .tangents = has_tangents ? NEW_ARRAY(struct vec3, count) : NULL,
-                                  .t = has_t ? NEW_ARRAY(double, count) : NULL,
-                                  .weights = has_weights ? NEW_ARRAY(double, count) : NULL};
-    if (!input->positions || (has_tangents && !input->tangents) || (has_t && !input->t) ||
-        (has_weights && !input->weights))
+    size_t *room = input->capacities;
+    const bool done = RESERVE(input->positions, room[0], count) &&
+                      (!input->has_t || RESERVE(input->t, room[1], count)) &&
+                      (!input->has_weights || RESERVE(input->weights, room[2], count)) &&
+                      (!input->has_tangents || RESERVE(input->tangents, room[3], count));
+    input->points.points = input->positions;
+    input->points.t = input->t;
+    input->points.weights = input->weights;
+    input->points.tangents = input->tangents;
+    return done;
+}
+
+enum strak_status append_curve_rows(struct curve_input *input, const struct columns *columns,
+                                    const double *rows, size_t count, struct strak_error *error)
+{
+    const size_t *of = columns->of, first = input->points.count;
+    input->points.dim = of[ROLE_Z] == NO_COLUMN ? 2 : 3;
+    input->has_t = of[ROLE_T] != NO_COLUMN;
+    input->has_tangents = of[ROLE_TX] != NO_COLUMN && of[ROLE_TY] != NO_COLUMN;
+    input->has_weights = of[ROLE_WEIGHT] != NO_COLUMN || of[ROLE_SIGMA] != NO_COLUMN;
+    if (!reserve_curve_input(input, first + count))
         return OUT_OF_MEMORY(error);
-    input->points = (struct curve_points){count,
-                                          of[ROLE_Z] == NO_COLUMN ? 2 : 3,
-                                          input->positions,
-                                          input->t,
-                                          input->weights,
-                                          input->tangents,
-                                          NULL};
-    for (size_t i = 0; i < count; i++) {
-        const double *row = point_set_row(set, i);
-        input->positions[i] = row_point(&set->columns, row);
-        if (has_t)
-            input->t[i] = row[of[ROLE_T]];
-        if (has_tangents)
-            input->tangents[i] = row_tangent(of, row);
-        if (has_weights &&
-            row_weight(&set->columns, row, 0, &input->weights[i], error) != STRAK_OK) {
-            error->line = strak_point_set_line(set, i);
+    for (size_t i = first; i < first + count; i++, rows += columns->count) {
+        input->positions[i] = row_point(columns, rows);
+        if (input->has_t)
+            input->t[i] = rows[of[ROLE_T]];
+        if (input->has_tangents)
+            input->tangents[i] = row_tangent(of, rows);
+        if (input->has_weights &&
+            row_weight(columns, rows, 0, &input->weights[i], error) != STRAK_OK) {
+            input->points.count = i;
             return STRAK_BAD_INPUT;
         }
     }
+    input->points.count += count;
     return STRAK_OK;
+}
+
+enum strak_status take_curve_input(const struct point_set *set, struct curve_input *input,
+                                   struct strak_error *error)
+{
+    *input = (struct curve_input){0};
+    const enum strak_status status =
+        append_curve_rows(input, &set->columns, set->values, set->count, error);
+    if (status == STRAK_BAD_INPUT)
+        error->line = strak_point_set_line(set, input->points.count);
+    return status;
 }
 
 void release_curve_input(struct curve_input *input)
@@ -101,15 +117,24 @@ void release_curve_input(struct curve_input *input)
     *input = (struct curve_input){0};
 }
 
+size_t blamed_point(const struct curve_result *result, enum strak_status status)
+{
+    return status == STRAK_MISSED ? result->worst : 0;
+}
+
+void name_fit_error(const char *name, size_t line, enum strak_status status,
+                    struct strak_error *error)
+{
+    if (status == STRAK_OK || status == STRAK_NO_MEMORY || status == STRAK_IO_ERROR)
+        return;
+    strak_describe(error, error->line || status == STRAK_BAD_OPTION ? error->line : line,
+                   "%s%s%s%s", name ? "set " : "", name ? name : "", name ? ": " : "",
+                   error->message);
+}
+
 void locate_fit_error(const struct point_set *set, const struct curve_result *result,
                       enum strak_status status, struct strak_error *error)
 {
-    if (status == STRAK_OK || status == STRAK_NO_MEMORY)
-        return;
-    const size_t line = error->line || status == STRAK_BAD_OPTION
-                            ? error->line
-                            : strak_point_set_line(set, status == STRAK_MISSED ? result->worst : 0);
-    const char *name = set->description.name;
-    strak_describe(error, line, "%s%s%s%s", name ? "set " : "", name ? name : "", name ? ": " : "",
-                   error->message);
+    name_fit_error(set->description.name, strak_point_set_line(set, blamed_point(result, status)),
+                   status, error);
 }

@@ -130,7 +130,7 @@ static enum strak_status fit_set(struct run *run, struct point_reader *reader, b
         *found = true;
         status = cloud_append(&run->cloud, &block, error);
         streams = run->cloud.has_uv && strak_surface_request_streams(request);
-        if (status == STRAK_OK && streams && (spool.file || run->cloud.count >= SPOOL_ROWS))
+        if (status == STRAK_OK && streams && (spool.count || run->cloud.count >= SPOOL_ROWS))
             status = spool_write(&spool, error);
         if (status != STRAK_OK)
             break;

@@ -1,13 +1,14 @@
-/* Rows that wait in a nameless temporary file, so that even a pipe can be gone through again. */
+/* Rows that wait in a temporary file, as the source of a streamed fit. */
 #ifndef STRAK_CMD_FITSURF_SPOOL_H
 #define STRAK_CMD_FITSURF_SPOOL_H
 
+#include "common/scratch_file.h"
 #include "fitsurf/cloud.h"
 
 /* Start from {.cloud = cloud}. The rows in the cloud come after those in the file. */
 struct spool {
     struct cloud *cloud;
-    FILE *file;
+    struct scratch_file scratch;
     size_t count; /* in the file */
 };
 
