@@ -6,6 +6,9 @@ UNIT_SOURCES := $(call only,$(sort $(wildcard tests/unit/*_test.c tests/unit/*/*
 UNIT_PROGRAMS := $(UNIT_SOURCES:tests/%.c=$(BUILD)/%)
 CLI_TESTS := $(call only,$(sort $(wildcard tests/cli/*_test.sh)))
 SUPPORT := $(BUILD)/libsupport.a
+# Tables of examples leave their last fields out.
+TEST_WARNINGS := -Wall -Wextra -Wno-missing-field-initializers \
+	$(filter -Wno-% -Werror,$(WARNINGS))
 
 .PHONY: check sanitize
 
@@ -14,7 +17,7 @@ check: all $(UNIT_PROGRAMS)
 
 $(BUILD)/obj/tests/%.o: tests/%.c | $(AFTER_DEPS)
 	@mkdir -p $(@D)
-	$(COMPILE) -Wall -Wextra $(if $(OPENMP),,-Wno-unknown-pragmas) -Itests/unit -c -o $@ $<
+	$(COMPILE) $(TEST_WARNINGS) -Itests/unit -c -o $@ $<
 
 $(SUPPORT): $(call objects,$(wildcard tests/unit/support/*.c))
 
