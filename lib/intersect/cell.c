@@ -43,10 +43,12 @@ static void bernstein(size_t degree, struct range range, double at, double *valu
 {
     const double inverse = 1 / range_length(range), share = (at - range.low) * inverse;
     values[0] = 1;
+    slopes[0] = 0;
     for (size_t q = 1; q <= degree; q++) {
         double before = 0;
+        values[q] = 0;
         for (size_t j = 0; j <= q; j++) {
-            const double here = j < q ? values[j] : 0;
+            const double here = values[j];
             slopes[j] = (before - here) * (double)q * inverse;
             values[j] = lerp(here, before, share);
             before = here;

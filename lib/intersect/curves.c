@@ -25,18 +25,22 @@ static bool lie_in_one_plane(struct box a, struct box b)
     return a.low.z == a.high.z && b.low.z == a.low.z && b.high.z == a.low.z;
 }
 
+static bool advances(const struct piece *piece, struct vec3 ahead)
+{
+    for (size_t j = 0; j < piece->degree; j++)
+        if (!(vec3_dot(vec3_sub(piece->control[j + 1].point, piece->control[j].point), ahead) > 0))
+            return false;
+    return true;
+}
+
 /* Neighbours on a curve that both advance along one direction meet only at their joint. */
 static bool only_follow(const struct piece *first, const struct piece *second)
 {
     const struct vec3 ahead =
         vec3_add(strak_piece_shape(first).along, strak_piece_shape(second).along);
-    for (const struct piece *piece = first; piece; piece = piece == first ? second : NULL)
-        for (size_t j = 0; j < piece->degree; j++)
-            if (!(vec3_dot(vec3_sub(piece->control[j + 1].point, piece->control[j].point), ahead) >
-                  0))
-                return false;
-    return vec3_dot(vec3_sub(piece_end(second, 0), piece_end(first, 1)), ahead) >=
-           -1e-9 * vec3_distance(piece_end(first, 0), piece_end(first, 1));
+    return advances(first, ahead) && advances(second, ahead) &&
+           vec3_dot(vec3_sub(piece_end(second, 0), piece_end(first, 1)), ahead) >=
+               -1e-9 * vec3_distance(piece_end(first, 0), piece_end(first, 1));
 }
 
 static bool meet_span(void *context, size_t target)

@@ -91,6 +91,7 @@ static enum strak_status set_scales(struct cutter *cutter, struct box box,
     tracer->margin = lesser(tracer->tolerance, greater(WIDEST_MARGIN * diagonal, finest)) / 4;
     tracer->smallest = lesser(tracer->margin, USUAL_TOLERANCE * diagonal / 4);
     tracer->rounding = 128 * DBL_EPSILON * diagonal;
+    tracer->noise = tracer->rounding + 4 * DBL_EPSILON * box_reach(box);
     return STRAK_OK;
 }
 

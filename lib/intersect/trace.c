@@ -121,7 +121,8 @@ static bool find_breaks(struct break_search *search)
         strak_cell_side(own, search->side, i % 2, &side);
         struct piercer piercer = {.piece = &side,
                                   .patch = &search->cells[1 - search->own]->patch,
-                                  .tolerance = tracer->rounding,
+                                  .tolerance =
+                                      is_shifted(tracer) ? tracer->rounding : tracer->noise,
                                   .smallest = tracer->smallest / 4,
                                   .budget = is_shifted(tracer) ? SHIFTED_BUDGET : SIDE_BUDGET,
                                   .room = tracer->room[2],

@@ -32,11 +32,12 @@ struct node {
 
 struct tracer {
     /* For a whole section. Lengths are in space. */
-    double tolerance; /* of the polyline */
-    double longest;   /* of its steps */
-    double margin;    /* nearer than this, two surfaces lie in each other */
-    double smallest;  /* of a cell */
-    double rounding;
+    double tolerance;        /* of the polyline */
+    double longest;          /* of its steps */
+    double margin;           /* nearer than this, two surfaces lie in each other */
+    double smallest;         /* of a cell */
+    double rounding;         /* of what is computed about the model's centre */
+    double noise;            /* of the patches themselves, which may lie far from the origin */
     bool plane;              /* the second patch is one, and reaches past the first */
     struct vec3 shift;       /* that the second patch has been given */
     struct control *room[3]; /* each for 2 MAX_CELL_DEPTH patches */
