@@ -24,10 +24,10 @@ for format in iges step; do
     measure small readcad "small.$format"
     measure large readcad "large.$format"
     report_time "readcad, 2100 faces of ${format^^}" large
-    report "the same, growth from 210 faces" "$(calculate "${cpu[large]} / ${cpu[small]}")" times at_most 12
+    report_growth "the same, growth from 210 faces" small large
     if have_peer occt-cad; then
-        RUNS=1 measure occt occt-cad info "large.$format"
-        report "the same, speed against Open CASCADE" \
-            "$(calculate "$(sed -n 's/.*setup_s=\([^ ]*\).*/\1/p' occt.err) / ${cpu[large]}")" times
+        RUNS=1 measure occt occt-cad info "small.$format"
+        report "210 faces, speed against Open CASCADE" \
+            "$(calculate "$(sed -n 's/.*setup_s=\([^ ]*\).*/\1/p' occt.err) / ${cpu[small]}")" times
     fi
 done
