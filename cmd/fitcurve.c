@@ -6,8 +6,8 @@
 
 /* Numbers of points, for fits that can stream. */
 enum {
-    LEAST_STREAMED = 20000, /* fewer take the general path, which is then quick enough */
-    LEAST_SPILLED = 1 << 17,
+    LEAST_STREAMED = 20000,  /* fewer take the general path, which is then quick enough */
+    LEAST_SPILLED = 1 << 20, /* up to 40 MB: memory is quicker than a file */
     LEAST_BATCH = 4096,
     MOST_LOADED = 5000000 /* for a second try by the general path, at 100 bytes each */
 };

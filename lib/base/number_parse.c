@@ -4,51 +4,18 @@
  */
 #include "base/number.h"
 
-#include <float.h>
 #include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
 
-#include "base/powers_of_ten.h"
+#include "base/number_scan.h"
 
 enum {
     WORD_DIGITS = 19,     /* always fit 64 bits */
     DECIDING_DIGITS = 770 /* no midpoint between two doubles has more */
 };
-
-static const double exact_powers[] = {1e0,  1e1,  1e2,  1e3,  1e4,  1e5,  1e6,  1e7,
-                                      1e8,  1e9,  1e10, 1e11, 1e12, 1e13, 1e14, 1e15,
-                                      1e16, 1e17, 1e18, 1e19, 1e20, 1e21, 1e22};
-
-static inline bool is_digit(char character)
-{
-    return (unsigned char)(character - '0') < 10;
-}
-
-static inline const char *scan_digits(const char *at, const char *end, uint64_t *digits)
-{
-    for (; at < end && is_digit(*at); at++)
-        *digits = *digits * 10 + (uint64_t)(*at - '0');
-    return at;
-}
-
-/* Eight digits at a time: neighbouring bytes are merged into pairs, fours, then one number. */
-static inline const char *scan_many_digits(const char *at, const char *end, uint64_t *digits)
-{
-    for (; end - at >= 8; at += 8) {
-        uint64_t word;
-        memcpy(&word, at, sizeof word);
-        word = little_endian(word) ^ 0x3030303030303030;
-        if ((word | (word + 0x7676767676767676)) & 0x8080808080808080)
-            break;
-        word = (word * 10 + (word >> 8)) & 0x00ff00ff00ff00ff;
-        word = (word * 100 + (word >> 16)) & 0x0000ffff0000ffff;
-        *digits = *digits * 100000000 + (uint32_t)(word * 10000 + (word >> 32));
-    }
-    return scan_digits(at, end, digits);
-}
 
 /* `at` is on the letter. A letter without digits after it is no part of the number. */
 static const char *scan_exponent(const char *at, const char *end, int64_t *power)
@@ -139,43 +106,34 @@ static const char *scan_name(const char *at, const char *end, bool negative, dou
     return at + (end - at >= 8 && !strncasecmp(at + 3, "inity", 5) ? 8 : 3);
 }
 
-const char *strak_scan_marked_number(const char *text, const char *end, char mark, double *value)
+const char *strak_finish_number(const char *text, const char *end, const char *last,
+                                uint64_t digits, int64_t power, double *value)
 {
-    if (text == end)
-        return NULL;
     const bool negative = *text == '-';
-    const char *const first = text + (negative | (*text == '+'));
-    uint64_t digits = 0;
-    const char *at = scan_digits(first, end, &digits);
-    int64_t count = at - first, power = 0;
-    if (at < end && *at == mark) {
-        const char *const fraction = at + 1;
-        at = scan_many_digits(fraction, end, &digits);
-        power = fraction - at;
-        count -= power;
-    }
+    const char *const first = text + (negative | (*text == '+')), *at = last;
+    int64_t count = last - first - (power < 0 || (last > first && !is_digit(last[-1])));
     if (!count)
         return scan_name(first, end, negative, value);
-    const char *const last = at;
-    if (at < end && ((*at | 0x21) == 'e')) /* D, E, d or e */
+    if (starts_exponent(at, end))
         at = scan_exponent(at, end, &power);
 
     /* Leading zeros did not overflow the word. */
-    for (const char *zero = first; count > WORD_DIGITS && (*zero == '0' || *zero == mark); zero++)
+    for (const char *zero = first; count > WORD_DIGITS && (*zero == '0' || !is_digit(*zero));
+         zero++)
         count -= *zero == '0';
 
     double size;
-    if (FLT_EVAL_METHOD == 0 && count <= 15 && power <= 0 && power >= -22)
-        size = (double)(int64_t)digits / exact_powers[-power];
+    if (is_exact_quotient(count, power))
+        size = exact_quotient(digits, power);
     else if (count > WORD_DIGITS || !digits || !round_product(digits, power, &size))
         size = convert_slowly(first, last, power);
-
-    /* Signs in data are unpredictable, so no branch. */
-    uint64_t bits;
-    memcpy(&bits, &size, sizeof bits);
-    bits |= (uint64_t)negative << 63;
-    memcpy(value, &bits, sizeof bits);
+    *value = sign_of(negative) * size;
     return at;
+}
+
+const char *strak_scan_marked_number(const char *text, const char *end, char mark, double *value)
+{
+    return scan_marked_number(text, end, mark, false, value);
 }
 
 const char *strak_scan_number(const char *text, const char *end, double *value)

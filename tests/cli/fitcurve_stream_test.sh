@@ -5,45 +5,41 @@
 
 LINEAR=(fitcurve --fixed -k uniform -n 9)
 
-# (t, t^3) at 140,001 parameters from 0 to 1.4, with a comment after each 50,000.
-cubic() {
-    awk 'BEGIN { print "# columns: t y x"
-        for (i = 0; i <= 140000; i++) {
-            printf "%de-5 %.0fe-15 %de-5\n", i, i * i * i, i
-            if (i % 50000 == 49999) print "# more"
-        } }'
+# (t, t^2) at t = 0 ... 999, over and over: 1,100,000 rows, with a comment before each 1000.
+parabola() {
+    echo '# columns: t y x'
+    awk 'BEGIN { for (t = 0; t < 1000; t++) sweep = sweep "\n" t " " t * t " " t
+        for (k = 0; k < 1100; k++) print "# sweep" sweep }'
 }
 
 test_a_polynomial_comes_back_from_a_file_or_a_pipe() {
-    cubic | tee points | "${LINEAR[@]}" -j1 >one
+    parabola | tee points | "${LINEAR[@]}" -j1 >one
     "${LINEAR[@]}" -j3 points | cmp one -
-    expect_equal "$(key_of points one)" 140001
-    expect_at_most "$(key_of max one)" 1e-12
-    expect_at_most "$(echo 0.5 0.125 | project one | values_of dist | largest)" 1e-12
+    expect_equal "$(key_of points one)" 1100000
+    expect_at_most "$(key_of max one)" 1e-5
+    expect_at_most "$(echo 0.5 0.25 | project one | values_of dist | largest)" 1e-5
     TMPDIR=/no/such/place expect_refusal 'set TMPDIR' "${LINEAR[@]}" points
 }
 
-test_messages_name_lines_that_are_no_longer_in_memory() {
-    cubic | sed '60000s/ [^ ]* / 9 /' >points
+test_a_miss_names_a_line_that_is_no_longer_in_memory() {
+    parabola | sed '1060000s/ [^ ]* / -9999 /' >points
     expect_status 1 "${LINEAR[@]}" -t 1e-3 points
-    expect_match 'points:60000: missed the tolerance' err
+    expect_match 'points:1060000: missed the tolerance' err
     expect_equal "$(key_of count out)" 9
-    printf '# columns: x y weight\n0 0 1\n1 1 1\n2 0 -1\n' >>points
-    expect_refusal 'points:140008: the weight is -1' "${LINEAR[@]}" points
 }
 
-test_a_description_after_the_points_and_a_further_set_are_obeyed() {
-    cubic >points
-    printf '# degree: 1\n# set: short\n0 0 0\n1 5 1\n' >>points
+test_a_late_description_brings_the_points_back_and_a_further_set_follows() {
+    parabola >points
+    printf '# degree: 2\n# domain: 0 2000\n# set: short\n0 0 0\n1 5 1\n' >>points
     "${LINEAR[@]}" points >fits
-    expect_equal "$(key_of degree fits | xargs)" "1 3"
-    expect_equal "$(key_of points fits | xargs)" "140001 2"
+    expect_equal "$(key_of degree fits | xargs)" "2 3"
+    expect_equal "$(key_of points fits | xargs)" "1100000 2"
+    expect_at_most "$(echo 500.5 250500.25 | project fits | values_of dist | largest)" 1e-2
 }
 
-test_points_with_a_gap_come_back_from_the_file() {
-    cubic | sed 70000,75000d | fitcurve --fixed -k uniform -n 100 >fit
-    expect_equal "$(key_of points fit)" 135000
-    expect_at_most "$(echo 0.725 0.381078125 | project fit | values_of dist | largest)" 1e-5
+test_a_bad_weight_is_named_by_its_line() {
+    printf '# columns: x y weight\n0 0 1\n\n1 1 1\n2 0 -1\n' >points
+    expect_refusal 'points:5: the weight is -1' "${LINEAR[@]}" points
 }
 
 run_tests

@@ -32,6 +32,21 @@ static double walk_to(struct walk *walk, const struct batch_survey *survey, stru
                         domain[1]);
 }
 
+/* The common case, with no branch for each point: given parameters, and no weights. */
+static void visit_plain_batch(const struct curve_points *batch, size_t first, held_visitor *visit,
+                              void *context)
+{
+    struct held_point handful[HANDFUL];
+    for (size_t start = 0; start < batch->count; start += HANDFUL) {
+        const size_t count = min_size(HANDFUL, batch->count - start);
+        const struct vec3 *const points = batch->points + start;
+        const double *const t = batch->t + start;
+        for (size_t i = 0; i < count; i++)
+            handful[i] = (struct held_point){points[i], t[i], 1, first + start + i};
+        visit(context, handful, count);
+    }
+}
+
 static void visit_batch(const struct batch_survey *survey, const struct curve_points *batch,
                         size_t first, struct walk *walk, held_visitor *visit, void *context)
 {
@@ -66,7 +81,10 @@ static enum strak_status pass(const struct batch_survey *survey, held_visitor *v
         *walked = walk.started;
         if (status != STRAK_OK || batch.count == 0)
             return status;
-        visit_batch(survey, &batch, first, &walk, visit, context);
+        if (batch.t && !batch.weights && !survey->trace.frame.graph)
+            visit_plain_batch(&batch, first, visit, context);
+        else
+            visit_batch(survey, &batch, first, &walk, visit, context);
         first += batch.count;
         strak_progress(survey->trace.request->observer, "fitting", -1);
     }

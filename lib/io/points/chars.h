@@ -5,35 +5,11 @@
 #include <stdbool.h>
 #include <string.h>
 
+#include "base/ascii.h"
+
 struct chars {
     const char *at, *end;
 };
-
-/* These do not follow the locale, as <ctype.h> does. */
-static inline bool is_blank(char c)
-{
-    return c == ' ' || c == '\t';
-}
-
-static inline bool is_line_end(char c)
-{
-    return c == '\n' || c == '\r';
-}
-
-static inline bool is_digit(char c)
-{
-    return c >= '0' && c <= '9';
-}
-
-static inline char lower_case(char c)
-{
-    return (char)(c >= 'A' && c <= 'Z' ? c + ('a' - 'A') : c);
-}
-
-static inline bool is_letter(char c)
-{
-    return lower_case(c) >= 'a' && lower_case(c) <= 'z';
-}
 
 static inline struct chars chars_of(const char *string)
 {

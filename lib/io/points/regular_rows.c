@@ -4,6 +4,7 @@
 #include <math.h>
 
 #include "base/number.h"
+#include "base/number_scan.h"
 #include "base/scalar.h"
 
 enum {
@@ -22,6 +23,7 @@ struct pattern {
     char bare_mark; /* a comma that is both delimiter and mark is a mark only inside quotes */
     char blank;     /* besides the space */
     bool stop_at_blank_lines;
+    bool keeps_all; /* each field is the column of its own number */
 };
 
 static inline const char *skip_blanks(const char *at, const char *end, char blank)
@@ -58,16 +60,55 @@ static inline const char *scan_cell(const struct pattern *pattern, const char *a
     return at && at < end && *at == '"' ? at + 1 : NULL;
 }
 
+/* From the end of a cell to the start of the next; NULL if there is none. */
+KERNEL const char *next_cell(const char *at, const char *end, char delimiter, char blank)
+{
+    if (end - at > 1 && *at == delimiter && at[1] > ' ')
+        return at + 1;
+    const char *const next = skip_blanks(at, end, blank);
+    if (next == end || (delimiter == ' ' ? next == at : *next != delimiter))
+        return NULL;
+    at = delimiter == ' ' ? next : skip_blanks(next + 1, end, blank);
+    return at == end ? NULL : at;
+}
+
+/* From the end of the last cell to that of the line; NULL if more than empty cells follow. */
+KERNEL const char *end_of_row(const struct pattern *pattern, const char *at, const char *end)
+{
+    if (at == end || is_line_end(*at))
+        return at;
+    for (size_t spare = MAX_COLUMNS - pattern->map->field_count; spare && at < end; spare--, at++)
+        if (!is_blank(*at) && *at != pattern->dialect.delimiter)
+            break;
+    return at == end || is_line_end(*at) ? at : NULL;
+}
+
+/* As scan_row, for nothing but finite numbers that are all kept. */
+KERNEL const char *scan_plain_row(const struct pattern *pattern, const char *at, const char *end,
+                                  double *row)
+{
+    const char mark = pattern->bare_mark, delimiter = pattern->dialect.delimiter;
+    for (const double *const last = row + pattern->map->field_count - 1; at; row++) {
+        at = scan_marked_number(at, end, mark, true, row);
+        if (!at)
+            break;
+        if (row == last)
+            return end_of_row(pattern, at, end);
+        at = next_cell(at, end, delimiter, pattern->blank);
+    }
+    return NULL;
+}
+
 /* Returns where the line ends, or NULL. */
-static inline const char *scan_row(const struct pattern *pattern, const char *at, const char *end,
-                                   double *row)
+__attribute__((noinline)) static const char *scan_row(const struct pattern *pattern, const char *at,
+                                                      const char *end, double *row)
 {
     const char delimiter = pattern->dialect.delimiter;
     const struct field *field = pattern->map->fields;
     const struct field *const last = field + pattern->map->field_count - 1;
     if (!field->required && strak_starts_with_summary((struct chars){at, end}))
         return NULL;
-    for (;; field++) {
+    for (; at; field++) {
         const char *const start = at;
         double value = NAN;
         if (field->column == NO_COLUMN || (field->told_text && is_word(at, end))) {
@@ -82,19 +123,10 @@ static inline const char *scan_row(const struct pattern *pattern, const char *at
         if (field->column != NO_COLUMN)
             row[field->column] = value;
         if (field == last)
-            break;
-
-        const char *const next = skip_blanks(at, end, pattern->blank);
-        if (next == end || (delimiter == ' ' ? next == at : *next != delimiter))
-            return NULL;
-        at = delimiter == ' ' ? next : skip_blanks(next + 1, end, pattern->blank);
-        if (at == end)
-            return NULL;
+            return end_of_row(pattern, at, end);
+        at = next_cell(at, end, delimiter, pattern->blank);
     }
-    for (size_t spare = MAX_COLUMNS - pattern->map->field_count; spare && at < end; spare--, at++)
-        if (!is_blank(*at) && *at != delimiter)
-            break;
-    return at == end || is_line_end(*at) ? at : NULL;
+    return NULL;
 }
 
 /* Lines are counted from the start of the piece. */
@@ -114,7 +146,10 @@ static struct piece parse_piece(const struct pattern *pattern, struct chars text
         }
         const char *at = skip_blanks(piece.text.at, text.end, pattern->blank);
         if (at < text.end && !is_line_end(*at)) {
-            at = scan_row(pattern, at, text.end, rows.values + rows.count * width);
+            double *const row = rows.values + rows.count * width;
+            const char *const plain =
+                pattern->keeps_all ? scan_plain_row(pattern, at, text.end, row) : NULL;
+            at = plain ? plain : scan_row(pattern, at, text.end, row);
             if (!at)
                 break;
             rows.lines[rows.count++] = piece.lines;
@@ -166,8 +201,12 @@ enum strak_status strak_read_regular_rows(struct point_reader *reader, struct di
     if (status != STRAK_OK)
         return status;
     const struct pattern pattern = {
-        &reader->map, dialect, (char)(dialect.mark == dialect.delimiter ? OPEN_MARK : dialect.mark),
-        dialect.delimiter == '\t' ? ' ' : '\t', reader->splits_at_blank_lines};
+        &reader->map,
+        dialect,
+        (char)(dialect.mark == dialect.delimiter ? OPEN_MARK : dialect.mark),
+        dialect.delimiter == '\t' ? ' ' : '\t',
+        reader->splits_at_blank_lines,
+        reader->map.columns.count == reader->map.field_count};
     const size_t most = (size_t)1 << reader->doublings;
     const size_t count = cut_pieces(lines, most, texts);
     struct piece pieces[PIECE_COUNT];
