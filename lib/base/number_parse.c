@@ -100,7 +100,7 @@ static const char *scan_name(const char *at, const char *end, bool negative, dou
         *value = NAN;
         return at + 3;
     }
-    if ((at[0] | 0x20) != 'i' || strncasecmp(at + 1, "nf", 2))
+    if ((at[0] | 0x20) != 'i' || strncasecmp(at + 1, "nf", 2) != 0)
         return NULL;
     *value = negative ? -INFINITY : INFINITY;
     return at + (end - at >= 8 && !strncasecmp(at + 3, "inity", 5) ? 8 : 3);

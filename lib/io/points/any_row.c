@@ -3,6 +3,7 @@
 
 #include <math.h>
 
+#include "base/scalar.h"
 #include "io/points/records.h"
 
 /* A cell that is not there at all may mean that the others have moved. Only text may be left off
@@ -48,6 +49,19 @@ static enum cell_kind read_cell(struct chars cell, char *mark, double *value)
     return CELL_TEXT;
 }
 
+static void describe_count(const struct column_map *map, const struct cells *cells,
+                           struct chars line, struct strak_error *cause)
+{
+    const size_t count = cells->count < map->field_count ? cells->count : cells->filled;
+    size_t quotes = 0;
+    for (const char *at = line.at; at < line.end; at++)
+        quotes += *at == '"';
+    strak_describe(cause, 0, "'%s' has %s%zu column%s, and the table has %zu%s",
+                   strak_excerpt(strak_chars_trim(line)).text, count > MAX_COLUMNS ? "over " : "",
+                   min_size(count, MAX_COLUMNS), count == 1 ? "" : "s", map->field_count,
+                   quotes % 2 ? ", perhaps because a quoted cell holds a line break" : "");
+}
+
 /* Fills in the syntax's cells and values, or the cause. */
 static bool parse_row(const struct column_map *map, struct row_syntax *syntax, struct chars line,
                       struct dialect *dialect, struct strak_error *cause)
@@ -55,10 +69,7 @@ static bool parse_row(const struct column_map *map, struct row_syntax *syntax, s
     struct cells *const cells = &syntax->cells;
     strak_cells_split(line, dialect->delimiter, cells);
     if (!has_right_count(map, cells)) {
-        const size_t count = cells->count < map->field_count ? cells->count : cells->filled;
-        strak_describe(cause, 0, "'%s' has %zu column%s, and the table has %zu",
-                       strak_excerpt(strak_chars_trim(line)).text, count, count == 1 ? "" : "s",
-                       map->field_count);
+        describe_count(map, cells, line, cause);
         return false;
     }
     if (cells->count && strak_starts_with_summary(cells->items[0])) {
@@ -84,6 +95,8 @@ static bool parse_row(const struct column_map *map, struct row_syntax *syntax, s
 static bool parse_with_other_delimiter(const struct column_map *map, struct row_syntax *syntax,
                                        struct chars line)
 {
+    if (syntax->dialect.delimiter == ';' && chars_find(line, ';'))
+        return false;
     for (const char *delimiter = "\t ;,"; *delimiter; delimiter++) {
         struct dialect other = {*delimiter, syntax->dialect.mark};
         if (other.delimiter == syntax->dialect.delimiter || other.delimiter == other.mark)

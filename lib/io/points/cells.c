@@ -74,8 +74,36 @@ static struct chars take_bare(struct chars *line, char delimiter)
     return cell;
 }
 
+static bool is_one_of(char c, const char *set)
+{
+    return c && strchr(set, c);
+}
+
+/* A point as a program prints it: "(1, 2)", "{1, 2, 3}", "[[1, 2]," or "1 2;". Brackets further in
+ * mean something else, such as a negative number. */
+static struct chars without_brackets(struct chars line, char delimiter)
+{
+    struct chars inner = line;
+    while (inner.at < inner.end && is_one_of(*inner.at, "([{ "))
+        inner.at++;
+    while (inner.at < inner.end && is_one_of(inner.end[-1], ")]},; "))
+        inner.end--;
+    if (!strak_starts_like_number(inner))
+        return line;
+    const struct chars tail = {inner.end, line.end};
+    const bool closed = chars_find(tail, ')') || chars_find(tail, ']') || chars_find(tail, '}') ||
+                        (delimiter == ' ' && chars_find(tail, ';'));
+    if (!closed && inner.at == line.at)
+        return line;
+    for (const char *at = inner.at; at < inner.end; at++)
+        if (is_one_of(*at, "()[]{}"))
+            return line;
+    return (struct chars){inner.at, closed ? inner.end : line.end};
+}
+
 void strak_cells_split(struct chars line, char delimiter, struct cells *cells)
 {
+    line = without_brackets(line, delimiter);
     cells->count = cells->filled = 0;
     while (cells->count <= MAX_COLUMNS) {
         skip_blanks(&line, delimiter);
@@ -150,7 +178,7 @@ enum cell_kind strak_cell_value(struct chars cell, char mark, double *value)
 
 bool strak_starts_like_number(struct chars cell)
 {
-    while (cell.at < cell.end && *cell.at && strchr("-+.(", *cell.at))
+    while (cell.at < cell.end && is_one_of(*cell.at, "-+.("))
         cell.at++;
     return cell.at < cell.end && is_digit(*cell.at);
 }
@@ -174,7 +202,8 @@ enum line_kind strak_line_kind(struct chars line, struct chars *body)
     *body = line = strak_chars_trim(line);
     while (line.at < line.end && is_filler(line.end[-1]))
         line.end--;
-    if (chars_empty(line) || chars_start(line, "```")) /* a fence round pasted text */
+    if (chars_empty(line) || chars_start(line, "```") || /* round pasted text */
+        (chars_length(line) == 1 && is_one_of(*line.at, "[]{}")))
         return LINE_BLANK;
     line.at += chars_start(line, "\"# "); /* a comment that went through a spreadsheet */
     const char sign = *line.at;

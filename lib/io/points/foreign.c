@@ -22,7 +22,6 @@ static const struct {
                   {"<?xml", "XML, not one table", EXPORT},
                   {"<!DOCTYPE", "HTML or XML, not one table", EXPORT},
                   {"<svg", "an SVG picture", EXPORT},
-                  {"{", "JSON, not one table", EXPORT},
                   {"# vtk DataFile", "a VTK file", EXPORT},
                   {"$MeshFormat", "a Gmsh mesh, not one table", EXPORT},
                   {"ncols ", "a raster grid", "gdal_translate -of XYZ makes points of it"},
@@ -35,6 +34,15 @@ static enum strak_status refuse(const char *kind, const char *advice, struct str
     return FAIL(error, STRAK_BAD_INPUT, "this is %s; %s", kind, advice);
 }
 
+/* An object, or a list of them; "{1, 2, 3}" is a point. */
+static bool is_json(struct chars head)
+{
+    bool in_object = false;
+    for (; head.at < head.end && (*head.at == '{' || *head.at == '[' || *head.at <= ' '); head.at++)
+        in_object |= *head.at == '{';
+    return in_object && chars_start(head, "\"");
+}
+
 enum strak_status strak_refuse_foreign(struct chars head, struct strak_error *error)
 {
     for (size_t i = 0; i < LENGTH_OF(signatures); i++)
@@ -44,6 +52,9 @@ enum strak_status strak_refuse_foreign(struct chars head, struct strak_error *er
     head.end = head.at + min_size(chars_length(head), 1024);
     if (chars_find(head, '\0'))
         return refuse("a binary file of an unknown kind", EXPORT, error);
+
+    if (is_json(head))
+        return refuse("JSON, not one table", EXPORT, error);
 
     const struct chars first = take_line(&head);
     struct chars words = first, second = take_line(&head);

@@ -19,12 +19,24 @@ static void join_units(struct cells *names)
     names->count = names->filled = count;
 }
 
+/* A header behind '#' that went through a spreadsheet keeps the sign in one name, or half of that
+ * name's quotes. */
+static struct chars without_comment_sign(struct chars name)
+{
+    name.at += chars_start(name, "# ") ? 2 : 0;
+    if (chars_length(name) > 1 && chars_find(name, '"') == name.end - 1)
+        name.end--;
+    return name;
+}
+
 static void split_names(struct chars line, char delimiter, struct cells *names)
 {
     strak_cells_split(line, delimiter, names);
     if (delimiter == ' ' && names->count <= MAX_COLUMNS)
         join_units(names);
     names->count = names->filled;
+    for (size_t i = 0; i < names->count; i++)
+        names->items[i] = without_comment_sign(names->items[i]);
 }
 
 /* For a header that has no gaps where its table has empty columns. */

@@ -8,6 +8,10 @@
 #include "io/points/names.h"
 #include "io/points/sample.h"
 
+enum {
+    WIDEST_POINT = 16 /* columns, in a table of two or three rows with no names */
+};
+
 struct search {
     const struct point_options *options;
     struct sample sample;
@@ -244,9 +248,14 @@ static const char *doubt_first_column(struct search *search)
                   now[0] - last[0] < 1e-5 * now[0];
         memcpy(last, now, sizeof last);
     }
+    const bool counts = steps * 5 >= (rows - 1) * 4;
+    if (search->outline.width == 3 && rows >= 5 && counts && search->usual.fractions &&
+        !search->fit && !search->options->columns && !search->options->any_columns)
+        strak_notice(search->options->observer, sample->lines[search->first_row].number,
+                     "the first column counts the rows; if it is not x, give -c -,x,y");
     if (search->outline.width < 4 || rows < 3)
         return NULL;
-    if (steps * 5 >= (rows - 1) * 4)
+    if (counts)
         return "the first column counts the rows, so it is probably not x";
     return stamps * 5 >= (rows - 1) * 4
                ? "the first column looks like a time stamp, so it is probably not x"
@@ -257,6 +266,10 @@ static const char *find_doubt(struct search *search)
 {
     if (search->coded[0] || search->coded[1] || search->coded[2])
         return "one of the first columns holds digits, but no plain numbers";
+    const size_t rows = search->sample.count - search->first_row;
+    if (!search->fit && search->outline.width > WIDEST_POINT && (rows == 2 || rows == 3))
+        return "there are few rows of many numbers, as if each row held one coordinate of all "
+               "points";
     if (search->fit && search->outline.width >= 3 &&
         chars_among(search->names.items[0], "id no no. nr nr. index idx number point pt name"))
         return search->wordy[0]
@@ -309,6 +322,9 @@ static enum strak_status settle(struct search *search, struct column_map *map,
     if (!has_mark)
         layout->dialect.mark = OPEN_MARK;
     review_heading(search, layout);
+    if (strak_sample_may_group_by_points(sample, search->first_row, &search->cells))
+        strak_notice(search->options->observer, layout->first_row,
+                     "points are read as decimal marks; if they group thousands, remove them");
     if (search->fit)
         strak_text_add_bytes(&layout->header, search->header.at, chars_length(search->header));
     if (layout->header.failed)
@@ -373,10 +389,11 @@ enum strak_status strak_layout_find(struct point_reader *reader, const struct pr
     if (status == STRAK_OK && !layout->first_row) {
         layout->heading_end = sample->lines[sample->count - 1].number;
         if (!sample->ends_at_columns)
-            status = FAIL_AT(error, STRAK_BAD_INPUT, sample->lines[0].number,
-                             "no row of numbers from '%s' to line %zu; check the kind of file, or "
-                             "pass over a long heading with --skip",
-                             strak_excerpt(sample->lines[0].text).text, layout->heading_end);
+            status =
+                FAIL_AT(error, STRAK_BAD_INPUT, sample->lines[0].number,
+                        "no row of numbers from '%s' to line %zu; check the kind of file, take "
+                        "any letters off the numbers, or pass over a long heading with --skip",
+                        strak_excerpt(sample->lines[0].text).text, layout->heading_end);
     }
     free(search->sample.lines);
     free(search);

@@ -166,6 +166,35 @@ static void weigh_commas(struct chars line, struct comma_evidence *evidence)
     }
 }
 
+static bool is_grouped(struct chars cell)
+{
+    const char *const point = chars_find(cell, '.');
+    return point && cell.end - point == 4 && point > cell.at && point - cell.at <= 3 &&
+           *cell.at != '0';
+}
+
+/* In "700 1.400 2.100", no one format wrote all three as fractions. */
+bool strak_sample_may_group_by_points(const struct sample *sample, size_t first_row,
+                                      struct cells *cells)
+{
+    bool whole_hundreds = false, trailing_zero = false;
+    for (size_t row = first_row; row < sample->count && sample->dialect.mark == '.'; row++) {
+        strak_cells_split(sample->lines[row].text, sample->dialect.delimiter, cells);
+        for (size_t i = 0; i < cells->filled; i++) {
+            struct chars cell = cells->items[i];
+            double value;
+            if (strak_cell_value(cell, '.', &value) != CELL_NUMBER)
+                continue;
+            cell.at += *cell.at == '-';
+            if (chars_find(cell, '.') ? !is_grouped(cell) : chars_length(cell) > 3)
+                return false;
+            whole_hundreds |= chars_length(cell) == 3;
+            trailing_zero |= is_grouped(cell) && cell.end[-1] == '0';
+        }
+    }
+    return whole_hundreds && trailing_zero;
+}
+
 enum strak_status strak_sample_check_commas(const struct sample *sample, size_t first_row,
                                             const struct observer *observer,
                                             struct strak_error *error)

@@ -41,4 +41,8 @@ enum strak_status strak_sample_check_commas(const struct sample *sample, size_t 
                                             const struct observer *observer,
                                             struct strak_error *error);
 
+/* Whether the rows look like whole numbers whose thousands are set off by points. */
+bool strak_sample_may_group_by_points(const struct sample *sample, size_t first_row,
+                                      struct cells *cells);
+
 #endif
