@@ -70,7 +70,6 @@ static void try_point(struct search *search, size_t own, double share, struct ve
 /* The point at s = parts[0] / (parts[0] + parts[1]), measured from the nearer end. */
 KERNEL struct vec3 point_at(const struct arc *arc, const double parts[2])
 {
-
     const size_t end = fabs(parts[0]) > fabs(parts[1]);
     const double into = parts[end], left = parts[1 - end];
     const double factor =
@@ -86,7 +85,6 @@ KERNEL struct vec3 point_at(const struct arc *arc, const double parts[2])
  */
 KERNEL void add_root(struct search *search, double before, double after, double sine)
 {
-
     if (!(before * after > 0))
         return;
     const struct arc *moving = search->arcs[0], *fixed = search->arcs[1];

@@ -66,8 +66,7 @@ static struct arc_foot foot_at_end(const struct arc *arc, size_t end, struct vec
 {
     const struct arc_frame *frame = &arc->ends[end];
     const struct vec3 offset = vec3_sub(point, frame->point);
-    return (struct arc_foot){frame->point, frame->tangent, offset, vec3_length(offset),
-                             (double)end};
+    return (struct arc_foot){offset, frame->tangent, vec3_length(offset), (double)end};
 }
 
 /* `side` is 1 for the nearest point, and -1 for the one opposite it. */
@@ -91,21 +90,20 @@ KERNEL struct arc_foot find_foot(const struct arc *arc, struct vec3 point, doubl
     if (!whole && !(into > 0 && left > 0))
         return foot_at_end(arc, end, point);
 
-    const double inverse = 1 / root, along = side * x * inverse, sine = k * along,
-                 cosine = outward * inverse;
-    const double across = behind ? (1 - cosine) / k : k * x * x / (root * rest);
+    const double inverse = 1 / root, sine = side * k * x * inverse, cosine = outward * inverse;
     const double inside = side > 0 ? (2 * y - k * (x * x + y * y)) / (1 + root) : (1 + root) / k;
     const double z = vec3_dot(from, arc->axis);
-    const struct vec3 step =
-        vec3_add_scaled(vec3_scale(frame->tangent, along), across, frame->inward);
     const struct vec3 inward =
         vec3_add_scaled(vec3_scale(frame->inward, cosine), -sine, frame->tangent);
-
-    return (struct arc_foot){
-        vec3_add(frame->point, step),
-        vec3_add_scaled(vec3_scale(frame->tangent, cosine), sine, frame->inward),
-        vec3_add_scaled(vec3_scale(inward, inside), z, arc->axis),
-        z == 0 ? fabs(inside) : sqrt(inside * inside + z * z), arc_share(arc, end, into, left)};
+    struct arc_foot foot = {
+        vec3_scale(inward, inside),
+        vec3_add_scaled(vec3_scale(frame->tangent, cosine), sine, frame->inward), fabs(inside),
+        arc_share(arc, end, into, left)};
+    if (z != 0) {
+        foot.offset = vec3_add_scaled(foot.offset, z, arc->axis);
+        foot.distance = sqrt(inside * inside + z * z);
+    }
+    return foot;
 }
 
 struct arc_foot strak_arc_nearest(const struct arc *arc, struct vec3 point)

@@ -46,9 +46,8 @@ static inline double arc_share(const struct arc *arc, size_t end, double into, d
 }
 
 struct arc_foot {
-    struct vec3 point, tangent;
-    struct vec3
-        offset; /* from the foot to the given point, with more digits than their difference */
+    struct vec3 offset; /* from the foot to the given point */
+    struct vec3 tangent;
     double distance;
     double share; /* of the span's parameter interval; exactly 0 or 1 at an end */
 };

@@ -67,7 +67,8 @@ static struct vec3 project_by_formula(const struct trial *trial, size_t i)
 
 static struct vec3 project_on_arc(const struct trial *trial, size_t i)
 {
-    return strak_arc_nearest(&trial->shape.arc, trial->points[i]).point;
+    return vec3_sub(trial->points[i],
+                    strak_arc_nearest(&trial->shape.arc, trial->points[i]).offset);
 }
 
 /* For equal radii, which is the quickest case. */

@@ -38,8 +38,7 @@ START_TEST(feet_are_accurate_at_every_radius)
                           wanted = beside_circle(k, s, 0, 0);
         const struct arc_foot foot = strak_arc_nearest(&arc, point);
         assert_near(foot.distance, hypot(height, z), 1e-13);
-        assert_same_point(foot.point, wanted, 2e-13);
-        assert_same_point(vec3_add(foot.point, foot.offset), point, 1e-13);
+        assert_same_point(vec3_sub(point, foot.offset), wanted, 2e-13);
         assert_same_point(strak_curve_point(&curve, lerp(0.05, 1, foot.share)), wanted, 2e-13);
         assert_near(vec3_dot(foot.tangent, foot.offset), 0, 1e-13);
     }
@@ -60,10 +59,9 @@ START_TEST(the_whole_circle_has_a_nearest_and_a_farthest_point)
         const struct vec3 point = beside_circle(1, s, 0.5, 0);
         const struct arc_foot near = strak_circle_nearest(&arc, point),
                               far = strak_circle_farthest(&arc, point);
-        assert_same_point(near.point, beside_circle(1, s, 0, 0), 1e-13);
-        assert_same_point(strak_curve_point(&curve, near.share), near.point, 1e-11);
-        assert_same_point(far.point, beside_circle(1, opposite, 0, 0), 1e-13);
-        assert_same_point(vec3_add(far.point, far.offset), point, 1e-13);
+        assert_same_point(vec3_sub(point, near.offset), beside_circle(1, s, 0, 0), 1e-13);
+        assert_same_point(strak_curve_point(&curve, near.share), beside_circle(1, s, 0, 0), 1e-11);
+        assert_same_point(vec3_sub(point, far.offset), beside_circle(1, opposite, 0, 0), 1e-13);
         const double to_ends = greater(vec3_distance(point, curve_first_point(&curve)),
                                        vec3_distance(point, curve_last_point(&curve)));
         assert_near(strak_arc_farthest(&arc, point).distance, opposite < 1.5 ? 2.5 : to_ends,
