@@ -111,12 +111,7 @@ static struct curve_request request_for(const struct tool *tool, const struct se
                                         const struct set_description *described)
 {
     struct curve_request request = described_request(tool, &settings->request, described);
-    if (described->has_knots && request.knot_method == KNOTS_AUTO && !request.count &&
-        !request.interpolate && !(settings->request.tolerance > 0)) {
-        request.knot_method = KNOTS_GIVEN;
-        request.knots = described->knots;
-        request.knot_count = described->knot_count;
-    }
+    strak_hold_described_knots(&request, &settings->request, described);
     return request;
 }
 
@@ -174,7 +169,7 @@ static enum strak_status gather_set(struct tool *tool, const struct settings *se
                                  : strak_curve_request_streams(&request) ? LEAST_SPILLED
                                                                          : SIZE_MAX;
         status = gather_block(gathered, block, error);
-        name_fit_error(block->set->name, 0, status, error);
+        strak_name_fit_error(block->set->name, 0, status, error);
         if (status == STRAK_OK && gathered->input.points.count >= most_held)
             status = spill_gathered(gathered, error);
         if (status != STRAK_OK)
@@ -192,8 +187,9 @@ static enum strak_status fit_set(struct tool *tool, const struct settings *setti
     struct curve_result result = {0};
     const enum strak_status status = fit_gathered(tool, gathered, &request, &result);
     if (status != STRAK_OK)
-        name_fit_error(described->name, gathered_line(gathered, blamed_point(&result, status)),
-                       status, &tool->error);
+        strak_name_fit_error(described->name,
+                             gathered_line(gathered, strak_blamed_point(&result, status)), status,
+                             &tool->error);
     const enum strak_status written =
         has_result(status) ? write_result(tool, settings, described->name, &result, number)
                            : status;

@@ -92,10 +92,10 @@ static enum strak_status select_for_set(struct tool *tool, struct point_set *set
         request.tolerance = 0;
     struct curve_input input;
     struct curve_result result = {0};
-    enum strak_status status = take_curve_input(set, &input, &tool->error);
+    enum strak_status status = strak_take_curve_input(set, &input, &tool->error);
     if (status == STRAK_OK)
         status = strak_select_knots(&input.points, &request, &result, &tool->error);
-    locate_fit_error(set, &result, status, &tool->error);
+    strak_locate_fit_error(set, &result, status, &tool->error);
     enum strak_status written = status;
     if (has_result(status)) {
         const struct set_description description = describe(set, &request, &result.curve.basis);
@@ -106,7 +106,7 @@ static enum strak_status select_for_set(struct tool *tool, struct point_set *set
                       : write_points(&settings->writer, set, &description, result.t, &tool->error);
     }
     strak_curve_result_release(&result);
-    release_curve_input(&input);
+    strak_release_curve_input(&input);
     return written == STRAK_OK ? status : written;
 }
 

@@ -19,8 +19,8 @@ enum strak_status gather_block(struct gathered *gathered, const struct point_blo
         lines->runs[lines->run_count++] = (struct line_run){gathered->count + i, block->lines[i]};
     }
     const size_t before = gathered->input.points.count;
-    const enum strak_status status =
-        append_curve_rows(&gathered->input, block->columns, block->values, block->count, error);
+    const enum strak_status status = strak_append_curve_rows(&gathered->input, block->columns,
+                                                             block->values, block->count, error);
     const size_t taken = gathered->input.points.count - before;
     if (status == STRAK_BAD_INPUT)
         error->line = block->lines[taken];
@@ -93,7 +93,7 @@ static enum strak_status append_batch(struct gathered *gathered, struct strak_er
     enum strak_status status = read_part(gathered, (struct batch_part){&head, sizeof head}, error);
     if (status != STRAK_OK)
         return status;
-    if (!reserve_curve_input(&gathered->input, start.count + head.count) ||
+    if (!strak_reserve_curve_input(&gathered->input, start.count + head.count) ||
         !RESERVE(gathered->lines.runs, gathered->run_capacity, start.run_count + head.run_count))
         return OUT_OF_MEMORY(error);
     struct batch_part parts[BATCH_PARTS];
@@ -154,7 +154,7 @@ size_t gathered_line(struct gathered *gathered, size_t index)
 
 void release_gathered(struct gathered *gathered)
 {
-    release_curve_input(&gathered->input);
+    strak_release_curve_input(&gathered->input);
     free(gathered->lines.runs);
     scratch_release(&gathered->scratch);
     *gathered = (struct gathered){0};

@@ -6,7 +6,7 @@
 LIB=$TESTS/../lib
 
 # From the bottom up. A directory may include only those before it.
-LAYERS="base linalg spline query edit intersect slice mesh fit knots trim io cad plot"
+LAYERS="base linalg spline query edit intersect slice mesh fit knots trim io cad plot api"
 
 # symbols NM_OPTION: "object name", without those that the compiler and the sanitizers add.
 symbols() {
@@ -18,7 +18,6 @@ test_includes_point_one_way() {
     [[ -s includes ]]
     awk -F '[/"]' -v layers="$LAYERS" '
         BEGIN { for (n = split(layers, names, " "); n; n--) rank[names[n]] = n }
-        $2 ~ /:/ { next } # files at the top serve strak.h, and may use any layer
         { for (i = 3; $i !~ /#include/; i++); }
         !($2 in rank) || !($(i + 1) in rank) || rank[$(i + 1)] > rank[$2]' includes >faults
     expect_equal "$(cat faults)" ""
@@ -29,6 +28,13 @@ test_the_library_exports_only_its_own_names() {
     expect_match ' strak_curve_point$' names
     expect_equal "$(grep -v ' strak_' names)" ""
     expect_equal "$(cut -d " " -f 2 names | sort | uniq -d)" ""
+}
+
+test_the_header_its_layer_and_its_page_name_the_same_functions() {
+    grep -oE '\bstrak_[a-z_]+\(' "$LIB/strak.h" | tr -d '(' | sort >declared
+    [[ -s declared ]]
+    expect_equal "$(nm -g --defined-only "$STRAK_BUILD"/obj/lib/api/*.o | grep -oE '\bstrak_.*' | sort)" "$(<declared)"
+    expect_equal "$(awk '/^\.F[no] strak_/ { print $2 }' "$TESTS/../man/libstrak.3" | sort -u)" "$(<declared)"
 }
 
 test_the_library_never_prints_exits_or_keeps_state() {

@@ -1,0 +1,86 @@
+/* Nearest points. */
+#include "api/shared.h"
+#include "query/nearest.h"
+
+enum {
+    BATCH = 1 << 16 /* points that are converted, ordered and searched for together */
+};
+
+struct strak_search {
+    struct nearest_search *index;
+    double max_distance;
+};
+
+void strak_search_options_init(struct strak_search_options *options)
+{
+    *options = (struct strak_search_options){.max_distance = INFINITY};
+}
+
+enum strak_status strak_search_new(const struct strak_model *model,
+                                   const struct strak_search_options *options,
+                                   struct strak_search **search, struct strak_error *error)
+{
+    struct strak_search_options defaults;
+    strak_search_options_init(&defaults);
+    options = options ? options : &defaults;
+    *search = NULL;
+    if (!(options->max_distance > 0))
+        return FAIL(error, STRAK_BAD_OPTION, "max_distance must be above 0");
+    if (model->count == 0)
+        return FAIL(error, STRAK_BAD_INPUT, "there are no curves or surfaces");
+    struct strak_search made = {.max_distance = options->max_distance};
+    const enum strak_status status = strak_nearest_of_model(
+        model, &(struct nearest_options){.whole_circles = options->extend}, &made.index, error);
+    if (status != STRAK_OK)
+        return status;
+    *search = strak_duplicate(&made, 1, sizeof made);
+    if (*search)
+        return STRAK_OK;
+    strak_nearest_free(made.index);
+    return OUT_OF_MEMORY(error);
+}
+
+void strak_search_free(struct strak_search *search)
+{
+    if (search)
+        strak_nearest_free(search->index);
+    free(search);
+}
+
+static struct vec3 point_at(const double *xyz, size_t i)
+{
+    return vec3(xyz[3 * i], xyz[3 * i + 1], xyz[3 * i + 2]);
+}
+
+static struct strak_nearest answer_of(const struct nearest *found)
+{
+    struct strak_nearest answer = {found->object, found->u, found->v, found->distance,
+                                   .edge = found->edge};
+    store_point(answer.point, found->point);
+    store_point(answer.normal, found->normal);
+    return answer;
+}
+
+enum strak_status strak_search_nearest(const struct strak_search *search, const double *xyz,
+                                       size_t count, struct strak_nearest *answers,
+                                       struct strak_error *error)
+{
+    for (size_t i = 0; i < count; i++)
+        if (!is_within_nearest_range(point_at(xyz, i)))
+            return FAIL_AT(error, STRAK_BAD_INPUT, i + 1, "the point is not within the limit of %g",
+                           MAX_NEAREST_COORDINATE);
+    struct vec3 *points = NEW_ARRAY(struct vec3, min_size(count, BATCH));
+    struct nearest *found = NEW_ARRAY(struct nearest, min_size(count, BATCH));
+    const enum strak_status status = points && found ? STRAK_OK : OUT_OF_MEMORY(error);
+    for (size_t first = 0; first < count && status == STRAK_OK; first += BATCH) {
+        const size_t size = min_size(count - first, BATCH);
+        for (size_t i = 0; i < size; i++)
+            points[i] = point_at(xyz, first + i);
+        strak_nearest_points(search->index, points, size, search->max_distance, found);
+        for (size_t i = 0; i < size; i++)
+            answers[first + i] = answer_of(&found[i]);
+    }
+    free(points);
+    free(found);
+    return status;
+}
