@@ -147,21 +147,24 @@ static double stray_score(const struct polyline *line, size_t i)
     return isfinite(score) ? score : 0;
 }
 
-bool strak_find_strays_from_line(const struct polyline *line, double noise, bool *is_stray)
+bool strak_rate_strays(const struct polyline *line, double noise, double *ratings)
 {
     double *scores = NEW_ARRAY(double, line->count);
     if (!scores)
         return false;
     for (size_t i = 0; i < line->count; i++)
-        scores[i] = stray_score(line, i);
+        scores[i] = line->count > 2 * GUIDES ? stray_score(line, i) : 0;
     for (size_t i = 0; i < line->count; i++) {
         double nearby[STRAY_BLOCK];
         const size_t count = min_size(STRAY_BLOCK, line->count),
                      first = min_size(i - min_size(i, count / 2), line->count - count);
-        is_stray[i] = scores[i] > 4 * noise;
-        for (size_t k = 0; k < count && is_stray[i]; k++)
+        ratings[i] = scores[i] / (0.8 * noise + DBL_MIN);
+        if (ratings[i] <= 1)
+            continue;
+        for (size_t k = 0; k < count; k++)
             nearby[k] = scores[first + k];
-        is_stray[i] = is_stray[i] && scores[i] > 5 * strak_select(nearby, count, count / 2);
+        ratings[i] =
+            lesser(ratings[i], scores[i] / (strak_select(nearby, count, count / 2) + DBL_MIN));
     }
     free(scores);
     return true;

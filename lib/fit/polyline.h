@@ -24,8 +24,9 @@ double strak_polyline_noise(const struct polyline *line);
  * measured over enough length to stand out from the noise. */
 void strak_find_corners(const struct polyline *line, double angle, double noise, bool *is_corner);
 
-/* Marks points, alone or a few in a row, that their neighbours on neither side lead to. Returns
- * false when memory runs out. */
-bool strak_find_strays_from_line(const struct polyline *line, double noise, bool *is_stray);
+/* How far each point is from where its neighbours lead, as a multiple of what is usual nearby. It
+ * is large for strays, alone or a few in a row, and not for corners; 0 where the points are too few
+ * to tell. Returns false when memory runs out. */
+bool strak_rate_strays(const struct polyline *line, double noise, double *ratings);
 
 #endif

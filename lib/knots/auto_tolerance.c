@@ -3,6 +3,7 @@
 #include "fit/curve/local.h"
 #include "fit/curve/misfit.h"
 #include "fit/curve/refine.h"
+#include "fit/curve/schoenberg.h"
 #include "fit/curve/thin.h"
 #include "knots/grow.h"
 #include "knots/methods.h"
@@ -114,14 +115,51 @@ static void try_again(const struct selection *selection, struct draft *draft, bo
     strak_curve_draft_release(&other);
 }
 
-void strak_auto_tolerance(const struct selection *selection, struct draft *draft)
+struct misfit strak_fall_back_on_polyline(const struct selection *selection, struct draft *draft,
+                                          struct misfit misfit)
 {
     struct workspace *work = selection->work;
     const struct trace *trace = selection->trace;
-    const struct effort effort = effort_of(selection->request->effort);
     const size_t most = strak_most_count(trace);
-    strak_grow(selection, (struct growth){.tolerance = trace->tolerance, .most = most}, draft);
-    strak_record(selection, draft, strak_meet_tolerance(work, trace, draft, true, most));
+    struct draft rounded = {0};
+    if (misfit_worst(misfit) > trace->tolerance && !work->failed &&
+        survives(work, strak_round_polyline(trace, &rounded)) &&
+        rounded.basis.count >= strak_least_count(trace) && rounded.basis.count <= most) {
+        strak_apply_end_conditions(&rounded);
+        const struct misfit other = strak_meet_tolerance(work, trace, &rounded, true, most);
+        if (misfit_worst(other) < misfit_worst(misfit)) {
+            strak_draft_swap(draft, &rounded);
+            misfit = other;
+        }
+    }
+    strak_curve_draft_release(&rounded);
+    return misfit;
+}
+
+/* A first draft within the tolerance. Past a control point for each point, linear fits only close
+ * in on the polyline, so the guarded repair takes over. */
+static void start(const struct selection *selection, struct draft *draft)
+{
+    const struct trace *trace = selection->trace;
+    const size_t most = strak_most_count(trace),
+                 interpolating = strak_least_count(trace) + trace->line.count;
+    strak_grow(
+        selection,
+        (struct growth){.tolerance = trace->tolerance, .most = min_size(most, interpolating)},
+        draft);
+    /* A repair that needs more than this is caught, and pruning the polyline is far quicker. */
+    const size_t worthwhile =
+        draft->basis.count * 5 / 4 + interpolating / 16 + 4 * strak_least_count(trace);
+    const struct misfit misfit =
+        strak_meet_tolerance(selection->work, trace, draft, true,
+                             selection->request->max_count ? most : min_size(most, worthwhile));
+    strak_record(selection, draft, strak_fall_back_on_polyline(selection, draft, misfit));
+}
+
+void strak_auto_tolerance(const struct selection *selection, struct draft *draft)
+{
+    const struct effort effort = effort_of(selection->request->effort);
+    start(selection, draft);
     shrink_all(selection, draft, 0);
     for (size_t restart = 1; restart <= effort.restarts; restart++)
         try_again(selection, draft, false, restart);

@@ -24,6 +24,12 @@ static size_t halve_faults(const struct selection *selection, struct draft *draf
     strak_measure(selection->work, draft, &(struct goal){.unit = tolerance});
     if (selection->work->failed)
         return 0;
+    if (selection->request->method == FIT_SCHOENBERG) {
+        /* Only the knots at a point's start parameter bring the curve closer to it. */
+        for (size_t i = 0; i < draft->sample_count; i++)
+            draft->samples[i].t = selection->trace->t[draft->samples[i].index];
+        strak_draft_sort_samples(draft);
+    }
     count = min_size(strak_find_faults(selection->work, draft, tolerance, knots), room);
     size_t kept = 0;
     for (size_t k = 0; k < count; k++)
@@ -43,9 +49,10 @@ void strak_bisect_to_tolerance(const struct selection *selection, struct draft *
     double *knots = NULL;
     if (survives(work, RESERVE(knots, capacity, count + 1)))
         strak_place_uniform(selection->trace, count, knots);
+    struct misfit misfit = {0};
     for (size_t round = 0; round < 64 && !work->failed; round++) {
-        if (strak_shortfall(selection->trace, strak_fit_model(selection, knots, count, draft)) <=
-                1 ||
+        misfit = strak_fit_model(selection, knots, count, draft);
+        if (strak_shortfall(selection->trace, misfit) <= 1 ||
             !survives(work, RESERVE(knots, capacity, 2 * draft->basis.count)))
             break;
         const size_t before = count;
@@ -54,4 +61,6 @@ void strak_bisect_to_tolerance(const struct selection *selection, struct draft *
             break;
     }
     free(knots);
+    if (selection->request->method != FIT_ORTHOGONAL)
+        strak_fall_back_on_polyline(selection, draft, misfit);
 }

@@ -29,7 +29,7 @@ struct curve_result {
     double noise;       /* standard deviation at weight 1, the weights' mean; NAN with no freedom */
     double correlation; /* of neighbouring errors */
     bool systematic;    /* that is more than noise would give */
-    bool strays;        /* with a tolerance: the curve leaves the data between two points */
+    bool strays;        /* the curve leaves the data between two points */
     double smoothing;   /* as used */
     double *covariance; /* if asked for: by rows, one for each control point */
 };

@@ -135,16 +135,6 @@ static size_t choose_splits(struct grower *grower, const struct draft *draft, st
     return chosen;
 }
 
-/* Feet on a coarse curve may be on the wrong branch, so growth keeps to the start parameters. */
-static void reset_parameters(const struct trace *trace, struct draft *draft)
-{
-    for (struct sample *sample = draft->samples; sample < draft->samples + draft->sample_count;
-         sample++)
-        if (!sample->anchored)
-            sample->t = trace->t[sample->index];
-    strak_draft_sort_samples(draft);
-}
-
 struct misfit strak_grow(const struct selection *selection, struct growth growth,
                          struct draft *draft)
 {
@@ -164,8 +154,9 @@ struct misfit strak_grow(const struct selection *selection, struct growth growth
         const size_t count = choose_splits(&grower, draft, misfit);
         if (count == 0 || !survives(work, strak_draft_add_knots(draft, grower.knots, count)))
             break;
+        /* Feet on a coarse curve may be on the wrong branch. */
         if (!trace->frame.fixed && misfit.max > 8 * greater(growth.tolerance, 3 * trace->noise))
-            reset_parameters(trace, draft);
+            strak_start_samples(trace, draft);
     }
     free(grower.needs);
     free(grower.knots);

@@ -9,6 +9,11 @@
 void strak_auto_tolerance(const struct selection *selection, struct draft *draft);
 void strak_auto_squares(const struct selection *selection, struct draft *draft);
 
+/* Feet can get caught among a few points with sharp turns. If `misfit` misses the tolerance, this
+ * tries the rounded polyline, and returns the misfit of the draft that it leaves. */
+struct misfit strak_fall_back_on_polyline(const struct selection *selection, struct draft *draft,
+                                          struct misfit misfit);
+
 /* Any other method, with the size search that the request calls for. */
 void strak_search_size(const struct selection *selection, struct draft *draft);
 

@@ -127,13 +127,15 @@ static void assess(const struct selection *selection, struct draft *draft, doubl
 {
     const struct trace *trace = selection->trace;
     struct workspace *work = selection->work;
-    const struct goal goal = {.unit = trace->tolerance,
+    /* Without a tolerance, only a gross excursion counts as straying. */
+    const bool has_limit = trace->tolerance > 0 && !trace->request->interpolate;
+    const struct goal goal = {.unit = has_limit ? trace->tolerance : trace->frame.size / 50,
                               .hold_parameters = trace->request->interpolate};
     const struct misfit misfit = strak_measure(work, draft, &goal);
     if (work->failed)
         return;
     result->score = strak_score(trace, draft, misfit);
-    result->strays = misfit.stray > 1.5 * trace->tolerance && !trace->request->interpolate;
+    result->strays = misfit.stray > 1.5 * goal.unit;
     result->correlation = strak_error_correlation(work, draft);
     double unknowns = strak_unknowns(trace, draft->basis.count, draft->rational) - 1;
     if (smoothing > 0)

@@ -10,6 +10,10 @@ enum {
 };
 static const double outlier_sigmas = 4.5;
 
+/* Of strak_rate_strays. A fit with free knots misses good points too, at corners and in gaps, so
+ * only suspects can be outliers. */
+static const double suspect_rating = 2.5, guilty_rating = 5;
+
 static bool takes_part(const struct curve_points *points, size_t i)
 {
     return !points->weights || points->weights[i] > 0;
@@ -18,22 +22,25 @@ static bool takes_part(const struct curve_points *points, size_t i)
 /* y = f(x) is judged as a plane curve, with x scaled so that y's own steps do not dwarf it. */
 static enum strak_status guess_outliers(const struct curve_points *points,
                                         const struct curve_request *request, bool *left_out,
-                                        struct strak_error *error)
+                                        bool *is_suspect, struct strak_error *error)
 {
     struct trace trace;
     enum strak_status status = strak_trace_init(&trace, points, request, left_out, false, error);
-    bool *is_stray = status == STRAK_OK ? NEW_ARRAY(bool, trace.line.count) : NULL;
+    double *ratings = status == STRAK_OK ? NEW_ARRAY(double, trace.line.count) : NULL;
     const double *domain = trace.frame.domain;
-    for (size_t i = 0; i < trace.line.count && is_stray && trace.frame.graph; i++)
+    for (size_t i = 0; i < trace.line.count && ratings && trace.frame.graph; i++)
         trace.own_points[i].z =
             1e3 * trace.frame.size * (trace.t[i] - domain[0]) / (domain[1] - domain[0]);
     if (status == STRAK_OK &&
-        !(is_stray && strak_find_strays_from_line(
-                          &trace.line, greater(trace.noise, trace.rounding_sigma), is_stray)))
+        !(ratings &&
+          strak_rate_strays(&trace.line, greater(trace.noise, trace.rounding_sigma), ratings)))
         status = OUT_OF_MEMORY(error);
-    for (size_t i = 0; i < trace.line.count && status == STRAK_OK; i++)
-        left_out[trace_source(&trace, i)] = is_stray[i];
-    free(is_stray);
+    for (size_t i = 0; i < trace.line.count && status == STRAK_OK; i++) {
+        left_out[trace_source(&trace, i)] = ratings[i] > guilty_rating;
+        is_suspect[trace_source(&trace, i)] =
+            ratings[i] > suspect_rating || request->knot_method == KNOTS_GIVEN;
+    }
+    free(ratings);
     strak_trace_release(&trace);
     return status;
 }
@@ -72,7 +79,7 @@ static double error_of(const struct curve_points *points, const struct curve_res
 
 /* Marks the outliers by the fit in `result`, and tells whether that changed any. */
 static bool judge(const struct curve_points *points, const struct curve_request *request,
-                  struct curve_result *result, double *errors)
+                  const bool *is_suspect, struct curve_result *result, double *errors)
 {
     size_t count = 0;
     for (size_t i = 0; i < points->count; i++)
@@ -86,7 +93,8 @@ static bool judge(const struct curve_points *points, const struct curve_request 
         (outlier_sigmas + 0.3 * (double)(dim - 1)) * greater(sigma, rounding), request->tolerance);
     bool changed = false;
     for (size_t i = 0; i < points->count; i++) {
-        const bool left_out = !takes_part(points, i) || error_of(points, result, i) > limit;
+        const bool left_out =
+            !takes_part(points, i) || (is_suspect[i] && error_of(points, result, i) > limit);
         changed = changed || left_out != result->left_out[i];
         result->left_out[i] = left_out;
     }
@@ -109,16 +117,19 @@ enum strak_status strak_fit_robustly(const struct curve_points *points,
     judging.interpolate = judging.covariance = judging.rational = false;
 
     double *errors = NEW_ARRAY(double, points->count);
+    bool *is_suspect = NEW_ARRAY(bool, points->count);
     enum strak_status status =
-        errors ? guess_outliers(points, &judging, result->left_out, error) : OUT_OF_MEMORY(error);
+        errors && is_suspect ? guess_outliers(points, &judging, result->left_out, is_suspect, error)
+                             : OUT_OF_MEMORY(error);
     for (size_t round = 0; round < MOST_ROUNDS && status == STRAK_OK; round++) {
         status = strak_fit_once(points, &judging, result, error);
         if (status == STRAK_OK)
             status = strak_place_left_out(points, request, result, error);
-        if (status == STRAK_OK && !judge(points, request, result, errors))
+        if (status == STRAK_OK && !judge(points, request, is_suspect, result, errors))
             break;
     }
     free(errors);
+    free(is_suspect);
     for (size_t i = 0; i < points->count; i++)
         result->outliers += result->left_out[i] && takes_part(points, i);
     return status == STRAK_OK ? strak_fit_once(points, request, result, error) : status;

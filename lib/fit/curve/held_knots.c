@@ -4,32 +4,8 @@
 #include "fit/curve/local.h"
 #include "fit/curve/misfit.h"
 #include "fit/curve/refine.h"
+#include "fit/curve/schoenberg.h"
 #include "fit/curve/thin.h"
-
-static struct vec3 polyline_at(const struct draft *draft, double t)
-{
-    const size_t count = draft->sample_count;
-    const double start = basis_start(&draft->basis), period = draft_period(draft);
-    t -= draft->periodic ? period * floor((t - start) / period) : 0;
-    const size_t next = strak_draft_sample_at(draft, t);
-    if (!draft->periodic && (next == 0 || next == count))
-        return sample_target(draft->frame, &draft->samples[next ? count - 1 : 0]);
-    const struct sample *from = &draft->samples[(next + count - 1) % count],
-                        *to = &draft->samples[next % count];
-    const double low = from->t - (next == 0 ? period : 0),
-                 high = to->t + (next == count ? period : 0);
-    return vec3_lerp(sample_target(draft->frame, from), sample_target(draft->frame, to),
-                     high > low ? (t - low) / (high - low) : 0);
-}
-
-static void apply_schoenberg(struct draft *draft)
-{
-    const size_t distinct = draft_distinct_controls(draft);
-    for (size_t j = 0; j < draft->basis.count; j++)
-        draft->control[j].point = j < distinct
-                                      ? polyline_at(draft, strak_basis_greville(&draft->basis, j))
-                                      : draft->control[j - distinct].point;
-}
 
 struct misfit strak_polish(struct workspace *work, struct draft *draft, struct goal goal)
 {
@@ -94,10 +70,10 @@ static const struct goal final_squares = {.steps = 240, .least_gain = 1e-5};
 
 /* One linear solve, and what the end tangents need on top, since they couple the coordinates. */
 static void solve_linear(struct workspace *work, struct draft *draft, bool rational,
-                         double smoothing)
+                         double smoothing, enum fairness fairness)
 {
     if (!rational || !strak_fit_homogeneous(work, draft, smoothing))
-        strak_fit_linear(work, draft, smoothing, FAIR_BENDING);
+        strak_fit_linear(work, draft, smoothing, fairness);
     if (has_tangents(draft))
         strak_refine(work, draft,
                      &(struct goal){.hold_parameters = true,
@@ -113,7 +89,8 @@ static struct misfit alternate(struct workspace *work, const struct trace *trace
     const struct curve_request *request = trace->request;
     const struct goal measured = {.unit = trace->tolerance};
     for (size_t round = 0;; round++) {
-        solve_linear(work, draft, request->rational, smoothing);
+        solve_linear(work, draft, request->rational, smoothing,
+                     trace->tolerance > 0 ? FAIR_TAUT : FAIR_BENDING);
         const struct misfit misfit = strak_measure(work, draft, &measured);
         if (round == request->iterations || trace->frame.fixed || work->failed)
             return misfit;
@@ -181,7 +158,7 @@ static bool meets_tolerance_nearby(struct workspace *work, const struct trace *t
     struct draft near = {0};
     bool met = false;
     if (survives(work, strak_draft_copy(&near, draft))) {
-        solve_linear(work, &near, trace->request->rational, 0);
+        solve_linear(work, &near, trace->request->rational, 0, FAIR_BENDING);
         near.rational = trace->request->rational;
         if (strak_settle_squares(work, &near, held).rss <=
             square(trace->tolerance) * (double)near.sample_count) {
@@ -200,12 +177,12 @@ struct misfit strak_fit_held_knots(struct workspace *work, const struct trace *t
 {
     const struct curve_request *request = trace->request;
     if (request->method == FIT_SCHOENBERG) {
-        apply_schoenberg(draft);
+        strak_apply_schoenberg(draft);
         return strak_measure(work, draft, &(struct goal){0});
     }
     if (request->method == FIT_LINEAR)
         return alternate(work, trace, draft, 0);
-    solve_linear(work, draft, false, 0);
+    solve_linear(work, draft, false, 0, FAIR_BENDING);
     struct misfit misfit;
     if (trace->tolerance > 0 && request->knot_method == KNOTS_GIVEN && !trace->frame.fixed &&
         meets_tolerance_nearby(work, trace, draft, &misfit))
@@ -249,7 +226,7 @@ static void smooth_with(struct workspace *work, const struct trace *trace, struc
     struct goal goal = final_squares;
     goal.smoothing = smoothing;
     if (trace->frame.fixed && !draft->rational)
-        solve_linear(work, draft, false, smoothing);
+        solve_linear(work, draft, false, smoothing, FAIR_BENDING);
     else
         strak_polish(work, draft, goal);
 }

@@ -215,6 +215,17 @@ static void move(const struct unknowns *unknowns, struct draft *draft, const dou
     strak_apply_end_conditions(draft);
 }
 
+/* Rounding can undo the order of knots that have run together, or let too many of them meet. */
+static bool knots_are_sound(const struct basis *basis)
+{
+    for (size_t k = basis->degree; k < basis->count; k++)
+        if (basis->knots[k + 1] < basis->knots[k] ||
+            !(basis->knots[k + 1] > basis->knots[k + 1 - basis->degree] &&
+              basis->knots[k + basis->degree] > basis->knots[k]))
+            return false;
+    return true;
+}
+
 static double try_step(void *context, double damping)
 {
     struct refinement *refinement = context;
@@ -230,6 +241,8 @@ static double try_step(void *context, double damping)
     if (!strak_normal_eq_solve(&work->step))
         return INFINITY;
     move(&work->unknowns, &work->trial, work->step.right);
+    if (!knots_are_sound(&work->trial.basis))
+        return INFINITY;
     refinement->tried = measure(refinement, &work->trial);
     if (!(refinement->tried.cost < refinement->kept.cost))
         return INFINITY;

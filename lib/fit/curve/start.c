@@ -89,7 +89,7 @@ static void set_bulges(const struct trace *trace, struct sample *samples)
     }
 }
 
-static bool fill_samples(const struct trace *trace, struct draft *draft)
+bool strak_start_samples(const struct trace *trace, struct draft *draft)
 {
     const size_t count = trace->line.count;
     if (!strak_draft_resize_samples(draft, count))
@@ -164,7 +164,7 @@ bool strak_start_draft(const struct trace *trace, const double *knots, size_t co
     draft->frame = &trace->frame;
     draft->basis.degree = trace->request->degree;
     draft->periodic = trace->request->closed;
-    if (!fill_samples(trace, draft))
+    if (!strak_start_samples(trace, draft))
         return false;
     if (trace->is_corner)
         return set_knots_with_corners(trace, knots, count, draft);

@@ -44,6 +44,9 @@ struct fit_frame strak_frame_for(const struct curve_request *request, size_t dim
 bool strak_start_draft(const struct trace *trace, const double *knots, size_t count,
                        struct draft *draft);
 
+/* The samples alone; a draft that has them already needs no memory for it. */
+bool strak_start_samples(const struct trace *trace, struct draft *draft);
+
 /* The knots that the corners take. */
 size_t strak_corner_knots(const struct trace *trace);
 

@@ -51,7 +51,10 @@ bool strak_draft_splice(struct draft *draft, const struct draft *window,
 {
     const size_t degree = draft->basis.degree, offset = place->first_span - degree;
     const size_t old_end = place->last_span + 1, new_end = offset + window->basis.count;
-    const size_t rest = draft->basis.count - old_end, knots = basis_knot_count(&window->basis);
+    const size_t rest = draft->basis.count - old_end;
+    /* Past a cut, the last knot does not shape the window, and the next section may have moved it.
+     */
+    const size_t knots = basis_knot_count(&window->basis) - window->cut[1];
     if (!strak_draft_resize(draft, new_end + rest))
         return false;
     if (new_end != old_end) {

@@ -1,0 +1,15 @@
+/* Curves whose control points lie on the polyline through the points, so that they never overshoot.
+ */
+#ifndef STRAK_FIT_CURVE_SCHOENBERG_H
+#define STRAK_FIT_CURVE_SCHOENBERG_H
+
+#include "fit/curve/trace.h"
+
+/* Each control point becomes the polyline's point at its Greville abscissa. */
+void strak_apply_schoenberg(struct draft *draft);
+
+/* The polyline itself, with each vertex rounded within the trace's tolerance: large, but sure to
+ * meet it. Returns false when memory runs out. */
+bool strak_round_polyline(const struct trace *trace, struct draft *draft);
+
+#endif
