@@ -128,6 +128,12 @@ static enum strak_status write_columns(struct point_writer *writer, const struct
     return status;
 }
 
+/* 0 for clean points. */
+static double t_resolution(const struct profiles *profiles, const struct profile *profile)
+{
+    return profiles->thickness > 0 ? lesser(profiles->thickness / profile->length, 1) : 0;
+}
+
 static enum strak_status write_profiles(struct tool *tool, const struct slice *slice,
                                         const struct profiles *profiles)
 {
@@ -149,7 +155,8 @@ static enum strak_status write_profiles(struct tool *tool, const struct slice *s
         const struct set_description set = {.name = name,
                                             .closed = profile->closed,
                                             .has_domain = profile->closed,
-                                            .domain = {0, 1}};
+                                            .domain = {0, 1},
+                                            .t_resolution = t_resolution(profiles, profile)};
         tool_report(tool, "%s: %zu points, %s, length %.6g", name, profile->count,
                     profile->closed ? "closed" : "open", profile->length);
         status = strak_point_writer_set(&writer, &set, &tool->error);

@@ -2,6 +2,20 @@
 
 #include "base/memory.h"
 
+enum {
+    LEAST_BAND_SPANS = 24 /* a short profile may still have corners */
+};
+
+/* With free knots and feet, a criterion has the curve zigzag across a band, from clump to clump. */
+static void follow_band(struct curve_request *request, double resolution)
+{
+    request->fixed = true;
+    if (request->knot_method == KNOTS_AUTO)
+        request->knot_method = KNOTS_UNIFORM;
+    if (!request->max_count)
+        request->max_count = (size_t)clamp(1 / resolution, LEAST_BAND_SPANS, 1e6) + request->degree;
+}
+
 struct curve_request strak_request_for_set(const struct curve_request *asked,
                                            struct stated_options stated,
                                            const struct set_description *set)
@@ -22,6 +36,8 @@ struct curve_request strak_request_for_set(const struct curve_request *asked,
     request.closed = asked->closed || set->closed;
     request.fixed = asked->fixed || set->fixed;
     request.rational = asked->rational || (set->rational && !asked->interpolate);
+    if (set->t_resolution > 0 && !sized && !(request.tolerance > 0) && !set->has_knots)
+        follow_band(&request, set->t_resolution);
     return request;
 }
 

@@ -57,6 +57,7 @@ struct set_description {
     bool has_domain;
     double domain[2];
     double tolerance;
+    double t_resolution; /* in a band: the share of t's range within which the order is chance */
     bool closed, rational, fixed, param_x;
 };
 

@@ -22,6 +22,16 @@ test_a_slice_gives_each_ring_as_a_closed_set() {
     expect_near "$(sed -n 2p lengths)" 50.27 0.5
 }
 
+test_the_fit_runs_along_a_clumpy_band_and_not_across_it() {
+    awk 'BEGIN { for (i = 0; i < 1500; i++) {
+        clump = i % 250; a = clump * 6.283185 / 250; r = 20 + 0.6 * sin(clump * clump)
+        print r * cos(a) + 0.03 * sin(i * i), r * sin(a) + 0.03 * cos(i * i * 3) } }' >cloud
+    ptslice --thickness 2 cloud >ring
+    expect_near "$(knotsel ring | fitcurve | splinfo -f length | values_of length)" 125.66 4
+    fitcurve -t 0.7 ring >within
+    project --limit -0.7,0.7 within cloud >/dev/null
+}
+
 test_the_order_of_the_input_does_not_matter() {
     tubes | tail -n +2 >cloud
     ptslice -j 1 --plane 0,0,1,9 --width 6 cloud >one

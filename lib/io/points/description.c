@@ -10,6 +10,7 @@ enum key {
     KEY_KNOTS,
     KEY_DOMAIN,
     KEY_TOLERANCE,
+    KEY_RESOLUTION,
     KEY_CLOSED,
     KEY_RATIONAL,
     KEY_FIXED,
@@ -23,6 +24,7 @@ static const struct {
                      {"knots", "numbers that never fall"},
                      {"domain", "two rising numbers"},
                      {"tolerance", "a positive number"},
+                     {"t-resolution", "a number above 0, up to 1"},
                      {"closed", "0 or 1"},
                      {"rational", "0 or 1"},
                      {"fixed", "0 or 1"},
@@ -75,6 +77,8 @@ static bool is_valid(enum key key, const double *values, size_t count)
         return count == 2 && values[0] < values[1];
     case KEY_TOLERANCE:
         return count == 1 && values[0] > 0;
+    case KEY_RESOLUTION:
+        return count == 1 && values[0] > 0 && values[0] <= 1;
     case KEY_PARAM:
         return false;
     default:
@@ -102,6 +106,8 @@ static bool store(struct set_description *set, enum key key, struct numbers *num
         return (double)set->degree == values[0];
     if (key == KEY_TOLERANCE && set->tolerance > 0)
         return set->tolerance == values[0];
+    if (key == KEY_RESOLUTION && set->t_resolution > 0)
+        return set->t_resolution == values[0];
 
     if (key == KEY_KNOTS) {
         set->has_knots = true;
@@ -115,6 +121,8 @@ static bool store(struct set_description *set, enum key key, struct numbers *num
         set->degree = (size_t)values[0];
     } else if (key == KEY_TOLERANCE) {
         set->tolerance = values[0];
+    } else if (key == KEY_RESOLUTION) {
+        set->t_resolution = values[0];
     } else {
         *(key == KEY_CLOSED     ? &set->closed
           : key == KEY_RATIONAL ? &set->rational
