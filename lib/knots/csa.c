@@ -4,7 +4,7 @@
 
 #include "base/memory.h"
 #include "base/random.h"
-#include "fit/curve/linear.h"
+#include "fit/curve/moments.h"
 #include "knots/methods.h"
 
 enum {
@@ -41,23 +41,44 @@ static void to_domain(const struct fit_frame *frame, const double *shares, size_
                    (frame->domain[1] - frame->domain[0]) * clamp(shares[k], 1e-6, 1 - 1e-6);
 }
 
+/* Adds an even subsample of the points, by their moments where the degree allows. */
+VECTORISED static void add_points(const struct trace *trace, size_t steps, struct linear_fit *fit)
+{
+    const struct basis *basis = &fit->draft->basis;
+    const struct vec3 *points = trace->frame.plane ? trace->frame.plane : trace->line.points;
+    const size_t last = trace->line.count - 1;
+    for (size_t span = basis->degree, step = 0; span < basis->count; span++) {
+        const double end = basis->knots[span + 1], half = (end - basis->knots[span]) / 2;
+        const double inverse = 1 / half;
+        const size_t first_step = step;
+        struct span_moments sums = {0};
+        for (; step <= steps; step++) {
+            const size_t i = steps == last ? step : step * last / steps;
+            const double t = trace->t[i], weight = trace->weights ? trace->weights[i] : 1;
+            if (t >= end && span + 1 < basis->count)
+                break;
+            if (basis->degree > MAX_MOMENT_DEGREE)
+                strak_linear_add(fit, t, points[i], weight);
+            else
+                add_moments(&sums, (t - end) * inverse + 1, vec3_sub(points[i], fit->origin),
+                            weight);
+        }
+        if (basis->degree <= MAX_MOMENT_DEGREE && step > first_step)
+            strak_linear_add_moments(fit, span, &sums, step - first_step);
+    }
+}
+
 static bool score(const struct colony *colony, struct antibody *member, struct draft *draft,
                   double *knots)
 {
     const struct trace *trace = colony->selection->trace;
-    const size_t last = trace->line.count - 1,
-                 steps =
-                     min_size(last, max_size(MOST_SCORED_POINTS, POINTS_PER_KNOT * colony->knots));
+    const size_t scored = max_size(MOST_SCORED_POINTS, POINTS_PER_KNOT * colony->knots);
     struct linear_fit fit = {0};
     to_domain(&trace->frame, member->knots, colony->knots, knots);
     bool done = strak_draft_set_knots(draft, knots, colony->knots) &&
                 strak_linear_start(&fit, draft, BY_PRODUCTS);
-    for (size_t step = 0; step <= steps && done; step++) {
-        const size_t i = step * last / steps;
-        strak_linear_add(&fit, trace->t[i],
-                         (trace->frame.plane ? trace->frame.plane : trace->line.points)[i],
-                         trace->weights ? trace->weights[i] : 1);
-    }
+    if (done)
+        add_points(trace, min_size(trace->line.count - 1, scored), &fit);
     done = done && strak_linear_solve(&fit, 0, FAIR_BENDING) != STRAK_NO_MEMORY;
     member->rss = done ? lesser(strak_linear_rss(&fit), DBL_MAX) : INFINITY;
     strak_linear_release(&fit);
