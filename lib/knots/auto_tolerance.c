@@ -9,6 +9,10 @@
 #include "knots/methods.h"
 #include "knots/prune.h"
 
+enum {
+    MOST_CONIC_PIECES = 4
+};
+
 struct effort {
     size_t rounds, steps, extra_reach, restarts;
     double most_shift;
@@ -156,6 +160,32 @@ static void start(const struct selection *selection, struct draft *draft)
     strak_record(selection, draft, strak_fall_back_on_polyline(selection, draft, misfit));
 }
 
+/* Removing one knot at a time never gets from a close polynomial fit to an exact conic, whose
+ * weights are far from 1 all along. So a few long rational spans are tried afresh. */
+static void try_long_spans(const struct selection *selection, struct draft *draft)
+{
+    const struct trace *trace = selection->trace;
+    const size_t least = strak_least_knots(trace), degree = selection->request->degree;
+    struct draft other = {0};
+    for (size_t pieces = 1; pieces <= MOST_CONIC_PIECES && !selection->work->failed; pieces++) {
+        double joints[MOST_CONIC_PIECES], knots[MOST_CONIC_PIECES * MAX_FIT_DEGREE];
+        const size_t count = (pieces - 1) * degree;
+        /* Joints may kink. They do not where they save this much, which takes an exact shape. */
+        const size_t total = strak_least_count(trace) - least + count;
+        if (count < least || (count ? 3 * total / 2 : total) >= draft->basis.count)
+            continue;
+        strak_place_ktp(trace, pieces - 1, joints);
+        for (size_t k = 0; k < count; k++)
+            knots[k] = joints[k / degree];
+        if (misfit_worst(strak_fit_model(selection, knots, count, &other)) <= trace->tolerance &&
+            !selection->work->failed) {
+            shrink_all(selection, &other, 1);
+            strak_draft_swap(draft, &other);
+        }
+    }
+    strak_curve_draft_release(&other);
+}
+
 void strak_auto_tolerance(const struct selection *selection, struct draft *draft)
 {
     const struct effort effort = effort_of(selection->request->effort);
@@ -165,4 +195,6 @@ void strak_auto_tolerance(const struct selection *selection, struct draft *draft
         try_again(selection, draft, false, restart);
     for (size_t restart = 0; restart <= effort.restarts && selection->request->rational; restart++)
         try_again(selection, draft, true, restart);
+    if (selection->request->rational && !selection->request->closed)
+        try_long_spans(selection, draft);
 }

@@ -1,7 +1,7 @@
 /* The fit in batches, against the one that holds all points and sums basis values, not moments. */
 #include "base/memory.h"
 #include "knots/stream_fit.h"
-#include "support/test.h"
+#include "support/sweep.h"
 
 enum {
     COUNT = 3000,
@@ -34,11 +34,6 @@ static enum strak_status fit_batches(struct data *data, const struct curve_reque
 {
     const struct point_batches batches = {data->points.dim, read_batch, &data->points};
     return strak_fit_batches(&batches, request, result, improvable, error);
-}
-
-static bool one_in(struct random *random, double odds)
-{
-    return strak_random_uniform(random) * odds < 1;
 }
 
 /* A noisy loop, at parameters from 2 to 5 that are in no order if `shuffled`. */

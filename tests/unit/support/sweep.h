@@ -17,6 +17,11 @@ static inline struct vec3 random_direction(struct random *random, size_t dim)
     return vec3_unit(direction);
 }
 
+static inline bool one_in(struct random *random, double odds)
+{
+    return strak_random_uniform(random) * odds < 1;
+}
+
 static inline double random_power(struct random *random, double low, double high)
 {
     return pow(10, strak_random_between(random, low, high));
