@@ -82,9 +82,16 @@ struct atlas strak_atlas_of(const struct strak_surface *surface, double size)
         atlas.high[axis] = basis_end(&surface->basis[axis]);
     }
     find_affine_map(&atlas);
-    for (enum direction direction = ALONG_U; direction <= ALONG_V && !atlas.affine; direction++)
-        find_seam_and_poles(&atlas, direction);
+    strak_atlas_set_slack(&atlas, atlas.slack);
     return atlas;
+}
+
+void strak_atlas_set_slack(struct atlas *atlas, double slack)
+{
+    atlas->slack = slack;
+    atlas->pole_count = 0;
+    for (enum direction direction = ALONG_U; direction <= ALONG_V && !atlas->affine; direction++)
+        find_seam_and_poles(atlas, direction);
 }
 
 void strak_atlas_release(struct atlas *atlas)

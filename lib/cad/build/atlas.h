@@ -36,10 +36,19 @@ struct atlas {
 struct atlas strak_atlas_of(const struct strak_surface *surface, double size);
 void strak_atlas_release(struct atlas *atlas);
 
+/* Finds the seams and poles anew. */
+void strak_atlas_set_slack(struct atlas *atlas, double slack);
+
 /* 0 for a direction that is not closed. */
 static inline double atlas_period(const struct atlas *atlas, size_t axis)
 {
     return atlas->closed[axis] ? atlas->high[axis] - atlas->low[axis] : 0;
+}
+
+static inline struct vec3 atlas_middle(const struct atlas *atlas)
+{
+    return vec3(lerp(atlas->low[0], atlas->high[0], 0.5), lerp(atlas->low[1], atlas->high[1], 0.5),
+                0);
 }
 
 struct vec3 strak_atlas_point(const struct atlas *atlas, struct vec3 uv);

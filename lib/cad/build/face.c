@@ -3,6 +3,7 @@
 #include "base/memory.h"
 #include "cad/build/chain.h"
 #include "cad/build/patch.h"
+#include "cad/build/slack.h"
 #include "cad/build/trace.h"
 #include "spline/edit.h"
 
@@ -12,9 +13,10 @@ enum {
 };
 
 /* Shares of the face's size. */
-static const double TRUSTED_DISAGREEMENT = 1e-4; /* of trims that the file says it prefers */
-static const double FAR_OFF = 0.1;               /* a boundary this far off is not on the surface */
-static const double SEPARATE = 1e-3;             /* a jump after a closed curve starts another */
+static const double AGREEING = 1e-5;  /* trims this near their curves in space are kept */
+static const double PREFERRED = 1e-4; /* the same, where the file prefers them */
+static const double FAR_OFF = 0.1;    /* a boundary this far off is not on the surface */
+static const double SEPARATE = 1e-3;  /* a jump after a closed curve starts another */
 
 struct builder {
     struct face_draft *draft;
@@ -60,7 +62,7 @@ static bool ends_a_ring(const struct builder *builder, const struct loop *space,
     const struct vec3 end = curve_last_point(&space->curves[last]);
     return vec3_distance(end, curve_first_point(&space->curves[first])) <= builder->atlas.slack &&
            vec3_distance(end, curve_first_point(&space->curves[last + 1])) >
-               SEPARATE * builder->atlas.size;
+               greater(SEPARATE * builder->atlas.size, builder->atlas.slack);
 }
 
 static enum strak_status project_boundary(struct builder *builder, const struct loop *space,
@@ -164,7 +166,7 @@ static enum strak_status add_boundary(struct builder *builder, struct boundary *
     enum strak_status status = take_trims(builder, boundary, &given.loop, &disagreement, error);
     bool use_given =
         disagreement <=
-        (boundary->prefers_parameters ? TRUSTED_DISAGREEMENT * atlas->size : atlas->slack);
+        atlas->tolerance + atlas->size * (boundary->prefers_parameters ? PREFERRED : AGREEING);
     if (status == STRAK_OK && !use_given)
         status = strak_chain_curves(&boundary->space, error);
     if (status == STRAK_OK && !use_given) {
@@ -290,7 +292,7 @@ enum strak_status strak_build_face(struct face_draft *draft, struct strak_model 
                               .atlas = strak_atlas_of(&draft->carrier.surface, report->size),
                               .report = report,
                               .all_projected = true};
-    enum strak_status status = STRAK_OK;
+    enum strak_status status = strak_suit_slack(draft, &builder.atlas, error);
     for (size_t i = 0; i < draft->count && status == STRAK_OK; i++)
         status = add_boundary(&builder, &draft->boundaries[i], error);
     if (status == STRAK_OK)

@@ -219,8 +219,7 @@ static enum strak_status follow_guide(struct tracer *tracer, struct strak_curve 
 static struct vec3 last_end(const struct atlas *atlas, const struct loop *trims)
 {
     if (trims->count == 0 || atlas->pole_count > 0)
-        return vec3(lerp(atlas->low[0], atlas->high[0], 0.5),
-                    lerp(atlas->low[1], atlas->high[1], 0.5), 0);
+        return atlas_middle(atlas);
     return curve_last_point(&trims->curves[trims->count - 1]);
 }
 
@@ -291,6 +290,25 @@ static size_t find_cuts(const struct atlas *atlas, const struct strak_curve *cur
     return count;
 }
 
+/* Round a pole that it just misses, a curve's parameters would swing by up to half a turn. False
+ * for a curve that never leaves the pole. */
+static bool pull_ends_to_poles(const struct atlas *atlas, struct strak_curve *curve,
+                               double *off_surface)
+{
+    const struct box hull = control_box(curve->control, curve->basis.count);
+    for (size_t k = 0; k < 2 * atlas->pole_count; k++) {
+        struct vec3 *end = &curve->control[k % 2 ? curve->basis.count - 1 : 0].point;
+        const double miss = vec3_distance(*end, atlas->poles[k / 2].point);
+        if (miss > 2 * atlas->slack)
+            continue;
+        if (box_diagonal(hull) <= 2 * atlas->slack)
+            return false;
+        *end = atlas->poles[k / 2].point;
+        *off_surface = greater(*off_surface, miss);
+    }
+    return true;
+}
+
 enum strak_status strak_trace_space_curve(struct atlas *atlas, const struct strak_curve *curve,
                                           struct loop *trims, double *off_surface,
                                           struct strak_error *error)
@@ -311,10 +329,9 @@ enum strak_status strak_trace_space_curve(struct atlas *atlas, const struct stra
         if (!(cuts[k] < cuts[k + 1]))
             continue;
         struct strak_curve part = {0};
-        if (count > 2)
-            status = strak_curve_part(curve, cuts[k], cuts[k + 1], &part, error);
-        struct tracer tracer = {.atlas = atlas, .curve = count > 2 ? &part : curve};
-        if (status == STRAK_OK)
+        status = strak_curve_part(curve, cuts[k], cuts[k + 1], &part, error);
+        struct tracer tracer = {.atlas = atlas, .curve = &part};
+        if (status == STRAK_OK && pull_ends_to_poles(atlas, &part, &tracer.off_surface))
             status = trace(&tracer, trims, error);
         *off_surface = greater(*off_surface, tracer.off_surface);
         strak_curve_release(&part);
