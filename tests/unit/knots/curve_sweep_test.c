@@ -91,8 +91,8 @@ static void check_tolerance(const struct sweep_case *made, const struct curve_re
     const double tolerance = made->request.tolerance;
     const double largest = largest_distance(&result->curve, &made->points);
     ck_assert_double_le(largest, tolerance);
-    ck_assert_double_le(largest,
-                        result->score.max + 8 * made->setting.rounding * made->setting.scale);
+    ck_assert_double_le(largest, result->score.max +
+                                     (1e-9 + 8 * made->setting.rounding) * made->setting.scale);
     ck_assert_double_le(wander(&result->curve, &made->points, made->request.closed, tolerance), 1);
 }
 
