@@ -70,6 +70,11 @@ key_of() {
     sed -nE "s/^(curve|surface)( .*)? $1=([^ ]*).*/\3/p" "${2:--}"
 }
 
+# svg_statistic NAME FILE: from beside a picture's colour bar.
+svg_statistic() {
+    grep -A 1 ">$1<" "$2" | sed -nE '2s/.*>(.*)<.*/\1/p'
+}
+
 # The names of all tools.
 tools() {
     basename -s .c "$TESTS"/../cmd/*.c

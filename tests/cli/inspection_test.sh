@@ -6,20 +6,15 @@ inspect() {
     MAKEFLAGS='' make -s -f "$TESTS/examples/inspection/Makefile" POINTS=20000 "$@"
 }
 
-# statistic NAME FILE: from beside a picture's colour bar.
-statistic() {
-    grep -A 1 ">$1<" "$2" | sed -nE '2s/.*>(.*)<.*/\1/p'
-}
-
 test_the_three_comparisons_are_drawn() {
     inspect
     [[ -e passed ]] || fail "the part did not pass"
     # The middle of the fillet stands 3 (1 - sqrt(1/2)) from both faces.
-    expect_near "$(statistic greatest deviation.svg)" 0.8787 0.01
+    expect_near "$(svg_statistic greatest deviation.svg)" 0.8787 0.01
     # The plate sags by 0.073 and the walls lean by 0.07: the refit follows that, not the fillet.
-    expect_near "$(statistic least form.svg)" -0.073 0.015
-    expect_near "$(statistic greatest form.svg)" 0.07 0.03
-    expect_near "$(statistic greatest residual.svg)" 0.8787 0.1
+    expect_near "$(svg_statistic least form.svg)" -0.073 0.015
+    expect_near "$(svg_statistic greatest form.svg)" 0.07 0.03
+    expect_near "$(svg_statistic greatest residual.svg)" 0.8787 0.1
 }
 
 # Beside the block's front wall (y = 20), over the plate (z = 10).

@@ -43,4 +43,14 @@ $(FUZZ_NAMES:%=$(FUZZ)/bin/%): $(FUZZ)/bin/%: $(FUZZ)/obj/tests/fuzz/%_fuzz.o $(
 	@mkdir -p $(@D)
 	$(FUZZ_CC) $(FUZZ_FLAGS) -fsanitize=fuzzer -o $@ $^ $(LIBS)
 
+# The same targets in the ordinary build, for cli/stored_inputs_test.sh.
+REPLAYERS := $(patsubst tests/fuzz/%_fuzz.c,$(BUILD)/replay/%,$(wildcard tests/fuzz/*_fuzz.c))
+
+check: $(if $(findstring stored_inputs,$(CLI_TESTS)),$(REPLAYERS) $(FUZZ)/write_scans)
+
+$(REPLAYERS): $(BUILD)/replay/%: $(BUILD)/obj/tests/fuzz/%_fuzz.o \
+		$(call objects,tests/fuzz/replay.c tests/fuzz/checks.c) $(LIBRARY)
+	@mkdir -p $(@D)
+	$(LINK) -o $@ $^ $(LIBS)
+
 -include $(wildcard $(FUZZ_OBJECTS:.o=.d))
