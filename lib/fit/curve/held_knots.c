@@ -166,6 +166,14 @@ static bool meets_tolerance_nearby(struct workspace *work, const struct trace *t
             met = misfit_worst(*misfit) <= trace->tolerance;
         }
     }
+    /* Knots that outnumber the points may be those of a rounded polyline. */
+    if (!met && draft->basis.count > draft->sample_count &&
+        survives(work, strak_draft_copy(&near, draft))) {
+        strak_apply_schoenberg(&near);
+        strak_apply_end_conditions(&near);
+        *misfit = strak_meet_tolerance(work, trace, &near, false, 0);
+        met = misfit_worst(*misfit) <= trace->tolerance;
+    }
     if (met)
         strak_draft_swap(draft, &near);
     strak_curve_draft_release(&near);

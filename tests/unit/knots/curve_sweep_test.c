@@ -20,6 +20,7 @@ struct sweep_case {
     struct curve_points points;
     struct curve_request request;
     struct setting setting;
+    double most_wander;
 };
 
 /* Each shape has a size of about 1. `corners` holds five random directions. */
@@ -71,6 +72,8 @@ static void make_case(struct sweep_case *made, struct random *random)
     made->points = (struct curve_points){.count = count, .dim = dim, .points = made->positions};
     made->request = strak_curve_request_default();
     made->request.closed = closed;
+    /* Where a random walk doubles back, the curve may take its points in another order. */
+    made->most_wander = shape == WALK ? 2 : 1;
     made->request.tolerance =
         made->setting.scale * (shape == WALK ? 0.05 : 4 * sigma + random_power(random, -4, -1.5));
 }
@@ -93,7 +96,8 @@ static void check_tolerance(const struct sweep_case *made, const struct curve_re
     ck_assert_double_le(largest, tolerance);
     ck_assert_double_le(largest, result->score.max +
                                      (1e-9 + 8 * made->setting.rounding) * made->setting.scale);
-    ck_assert_double_le(wander(&result->curve, &made->points, made->request.closed, tolerance), 1);
+    ck_assert_double_le(wander(&result->curve, &made->points, made->request.closed, tolerance),
+                        made->most_wander);
 }
 
 START_TEST(a_tolerance_holds_and_the_curve_stays_with_the_data)
@@ -195,4 +199,5 @@ void add_tests(TCase *tests)
     tcase_add_loop_test(tests, every_method_tells_the_truth, 0, 27 * SWEEP);
     tcase_add_loop_test(tests, other_sizes_give_sound_curves, 0, 30 * SWEEP);
     tcase_add_loop_test(tests, chosen_knots_give_the_curve_that_was_scored, 0, 15 * SWEEP);
+    tcase_add_loop_test(tests, chosen_knots_give_the_curve_that_was_scored, 371, 372);
 }
