@@ -189,9 +189,14 @@ static void try_long_spans(const struct selection *selection, struct draft *draf
 void strak_auto_tolerance(const struct selection *selection, struct draft *draft)
 {
     const struct effort effort = effort_of(selection->request->effort);
+    /* More effort goes on from the default's curve, so that it never ends with more. */
+    struct curve_request modest = *selection->request;
+    struct selection first = *selection;
+    modest.effort = min_size(modest.effort, 1);
+    first.request = &modest;
     start(selection, draft);
-    shrink_all(selection, draft, 0);
-    for (size_t restart = 1; restart <= effort.restarts; restart++)
+    shrink_all(&first, draft, 0);
+    for (size_t restart = 0; restart <= effort.restarts && effort.restarts > 0; restart++)
         try_again(selection, draft, false, restart);
     for (size_t restart = 0; restart <= effort.restarts && selection->request->rational; restart++)
         try_again(selection, draft, true, restart);

@@ -59,12 +59,20 @@ static bool is_accounted_for(const struct draft *draft, double t, double unit)
     return draft->sample_count == 0;
 }
 
-size_t strak_count_hooks(const struct draft *draft, double unit)
+/* The tangent, times something positive. */
+KERNEL struct vec3 heading(const lanes *power, size_t degree, double s)
 {
-    const struct strak_curve view = {
-        .rational = draft->rational, .basis = draft->basis, .control = draft->control};
-    if (draft->frame->fixed || !(unit > 0))
-        return 0;
+    lanes value = power[degree], slope = {0};
+    for (size_t k = degree; k-- > 0;) {
+        slope = slope * s + value;
+        value = value * s + power[k];
+    }
+    slope = slope * value[WEIGHT_LANE] - value * slope[WEIGHT_LANE];
+    return VEC3_OF(slope);
+}
+
+VECTORISED static size_t count_hooks(const struct draft *draft, double unit)
+{
     size_t hooks = 0;
     struct vec3 previous = {0};
     for (size_t span = draft->basis.degree; span < draft->basis.count; span++) {
@@ -74,15 +82,23 @@ size_t strak_count_hooks(const struct draft *draft, double unit)
         const bool leads_to_suspect =
             span + 1 < draft->basis.count &&
             (basis_span_is_empty(&draft->basis, span + 1) || legs_oppose(draft, span + 1));
-        for (size_t k = suspect ? 0 : TANGENTS_PER_SPAN + !leads_to_suspect; k <= TANGENTS_PER_SPAN;
-             k++) {
-            const double t = lerp(draft->basis.knots[span], draft->basis.knots[span + 1],
-                                  (double)k / TANGENTS_PER_SPAN);
-            struct vec3 jet[2];
-            strak_curve_jet_in_span(&view, span, t, 1, jet);
-            hooks += suspect && vec3_dot(jet[1], previous) < 0 && !is_accounted_for(draft, t, unit);
-            previous = jet[1];
+        if (!suspect && !leads_to_suspect)
+            continue;
+        lanes power[MAX_FIT_ORDER];
+        expand_span(draft, draft->basis.degree, span, draft->control[span].point, power);
+        for (size_t k = suspect ? 0 : TANGENTS_PER_SPAN; k <= TANGENTS_PER_SPAN; k++) {
+            const double share = (double)k / TANGENTS_PER_SPAN;
+            const double t = lerp(draft->basis.knots[span], draft->basis.knots[span + 1], share);
+            const struct vec3 tangent = heading(power, draft->basis.degree, 2 * share - 1);
+            hooks +=
+                suspect && vec3_dot(tangent, previous) < 0 && !is_accounted_for(draft, t, unit);
+            previous = tangent;
         }
     }
     return hooks;
+}
+
+size_t strak_count_hooks(const struct draft *draft, double unit)
+{
+    return draft->frame->fixed || !(unit > 0) ? 0 : count_hooks(draft, unit);
 }

@@ -15,13 +15,8 @@ KERNEL void fill_forms(struct workspace *work, const struct draft *draft, size_t
         struct span_form *form = &work->forms[span];
         *form = (struct span_form){at[0] + half, half, half > 0 ? 1 / half : 0,
                                    draft->control[span - degree / 2].point, power};
-        if (!(half > 0))
-            continue;
-        struct taylor_table table;
-        lanes control[MAX_FIT_ORDER];
-        fill_taylor_table(&table, at, degree, form->centre);
-        load_control(draft->control + span - degree, degree, form->origin, control);
-        to_power_series(&table, degree, half, control, power);
+        if (half > 0)
+            expand_span(draft, degree, span, form->origin, power);
     }
 }
 

@@ -69,6 +69,18 @@ KERNEL void load_control(const struct control *control, size_t degree, struct ve
     }
 }
 
+/* The homogeneous power series of a span that has some length. */
+KERNEL void expand_span(const struct draft *draft, size_t degree, size_t span, struct vec3 origin,
+                        lanes *power)
+{
+    const double *at = draft->basis.knots + span, half = (at[1] - at[0]) / 2;
+    struct taylor_table table;
+    lanes control[MAX_FIT_ORDER];
+    fill_taylor_table(&table, at, degree, at[0] + half);
+    load_control(draft->control + span - degree, degree, origin, control);
+    to_power_series(&table, degree, half, control, power);
+}
+
 #define VEC3_OF(value) vec3((value)[0], (value)[1], (value)[2])
 
 /* A point of the curve; derivatives are by s. */

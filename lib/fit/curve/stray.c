@@ -56,6 +56,26 @@ static void add_probe(struct workspace *work, const struct draft *draft, const s
     work->probes[work->probe_count++] = probe;
 }
 
+/* A bound on the second derivative by s, or INFINITY where none is at hand. */
+KERNEL double most_bend(const struct draft *draft, const struct span_form *form, size_t degree)
+{
+    if (draft->rational || draft->frame->embedding || !(form->half > 0))
+        return INFINITY;
+    double bound = 0;
+    for (size_t k = 2; k <= degree; k++)
+        bound += (double)(k * (k - 1)) * vec3_length(VEC3_OF(form->power[k]));
+    return bound;
+}
+
+/* Between two feet on one span, the curve is within bend step^2 / 8 of their chord. */
+KERNEL bool cannot_stray(const struct span_form *form, double bend, const struct sample *from,
+                         const struct sample *to, double unit)
+{
+    const double step = (to->t - from->t) * form->inverse, error = greater(from->error, to->error);
+    return step <= shortest_gap ||
+           error + bend * square(step) / 8 <= onset * error_allowance * greater(unit, error);
+}
+
 /* Scans the gap's part of the span, and closes in on the worst place if that is near the limit. */
 KERNEL void probe_gap(struct workspace *work, const struct draft *draft, size_t span, size_t degree,
                       const struct sample *from, const struct sample *to, double unit)
@@ -102,12 +122,15 @@ KERNEL void probe_all_gaps(struct workspace *work, const struct draft *draft, si
 {
     const double *knots = draft->basis.knots;
     size_t span = degree;
+    double bend = most_bend(draft, &work->forms[span], degree);
     for (size_t i = 0; i <= draft->sample_count; i++) {
         const struct sample *from = i > 0 ? &draft->samples[i - 1] : outer[0];
         const struct sample *to = i < draft->sample_count ? &draft->samples[i] : outer[1];
-        if (!from || !to)
+        if (!from || !to ||
+            (from->t > knots[span] && to->t < knots[span + 1] &&
+             cannot_stray(&work->forms[span], bend, from, to, unit)))
             continue;
-        for (;; span++) {
+        for (;; bend = most_bend(draft, &work->forms[++span], degree)) {
             if (knots[span + 1] > from->t && work->forms[span].half > 0)
                 probe_gap(work, draft, span, degree, from, to, unit);
             if (knots[span + 1] >= to->t || span + 1 == draft->basis.count)

@@ -329,6 +329,8 @@ START_TEST(weights_and_effort_never_cost_control_points)
     const size_t plain = count_for(&points, &request);
     request.effort = 0;
     ck_assert_uint_ge(count_for(&points, &request), plain);
+    request.effort = 2;
+    ck_assert_uint_le(count_for(&points, &request), plain);
     request.effort = 1;
     request.rational = true;
     ck_assert_uint_le(count_for(&points, &request), plain);
