@@ -95,6 +95,8 @@ enum strak_status strak_read_cad(FILE *file, const struct cad_options *options,
                             .report = report,
                             .error = &own};
     struct reading reading = fresh;
+    if (status == STRAK_OK && reader == strak_read_step)
+        strak_step_join_tokens(text.bytes, text.length);
     if (status == STRAK_OK)
         status = convert(reader, &text, &reading, model);
     if (status == STRAK_OK && model->count == 0 && report->curves_left_out > 0) {

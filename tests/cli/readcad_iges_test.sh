@@ -87,6 +87,20 @@ test_trims_in_angle_and_across_the_seam() {
     expect_area '4 * pi - 2 * 0.16 * pi' a
 }
 
+# The arc runs from 270 to 450 degrees, and the trim counts from -90.
+test_trims_in_angles_of_another_turn() {
+    file a '110,0,0,0,0,1,0;' '100,0,0,0,0,-2,0,2;' '120,1,3,0,6.28319;' \
+        'form=63 106,1,4,0,-0.5,1,0.5,1,0.5,2,-0.5,2;' '142,0,5,7,0,1;' '144,5,1,0,9;'
+    expect_area '8 * sin(0.5)' a
+}
+
+test_surfaces_that_stand_by_themselves() {
+    file a "status=00010000 $SQUARE" '108,0,0,1,5,0;'
+    expect_area 4 a
+    file a "$SQUARE" '110,0,0,0,1,1,0;' '142,0,1,0,3,2;'
+    expect_area 4 a
+}
+
 test_boundary_through_both_poles() {
     file a "$ORIGIN" '196,1,2;' '124,0,0,1,0,1,0,0,0,0,1,0,0;' 'matrix=5 100,0,0,0,2,0,2,0;' \
         '142,0,3,0,7,2;' '144,3,1,0,9;'

@@ -52,6 +52,49 @@ test_torus() {
     expect_area '4 * pi * (pi / 2 + 2)' a
 }
 
+# loop N EDGE...: the bound #N0 of edges, each a number and T or F.
+loop() {
+    local edge k=1 list=
+    for edge in "${@:2}"; do
+        echo "#$1$((++k))=ORIENTED_EDGE('',*,*,#${edge%?},.${edge: -1}.);"
+        list+=,#$1$k
+    done
+    echo "#${1}0=FACE_BOUND('',#${1}1,.T.); #${1}1=EDGE_LOOP('',(${list#,}));"
+}
+
+# The vertices allow the two seams in any order.
+test_torus_with_its_seams_out_of_order() {
+    local order
+    for order in '23T 52T 23F 52F' '23T 23F 52T 52F' '23F 52T 23T 52F'; do
+        # shellcheck disable=SC2086
+        step '#10' >a <<<"$(rim 2 6. 0. T && loop 4 $order && face '#40' "TOROIDAL_SURFACE('',#5,5.,1.)")
+            #50=CARTESIAN_POINT('',(0.,5.,0.)); #51=CIRCLE('',#53,1.);
+            #52=EDGE_CURVE('',#24,#24,#51,.T.); #53=AXIS2_PLACEMENT_3D('',#50,#2,#3);"
+        expect_area '20 * pi * pi' a
+    done
+}
+
+# Each edge misses the poles and the other edge, as on a small face with an absolute tolerance.
+test_lune_whose_edges_miss_the_poles() {
+    step '#10' >a <<<"$(loop 4 20T 30T && face '#40' "SPHERICAL_SURFACE('',#5,1.)")
+        #12=VERTEX_POINT('',#13); #13=CARTESIAN_POINT('',(0.,0.,1.));
+        #14=VERTEX_POINT('',#15); #15=CARTESIAN_POINT('',(0.,0.,-1.));
+        #20=EDGE_CURVE('',#12,#14,#21,.T.); #21=CIRCLE('',#22,1.); #22=AXIS2_PLACEMENT_3D('',#23,#3,#2);
+        #23=CARTESIAN_POINT('',(-2.E-4,1.E-4,0.));
+        #30=EDGE_CURVE('',#14,#12,#31,.T.); #31=CIRCLE('',#32,1.); #32=AXIS2_PLACEMENT_3D('',#33,#2,#3);
+        #33=CARTESIAN_POINT('',(2.E-4,-1.E-4,0.));"
+    readcad a >model.spl
+    expect_near "$(splinfo -f area model.spl | values_of area)" 3.1416 2e-3
+    expect_at_most "$(wc -l <model.spl)" 150
+}
+
+test_closed_edge_with_a_gap() {
+    step '#10' >a <<<"$CORNERS $(loop 4 30T && face '#40' "PLANE('',#5)") #12=VERTEX_POINT('',#1);
+        #30=EDGE_CURVE('',#12,#12,#31,.T.); #31=POLYLINE('',(#1,#21,#23,#22,#32));
+        #32=CARTESIAN_POINT('',(0.,0.02,0.));"
+    expect_area 6 a
+}
+
 test_swept_and_offset_surfaces() {
     local rims
     rims=$(rim 2 2. 0. T && rim 3 2. 3. F && echo "#12=VECTOR('',#4,7.); #13=AXIS1_PLACEMENT('',#1,#4);")
@@ -130,6 +173,30 @@ test_assembly() {
     expect_distance '130 0 0' 4.6
     expect_distance '-30 0 0' 4.6
     expect_equal "$(key_of name model.spl | xargs)" 'ball ball'
+}
+
+# A can whose faces all point inwards or up, each in a shell, and the side in a part of its own.
+test_faces_of_separate_shells_and_parts_agree() {
+    step '#12,#50' >a <<<"$(rim 2 2. 0. F && rim 3 2. 3. T && face '#20,#30' "CYLINDRICAL_SURFACE('',#5,2.)" F)
+        #12=SHELL_BASED_SURFACE_MODEL('',(#40,#43));
+        #40=OPEN_SHELL('',(#41)); #41=ADVANCED_FACE('',(#20),#42,.T.); #42=PLANE('',#27);
+        #43=OPEN_SHELL('',(#44)); #44=ADVANCED_FACE('',(#30),#45,.T.); #45=PLANE('',#37);
+        #50=MAPPED_ITEM('',#51,#5); #51=REPRESENTATION_MAP(#5,#52);
+        #52=SHAPE_REPRESENTATION('',(#53),#80); #53=OPEN_SHELL('',(#10));"
+    expect_area '20 * pi' a
+    expect_distance '3 0 1' 1
+    expect_distance '0 0 -1' 1
+    expect_distance '0 0 4' 1
+}
+
+test_lines_may_break_anywhere() {
+    local width
+    ball 2 1.25E+0 | step '#20' >a
+    for width in 1 7; do
+        { head -n 1 a && tail -n +2 a | fold -w "$width"; } >b
+        expect_equal "$(readcad b)" "$(readcad a)"
+        expect_equal "$(sed 's/$/\r/' b | readcad)" "$(readcad a)"
+    done
 }
 
 test_written_faces_come_back() {

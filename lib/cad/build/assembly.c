@@ -117,10 +117,53 @@ static enum strak_status weigh(const struct assembly *assembly, size_t index, si
     return STRAK_OK;
 }
 
+/* The placed faces of parts that hold no body. */
+struct sheets {
+    size_t shells, count, capacity;
+    struct sheet_face {
+        size_t object, group;
+    } * faces;
+};
+
+static enum strak_status note_sheets(struct sheets *sheets, const struct part *part, size_t first,
+                                     struct strak_error *error)
+{
+    if (part->shells.closed > 0 || part->shells.open == 0)
+        return STRAK_OK;
+    if (!RESERVE(sheets->faces, sheets->capacity, sheets->count + part->shapes.count))
+        return OUT_OF_MEMORY(error);
+    sheets->shells += part->shells.open;
+    for (size_t i = 0; i < part->shapes.count; i++)
+        if (part->shapes.objects[i].kind == OBJECT_SURFACE)
+            sheets->faces[sheets->count++] = (struct sheet_face){first + i, first};
+    return STRAK_OK;
+}
+
+static enum strak_status orient_sheets(const struct sheets *sheets, struct strak_model *model,
+                                       struct strak_error *error)
+{
+    struct strak_model view = {.objects = NEW_ARRAY(struct object, sheets->count)};
+    size_t *groups = NEW_ARRAY(size_t, sheets->count);
+    enum strak_status status = view.objects && groups ? STRAK_OK : OUT_OF_MEMORY(error);
+    for (; view.count < sheets->count && status == STRAK_OK; view.count++) {
+        view.objects[view.count] = model->objects[sheets->faces[view.count].object];
+        groups[view.count] = sheets->faces[view.count].group;
+    }
+    struct shell_tally tally = {0};
+    if (status == STRAK_OK)
+        status = strak_orient_shell(&view, 0, groups, SHELL_LOOSE, &tally, error);
+    for (size_t i = 0; i < view.count; i++)
+        model->objects[sheets->faces[i].object] = view.objects[i];
+    free(view.objects);
+    free(groups);
+    return status;
+}
+
 struct expansion {
     const struct assembly *assembly;
     const char *unit;
     struct strak_model *model;
+    struct sheets *sheets;
     struct strak_error *error;
 };
 
@@ -162,7 +205,7 @@ static enum strak_status expand(const struct expansion *work, const struct part 
 {
     if (strak_keys_get(&part->keys, "name"))
         name = strak_keys_get(&part->keys, "name");
-    enum strak_status status = STRAK_OK;
+    enum strak_status status = note_sheets(work->sheets, part, work->model->count, work->error);
     for (size_t i = 0; i < part->shapes.count && status == STRAK_OK; i++)
         status = copy_shape(work, &part->shapes.objects[i], place, name);
     for (size_t i = 0; i < part->instance_count && status == STRAK_OK; i++) {
@@ -183,7 +226,12 @@ enum strak_status strak_assembly_expand(const struct assembly *assembly, const c
     free(bulks);
     if (status != STRAK_OK || assembly->count == 0)
         return status;
-    const struct expansion work = {assembly, unit, model, error};
+    struct sheets sheets = {0};
+    const struct expansion work = {assembly, unit, model, &sheets, error};
     const struct transform same = transform_identity();
-    return expand(&work, &assembly->parts[0], &same, NULL);
+    status = expand(&work, &assembly->parts[0], &same, NULL);
+    if (status == STRAK_OK && sheets.shells > 1)
+        status = orient_sheets(&sheets, model, error);
+    free(sheets.faces);
+    return status;
 }

@@ -3,7 +3,7 @@
 #define STRAK_CAD_BUILD_ASSEMBLY_H
 
 #include "base/transform.h"
-#include "spline/model.h"
+#include "cad/build/shell.h"
 
 struct instance {
     size_t part;
@@ -13,6 +13,7 @@ struct instance {
 
 struct part {
     struct strak_model shapes;
+    struct shell_tally shells;
     struct keys keys; /* a name, for the shapes in it that have none */
     size_t instance_count, instance_capacity;
     struct instance *instances;
@@ -30,7 +31,8 @@ enum strak_status strak_assembly_place(struct assembly *assembly, size_t parent,
                                        struct instance instance, struct strak_error *error);
 
 /* Appends every shape at every place, with a `unit` key. Cycles, and an expansion past the limits,
- * are refused before anything is copied. */
+ * are refused before anything is copied. The faces of parts that hold no body are oriented
+ * together: some files make a shell, or a part, of each face. */
 enum strak_status strak_assembly_expand(const struct assembly *assembly, const char *unit,
                                         struct strak_model *model, struct strak_error *error);
 void strak_assembly_release(struct assembly *assembly);

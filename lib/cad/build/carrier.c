@@ -249,14 +249,32 @@ enum strak_status strak_carrier_torus(const struct transform *frame, double majo
     return status == STRAK_OK ? turn_fully(&profile, frame, carrier, error) : status;
 }
 
+static double unit_of(const struct carrier *carrier, size_t axis)
+{
+    return carrier->angle_unit[axis] != 0 ? carrier->angle_unit[axis] : 1;
+}
+
+struct vec3 strak_carrier_turns_home(const struct carrier *carrier, struct vec3 uv)
+{
+    struct vec3 step = {0};
+    for (size_t axis = 0; axis < 2; axis++) {
+        const struct warp_piece *arc = carrier->warp[axis].pieces;
+        if (carrier->warp[axis].count != 1 || arc->opening == 0)
+            continue;
+        const double unit = unit_of(carrier, axis);
+        const double turn = 2 * M_PI * (arc->end - arc->start) / arc->opening / unit;
+        const double middle = lerp(arc->start, arc->end, 0.5) / unit;
+        *vec3_axis(&step, axis) = turn * round((middle - vec3_at(uv, axis)) / turn);
+    }
+    return step;
+}
+
 struct vec3 strak_carrier_parameters(const struct carrier *carrier, struct vec3 uv)
 {
     struct vec3 mapped = {0};
-    for (size_t axis = 0; axis < 2; axis++) {
-        const double unit = carrier->angle_unit[axis] != 0 ? carrier->angle_unit[axis] : 1;
+    for (size_t axis = 0; axis < 2; axis++)
         *vec3_axis(&mapped, axis) =
-            strak_warp_apply(&carrier->warp[axis], unit * vec3_at(uv, axis));
-    }
+            strak_warp_apply(&carrier->warp[axis], unit_of(carrier, axis) * vec3_at(uv, axis));
     return mapped;
 }
 

@@ -69,6 +69,10 @@ enum strak_status strak_carrier_transpose(struct carrier *carrier, struct strak_
 
 /* The NURBS parameters at the file's. */
 struct vec3 strak_carrier_parameters(const struct carrier *carrier, struct vec3 uv);
+
+/* Writers count an arc's angles from -pi, from 0 or otherwise. The step of whole turns that brings
+ * the file's parameters nearest to the carrier's arcs. */
+struct vec3 strak_carrier_turns_home(const struct carrier *carrier, struct vec3 uv);
 void strak_carrier_release(struct carrier *carrier);
 
 #endif

@@ -5,10 +5,6 @@
 #include "base/memory.h"
 #include "spline/edit.h"
 
-enum {
-    MAX_REORDERED = 4000 /* curves; the search takes the square of their number */
-};
-
 /* A repair must leave less than this share of the gaps. */
 static const double WORTHWHILE = 0.1;
 
@@ -112,7 +108,7 @@ enum strak_status strak_chain_curves(struct loop *loop, struct strak_error *erro
     propose(loop, false, false, INFINITY, order);
     double least = total_gap(loop, order);
     size_t best = SIZE_MAX;
-    for (size_t way = 0; way < (loop->count <= MAX_REORDERED ? 3 : 2) && least > 100 * bias;
+    for (size_t way = 0; way < (loop->count <= MAX_REORDERED_CURVES ? 3 : 2) && least > 100 * bias;
          way++) {
         propose(loop, way == 1, way == 2, bias, order);
         const double gap = total_gap(loop, order);

@@ -4,6 +4,10 @@
 
 #include "spline/surface.h"
 
+enum {
+    MAX_REORDERED_CURVES = 4000 /* of one boundary; a search takes the square of their number */
+};
+
 /* Drops the curves that are no larger than `speck`. */
 void strak_drop_specks(struct loop *loop, double speck);
 

@@ -7,7 +7,8 @@
 #include "spline/edit.h"
 
 /* Shares of a curve's size. */
-static const double SAME_PLACE = 1e-7, NEARLY_CLOSED = 1e-4, OFFSET_ERROR = 1e-8;
+static const double SAME_PLACE = 1e-7, NEARLY_CLOSED = 1e-3, LOOSELY_CLOSED = 0.05,
+                    OFFSET_ERROR = 1e-8;
 
 static double size_of(const struct strak_curve *curve)
 {
@@ -33,6 +34,20 @@ double strak_vertex_parameter(const struct strak_curve *curve, struct vec3 verte
     if (off[last] <= reach || (off[!last] <= reach && is_closed(curve)))
         return ends[last];
     return off[!last] <= reach ? ends[!last] : t;
+}
+
+void strak_edge_range(const struct strak_curve *curve, const struct vec3 ends[2], double range[2])
+{
+    const bool is_ring =
+        vec3_equal(ends[0], ends[1]) &&
+        greater(vec3_distance(ends[0], curve_first_point(curve)),
+                vec3_distance(ends[1], curve_last_point(curve))) <= LOOSELY_CLOSED * size_of(curve);
+    for (size_t k = 0; k < 2; k++)
+        range[k] = strak_vertex_parameter(curve, ends[k], k == 1);
+    if (is_ring && !is_closed(curve)) {
+        range[0] = basis_start(&curve->basis);
+        range[1] = basis_end(&curve->basis);
+    }
 }
 
 static enum strak_status append_part(const struct strak_curve *curve, double from, double to,
@@ -61,13 +76,6 @@ enum strak_status strak_append_stretch(const struct strak_curve *curve, double f
     const enum strak_status status = append_part(curve, to, from, loop, error);
     strak_reverse_tail(loop, first);
     return status;
-}
-
-enum strak_status strak_append_edge(const struct strak_curve *curve, struct vec3 start,
-                                    struct vec3 end, struct loop *loop, struct strak_error *error)
-{
-    return strak_append_stretch(curve, strak_vertex_parameter(curve, start, false),
-                                strak_vertex_parameter(curve, end, true), loop, error);
 }
 
 void strak_reverse_tail(struct loop *loop, size_t first)

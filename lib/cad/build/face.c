@@ -3,6 +3,7 @@
 #include "base/memory.h"
 #include "cad/build/chain.h"
 #include "cad/build/patch.h"
+#include "cad/build/seams.h"
 #include "cad/build/slack.h"
 #include "cad/build/trace.h"
 #include "spline/edit.h"
@@ -147,9 +148,9 @@ static enum strak_status take_trims(struct builder *builder, struct boundary *bo
         return STRAK_OK;
     strak_drop_specks(&boundary->parameters, 0);
     enum strak_status status = strak_chain_curves(&boundary->parameters, error);
-    for (size_t k = 0; k < boundary->parameters.count && status == STRAK_OK; k++)
-        status = strak_trace_parameter_curve(&builder->atlas, &builder->draft->carrier,
-                                             &boundary->parameters.curves[k], trims, error);
+    if (status == STRAK_OK)
+        status = strak_trace_parameter_curves(&builder->atlas, &builder->draft->carrier,
+                                              &boundary->parameters, trims, error);
     if (status == STRAK_OK)
         return compare(&builder->atlas, &boundary->space, trims, disagreement, error);
     return status == STRAK_BAD_INPUT && boundary->space.count > 0 ? STRAK_OK : status;
@@ -205,7 +206,8 @@ static bool rings_are_holes(const struct builder *builder)
         if (ring->area > 0)
             return false;
         for (size_t axis = 0; axis < 2; axis++)
-            if (atlas->closed[axis] && vec3_at(sides, axis) > 0.999 * atlas_period(atlas, axis))
+            if (atlas->closed[axis] &&
+                fabs(vec3_at(sides, axis) / atlas_period(atlas, axis) - 1) < 1e-3)
                 return false;
     }
     return true;
@@ -293,6 +295,9 @@ enum strak_status strak_build_face(struct face_draft *draft, struct strak_model 
                               .report = report,
                               .all_projected = true};
     enum strak_status status = strak_suit_slack(draft, &builder.atlas, error);
+    if (status == STRAK_OK && draft->directed && builder.atlas.closed[ALONG_U] &&
+        builder.atlas.closed[ALONG_V])
+        status = strak_draft_drop_seams(draft, error);
     for (size_t i = 0; i < draft->count && status == STRAK_OK; i++)
         status = add_boundary(&builder, &draft->boundaries[i], error);
     if (status == STRAK_OK)

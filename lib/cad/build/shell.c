@@ -214,8 +214,18 @@ static enum strak_status turn_cavities(struct shells *shells, struct strak_error
     return status;
 }
 
+static bool holds_a_body(const struct shells *shells)
+{
+    for (size_t face = 0; face < shells->count; face++)
+        if (shells->members[face].parent == face && shells->members[face].rims > 0 &&
+            is_closed(&shells->members[face]))
+            return true;
+    return shells->role == SHELL_OUTER || shells->role == SHELL_VOID;
+}
+
 enum strak_status strak_orient_shell(struct strak_model *faces, size_t first, const size_t *groups,
-                                     enum shell_role role, struct strak_error *error)
+                                     enum shell_role role, struct shell_tally *tally,
+                                     struct strak_error *error)
 {
     if (first == faces->count)
         return STRAK_OK;
@@ -230,6 +240,7 @@ enum strak_status strak_orient_shell(struct strak_model *faces, size_t first, co
         grow_shells(&shells, &contacts);
         choose_sides(&shells);
         turn_faces(&shells);
+        ++*(holds_a_body(&shells) ? &tally->closed : &tally->open);
     }
     if (status == STRAK_OK && role == SHELL_LOOSE)
         status = turn_cavities(&shells, error);

@@ -1,8 +1,11 @@
 #include "cad/build/trace.h"
 
 #include "base/memory.h"
+#include "cad/build/chain.h"
 #include "cad/build/compact.h"
 #include "cad/build/path.h"
+#include "cad/build/ring.h"
+#include "query/measure.h"
 #include "spline/edit.h"
 
 enum {
@@ -260,15 +263,44 @@ static enum strak_status append_flat(const struct strak_curve *curve, const stru
     return strak_loop_append(trims, &trim, error);
 }
 
-enum strak_status strak_trace_parameter_curve(struct atlas *atlas, const struct carrier *carrier,
-                                              const struct strak_curve *curve, struct loop *trims,
-                                              struct strak_error *error)
+/* An arc does not go on past its ends as its angle does, and to follow a trim there takes long. */
+static bool is_past_an_arc(const struct atlas *atlas, const struct carrier *carrier,
+                           const struct strak_curve *curve)
+{
+    const struct box box = strak_curve_box(curve);
+    const struct vec3 low = strak_carrier_parameters(carrier, box.low);
+    const struct vec3 high = strak_carrier_parameters(carrier, box.high);
+    for (size_t axis = 0; axis < 2; axis++) {
+        const double room = (atlas->high[axis] - atlas->low[axis]) / 2;
+        if (carrier->warp[axis].count > 0 && !atlas->closed[axis] &&
+            !(vec3_at(low, axis) > atlas->low[axis] - room &&
+              vec3_at(high, axis) < atlas->high[axis] + room))
+            return true;
+    }
+    return false;
+}
+
+enum strak_status strak_trace_parameter_curves(struct atlas *atlas, const struct carrier *carrier,
+                                               struct loop *curves, struct loop *trims,
+                                               struct strak_error *error)
 {
     const struct transform same = transform_identity();
-    if (carrier->warp[ALONG_U].count == 0 && carrier->warp[ALONG_V].count == 0)
-        return append_flat(curve, &same, trims, error);
-    struct tracer tracer = {.atlas = atlas, .curve = curve, .carrier = carrier};
-    return trace(&tracer, trims, error);
+    const bool warped = carrier->warp[ALONG_U].count + carrier->warp[ALONG_V].count > 0;
+    const struct vec3 turns =
+        strak_carrier_turns_home(carrier, box_centre(strak_loop_hull(curves)));
+    enum strak_status status = STRAK_OK;
+    for (size_t k = 0; k < curves->count && status == STRAK_OK; k++) {
+        struct strak_curve *curve = &curves->curves[k];
+        struct tracer tracer = {.atlas = atlas, .curve = curve, .carrier = carrier};
+        strak_curve_move(curve, turns);
+        if (!warped)
+            status = append_flat(curve, &same, trims, error);
+        else if (is_past_an_arc(atlas, carrier, curve))
+            status = FAIL(error, STRAK_BAD_INPUT, "its boundary lies outside its surface");
+        else
+            status = trace(&tracer, trims, error);
+    }
+    return status;
 }
 
 /* The curve's ends, and between them the parameters at which it passes a pole. */

@@ -12,9 +12,9 @@ enum strak_status strak_trace_space_curve(struct atlas *atlas, const struct stra
                                           struct loop *trims, double *off_surface,
                                           struct strak_error *error);
 
-/* From a curve in the file's own parameters. */
-enum strak_status strak_trace_parameter_curve(struct atlas *atlas, const struct carrier *carrier,
-                                              const struct strak_curve *curve, struct loop *trims,
-                                              struct strak_error *error);
+/* From a boundary in the file's own parameters, which may get moved by whole turns. */
+enum strak_status strak_trace_parameter_curves(struct atlas *atlas, const struct carrier *carrier,
+                                               struct loop *curves, struct loop *trims,
+                                               struct strak_error *error);
 
 #endif

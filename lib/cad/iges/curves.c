@@ -6,8 +6,7 @@
 #include "spline/edit.h"
 
 enum {
-    CLOSED_POLYLINE_FORM = 63,
-    AGAINST_THE_BOUNDARY = 2
+    CLOSED_POLYLINE_FORM = 63
 };
 
 struct tracks {
@@ -168,7 +167,7 @@ static enum strak_status gather_boundary(struct iges_cursor *cursor, struct trac
         const size_t first = tracks->count;
         status = gather(cursor->file, strak_iges_pointer(cursor), tracks);
         const bool against =
-            strak_iges_integer(cursor) == AGAINST_THE_BOUNDARY && status == STRAK_OK;
+            strak_iges_integer(cursor) == IGES_AGAINST_THE_BOUNDARY && status == STRAK_OK;
         for (size_t k = first; k < tracks->count && against; k++)
             strak_track_reverse(&tracks->items[k]);
         for (size_t low = first, high = tracks->count; low + 1 < high && against; low++, high--) {

@@ -6,9 +6,7 @@
 enum {
     CURVE_PREFERS_PARAMETERS = 1,
     BOUNDARY_PREFERS_PARAMETERS = 2,
-    AGAINST_THE_BOUNDARY = 2,
-    EDGE_VALUES = 5,
-    PLANE_BOUNDARY = 4 /* the place of a plane's pointer to its curve */
+    EDGE_VALUES = 5
 };
 
 /* Of a curve's size: a vertex this near its end is that end. */
@@ -55,7 +53,7 @@ static enum strak_status take_boundary(struct outline *outline, struct iges_curs
     for (size_t left = strak_iges_count(cursor, 3); left > 0 && status == STRAK_OK; left--) {
         const size_t first = outline->boundary->space.count;
         status = add_curves(outline, strak_iges_pointer(cursor), false);
-        if (strak_iges_integer(cursor) == AGAINST_THE_BOUNDARY)
+        if (strak_iges_integer(cursor) == IGES_AGAINST_THE_BOUNDARY)
             strak_reverse_tail(&outline->boundary->space, first);
         const size_t trims = strak_iges_count(cursor, 1);
         outline->lacks[1] |= trims == 0;
@@ -93,7 +91,9 @@ static enum strak_status fit_to_vertices(struct loop *space, size_t first,
         vec3_distance(ends[1], curve_last_point(&curve)) <= near)
         return STRAK_OK;
     space->count--;
-    const enum strak_status status = strak_append_edge(&curve, ends[0], ends[1], space, error);
+    double range[2];
+    strak_edge_range(&curve, ends, range);
+    const enum strak_status status = strak_append_stretch(&curve, range[0], range[1], space, error);
     strak_curve_release(&curve);
     return status;
 }
@@ -188,7 +188,7 @@ static enum strak_status add_plane_boundary(const struct iges_file *file,
                                             const struct iges_entity *plane,
                                             struct face_draft *draft)
 {
-    struct iges_cursor cursor = {file, plane, PLANE_BOUNDARY};
+    struct iges_cursor cursor = {file, plane, IGES_PLANE_BOUNDARY};
     const struct iges_entity *curve =
         plane->type == IGES_PLANE ? strak_iges_pointer(&cursor) : NULL;
     if (!curve || curve->type == 0)

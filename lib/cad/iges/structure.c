@@ -59,9 +59,15 @@ static enum strak_status add_curve(struct walker *walker, const struct iges_enti
     return strak_reading_settle(walker->reading, source, status);
 }
 
-static enum strak_status add_shell(struct walker *walker, const struct iges_entity *shell,
-                                   bool reversed, enum shell_role role, struct strak_model *faces)
+static struct shell_tally *tally_of(const struct walker *walker, const struct filling *filling)
 {
+    return &walker->reading->assembly.parts[filling->part].shells;
+}
+
+static enum strak_status add_shell(struct walker *walker, const struct iges_entity *shell,
+                                   bool reversed, enum shell_role role, struct filling *filling)
+{
+    struct strak_model *faces = &filling->others;
     char label[24];
     struct strak_error *error = walker->reading->error;
     struct iges_cursor cursor = strak_iges_open(walker->file, shell);
@@ -75,7 +81,7 @@ static enum strak_status add_shell(struct walker *walker, const struct iges_enti
         status = strak_iges_face(walker->file, face->type ? face : shell, against, faces);
     }
     if (status == STRAK_OK)
-        status = strak_orient_shell(faces, first, NULL, role, error);
+        status = strak_orient_shell(faces, first, NULL, role, tally_of(walker, filling), error);
     if (status == STRAK_OK && shell->transform) {
         const struct transform matrix = strak_iges_placement(walker->file, shell);
         strak_shapes_transform(faces, first, &matrix);
@@ -87,8 +93,9 @@ static enum strak_status add_shell(struct walker *walker, const struct iges_enti
 }
 
 static enum strak_status add_solid(struct walker *walker, struct iges_cursor *cursor,
-                                   struct strak_model *faces)
+                                   struct filling *filling)
 {
+    struct strak_model *faces = &filling->others;
     const size_t first = faces->count;
     enum strak_status status = STRAK_OK;
     for (size_t i = 0, voids = 0; i <= voids && status == STRAK_OK; i++) {
@@ -99,7 +106,7 @@ static enum strak_status add_solid(struct walker *walker, struct iges_cursor *cu
             break;
         }
         status = add_shell(walker, shell, strak_iges_integer(cursor) == 0,
-                           i ? SHELL_VOID : SHELL_OUTER, faces);
+                           i ? SHELL_VOID : SHELL_OUTER, filling);
         voids = i == 0 ? strak_iges_count(cursor, 2) : voids;
     }
     const struct transform matrix = strak_iges_placement(walker->file, cursor->entity);
@@ -134,7 +141,8 @@ static enum strak_status finish(struct walker *walker, struct filling *filling,
     struct strak_model *shapes = &walker->reading->assembly.parts[filling->part].shapes;
     status = strak_reading_status(walker->reading, status);
     if (status == STRAK_OK)
-        status = strak_orient_shell(&filling->loose, 0, filling->groups, SHELL_LOOSE, error);
+        status = strak_orient_shell(&filling->loose, 0, filling->groups, SHELL_LOOSE,
+                                    tally_of(walker, filling), error);
     if (status == STRAK_OK)
         status = strak_shapes_move(&filling->loose, shapes, error);
     if (status == STRAK_OK)
@@ -228,9 +236,9 @@ static enum strak_status add_structure(struct walker *walker, const struct iges_
     const struct instance in_place = {.place = transform_identity(), .line = entity->line};
     switch (entity->type) {
     case IGES_SHELL:
-        return add_shell(walker, entity, false, SHELL_OUTER, &filling->others);
+        return add_shell(walker, entity, false, SHELL_SHEET, filling);
     case IGES_SOLID:
-        return add_solid(walker, &cursor, &filling->others);
+        return add_solid(walker, &cursor, filling);
     case IGES_INSTANCE:
     case IGES_SOLID_INSTANCE:
         return add_instance(walker, &cursor, filling);
@@ -246,13 +254,19 @@ static enum strak_status add_structure(struct walker *walker, const struct iges_
     }
 }
 
-/* Drawing aids, and planes with no boundary that stand for datums or views. */
-static bool is_scenery(const struct iges_entity *entity, enum iges_role role)
+static bool is_drawing_aid(const struct iges_entity *entity, enum iges_role role)
 {
-    if (entity->type == IGES_PLANE && entity->form == 0 && entity->use != 0)
-        return true;
     return (role == IGES_IS_CURVE || role == IGES_IS_SURFACE) &&
            (entity->use == USE_ANNOTATION || entity->use == USE_PARAMETRIC);
+}
+
+/* A plane with no boundary stands for a datum, or for the side of a view. */
+static bool is_datum(const struct iges_file *file, const struct iges_entity *entity)
+{
+    struct iges_cursor cursor = {file, entity, IGES_PLANE_BOUNDARY};
+    return entity->type == IGES_PLANE_SURFACE ||
+           (entity->type == IGES_PLANE &&
+            (strak_iges_pointer(&cursor)->type == 0 || (entity->form == 0 && entity->use != 0)));
 }
 
 static enum strak_status place(struct walker *walker, const struct iges_entity *entity,
@@ -260,7 +274,8 @@ static enum strak_status place(struct walker *walker, const struct iges_entity *
 {
     const enum iges_role role = strak_iges_role(entity);
     size_t *placed_in = &walker->placed_in[entity->number / 2];
-    if (role == IGES_IS_NO_SHAPE || *placed_in == filling->part || is_scenery(entity, role))
+    if (role == IGES_IS_NO_SHAPE || *placed_in == filling->part || is_drawing_aid(entity, role) ||
+        is_datum(walker->file, entity))
         return STRAK_OK;
     *placed_in = filling->part;
     if (role == IGES_IS_FACE || role == IGES_IS_SURFACE)
@@ -284,12 +299,12 @@ static enum strak_status place(struct walker *walker, const struct iges_entity *
     return strak_reading_settle(walker->reading, source, status);
 }
 
-/* Writers flag faces and solids as dependent at will, so only references count for those. */
+/* Writers flag shapes as dependent at will, so the flag counts only for those whose owners are
+ * not surveyed: annotation has curves, and CSG trees have primitives. */
 static bool is_root(const struct walker *walker, const struct iges_entity *entity)
 {
     const enum iges_role role = strak_iges_role(entity);
-    const bool flag_counts =
-        (role != IGES_IS_FACE && role != IGES_IS_STRUCTURE) || entity->type == IGES_SUBFIGURE;
+    const bool flag_counts = role == IGES_IS_CURVE || role == IGES_IS_UNREADABLE;
     return walker->usage[entity->number / 2] == 0 && !(entity->dependent && flag_counts);
 }
 

@@ -12,7 +12,8 @@ enum {
 
 /*
  * A layout spells an entity's parameters as far as its last pointer: '.' is any value, 'p' a
- * pointer to a constituent and 'm' one to a member; 'n' is a count for the next "[...]".
+ * pointer to a constituent, 'm' one to a member and 's' one to a curve's surface; 'n' is a count
+ * for the next "[...]".
  */
 struct type {
     int type, form;
@@ -40,8 +41,8 @@ static const struct type TYPES[] = {
     {130, ANY_FORM, IGES_IS_CURVE, "offset curve", "p.p"},
     {136, ANY_FORM, IGES_IS_UNREADABLE, "finite element", ""},
     {140, ANY_FORM, IGES_IS_SURFACE, "offset surface", "....p"},
-    {141, ANY_FORM, IGES_IS_CURVE, "boundary", "..pn[p.n[p]]"},
-    {142, ANY_FORM, IGES_IS_CURVE, "curve on a surface", ".ppp"},
+    {141, ANY_FORM, IGES_IS_CURVE, "boundary", "..sn[p.n[p]]"},
+    {142, ANY_FORM, IGES_IS_CURVE, "curve on a surface", ".spp"},
     {143, ANY_FORM, IGES_IS_FACE, "bounded surface", ".pn[p]"},
     {144, ANY_FORM, IGES_IS_FACE, "trimmed surface", "p.np[p]"},
     {150, ANY_FORM, IGES_IS_UNREADABLE, "CSG block", ""},
@@ -179,7 +180,7 @@ static size_t follow_layout(struct survey *survey, struct iges_cursor *cursor, c
             layout = after_brackets(layout);
         } else {
             const struct iges_entity *part = strak_iges_pointer(cursor);
-            if (part->number != 0)
+            if (part->number != 0 && code != 's')
                 survey->usage[part->number / 2] |=
                     code == 'm' ? IGES_IS_MEMBER : IGES_BUILDS_ANOTHER;
             height = max_size(height, visit(survey, part, depth));
@@ -215,6 +216,16 @@ static size_t visit(struct survey *survey, const struct iges_entity *entity, siz
     return *height;
 }
 
+/* A surface under a curve is a shape by itself only if the curve is loose, and it says so too. */
+static void settle_carrier(struct survey *survey, const struct iges_entity *curve)
+{
+    struct iges_cursor cursor = {survey->file, curve, curve->type == IGES_BOUNDARY ? 2 : 1};
+    const struct iges_entity *surface = strak_iges_pointer(&cursor);
+    if (surface->number != 0 &&
+        (surface->dependent || survey->usage[curve->number / 2] & IGES_BUILDS_ANOTHER))
+        survey->usage[surface->number / 2] |= IGES_BUILDS_ANOTHER;
+}
+
 enum strak_status strak_iges_survey(const struct iges_file *file, unsigned char *usage)
 {
     struct survey survey = {file, NULL, NEW_ARRAY(unsigned char, file->entity_count)};
@@ -223,6 +234,10 @@ enum strak_status strak_iges_survey(const struct iges_file *file, unsigned char 
         return OUT_OF_MEMORY(file->reading->error);
     for (size_t i = 0; i < file->entity_count; i++)
         visit(&survey, &file->entities[i], 0);
+    for (size_t i = 0; i < file->entity_count; i++)
+        if (file->entities[i].type == IGES_BOUNDARY ||
+            file->entities[i].type == IGES_CURVE_ON_SURFACE)
+            settle_carrier(&survey, &file->entities[i]);
     free(survey.heights);
     return strak_reading_status(file->reading, STRAK_OK);
 }

@@ -45,6 +45,11 @@ enum iges_type {
     IGES_SHELL = 514
 };
 
+enum {
+    IGES_PLANE_BOUNDARY = 4,      /* the place of a plane's pointer to its curve */
+    IGES_AGAINST_THE_BOUNDARY = 2 /* the sense of a curve in entity 141 */
+};
+
 /* What becomes of an entity that stands by itself. */
 enum iges_role {
     IGES_IS_NO_SHAPE,

@@ -43,6 +43,10 @@ static void order_angles(const struct course *course, double range[2])
 
 void strak_course_range(const struct course *course, const struct vec3 ends[2], double range[2])
 {
+    if (course->kind == COURSE_BOUNDED) {
+        strak_edge_range(&course->track.curve, ends, range);
+        return;
+    }
     range[0] = parameter_of(course, ends[0], false);
     range[1] = parameter_of(course, ends[1], true);
     order_angles(course, range);

@@ -87,6 +87,43 @@ bool strak_looks_like_step(const char *bytes, size_t length)
     return accept_word(&parser, "ISO-10303-21");
 }
 
+static bool is_in_token(char c)
+{
+    return is_digit(c) || is_keyword_start(c) || c == '.' || c == '#' || c == '+' || c == '-';
+}
+
+static bool is_break(char c)
+{
+    return c == '\n' || c == '\r';
+}
+
+/* Closes up the token that goes on after `at`, and returns where its breaks now end. */
+static char *join_token(char *at, const char *end)
+{
+    char *from = at;
+    size_t feeds = 0;
+    for (; from < end && (is_break(*from) || is_in_token(*from)); from++) {
+        feeds += *from == '\n';
+        if (!is_break(*from))
+            *at++ = *from;
+    }
+    memset(at, '\r', (size_t)(from - at));
+    memset(from - feeds, '\n', feeds);
+    return from;
+}
+
+void strak_step_join_tokens(char *bytes, size_t length)
+{
+    const char *end = bytes + length;
+    for (char *at = bytes; (at = memchr(at, '\n', (size_t)(end - at)));) {
+        char *first = at++;
+        while (first > bytes && first[-1] == '\r')
+            first--;
+        if (first > bytes && is_in_token(first[-1]))
+            at = join_token(first, end);
+    }
+}
+
 static enum strak_status add(struct parser *parser, struct step_value value)
 {
     struct step_file *file = parser->file;

@@ -47,6 +47,9 @@ struct step_file {
 
 bool strak_looks_like_step(const char *bytes, size_t length);
 
+/* A line may break anywhere. Moves each break that is inside a token to the token's end. */
+void strak_step_join_tokens(char *bytes, size_t length);
+
 /* The bytes must outlive the file, and end with a NUL. Release the file also on failure. */
 enum strak_status strak_step_parse(struct reading *reading, const char *bytes, size_t length,
                                    struct step_file *file);

@@ -52,6 +52,11 @@ static enum strak_status add_face(struct step_scope scope, const struct step_ent
     return strak_step_face(scope, face, reversed, faces);
 }
 
+static struct shell_tally *tally_of(struct step_scope scope, const struct step_filling *filling)
+{
+    return &scope.file->reading->assembly.parts[filling->part].shells;
+}
+
 static bool is_shell(const struct step_file *file, const struct step_entity *entity)
 {
     return IS_ANY(file, entity, "*CLOSED_SHELL", "*OPEN_SHELL", "CONNECTED_FACE_SET");
@@ -74,9 +79,9 @@ static enum strak_status add_shell(struct step_scope scope, const struct step_en
     enum strak_status status = STRAK_OK;
     for (struct step_cursor faces = strak_step_list(&cursor); faces.left > 0 && status == STRAK_OK;)
         status = add_face(scope, strak_step_entity(&faces), reversed, filling, &filling->others);
-    return status == STRAK_OK
-               ? strak_orient_shell(&filling->others, first, NULL, role, step_error(scope))
-               : status;
+    return status == STRAK_OK ? strak_orient_shell(&filling->others, first, NULL, role,
+                                                   tally_of(scope, filling), step_error(scope))
+                              : status;
 }
 
 static enum strak_status add_solid(struct step_scope scope, const struct step_entity *solid,
@@ -148,7 +153,7 @@ static enum strak_status add_shape(struct step_scope scope, const struct step_en
     if (is_solid(file, item))
         return add_solid(scope, item, filling);
     if (is_shell(file, item))
-        return add_shell(scope, item, SHELL_OUTER, filling);
+        return add_shell(scope, item, SHELL_SHEET, filling);
     if (collection_type(file, item))
         return add_members(scope, item, filling);
     if (IS_ANY(file, item, "*CURVE", "*_CURVE_WITH_KNOTS", "CIRCLE", "ELLIPSE", "POLYLINE",
@@ -199,7 +204,8 @@ enum strak_status strak_step_finish_filling(struct step_scope scope, struct step
     const size_t first = shapes->count;
     status = strak_reading_status(scope.file->reading, status);
     if (status == STRAK_OK)
-        status = strak_orient_shell(&filling->loose, 0, NULL, SHELL_LOOSE, step_error(scope));
+        status = strak_orient_shell(&filling->loose, 0, NULL, SHELL_LOOSE, tally_of(scope, filling),
+                                    step_error(scope));
     if (status == STRAK_OK)
         status = strak_shapes_move(&filling->others, shapes, step_error(scope));
     if (status == STRAK_OK)
