@@ -49,9 +49,7 @@ static void check_same_set(const struct point_set *set, const char *text, size_t
                     (isnan(again.values[i]) && isnan(set->values[i])),
                 "a written set keeps its values");
     for (enum role role = ROLE_X; role < ROLE_COUNT; role++)
-        require(set->columns.of[role] == NO_COLUMN ||
-                    again.columns.of[role] == set->columns.of[role],
-                "a written set keeps its roles");
+        require(again.columns.of[role] == set->columns.of[role], "a written set keeps its roles");
     strak_point_set_release(&again);
     strak_point_reader_close(reader);
     fclose(file);

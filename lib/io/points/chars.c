@@ -61,8 +61,10 @@ char *strak_chars_word(struct chars text)
     bool in_gap = false;
     for (char *next = word; text.at < text.end; text.at++) {
         const unsigned char byte = (unsigned char)*text.at;
-        const bool gap =
-            byte <= ' ' || byte == '#' || byte == 0x7f || (latin && byte >= 0x80 && byte <= 0xa0);
+        const size_t blank = latin ? 0 : strak_blank_width(text);
+        const bool gap = blank || byte <= ' ' || byte == '#' || byte == 0x7f ||
+                         (latin && byte >= 0x80 && byte <= 0xa0);
+        text.at += blank > 1 ? blank - 1 : 0;
         if (gap && !in_gap) {
             *next++ = '_';
         } else if (!gap && latin && byte >= 0x80) {

@@ -40,8 +40,8 @@ bool strak_is_made_up_name(struct chars name)
            strak_chars_count((struct chars){name.at + strlen("column"), name.end}, &number);
 }
 
-/* The file's own name for a field without a role, unless it would give the column one, or is
- * taken, when the stream is read again. */
+/* The file's own name for a field without a role, unless it would give the column one, be
+ * taken, or pass for the last name's unit when the stream is read again. */
 static char *name_plain_field(const struct columns *columns, struct chars name, size_t field)
 {
     char *const word = strak_chars_word(name);
@@ -49,8 +49,9 @@ static char *name_plain_field(const struct columns *columns, struct chars name, 
         return NULL;
     const struct chars kept = chars_of(word);
     const bool has_meaning = strak_role_named(strak_name_without_unit(kept)) < ROLE_COUNT;
-    if (*word && !has_meaning && !strak_is_made_up_name(kept) && !strpbrk(word, ",;\"'") &&
-        !strstr(word, "//") && strak_columns_find(columns, word) == NO_COLUMN)
+    if (*word && *word != '[' && *word != '(' && !has_meaning && !strak_is_made_up_name(kept) &&
+        !strpbrk(word, ",;\"'") && !strstr(word, "//") &&
+        strak_columns_find(columns, word) == NO_COLUMN)
         return word;
     free(word);
     char made_up[32];

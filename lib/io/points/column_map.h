@@ -12,6 +12,7 @@ struct field_survey {
     const bool *wordy;         /* which hold no numbers; may be NULL */
     const char *doubt;         /* why the first numbers may not be x y z, or NULL */
     size_t line;
+    bool declared; /* the names are those of a `# columns:` line */
 };
 
 struct field {

@@ -23,7 +23,7 @@ struct search {
     enum header_fit fit;
     struct chars header;
     size_t header_line, header_width;
-    bool header_is_comment;
+    bool header_is_comment, header_is_declared;
 };
 
 /* The commonest pattern of numbers among the lines that have at least two, or else one. */
@@ -220,6 +220,7 @@ static void use_declared_names(struct search *search, const struct preamble *pre
     search->header = chars_of(preamble->declared.bytes);
     search->header_line = preamble->declared_line;
     search->header_is_comment = false;
+    search->header_is_declared = true;
     strak_header_split_declared(search->header, &search->names);
     const size_t count = search->names.count;
     const bool fits = count >= search->outline.width && count <= MAX_COLUMNS &&
@@ -335,6 +336,7 @@ static enum strak_status settle(struct search *search, struct column_map *map,
         .names = search->fit ? search->names.items : NULL,
         .wordy = search->wordy,
         .doubt = find_doubt(search),
+        .declared = search->header_is_declared,
         .line = search->fit && search->header_line ? search->header_line : layout->first_row};
     return strak_column_map_build(map, &survey, search->options, error);
 }

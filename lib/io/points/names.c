@@ -115,7 +115,7 @@ static void find_axes_by_synonym(const struct chars *names, size_t count, struct
     roles->by_synonym = true;
 }
 
-struct named_roles strak_named_roles(const struct chars *names, size_t count)
+struct named_roles strak_named_roles(const struct chars *names, size_t count, bool declared)
 {
     struct named_roles roles = {.repeated = NO_COLUMN};
     size_t *const of = roles.of;
@@ -130,7 +130,8 @@ struct named_roles strak_named_roles(const struct chars *names, size_t count)
     }
     if (of[ROLE_X] == NO_COLUMN && of[ROLE_Y] == NO_COLUMN)
         find_axes_by_synonym(names, count, &roles);
-    if (of[ROLE_X] != NO_COLUMN && of[ROLE_Y] != NO_COLUMN && of[ROLE_Z] == NO_COLUMN) {
+    if (of[ROLE_X] != NO_COLUMN && of[ROLE_Y] != NO_COLUMN && of[ROLE_Z] == NO_COLUMN &&
+        (!declared || roles.by_synonym)) {
         of[ROLE_Z] = find_among(names, count, "elevation elev ele height h altitude alt level rl");
         roles.by_synonym |= of[ROLE_Z] != NO_COLUMN;
     }
@@ -139,7 +140,7 @@ struct named_roles strak_named_roles(const struct chars *names, size_t count)
 
 bool strak_names_locate(const struct chars *names, size_t count)
 {
-    const struct named_roles roles = strak_named_roles(names, count);
+    const struct named_roles roles = strak_named_roles(names, count, false);
     const size_t *const of = roles.of;
     return (of[ROLE_X] != NO_COLUMN) + (of[ROLE_Y] != NO_COLUMN) + (of[ROLE_Z] != NO_COLUMN) >= 2 ||
            (of[ROLE_U] != NO_COLUMN && of[ROLE_V] != NO_COLUMN);

@@ -19,7 +19,8 @@ struct named_roles {
     bool by_synonym;       /* such as Easting and Northing */
 };
 
-struct named_roles strak_named_roles(const struct chars *names, size_t count);
+/* Among `declared` names, x and y with no z are a plane, whatever the others are called. */
+struct named_roles strak_named_roles(const struct chars *names, size_t count, bool declared);
 
 /* Whether the names tell where the points are: two axes, or u and v. */
 bool strak_names_locate(const struct chars *names, size_t count);

@@ -189,7 +189,7 @@ enum strak_status strak_assign_roles(const struct field_survey *survey,
     enum strak_status status = options->columns ? apply_list(&a, error) : STRAK_OK;
     if (status == STRAK_OK && (!options->columns || strchr(options->columns, '='))) {
         const struct named_roles named =
-            strak_named_roles(survey->names, survey->names ? survey->count : 0);
+            strak_named_roles(survey->names, survey->names ? survey->count : 0, survey->declared);
         for (enum role role = ROLE_T; role < ROLE_COUNT; role++)
             if (of[role] == NO_COLUMN && !has_role(of, named.of[role]))
                 of[role] = named.of[role];

@@ -72,6 +72,10 @@ static const struct example headings[] = {
     {"time,force,travel\n0.5,1,2\n", "x y z|0.5 1 2", "z is 'travel'; -c chooses others"},
     {"P1 1.5 2\nP2 3 4\n", "column1 x y|nan 1.5 2|nan 3 4", "x is column 2"},
     {"x;y;H\xf6he [\xb5m]\n1;2;3\n", "x y H\xc3\xb6he_[\xc2\xb5m]|1 2 3"},
+    {"x,y,(a),[b\n1,2,3,4\n", "x y column3 column4|1 2 3 4"},
+    {"x y height\n1 2 3\n", "x y z|1 2 3", "z is 'height'"},
+    {"# columns: x y height\n1 2 3\n", "x y height|1 2 3"},
+    {"x,y,a\xc2\xa0z\xe3\x80\x80!\n1,2,3\n", "x y a_z_!|1 2 3"},
     {"1 2\n3 4\n5 6\n", "x y|5 6", NULL, {.skip = 2}}};
 
 static const struct example choices[] = {
