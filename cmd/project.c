@@ -1,11 +1,6 @@
 /* project: the distance of each point from the nearest point of a model. */
 #include "common/input.h"
-#include "project/rows.h"
-#include "project/summary.h"
-
-enum {
-    POINTS_PER_TASK = 1024
-};
+#include "project/stream.h"
 
 struct settings {
     const char *fields;
@@ -13,147 +8,55 @@ struct settings {
     bool summarise, merge, extend, farthest;
 };
 
-struct job {
-    const struct settings *settings;
-    struct summary *summary;
-    struct nearest_search *search;
-    bool on_faces;
-    struct layout layout;
-    struct point_writer writer;
-    size_t row_capacity, point_capacity, answer_capacity;
-    double *rows;
-    struct vec3 *points;
-    struct nearest *answers;
-};
-
-static enum strak_status prepare(struct tool *tool, const struct strak_model *model,
-                                 struct job *job)
+static enum strak_status prepare(struct tool *tool, const struct settings *settings,
+                                 const struct strak_model *model, struct summary *summary,
+                                 struct nearest_search **search)
 {
     const size_t faces = strak_model_count_of(model, OBJECT_SURFACE);
-    job->on_faces = faces > 0;
-    if (job->on_faces && (job->settings->extend || job->settings->farthest))
+    if (faces > 0 && (settings->extend || settings->farthest))
         return FAIL(&tool->error, STRAK_BAD_OPTION,
                     "--%s is for curves, and this model has surfaces",
-                    job->settings->extend ? "extend" : "farthest");
-    if (job->on_faces && faces < model->count)
+                    settings->extend ? "extend" : "farthest");
+    if (faces > 0 && faces < model->count)
         tool_warn(tool, "the model has surfaces, so its curves (%zu) are left out",
                   model->count - faces);
     for (size_t i = 0; i < model->count; i++) {
         const struct object *object = &model->objects[i];
-        if (job->on_faces && object->kind == OBJECT_CURVE)
+        if (faces > 0 && object->kind == OBJECT_CURVE)
             continue;
-        const enum strak_status status = summary_list(
-            job->summary, i, strak_keys_get(object_keys(object), "name"), &tool->error);
+        const enum strak_status status =
+            summary_list(summary, i, strak_keys_get(object_keys(object), "name"), &tool->error);
         if (status != STRAK_OK)
             return status;
     }
-    const struct nearest_options options = {.whole_circles = job->settings->extend};
-    return strak_nearest_of_model(model, &options, &job->search, &tool->error);
-}
-
-/* Knots and the like go with the parameters that the points came with, which are replaced. */
-static enum strak_status start_set(struct tool *tool, struct job *job,
-                                   const struct point_block *block)
-{
-    const struct set_description set = {
-        .name = block->set->name, .closed = block->set->closed, .tolerance = block->set->tolerance};
-    enum strak_status status =
-        plan_rows(&job->layout, job->settings->fields, block->columns, job->on_faces, &tool->error);
-    if (status == STRAK_OK)
-        status = strak_point_writer_columns(&job->writer, job->layout.names, job->layout.count,
-                                            &tool->error);
-    return status == STRAK_OK ? strak_point_writer_set(&job->writer, &set, &tool->error) : status;
-}
-
-static void measure(const struct job *job, const struct point_block *block)
-{
-    for (size_t i = 0; i < block->count; i++)
-        job->points[i] = row_point(block->columns, block->values + i * block->columns->count);
-    if (!job->settings->farthest) {
-        strak_nearest_points(job->search, job->points, block->count, job->settings->max_distance,
-                             job->answers);
-        return;
-    }
-#pragma omp parallel for schedule(dynamic, POINTS_PER_TASK) if (block->count > POINTS_PER_TASK)
-    for (size_t i = 0; i < block->count; i++)
-        job->answers[i] = strak_farthest_point(job->search, job->points[i]);
-}
-
-static enum strak_status write_block(struct tool *tool, struct job *job,
-                                     const struct point_block *block)
-{
-    if (!RESERVE(job->rows, job->row_capacity, block->count * job->layout.count))
-        return OUT_OF_MEMORY(&tool->error);
-#pragma omp parallel for if (block->count > POINTS_PER_TASK)
-    for (size_t i = 0; i < block->count; i++)
-        fill_row(&job->layout, block->values + i * block->columns->count, &job->answers[i],
-                 job->rows + i * job->layout.count);
-    return strak_point_writer_rows(&job->writer, job->rows, block->count, &tool->error);
-}
-
-static enum strak_status project_block(struct tool *tool, struct job *job,
-                                       const struct point_block *block)
-{
-    const struct settings *settings = job->settings;
-    if (!RESERVE(job->points, job->point_capacity, block->count) ||
-        !RESERVE(job->answers, job->answer_capacity, block->count))
-        return OUT_OF_MEMORY(&tool->error);
-    measure(job, block);
-    for (size_t i = 0; i < block->count; i++) {
-        if (!is_within_nearest_range(job->points[i]))
-            return FAIL_AT(&tool->error, STRAK_TOO_LARGE, block->lines[i],
-                           "the point has a coordinate past the limit of %g",
-                           MAX_NEAREST_COORDINATE);
-        if (settings->summarise || job->summary->limited)
-            summary_add(job->summary, job->answers[i].object, job->answers[i].distance);
-    }
-    strak_progress(&tool->observer, "projecting", block->share);
-    return settings->summarise ? STRAK_OK : write_block(tool, job, block);
-}
-
-static enum strak_status project_stream(struct tool *tool, struct job *job,
-                                        struct point_reader *reader)
-{
-    for (size_t count = 0;;) {
-        struct point_block block;
-        enum strak_status status = strak_point_reader_next(reader, &block, &tool->error);
-        if (status != STRAK_OK)
-            return status;
-        if (block.count == 0) {
-            tool_report(tool, "points: %zu", count);
-            return count ? STRAK_OK : FAIL(&tool->error, STRAK_BAD_INPUT, "there are no points");
-        }
-        count += block.count;
-        if (block.starts_set && !job->settings->summarise)
-            status = start_set(tool, job, &block);
-        if (status == STRAK_OK)
-            status = project_block(tool, job, &block);
-        if (status != STRAK_OK)
-            return status;
-    }
+    const struct nearest_options options = {.whole_circles = settings->extend};
+    return strak_nearest_of_model(model, &options, search, &tool->error);
 }
 
 static enum strak_status project(struct tool *tool, const struct settings *settings,
                                  struct summary *summary)
 {
-    struct job job = {.settings = settings, .summary = summary, .writer = {.file = tool->out}};
     struct strak_model model = {0};
+    struct nearest_search *search = NULL;
     struct point_input input = {0};
     enum strak_status status = tool_read_model(tool, tool_operand(tool, 0), &model);
     if (status == STRAK_OK)
-        status = prepare(tool, &model, &job);
+        status = prepare(tool, settings, &model, summary, &search);
+    const struct projection projection = {
+        .search = search,
+        .on_faces = strak_model_count_of(&model, OBJECT_SURFACE) > 0,
+        .farthest = settings->farthest,
+        .max_distance = settings->max_distance,
+        .writes_rows = !settings->summarise,
+        .fields = settings->fields,
+        .summary = settings->summarise || summary->limited ? summary : NULL};
     strak_model_release(&model);
     if (status == STRAK_OK)
         status = tool_open_points(tool, tool_operand(tool, 1), &input);
     if (status == STRAK_OK)
-        status = project_stream(tool, &job, input.reader);
+        status = project_stream(tool, &projection, input.reader);
     close_points(&input);
-    strak_nearest_free(job.search);
-    release_layout(&job.layout);
-    strak_point_writer_release(&job.writer);
-    free(job.rows);
-    free(job.points);
-    free(job.answers);
+    strak_nearest_free(search);
     return status;
 }
 

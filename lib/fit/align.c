@@ -4,6 +4,7 @@
 #include "base/memory.h"
 #include "fit/align/search.h"
 #include "fit/statistics.h"
+#include "query/spatial_order.h"
 
 enum {
     POINTS_PER_PART = 1024,
@@ -30,6 +31,14 @@ struct fitting {
     double sigma;
 };
 
+/* The pose acts on these points less `centre`. */
+struct point_list {
+    const struct vec3 *points;
+    size_t count;
+    struct vec3 centre;
+    uint32_t *order;
+};
+
 static void add_totals(struct totals *sum, const struct totals *part)
 {
     for (size_t i = 0; i < 6; i++) {
@@ -43,12 +52,14 @@ static void add_totals(struct totals *sum, const struct totals *part)
     sum->strays += part->strays;
 }
 
-static struct totals total_of(const struct fitting *fitting, const struct vec3 *points,
-                              size_t count, struct vec3 centre)
+static struct totals total_of(const struct fitting *fitting, const struct point_list *list,
+                              size_t first, size_t end)
 {
     struct totals totals = {0};
-    for (size_t i = 0; i < count; i++) {
-        const struct vec3 arm = transform_vector(&fitting->pose, vec3_sub(points[i], centre));
+    for (size_t place = first; place < end; place++) {
+        const size_t i = point_in_order(list->order, list->points, list->count, place);
+        const struct vec3 arm =
+            transform_vector(&fitting->pose, vec3_sub(list->points[i], list->centre));
         const struct contact contact =
             strak_exact_contact(&fitting->target, vec3_add(fitting->pose.origin, arm));
         const double weight = robust_weight(contact.distance, fitting->sigma);
@@ -60,9 +71,9 @@ static struct totals total_of(const struct fitting *fitting, const struct vec3 *
     return totals;
 }
 
-static struct totals total_in_parts(const struct fitting *fitting, const struct vec3 *points,
-                                    size_t count, struct vec3 centre)
+static struct totals total_in_parts(const struct fitting *fitting, const struct point_list *list)
 {
+    const size_t count = list->count;
     struct totals sum = {0}, parts[64];
     for (size_t first = 0; first < count; first += LENGTH_OF(parts) * POINTS_PER_PART) {
         const size_t used =
@@ -70,8 +81,7 @@ static struct totals total_in_parts(const struct fitting *fitting, const struct 
 #pragma omp parallel for schedule(dynamic)
         for (size_t i = 0; i < used; i++) {
             const size_t start = first + i * POINTS_PER_PART;
-            parts[i] =
-                total_of(fitting, points + start, min_size(POINTS_PER_PART, count - start), centre);
+            parts[i] = total_of(fitting, list, start, min_size(start + POINTS_PER_PART, count));
         }
         for (size_t i = 0; i < used; i++)
             add_totals(&sum, &parts[i]);
@@ -84,16 +94,21 @@ static struct totals total_in_parts(const struct fitting *fitting, const struct 
 static struct totals converge(struct fitting *fitting, const struct vec3 *points, size_t count,
                               struct vec3 centre, size_t steps)
 {
+    const struct box bulk = box_widened((struct box){centre, centre}, 2 * fitting->scan.radius);
+    const struct point_list list = {points, count, centre,
+                                    strak_spatial_order(points, count, bulk)};
     for (size_t step = 0;; step++) {
-        const struct totals totals = total_in_parts(fitting, points, count, centre);
+        const struct totals totals = total_in_parts(fitting, &list);
         struct transform next = fitting->pose;
         const double moved = strak_pose_step(&next, &totals.sums, fitting->scan.radius, 1e-7);
         const double scatter =
             sqrt(totals.squares_of_rest / greater((double)(count - totals.strays), 1));
         if (step == steps ||
             moved <= 0.5 * scatter / sqrt((double)count) +
-                         16 * DBL_EPSILON * (vec3_length(next.origin) + fitting->scan.radius))
+                         16 * DBL_EPSILON * (vec3_length(next.origin) + fitting->scan.radius)) {
+            free(list.order);
             return totals;
+        }
         fitting->pose = next;
     }
 }
@@ -114,8 +129,8 @@ static double rms_as_given(struct fitting *fitting)
     const struct scan *scan = &fitting->scan;
     fitting->pose = transform_identity();
     fitting->pose.origin = scan->centre;
-    return sqrt(total_in_parts(fitting, scan->points, scan->count, vec3(0, 0, 0)).squares /
-                (double)scan->count);
+    const struct point_list sample = {.points = scan->points, .count = scan->count};
+    return sqrt(total_in_parts(fitting, &sample).squares / (double)scan->count);
 }
 
 static enum strak_status fit(struct fitting *fitting, const struct vec3 *points, size_t count,

@@ -20,6 +20,7 @@ struct box_walk {
     float point[3];
     double slack;   /* for the rounding of `point` */
     uint32_t limit; /* the greatest key worth a visit */
+    uint32_t seen;  /* items with lesser keys have been given before */
     size_t depth;
     struct box_level levels[BOX_TREE_DEPTH];
 };
@@ -67,8 +68,17 @@ KERNEL void box_walk_start(struct box_walk *walk, const struct box_tree *tree, s
     walk->point[2] = (float)clamp(local.z, -farthest, farthest);
     walk->slack = FLT_EPSILON * (fabs(local.x) + fabs(local.y) + fabs(local.z));
     walk->depth = 0;
+    walk->seen = 0;
     box_walk_limit(walk, limit);
     box_walk_enter(walk, tree->nodes);
+}
+
+/* After the last item: goes on to those between the limit and a greater one. */
+KERNEL void box_walk_widen(struct box_walk *walk, double limit)
+{
+    walk->seen = walk->limit + 1;
+    box_walk_limit(walk, limit);
+    box_walk_enter(walk, walk->tree->nodes);
 }
 
 /* False when no item is left within the limit. */
@@ -88,11 +98,12 @@ KERNEL bool box_walk_next(struct box_walk *walk, uint32_t *item)
         least += level->floor;
         level->floor = least + 1;
         const int32_t child = level->child[least % BOX_TREE_WIDTH];
-        if (child < 0) {
+        if (child >= 0) {
+            box_walk_enter(walk, &walk->tree->nodes[child]);
+        } else if (least >= walk->seen) {
             *item = (uint32_t)~child;
             return true;
         }
-        box_walk_enter(walk, &walk->tree->nodes[child]);
     }
     return false;
 }

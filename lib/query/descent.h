@@ -107,7 +107,7 @@ struct bowl {
 };
 
 /* Where f is not convex the diagonal is kept if it can be, for it alone counts along a border. */
-static inline struct bowl bowl_of(const struct surface_jet *jet, const double span[2])
+KERNEL struct bowl bowl_of(const struct surface_jet *jet, const double span[2])
 {
     const double speed[2] = {vec3_squared(jet->du), vec3_squared(jet->dv)};
     struct bowl bowl = {
@@ -136,8 +136,7 @@ static inline double bowl_value(const struct bowl *bowl, const double step[2])
 }
 
 /* The lowest point in `room`: the free minimum, or else a point of a side that cuts it off. */
-static inline void bowl_minimum(const struct bowl *bowl, const struct rectangle *room,
-                                double step[2])
+KERNEL void bowl_minimum(const struct bowl *bowl, const struct rectangle *room, double step[2])
 {
     const double inverse = 1 / (bowl->curve[0] * bowl->curve[1] - square(bowl->twist));
     const double free[2] = {

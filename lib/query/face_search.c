@@ -181,23 +181,31 @@ KERNEL void meet_edge(struct face_query *query, uint32_t item)
     keep_waiting(query, item, bound);
 }
 
+/* Close boxes first: with no bound yet, a walk that has gone down the wrong branch would meet all
+ * that is there. */
 VECTORISED static void walk_items(struct face_query *query, uint32_t done)
 {
     const struct face_index *index = query->index;
     struct box_walk walk;
-    double limit = query->ceiling;
+    double limit = lesser(query->ceiling, CLOSE / index->tree.scale);
     box_walk_start(&walk, &index->tree, query->point, limit);
-    for (uint32_t item; box_walk_next(&walk, &item);) {
-        if (item == done)
-            continue;
-        if (item < index->cell_count)
-            meet_cell(query, item);
-        else
-            meet_edge(query, item);
-        if (query->ceiling < limit) {
-            limit = query->ceiling;
-            box_walk_limit(&walk, limit);
+    for (;;) {
+        for (uint32_t item; box_walk_next(&walk, &item);) {
+            if (item == done)
+                continue;
+            if (item < index->cell_count)
+                meet_cell(query, item);
+            else
+                meet_edge(query, item);
+            if (query->ceiling < limit) {
+                limit = query->ceiling;
+                box_walk_limit(&walk, limit);
+            }
         }
+        if (!(limit < query->ceiling))
+            break;
+        limit = query->ceiling;
+        box_walk_widen(&walk, limit);
     }
     while (serve_one(query))
         continue;

@@ -3,11 +3,10 @@
 #include "base/memory.h"
 #include "query/curve_index.h"
 #include "query/face_index.h"
+#include "query/spatial_order.h"
 
 enum {
-    POINTS_PER_TASK = 128,
-    AXIS_BITS = 7,
-    DIGITS = 2048 /* two of them hold the bits of three axes */
+    POINTS_PER_TASK = 128
 };
 
 /* One of the two is in use. */
@@ -114,60 +113,14 @@ struct nearest strak_nearest_point(const struct nearest_search *search, struct v
     return answer;
 }
 
-/* The low bits of x, two zeros apart. */
-static uint32_t spread_bits(uint32_t x)
-{
-    x = (x | x << 8) & 0x00f00f;
-    x = (x | x << 4) & 0x0c30c3;
-    return (x | x << 2) & 0x249249;
-}
-
-/* Along a space-filling curve, by a radix sort in two passes. Neighbours take the same branches
- * and touch the same memory, which more than pays for this. */
-static void order_points(const struct nearest_search *search, const struct vec3 *points,
-                         size_t count, uint32_t *order, uint32_t *codes, uint32_t *between)
-{
-    const struct box box = strak_nearest_box(search);
-    const struct vec3 extent = vec3_sub(box.high, box.low);
-    const double last = (1 << AXIS_BITS) - 1;
-    const double factor = last / greater(extent.x, greater(extent.y, extent.z));
-    uint32_t starts[2][DIGITS + 1] = {{0}};
-    for (size_t i = 0; i < count; i++) {
-        const struct vec3 place = vec3_scale(vec3_sub(points[i], box.low), factor);
-        codes[i] = spread_bits((uint32_t)clamp(place.x, 0, last)) |
-                   spread_bits((uint32_t)clamp(place.y, 0, last)) << 1 |
-                   spread_bits((uint32_t)clamp(place.z, 0, last)) << 2;
-        starts[0][codes[i] % DIGITS + 1]++;
-        starts[1][codes[i] / DIGITS + 1]++;
-    }
-    for (size_t digit = 0; digit < DIGITS; digit++) {
-        starts[0][digit + 1] += starts[0][digit];
-        starts[1][digit + 1] += starts[1][digit];
-    }
-    for (uint32_t i = 0; i < count; i++)
-        between[starts[0][codes[i] % DIGITS]++] = i;
-    for (size_t i = 0; i < count; i++)
-        order[starts[1][codes[between[i]] / DIGITS]++] = between[i];
-}
-
 void strak_nearest_points(const struct nearest_search *search, const struct vec3 *points,
                           size_t count, double limit, struct nearest *answers)
 {
-    /* Without memory for the order, the answers are the same and only come more slowly. */
-    const bool sorts = count > DIGITS && count < UINT32_MAX;
-    uint32_t *order = sorts ? NEW_ARRAY(uint32_t, 3 * count) : NULL;
-    if (order)
-        order_points(search, points, count, order, order + count, order + 2 * count);
+    uint32_t *order = strak_spatial_order(points, count, strak_nearest_box(search));
 #pragma omp parallel for schedule(dynamic, POINTS_PER_TASK) if (count > 8 * POINTS_PER_TASK)
-    for (size_t i = 0; i < count; i++) {
-        const size_t n = order ? order[i] : i;
-        if (order && i + 2 < count) {
-            __builtin_prefetch(&points[order[i + 2]]);
-            __builtin_prefetch(&answers[order[i + 2]], 1);
-            __builtin_prefetch(&answers[order[i + 2]].piece, 1);
-            __builtin_prefetch(&answers[order[i + 2]].offset, 1);
-        }
-        find(search, points[n], limit, nothing.piece, &answers[n]);
+    for (size_t place = 0; place < count; place++) {
+        const size_t i = point_in_order(order, points, count, place);
+        find(search, points[i], limit, nothing.piece, &answers[i]);
     }
     free(order);
 }

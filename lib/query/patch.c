@@ -133,8 +133,8 @@ KERNEL void sheet_jet(const struct patch_view *view, size_t p, size_t q, const d
 
 #define DEGREES(p, q) ((p)*MAX_ORDER + (q))
 
-/* Planes, cylinders and cones, other revolutions, bicubics and biquintics have kernels of their
- * own. */
+/* Planes, cylinders and cones, other revolutions, ruled cubics, bicubics and biquintics have
+ * kernels of their own. */
 VECTORISED static void evaluate_sheet(const struct patch_view *view, const double at[2],
                                       struct surface_jet *jet)
 {
@@ -151,6 +151,12 @@ VECTORISED static void evaluate_sheet(const struct patch_view *view, const doubl
         break;
     case DEGREES(2, 2):
         sheet_jet(view, 2, 2, at, jet);
+        break;
+    case DEGREES(1, 3):
+        sheet_jet(view, 1, 3, at, jet);
+        break;
+    case DEGREES(3, 1):
+        sheet_jet(view, 3, 1, at, jet);
         break;
     case DEGREES(3, 3):
         sheet_jet(view, 3, 3, at, jet);

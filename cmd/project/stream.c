@@ -1,0 +1,198 @@
+/* While most threads search one block, one writes the block before it and one reads the block after
+ * it. So no thread waits for the system's input and output. */
+#include "project/stream.h"
+
+#include <string.h>
+
+#include "base/memory.h"
+#include "project/rows.h"
+#include "query/spatial_order.h"
+
+enum {
+    POINTS_PER_TASK = 128,
+    FEWEST_FOR_THREADS = 1024,
+    PIECE_COUNT = 64
+};
+
+/* A copy of a block, for the reader goes on. */
+struct batch {
+    size_t count, width, value_capacity, point_capacity;
+    double *values;
+    struct vec3 *points;
+    uint32_t *order;
+};
+
+struct deviation {
+    size_t object;
+    double distance;
+};
+
+struct stream {
+    const struct projection *projection;
+    struct point_reader *reader;
+    struct point_block block; /* the last that was read */
+    struct batch batch, next;
+    struct layout layout;
+    struct point_writer writer; /* for the headings */
+
+    /* Of the batch, in the input's order. */
+    size_t row_capacity, deviation_capacity;
+    double *rows;
+    struct deviation *deviations;
+
+    struct text pieces[PIECE_COUNT]; /* printed, and not yet written */
+};
+
+static enum strak_status read_next(struct stream *stream, struct strak_error *error)
+{
+    const struct point_block *block = &stream->block;
+    struct batch *next = &stream->next;
+    const enum strak_status status = strak_point_reader_next(stream->reader, &stream->block, error);
+    if (status != STRAK_OK || block->count == 0)
+        return status;
+    next->count = block->count;
+    next->width = block->columns->count;
+    if (!RESERVE(next->values, next->value_capacity, next->count * next->width) ||
+        !RESERVE(next->points, next->point_capacity, next->count))
+        return OUT_OF_MEMORY(error);
+    memcpy(next->values, block->values, next->count * next->width * sizeof *next->values);
+    for (size_t i = 0; i < next->count; i++) {
+        next->points[i] = row_point(block->columns, block->values + i * next->width);
+        if (!is_within_nearest_range(next->points[i]))
+            return FAIL_AT(error, STRAK_TOO_LARGE, block->lines[i],
+                           "the point has a coordinate past the limit of %g",
+                           MAX_NEAREST_COORDINATE);
+    }
+    free(next->order);
+    next->order = strak_spatial_order(next->points, next->count,
+                                      strak_nearest_box(stream->projection->search));
+    return STRAK_OK;
+}
+
+static void measure(struct stream *stream, size_t place)
+{
+    const struct projection *projection = stream->projection;
+    const struct batch *batch = &stream->batch;
+    const size_t i = point_in_order(batch->order, batch->points, batch->count, place);
+    const double *input = batch->values + i * batch->width;
+    __builtin_prefetch(input);
+    const struct nearest answer = projection->farthest
+                                      ? strak_farthest_point(projection->search, batch->points[i])
+                                      : strak_nearest_point(projection->search, batch->points[i],
+                                                            projection->max_distance, NULL);
+    if (projection->writes_rows)
+        fill_row(&stream->layout, input, &answer, stream->rows + i * stream->layout.count);
+    if (projection->summary)
+        stream->deviations[i] = (struct deviation){answer.object, answer.distance};
+}
+
+static void print_piece(struct stream *stream, size_t piece)
+{
+    const size_t count = stream->batch.count, width = stream->layout.count;
+    const size_t share = max_size(count / PIECE_COUNT + 1, POINTS_PER_TASK);
+    struct text text = stream->pieces[piece]; /* a copy, off the other threads' cache lines */
+    for (size_t i = piece * share; i < min_size((piece + 1) * share, count); i++)
+        strak_text_add_row(&text, stream->rows + i * width, width);
+    stream->pieces[piece] = text;
+}
+
+static enum strak_status write_pieces(struct stream *stream, struct strak_error *error)
+{
+    enum strak_status status = STRAK_OK;
+    for (size_t piece = 0; piece < PIECE_COUNT && status == STRAK_OK; piece++)
+        status = strak_text_write(&stream->pieces[piece], stream->writer.file, error);
+    return status;
+}
+
+/* Knots and the like go with the parameters that the points came with, which are replaced. */
+static enum strak_status start_set(struct stream *stream, struct strak_error *error)
+{
+    const struct point_block *block = &stream->block;
+    const struct set_description set = {
+        .name = block->set->name, .closed = block->set->closed, .tolerance = block->set->tolerance};
+    enum strak_status status = write_pieces(stream, error);
+    if (status == STRAK_OK)
+        status = plan_rows(&stream->layout, stream->projection->fields, block->columns,
+                           stream->projection->on_faces, error);
+    if (status == STRAK_OK)
+        status = strak_point_writer_columns(&stream->writer, stream->layout.names,
+                                            stream->layout.count, error);
+    return status == STRAK_OK ? strak_point_writer_set(&stream->writer, &set, error) : status;
+}
+
+/* Moves each of the three blocks on by a stage. */
+static enum strak_status advance(struct stream *stream, struct strak_error *error)
+{
+    const struct batch spent = stream->batch;
+    stream->batch = stream->next;
+    stream->next = spent;
+    const size_t count = stream->batch.count;
+    struct summary *summary = stream->projection->summary;
+    if (!RESERVE(stream->rows, stream->row_capacity, count * stream->layout.count) ||
+        !RESERVE(stream->deviations, stream->deviation_capacity, summary ? count : 0))
+        return OUT_OF_MEMORY(error);
+    enum strak_status read = STRAK_OK, written = STRAK_OK;
+    struct strak_error write_error = {0};
+#pragma omp parallel if (count >= FEWEST_FOR_THREADS)
+    {
+#pragma omp master
+        read = read_next(stream, error);
+#pragma omp single nowait
+        written = write_pieces(stream, &write_error);
+#pragma omp for schedule(dynamic, POINTS_PER_TASK)
+        for (size_t place = 0; place < count; place++)
+            measure(stream, place);
+#pragma omp single nowait
+        for (size_t i = 0; summary && i < count; i++)
+            summary_add(summary, stream->deviations[i].object, stream->deviations[i].distance);
+#pragma omp for schedule(dynamic) nowait
+        for (size_t piece = 0; piece < (stream->projection->writes_rows ? PIECE_COUNT : 0); piece++)
+            print_piece(stream, piece);
+    }
+    if (written == STRAK_OK)
+        return read;
+    *error = write_error;
+    return written;
+}
+
+static void release_batch(struct batch *batch)
+{
+    free(batch->values);
+    free(batch->points);
+    free(batch->order);
+}
+
+static void release_stream(struct stream *stream)
+{
+    release_batch(&stream->batch);
+    release_batch(&stream->next);
+    release_layout(&stream->layout);
+    strak_point_writer_release(&stream->writer);
+    free(stream->rows);
+    free(stream->deviations);
+    for (size_t piece = 0; piece < PIECE_COUNT; piece++)
+        strak_text_release(&stream->pieces[piece]);
+}
+
+enum strak_status project_stream(struct tool *tool, const struct projection *projection,
+                                 struct point_reader *reader)
+{
+    struct stream stream = {.projection = projection, .reader = reader, .writer.file = tool->out};
+    size_t count = 0;
+    enum strak_status status = read_next(&stream, &tool->error);
+    while (status == STRAK_OK && stream.block.count > 0) {
+        count += stream.block.count;
+        strak_progress(&tool->observer, "projecting", stream.block.share);
+        if (stream.block.starts_set && projection->writes_rows)
+            status = start_set(&stream, &tool->error);
+        if (status == STRAK_OK)
+            status = advance(&stream, &tool->error);
+    }
+    if (status == STRAK_OK)
+        status = write_pieces(&stream, &tool->error);
+    release_stream(&stream);
+    if (status != STRAK_OK)
+        return status;
+    tool_report(tool, "points: %zu", count);
+    return count ? STRAK_OK : FAIL(&tool->error, STRAK_BAD_INPUT, "there are no points");
+}
