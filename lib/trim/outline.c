@@ -18,7 +18,7 @@
 enum {
     ATTEMPTS = 3, /* the last keeps the contours as polygons */
     MEASURED_FEET = 500,
-    MOST_INSERTIONS = 12,
+    MOST_GROWTH = 4,   /* of a curve, by the knots that keep it in the domain */
     DENT_MARGINS = 10, /* how far the smoothing reaches along a contour */
     DENT_ROUNDS = 6
 };
@@ -95,15 +95,15 @@ static bool is_true_hole(const struct outline *outline, const struct polygon *co
     return vec3_length(twice_area) > 1.2 * outline->margin * outline->length * perimeter;
 }
 
-/* The first control point that is clearly outside the rectangle, or their count. */
-static size_t first_outside(const struct outline *outline, const struct strak_curve *curve)
+/* Whether the control point is clearly outside the rectangle, and clearly off the curve. */
+static bool sticks_out(const struct outline *outline, const struct strak_curve *curve, size_t j)
 {
     const struct box box = {{0, 0, 0}, {outline->rectangle.size[0], outline->rectangle.size[1], 0}};
-    size_t j = 0;
-    while (j < curve->basis.count &&
-           box_squared_distance(box, curve->control[j].point) <= square(outline->tolerance / 4))
-        j++;
-    return j;
+    const struct vec3 point = curve->control[j].point;
+    const double slack = outline->tolerance / 4;
+    return box_squared_distance(box, point) > square(slack) &&
+           vec3_distance(point, strak_curve_point(curve, strak_basis_greville(&curve->basis, j))) >
+               slack;
 }
 
 /* A control point outside the domain is brought back, which keeps the curve inside it. Knots draw
@@ -111,13 +111,17 @@ static size_t first_outside(const struct outline *outline, const struct strak_cu
 static enum strak_status append_curve(const struct outline *outline, struct strak_curve *curve,
                                       struct loop *loop, struct strak_error *error)
 {
-    for (size_t j, round = 0;
-         round < MOST_INSERTIONS && (j = first_outside(outline, curve)) < curve->basis.count;
-         round++) {
+    const size_t most = MOST_GROWTH * curve->basis.count;
+    for (size_t j = 0; j < curve->basis.count && curve->basis.count < most;) {
+        if (!sticks_out(outline, curve, j)) {
+            j++;
+            continue;
+        }
         const double knot = strak_basis_greville(&curve->basis, j);
         const enum strak_status status = strak_curve_insert(curve, &knot, 1, error);
         if (status != STRAK_OK)
             return status;
+        j -= min_size(j, curve->basis.degree);
     }
     for (size_t j = 0; j < curve->basis.count; j++)
         curve->control[j].point = to_domain(outline, curve->control[j].point);

@@ -99,6 +99,23 @@ test_each_kind_of_base_is_found() {
     found_on 'a cylinder' '40 * cos(a), 5 * sin(a), 100 * t' 16377
 }
 
+test_a_turned_shape_may_overhang_or_end_in_a_pole() {
+    found_on 'a turned shape' '(r = 20 + 12 * sin(7 * t)) * cos(a), r * sin(a), 50 * t - 9 * sin(14 * t)' 14500
+    found_on 'a turned shape' '(r = t < 0.15 ? 20 * sqrt(t / 0.15) : 20) * cos(a), r * sin(a),
+        t < 0.15 ? r * r / 40 : 80 * t - 2' 10077
+    expect_equal "$(figure poles out)" 1
+}
+
+test_a_narrow_band_is_followed_and_a_curve_is_pointed_out() {
+    cloud 3000 '(r = 50 + 6 * t) * cos(9 * s), r * sin(9 * s), 40 * s' >points
+    fit_within 0.05 points --trim
+    expect_equal "$(key_of closed out)" ''
+    expect_near "$(figure area out)" 3400 550 # 2872, and a rim of about one spacing
+    cloud 600 '50 * cos(9 * s), 50 * sin(9 * s), 40 * s' >points
+    fit_within 0.05 points
+    expect_match 'along curves' err
+}
+
 test_a_coons_base_follows_the_sides() {
     cloud 2000 '(r = 30 + 40 * t) * cos(2 * s), r * sin(2 * s), 0' >points
     fit_within 0.01 points -p coons

@@ -16,6 +16,7 @@ enum chart_kind {
     CHART_SPHERE,
     CHART_RING,
     CHART_FLATTENED,
+    CHART_TURNED,
     CHART_TUBE,
     CHART_KINDS
 };
@@ -29,7 +30,9 @@ struct chart {
     struct box range;
     struct net trial;
     double overlap; /* the share of the points that lie on top of distant ones */
+    double tears;   /* and of those that lie far from a neighbour */
     double rms;     /* of the trial fit */
+    double layers;  /* the overlap that is left on the trial fit, which can unfold steep walls */
 };
 
 /* Whether a formula gives the coordinates; if not, they are feet on the trial fit. */
@@ -48,7 +51,9 @@ void strak_cloud_chart_forms(const struct chart *chart, struct axis_form form[2]
 
 /* For a net of about this many square cells. */
 void strak_cloud_chart_spans(const struct chart *chart, double cells, size_t spans[2]);
-enum strak_status strak_cloud_chart_fit_trial(struct chart *chart, const struct sketch *sketch,
+
+/* Sets the trial fit and the figures that judge it. */
+enum strak_status strak_cloud_chart_fit_trial(struct chart *chart, struct sketch *sketch,
                                               struct strak_error *error);
 
 /* Leaves each sample's chart coordinates in its foot, and returns their range. A stray point does

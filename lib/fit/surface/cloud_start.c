@@ -12,11 +12,22 @@ enum {
     COARSE_SKETCH_POINTS = 250
 };
 
-static const double MOST_OVERLAP = 0.15, NOTABLE_OVERLAP = 0.08, CLEARLY_BETTER = 0.7,
-                    MOST_PLUMPNESS = 0.6, WIDEST_RIM = 0.025;
+/* Shares of the points. */
+static const double NO_OVERLAP = 0.01, NOTABLE_OVERLAP = 0.08, MOST_OVERLAP = 0.15;
 
-static const char *const chart_names[] = {"a plane", "a cylinder",        "a sphere",
-                                          "a torus", "a flattened sheet", "a bent tube"};
+static const double CLEARLY_BETTER = 0.7, MOST_PLUMPNESS = 0.6, WIDEST_RIM = 0.025;
+
+static const char *const chart_names[] = {"a plane",    "a cylinder",        "a sphere",
+                                          "a torus",    "a flattened sheet", "a turned shape",
+                                          "a bent tube"};
+
+struct choice {
+    const struct surface_request *request;
+    struct sketch *sketch;
+    struct chart best;
+    bool lies_flat; /* an open chart has no overlap */
+    bool settled;   /* no other chart need be tried */
+};
 
 /* A plane will do if it is nowhere steep. */
 static bool is_gentle(const struct chart *chart, const struct sketch *sketch)
@@ -24,24 +35,29 @@ static bool is_gentle(const struct chart *chart, const struct sketch *sketch)
     size_t steep = 0;
     for (size_t i = 0; i < sketch->count; i++)
         steep += fabs(transform_vector(&chart->shape.to_local, sketch->normals[i]).z) < 0.75;
-    return chart->overlap < 0.01 && (steep <= sketch->count / 100 || sketch->count < 30);
+    return chart->overlap < NO_OVERLAP && (steep <= sketch->count / 100 || sketch->count < 30);
 }
 
-static bool may_try(enum chart_kind kind, const struct surface_request *request,
-                    const struct sketch *sketch)
+static bool may_try(const struct choice *choice, enum chart_kind kind)
 {
+    const struct surface_request *request = choice->request;
     const size_t seams = (size_t)request->closed[0] + (size_t)request->closed[1];
     if (request->base_kind == BASE_COONS)
-        return kind != CHART_RING && kind != CHART_TUBE;
+        return kind != CHART_RING && kind <= CHART_FLATTENED;
     if (request->base_kind != BASE_AUTO)
         return kind == (request->base_kind == BASE_PLANE      ? CHART_PLANE
                         : request->base_kind == BASE_CYLINDER ? CHART_CYLINDER
                                                               : CHART_SPHERE);
     if (seams == 2)
         return kind == CHART_RING;
-    if (kind >= CHART_RING && sketch->count < FEWEST_TO_JUDGE)
+    if (kind >= CHART_RING && choice->sketch->count < FEWEST_TO_JUDGE)
         return false;
-    return seams == 0 || kind == CHART_CYLINDER || kind == CHART_SPHERE || kind == CHART_TUBE;
+    /* A torus can be wound through any band, so it is only for what overlaps on simpler bases. */
+    if (kind == CHART_RING && choice->best.flat && choice->best.overlap < NO_OVERLAP)
+        return false;
+    if (choice->lies_flat && kind > CHART_FLATTENED)
+        return false;
+    return seams == 0 || kind == CHART_CYLINDER || kind == CHART_SPHERE || kind > CHART_FLATTENED;
 }
 
 static bool is_forced(const struct surface_request *request)
@@ -50,50 +66,69 @@ static bool is_forced(const struct surface_request *request)
 }
 
 /* A closed surface can be wound through almost anything, so it must be a clean one. */
-static bool is_usable(const struct chart *chart, const struct chart *best,
-                      const struct surface_request *request)
+static bool deserves_trial(const struct chart *chart, const struct surface_request *request)
 {
-    if (request->base_kind == BASE_COONS && chart->shape.closed[ALONG_U])
+    if (!chart->shape.closed[ALONG_U])
+        return chart->overlap <= MOST_OVERLAP;
+    if (request->base_kind == BASE_COONS)
         return false;
-    if (chart->shape.closed[ALONG_U] && !is_forced(request) && !request->closed[ALONG_U] &&
-        !request->closed[ALONG_V] &&
-        chart->overlap > (chart->kind == CHART_RING ? 0.01 : NOTABLE_OVERLAP))
-        return false;
-    return is_forced(request) ||
-           chart->overlap <= (best->flat ? best->overlap + 0.02 : MOST_OVERLAP);
+    return chart->overlap <= (request->closed[ALONG_U] || request->closed[ALONG_V] ? MOST_OVERLAP
+                              : chart->kind == CHART_RING                          ? NO_OVERLAP
+                                                          : NOTABLE_OVERLAP);
+}
+
+static double cost_of(const struct chart *chart)
+{
+    return (chart->rms + 1e-9) * (1 + 10 * (chart->overlap + chart->tears));
 }
 
 static bool is_better(const struct chart *chart, const struct chart *best)
 {
+    if (!best->flat)
+        return true;
     const bool as_simple =
-        chart->kind == CHART_SPHERE && best->shape.closed[ALONG_U] &&
+        best->shape.closed[ALONG_U] &&
         (chart->shape.kind == SHAPE_CAP || chart->shape.pole[0] || chart->shape.pole[1]);
-    return !best->flat ||
-           (chart->rms + 1e-9) * (1 + 10 * chart->overlap) <
-               (as_simple ? 1 : CLEARLY_BETTER) * (best->rms + 1e-9) * (1 + 10 * best->overlap);
+    return chart->layers <= best->layers + 2 * NO_OVERLAP &&
+           cost_of(chart) < (as_simple ? 1 : CLEARLY_BETTER) * cost_of(best);
 }
 
-/* `*settled` tells that no other chart need be tried. */
-static enum strak_status try_chart(enum chart_kind kind, struct chart *best, struct sketch *sketch,
-                                   const struct surface_request *request, bool *settled,
+/* If the chart is the best so far, it changes places with that. */
+static enum strak_status judge(struct choice *choice, struct chart *chart,
+                               struct strak_error *error)
+{
+    struct sketch *sketch = choice->sketch;
+    enum strak_status status = STRAK_OK;
+    bool wins =
+        is_forced(choice->request) || (chart->kind == CHART_PLANE && is_gentle(chart, sketch));
+    choice->settled = wins;
+    choice->lies_flat =
+        choice->lies_flat || (!chart->shape.closed[ALONG_U] && chart->overlap < NO_OVERLAP);
+    if (chart->kind == CHART_PLANE && !wins && chart->overlap > MOST_OVERLAP) {
+        status = strak_sketch_link(sketch, error);
+        choice->settled = sketch->is_in_pieces && sketch->count > SKETCH_POINTS / 2;
+    }
+    if (status == STRAK_OK && !choice->settled && deserves_trial(chart, choice->request)) {
+        status = strak_cloud_chart_fit_trial(chart, sketch, error);
+        wins = status == STRAK_OK && is_better(chart, &choice->best);
+    }
+    if (wins) {
+        const struct chart beaten = choice->best;
+        choice->best = *chart;
+        *chart = beaten;
+    }
+    return status;
+}
+
+static enum strak_status try_chart(struct choice *choice, enum chart_kind kind,
                                    struct strak_error *error)
 {
+    const bool *closed = choice->request->closed;
     struct chart chart;
-    enum strak_status status = strak_cloud_chart_init(
-        &chart, kind, sketch, request->closed[0] || request->closed[1], error);
-    if (status == STRAK_OK && is_usable(&chart, best, request)) {
-        *settled = is_forced(request) || (kind == CHART_PLANE && is_gentle(&chart, sketch));
-        if (!*settled)
-            status = strak_cloud_chart_fit_trial(&chart, sketch, error);
-        if (status == STRAK_OK && is_better(&chart, best)) {
-            const struct chart beaten = *best;
-            *best = chart;
-            chart = beaten;
-        }
-    } else if (status == STRAK_OK && kind == CHART_PLANE) {
-        status = strak_sketch_link(sketch, error);
-        *settled = sketch->is_in_pieces && sketch->count > SKETCH_POINTS / 2;
-    }
+    enum strak_status status =
+        strak_cloud_chart_init(&chart, kind, choice->sketch, closed[0] || closed[1], error);
+    if (status == STRAK_OK)
+        status = judge(choice, &chart, error);
     strak_cloud_chart_release(&chart);
     return status == STRAK_SINGULAR ? STRAK_OK : status;
 }
@@ -102,17 +137,18 @@ static enum strak_status choose_chart(struct chart *best, struct sketch *sketch,
                                       const struct surface_request *request,
                                       struct strak_error *error)
 {
+    struct choice choice = {request, sketch, .settled = false};
     enum strak_status status = STRAK_OK;
-    bool settled = false;
-    for (enum chart_kind kind = CHART_PLANE; kind < CHART_KINDS && !settled && status == STRAK_OK;
-         kind++)
-        if (may_try(kind, request, sketch))
-            status = try_chart(kind, best, sketch, request, &settled, error);
-    if (status == STRAK_OK && best->overlap > NOTABLE_OVERLAP)
+    for (enum chart_kind kind = CHART_PLANE;
+         kind < CHART_KINDS && !choice.settled && status == STRAK_OK; kind++)
+        if (may_try(&choice, kind))
+            status = try_chart(&choice, kind, error);
+    *best = choice.best;
+    if (status == STRAK_OK && best->layers > NOTABLE_OVERLAP / 2)
         strak_notice(
             request->observer, 0,
             "%.0f%% of the cloud lies in layers over the base surface, %s; check the fit there",
-            100 * best->overlap, chart_names[best->kind]);
+            100 * best->layers, chart_names[best->kind]);
     if (status != STRAK_OK || best->flat)
         return status;
     if (is_forced(request))
@@ -125,6 +161,13 @@ static enum strak_status choose_chart(struct chart *best, struct sketch *sketch,
                                                          : "sheet or tube");
 }
 
+static void exchange(struct sketch *a, struct sketch *b)
+{
+    const struct sketch first = *a;
+    *a = *b;
+    *b = first;
+}
+
 /* The two sides of a thin blade look plump from afar, and a noisy sheet does up close. So a plump
  * cloud gets a closer look, which is kept if it helps, and then a wider one. */
 static enum strak_status check_sheet(struct sketch *sketch, const struct samples *samples,
@@ -135,11 +178,8 @@ static enum strak_status check_sheet(struct sketch *sketch, const struct samples
     struct sketch other;
     enum strak_status status =
         strak_sketch_init(&other, samples, FINE_SKETCH_POINTS, robust, error);
-    if (status == STRAK_OK && other.plumpness < 0.7 * sketch->plumpness) {
-        const struct sketch first = *sketch;
-        *sketch = other;
-        other = first;
-    }
+    if (status == STRAK_OK && other.plumpness < 0.7 * sketch->plumpness)
+        exchange(sketch, &other);
     strak_sketch_release(&other);
     if (status != STRAK_OK || sketch->plumpness < MOST_PLUMPNESS)
         return status;
@@ -148,6 +188,32 @@ static enum strak_status check_sheet(struct sketch *sketch, const struct samples
         status = FAIL(error, STRAK_BAD_INPUT,
                       "the points fill a volume, not a sheet; check the columns (-c), or force a "
                       "base with -p");
+    strak_sketch_release(&other);
+    return status;
+}
+
+/* Scan lines look like curves up close, and a narrow strip does from afar; a curve does at every
+ * scale. A strip gets the closer look. */
+static enum strak_status check_width(struct sketch *sketch, const struct samples *samples,
+                                     const struct surface_request *request,
+                                     struct strak_error *error)
+{
+    if (!sketch->is_lines || sketch->count < FEWEST_TO_JUDGE)
+        return STRAK_OK;
+    struct sketch other;
+    enum strak_status status =
+        strak_sketch_init(&other, samples, COARSE_SKETCH_POINTS, request->robust, error);
+    const bool is_narrow = other.is_lines;
+    strak_sketch_release(&other);
+    if (status != STRAK_OK || !is_narrow)
+        return status;
+    status = strak_sketch_init(&other, samples, FINE_SKETCH_POINTS, request->robust, error);
+    if (status == STRAK_OK && !other.is_lines && other.plumpness < MOST_PLUMPNESS / 2)
+        exchange(sketch, &other);
+    else if (status == STRAK_OK)
+        strak_notice(request->observer, 0,
+                     "the points lie along curves, and the surface beside them is a guess; for one "
+                     "curve, use fitcurve");
     strak_sketch_release(&other);
     return status;
 }
@@ -195,6 +261,8 @@ enum strak_status strak_start_from_cloud(struct samples *samples,
         strak_sketch_init(&sketch, samples, SKETCH_POINTS, request->robust, error);
     if (status == STRAK_OK && !is_forced(request))
         status = check_sheet(&sketch, samples, request->robust, error);
+    if (status == STRAK_OK && !is_forced(request))
+        status = check_width(&sketch, samples, request, error);
     if (status == STRAK_OK)
         status = choose_chart(&chart, &sketch, request, error);
     if (status == STRAK_OK) {

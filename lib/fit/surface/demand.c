@@ -159,6 +159,26 @@ void strak_demand_for_squares(struct demand *demand, const struct net *net)
     }
 }
 
+bool strak_demand_grow(const struct demand *demand, const struct net *net, double growth,
+                       size_t most, size_t spans[2])
+{
+    double need[2];
+    for (size_t d = 0; d < 2; d++) {
+        spans[d] = max_size(axis_spans(&net->axis[d]), (size_t)(demand->total[d] + 0.7));
+        need[d] = demand->total[d];
+    }
+    while ((double)net_count_with(net, spans) < growth * (double)net_count(net))
+        spans[need[1] / (double)spans[1] > need[0] / (double)spans[0]]++;
+    while (net_count_with(net, spans) > most) {
+        const size_t d =
+            spans[1] * axis_spans(&net->axis[0]) > spans[0] * axis_spans(&net->axis[1]);
+        if (spans[d] == axis_spans(&net->axis[d]))
+            return false;
+        spans[d]--;
+    }
+    return net_count_with(net, spans) > net_count(net);
+}
+
 /* The demand as a rising function of the parameter. */
 struct ramp {
     size_t count; /* of spans */

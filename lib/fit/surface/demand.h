@@ -30,6 +30,11 @@ void strak_demand_for_max(struct demand *demand, const struct net *net, double a
 /* Sets the spans, in proportion only, that should give the least sum of squares. */
 void strak_demand_for_squares(struct demand *demand, const struct net *net);
 
+/* The demand's spans, but at least `growth` times the control points, and no more than `most`.
+ * False if there is no room to grow. */
+bool strak_demand_grow(const struct demand *demand, const struct net *net, double growth,
+                       size_t most, size_t spans[2]);
+
 /* An empty net of about these many spans, laid out by the demand; for a refit, one that has the
  * base's knots among them. A NULL demand is even. */
 enum strak_status strak_demand_net(const struct demand *demand, const struct fitting *fit,

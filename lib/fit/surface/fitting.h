@@ -53,10 +53,8 @@ static inline void fitting_settle(struct fitting *fit)
 /* The factor at which the energy weighs as much as the data on waves about one span long. */
 static inline double span_bending(const struct fitting *fit)
 {
-    double cell_area = 1 / (double)net_cells(&fit->net);
-    for (size_t d = 0; d < 2; d++)
-        cell_area *=
-            fit->net.axis[d].scale * (fit->net.axis[d].form.end - fit->net.axis[d].form.start);
+    const double cell_area = axis_length(&fit->net.axis[0]) * axis_length(&fit->net.axis[1]) /
+                             (double)net_cells(&fit->net);
     return fit->misfit.weight * cell_area / (double)net_cells(&fit->net);
 }
 

@@ -83,6 +83,12 @@ static inline size_t axis_span(const struct axis *axis, double t)
                : strak_basis_span(&axis->basis, t) - axis->basis.degree;
 }
 
+/* In space, on average. */
+static inline double axis_length(const struct axis *axis)
+{
+    return axis->scale * (axis->form.end - axis->form.start);
+}
+
 /* How many rows of control points differ. */
 static inline size_t axis_period(const struct axis *axis)
 {
@@ -94,6 +100,11 @@ static inline size_t axis_period(const struct axis *axis)
 static inline size_t net_count(const struct net *net)
 {
     return net->axis[ALONG_U].basis.count * net->axis[ALONG_V].basis.count;
+}
+
+static inline size_t net_count_with(const struct net *net, const size_t spans[2])
+{
+    return (spans[0] + net->axis[0].basis.degree) * (spans[1] + net->axis[1].basis.degree);
 }
 
 static inline size_t net_cells(const struct net *net)

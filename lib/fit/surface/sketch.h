@@ -51,9 +51,20 @@ static inline size_t place_of_largest(const double *values, size_t count)
 enum strak_status strak_sketch_flatten(const struct sketch *sketch, struct vec3 *flat,
                                        struct strak_error *error);
 
-/* Takes the sketch for a tube, straight or bent: x is the angle round it, y the length along it.
- * STRAK_SINGULAR if it is too short for its width. */
-enum strak_status strak_sketch_unroll(const struct sketch *sketch, struct vec3 *flat,
-                                      double *radius, struct strak_error *error);
+/* A sketch that goes round a centre line. */
+struct unrolled {
+    struct vec3 *flat; /* the caller's; x is the angle round the line, y a length along it */
+    double radius;     /* on average */
+    bool pole[2];      /* the points close in on the line at its start, and its end */
+};
+
+/* Takes the sketch for a tube, straight or bent. STRAK_SINGULAR if it is too short for its width.
+ */
+enum strak_status strak_sketch_unroll_tube(const struct sketch *sketch, struct unrolled *unrolled,
+                                           struct strak_error *error);
+
+/* Takes it for a surface of revolution. STRAK_SINGULAR if it is far from one. */
+enum strak_status strak_sketch_unroll_turned(const struct sketch *sketch, struct unrolled *unrolled,
+                                             struct strak_error *error);
 
 #endif

@@ -99,9 +99,11 @@ static enum strak_status order_by_paths(const struct sketch *sketch, struct vec3
     return status;
 }
 
-enum strak_status strak_sketch_unroll(const struct sketch *sketch, struct vec3 *flat,
-                                      double *radius, struct strak_error *error)
+enum strak_status strak_sketch_unroll_tube(const struct sketch *sketch, struct unrolled *unrolled,
+                                           struct strak_error *error)
 {
+    struct vec3 *flat = unrolled->flat;
+    double *radius = &unrolled->radius;
     const enum strak_status status = order_by_paths(sketch, flat, error);
     if (status != STRAK_OK)
         return status;
