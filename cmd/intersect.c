@@ -32,7 +32,14 @@ static const unsigned POSITION = SHOW(X) | SHOW(Y) | SHOW(Z) | SHOW(A);
 struct table {
     struct point_writer writer;
     unsigned shown;
+    struct text row;
 };
+
+static void release_table(struct table *table)
+{
+    strak_point_writer_release(&table->writer);
+    strak_text_release(&table->row);
+}
 
 static enum strak_status start_table(struct tool *tool, struct table *table, unsigned shown)
 {
@@ -41,7 +48,7 @@ static enum strak_status start_table(struct tool *tool, struct table *table, uns
     for (unsigned column = 0; column < COLUMN_COUNT; column++)
         if (shown & SHOW(column))
             names[count++] = NAMES[column];
-    *table = (struct table){{.file = tool->out}, shown};
+    *table = (struct table){.writer.file = tool->out, .shown = shown};
     return strak_point_writer_columns(&table->writer, names, count, &tool->error);
 }
 
@@ -52,10 +59,12 @@ static enum strak_status write_row(struct tool *tool, struct table *table,
     double row[COLUMN_COUNT] = {at->point.x, at->point.y, at->point.z,        (double)meeting->a,
                                 at->t,       at->t,       (double)meeting->b, at->u,
                                 at->u,       at->v,       meeting->kind};
-    for (unsigned column = 0, count = 0; column < COLUMN_COUNT; column++)
+    size_t count = 0;
+    for (unsigned column = 0; column < COLUMN_COUNT; column++)
         if (table->shown & SHOW(column))
             row[count++] = row[column];
-    return strak_point_writer_rows(&table->writer, row, 1, &tool->error);
+    strak_text_add_row(&table->row, row, count);
+    return strak_text_write(&table->row, tool->out, &tool->error);
 }
 
 static enum strak_status write_meetings(struct tool *tool, const struct meetings *meetings,
@@ -65,7 +74,7 @@ static enum strak_status write_meetings(struct tool *tool, const struct meetings
     enum strak_status status = start_table(tool, &table, shown | SHOW(KIND));
     for (size_t i = 0; i < meetings->count && status == STRAK_OK; i++)
         status = write_row(tool, &table, &meetings->items[i]);
-    strak_point_writer_release(&table.writer);
+    release_table(&table);
     tool_report(tool, "%zu rows", meetings->count);
     return status;
 }
@@ -98,7 +107,7 @@ static enum strak_status write_section(struct tool *tool, const struct section *
         status = write_branch(tool, &table, section, i);
         closed += section->branches[i].closed;
     }
-    strak_point_writer_release(&table.writer);
+    release_table(&table);
     if (section->widest_gap > section->tolerance)
         tool_warn(tool, "the faces do not quite meet: the section bridges gaps of up to %.2g",
                   section->widest_gap);

@@ -1,5 +1,8 @@
 #include "intersect/cell.h"
 
+#include "base/lanes.h"
+#include "base/parallel.h"
+
 enum {
     MAX_FOOT_STEPS = 20
 };
@@ -39,49 +42,71 @@ void strak_cell_side(const struct cell *cell, enum direction direction, size_t e
         side->control[j] = first[j * stride_of(cell, direction)];
 }
 
-static void bernstein(size_t degree, struct range range, double at, double *values, double *slopes)
+KERNEL void bernstein(size_t degree, struct range range, double at, double *values, double *slopes)
 {
     const double inverse = 1 / range_length(range), share = (at - range.low) * inverse;
     values[0] = 1;
     slopes[0] = 0;
+#pragma GCC unroll 3
     for (size_t q = 1; q <= degree; q++) {
         double before = 0;
         values[q] = 0;
+#pragma GCC unroll 4
         for (size_t j = 0; j <= q; j++) {
             const double here = values[j];
-            slopes[j] = (before - here) * (double)q * inverse;
+            if (q == degree)
+                slopes[j] = (before - here) * ((double)q * inverse);
             values[j] = lerp(here, before, share);
             before = here;
         }
     }
 }
 
-struct cell_jet strak_cell_jet(const struct cell *cell, const double at[2])
+KERNEL struct cell_jet jet_of(const struct cell *cell, size_t p, size_t q, const double at[2])
 {
     double values[2][MAX_ORDER], slopes[2][MAX_ORDER];
-    for (size_t k = 0; k < 2; k++)
-        bernstein(cell->degree[k], cell->range[k], at[k], values[k], slopes[k]);
+    bernstein(p, cell->range[ALONG_U], at[ALONG_U], values[ALONG_U], slopes[ALONG_U]);
+    bernstein(q, cell->range[ALONG_V], at[ALONG_V], values[ALONG_V], slopes[ALONG_V]);
     const struct control *control = cell->control;
     const struct vec3 origin = control->point;
-    struct homogeneous sum = {0}, along[2] = {0};
-    for (size_t j = 0; j <= cell->degree[ALONG_V]; j++) {
-        struct homogeneous row = {0}, row_slope = {0};
-        for (size_t i = 0; i <= cell->degree[ALONG_U]; i++) {
-            const struct homogeneous h = homogeneous_of(*control++, origin);
-            row = homogeneous_add_scaled(row, values[ALONG_U][i], h);
-            row_slope = homogeneous_add_scaled(row_slope, slopes[ALONG_U][i], h);
+    const lanes base = {origin.x, origin.y, origin.z, 0}, spatial = {1, 1, 1, 0},
+                last = {0, 0, 0, 1};
+    lanes sum = {0}, along[2] = {{0}, {0}};
+#pragma GCC unroll 4
+    for (size_t j = 0; j <= q; j++) {
+        lanes row = {0}, row_slope = {0};
+#pragma GCC unroll 4
+        for (size_t i = 0; i <= p; i++, control++) {
+            const lanes h = (*(const lanes *)control - base) * (control->weight * spatial + last);
+            row += values[ALONG_U][i] * h;
+            row_slope += slopes[ALONG_U][i] * h;
         }
-        sum = homogeneous_add_scaled(sum, values[ALONG_V][j], row);
-        along[ALONG_U] = homogeneous_add_scaled(along[ALONG_U], values[ALONG_V][j], row_slope);
-        along[ALONG_V] = homogeneous_add_scaled(along[ALONG_V], slopes[ALONG_V][j], row);
+        sum += values[ALONG_V][j] * row;
+        along[ALONG_U] += values[ALONG_V][j] * row_slope;
+        along[ALONG_V] += slopes[ALONG_V][j] * row;
     }
-    const double inverse = 1 / sum.weight;
-    const struct vec3 point = vec3_scale(sum.scaled, inverse);
-    struct cell_jet jet = {.point = vec3_add(origin, point)};
-    for (size_t k = 0; k < 2; k++)
-        jet.along[k] =
-            vec3_scale(vec3_add_scaled(along[k].scaled, -along[k].weight, point), inverse);
+    const double inverse = 1 / sum[3];
+    const lanes point = sum * inverse;
+    struct cell_jet jet = {.point = vec3_add(origin, vec3(point[0], point[1], point[2]))};
+    for (size_t k = 0; k < 2; k++) {
+        const lanes slope = (along[k] - along[k][3] * point) * inverse;
+        jet.along[k] = vec3(slope[0], slope[1], slope[2]);
+    }
     return jet;
+}
+
+/* Planes and bicubics have kernels of their own. */
+VECTORISED static struct cell_jet evaluate(const struct cell *cell, const double at[2])
+{
+    const size_t p = cell->degree[ALONG_U], q = cell->degree[ALONG_V];
+    return p == 1 && q == 1   ? jet_of(cell, 1, 1, at)
+           : p == 3 && q == 3 ? jet_of(cell, 3, 3, at)
+                              : jet_of(cell, p, q, at);
+}
+
+struct cell_jet strak_cell_jet(const struct cell *cell, const double at[2])
+{
+    return evaluate(cell, at);
 }
 
 /* On a pole, only the parameter that moves the point changes. */
@@ -143,13 +168,30 @@ static double measure_rows(const struct cell *cell, size_t direction, struct vec
     return longest;
 }
 
-/* Looks at both diagonal corners' normals in each quadrilateral of the net. Legs below `noise`, as
- * at a pole, do not count. */
-static double normal_spread(const struct cell *cell, const struct vec3 means[2],
-                            struct vec3 mean_normal, double noise)
+struct cell_shape strak_cell_shape(const struct cell *cell)
 {
+    struct cell_shape shape = {.box = control_box(cell->control, cell_size(cell))};
+    for (size_t k = 0; k < 2; k++)
+        shape.length[k] = measure_rows(cell, k, &shape.rows[k]);
+    shape.normal = shape.directions[0] = vec3_unit(vec3_cross(shape.rows[0], shape.rows[1]));
+    shape.directions[1] = vec3_cross(shape.rows[0], shape.normal);
+    shape.directions[2] = vec3_cross(shape.rows[1], shape.normal);
+    for (size_t k = 0; k < 3; k++)
+        shape.slabs[k] = control_range(cell->control, cell_size(cell), shape.directions[k]);
+    return shape;
+}
+
+/* Looks at each corner's normal in each quadrilateral of the net. Legs below the noise, as at a
+ * pole, do not count. */
+double strak_cell_spread(const struct cell *cell, const struct cell_shape *shape, double limit)
+{
+    if (!(vec3_squared(shape->normal) > 0))
+        return M_PI;
+    const double noise = 1e-6 * lesser(shape->length[0], shape->length[1]) +
+                         64 * DBL_EPSILON * box_reach(shape->box);
+    const double most = square(limit / SPREAD_SAFETY); /* above the squared sine at the limit */
     const size_t width = stride_of(cell, ALONG_V);
-    double widest = 0; /* squared tangent */
+    double widest = 0; /* squared sine */
     for (size_t j = 0; j < cell->degree[ALONG_V]; j++)
         for (size_t i = 0; i < cell->degree[ALONG_U]; i++)
             for (size_t corner = 0; corner < 4; corner++) {
@@ -161,38 +203,19 @@ static double normal_spread(const struct cell *cell, const struct vec3 means[2],
                 if (lesser(squares[0], squares[1]) <= square(noise))
                     continue;
                 for (size_t k = 0; k < 2; k++) {
-                    const double ahead = vec3_dot(legs[k], means[k]);
+                    const double ahead = vec3_dot(legs[k], shape->rows[k]);
                     if (ahead * fabs(ahead) < square(LEAST_ROW_COSINE) * squares[k])
                         return M_PI;
                 }
                 const struct vec3 normal = vec3_cross(legs[0], legs[1]);
-                if (vec3_squared(normal) <= square(16 * noise) * (squares[0] + squares[1]))
+                const double squared = vec3_squared(normal);
+                if (squared <= square(16 * noise) * (squares[0] + squares[1]))
                     continue;
-                const double up = vec3_dot(normal, mean_normal);
-                if (!(up > 0))
+                widest = greater(widest, vec3_squared(vec3_cross(normal, shape->normal)) / squared);
+                if (!(vec3_dot(normal, shape->normal) > 0) || widest > most)
                     return M_PI;
-                widest =
-                    greater(widest, vec3_squared(vec3_cross(normal, mean_normal)) / square(up));
             }
-    return SPREAD_SAFETY * atan(sqrt(widest));
-}
-
-struct cell_shape strak_cell_shape(const struct cell *cell)
-{
-    struct cell_shape shape = {.box = control_box(cell->control, cell_size(cell))};
-    struct vec3 means[2];
-    for (size_t k = 0; k < 2; k++)
-        shape.length[k] = measure_rows(cell, k, &means[k]);
-    shape.normal = shape.directions[0] = vec3_unit(vec3_cross(means[0], means[1]));
-    shape.directions[1] = vec3_cross(means[0], shape.normal);
-    shape.directions[2] = vec3_cross(means[1], shape.normal);
-    for (size_t k = 0; k < 3; k++)
-        shape.slabs[k] = control_range(cell->control, cell_size(cell), shape.directions[k]);
-    const double noise =
-        1e-6 * lesser(shape.length[0], shape.length[1]) + 64 * DBL_EPSILON * box_reach(shape.box);
-    shape.spread =
-        vec3_squared(shape.normal) > 0 ? normal_spread(cell, means, shape.normal, noise) : M_PI;
-    return shape;
+    return SPREAD_SAFETY * asin(sqrt(lesser(widest, 1)));
 }
 
 double strak_cell_clearance(const struct cell_shape *shape, const struct control *control,

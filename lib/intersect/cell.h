@@ -61,15 +61,18 @@ double strak_cell_height(const struct cell *cell, struct vec3 point, double at[2
 
 struct cell_shape {
     struct box box;
-    struct vec3 normal; /* a mean unit normal; zero if there is none */
-    double spread;      /* the normals lie within this angle of it; pi unless the cell is near a
-                           parallelogram */
-    double length[2];   /* of the longest row each way */
+    struct vec3 normal;        /* a mean unit normal; zero if there is none */
+    struct vec3 rows[2];       /* their mean unit directions */
+    double length[2];          /* of the longest row each way */
     struct vec3 directions[3]; /* the normal, and across the two pairs of sides */
     struct range slabs[3];
 };
 
 struct cell_shape strak_cell_shape(const struct cell *cell);
+
+/* The normals lie within this angle of the mean one. It is pi unless the cell is near a
+ * parallelogram, and may be so whenever it is past `limit`. */
+double strak_cell_spread(const struct cell *cell, const struct cell_shape *shape, double limit);
 
 static inline enum direction longer_direction(const struct cell_shape *shape)
 {

@@ -26,7 +26,7 @@ struct end {
 
 struct chainer {
     const struct fragments *fragments;
-    double gap;
+    double gap, own_gap;
     struct vec3 *points; /* of the ends */
     struct end *ends;
     struct section *section;
@@ -46,6 +46,11 @@ static struct vec3 way_in(const struct fragments *fragments, size_t end)
         vec3_sub(vertex_from(fragments, end, 1)->traced, vertex_from(fragments, end, 0)->traced));
 }
 
+static bool on_same_faces(const struct fragment *a, const struct fragment *b)
+{
+    return a->a == b->a && a->b == b->b;
+}
+
 /* Where solids touch, several ends coincide. Staying on a face, keeping the direction and not
  * turning back then decide. */
 static double cost_of(const struct chainer *chainer, size_t first, size_t second, double distance)
@@ -53,7 +58,7 @@ static double cost_of(const struct chainer *chainer, size_t first, size_t second
     const struct fragment *a = &chainer->fragments->items[first / 2],
                           *b = &chainer->fragments->items[second / 2];
     const double small = chainer->section->tolerance;
-    double cost = distance + (a->a != b->a || a->b != b->b ? small / 16 : 0);
+    double cost = distance + (on_same_faces(a, b) ? 0 : small / 16);
     if (first % 2 == second % 2)
         cost += chainer->gap;
     if (vec3_dot(way_in(chainer->fragments, first), way_in(chainer->fragments, second)) > 0.999)
@@ -90,8 +95,37 @@ static bool try_joint(struct chainer *chainer, const struct joint *joint)
     return true;
 }
 
+/* Lists the joints of one free end, and returns their number. With `plain_only` that is at most the
+ * one that nothing rivals, as most ends have. */
+static size_t list_joints(const struct chainer *chainer, const struct point_tree *tree,
+                          const size_t *free_ends, size_t index, bool plain_only,
+                          struct joint *joints)
+{
+    const struct fragment *items = chainer->fragments->items;
+    const double close = chainer->section->tolerance / 32;
+    struct neighbour near[NEIGHBOURS];
+    const size_t found =
+        strak_point_tree_nearest(tree, chainer->points[index], plain_only ? 3 : NEIGHBOURS, near);
+    if (plain_only && near[found - 1].squared_distance <= square(close))
+        return 0;
+    size_t count = 0;
+    for (size_t k = 0; k < found; k++) {
+        const double distance = sqrt(near[k].squared_distance);
+        const size_t first = free_ends[index], second = free_ends[near[k].index];
+        const double widest =
+            on_same_faces(&items[first / 2], &items[second / 2]) ? chainer->own_gap : chainer->gap;
+        if (first == second || distance > widest ||
+            (plain_only && (first > second || distance > close)))
+            continue;
+        joints[count] =
+            (struct joint){cost_of(chainer, first, second, distance), distance, {first, second}};
+        count += !plain_only || joints[count].cost <= close;
+    }
+    return count;
+}
+
 /* Among the ends that are still free, so that a later round looks past a crowd. */
-static enum strak_status join_round(struct chainer *chainer, size_t *joined,
+static enum strak_status join_round(struct chainer *chainer, bool plain_only, size_t *joined,
                                     struct strak_error *error)
 {
     const size_t total = 2 * chainer->fragments->count;
@@ -106,17 +140,8 @@ static enum strak_status join_round(struct chainer *chainer, size_t *joined,
     enum strak_status status = free_ends && joints ? STRAK_OK : OUT_OF_MEMORY(error);
     if (status == STRAK_OK)
         status = strak_point_tree_init(&tree, chainer->points, count, error);
-    for (size_t i = 0; i < count && status == STRAK_OK; i++) {
-        struct neighbour near[NEIGHBOURS];
-        const size_t found = strak_point_tree_nearest(&tree, chainer->points[i], NEIGHBOURS, near);
-        for (size_t k = 0; k < found; k++) {
-            const double distance = sqrt(near[k].squared_distance);
-            const size_t first = free_ends[i], second = free_ends[near[k].index];
-            if (first != second && distance <= chainer->gap)
-                joints[joint_count++] = (struct joint){
-                    cost_of(chainer, first, second, distance), distance, {first, second}};
-        }
-    }
+    for (size_t i = 0; i < count && status == STRAK_OK; i++)
+        joint_count += list_joints(chainer, &tree, free_ends, i, plain_only, joints + joint_count);
     if (joint_count > 1)
         qsort(joints, joint_count, sizeof *joints, compare_joints);
     *joined = 0;
@@ -193,8 +218,7 @@ static size_t first_end(const struct chainer *chainer, size_t fragment)
         const size_t before = chainer->ends[end].partner;
         if (before == NO_END)
             return end;
-        if (change == NO_END &&
-            (items[before / 2].a != items[end / 2].a || items[before / 2].b != items[end / 2].b))
+        if (change == NO_END && !on_same_faces(&items[before / 2], &items[end / 2]))
             change = end;
         end = before ^ 1;
     } while (end != 2 * fragment);
@@ -255,17 +279,25 @@ static void start_chains(struct chainer *chainer)
 }
 
 enum strak_status strak_chain_fragments(const struct fragments *fragments, double gap,
-                                        struct section *section, struct strak_error *error)
+                                        double own_gap, struct section *section,
+                                        struct strak_error *error)
 {
-    struct chainer chainer = {fragments, gap, NEW_ARRAY(struct vec3, 2 * fragments->count),
-                              NEW_ARRAY(struct end, 2 * fragments->count), section};
+    struct chainer chainer = {fragments,
+                              gap,
+                              own_gap,
+                              NEW_ARRAY(struct vec3, 2 * fragments->count),
+                              NEW_ARRAY(struct end, 2 * fragments->count),
+                              section};
     bool *done = NEW_ARRAY(bool, fragments->count);
     enum strak_status status =
         chainer.points && chainer.ends && done ? STRAK_OK : OUT_OF_MEMORY(error);
-    if (status == STRAK_OK)
+    size_t joined = 0;
+    if (status == STRAK_OK) {
         start_chains(&chainer);
-    for (size_t joined = 1; joined > 0 && status == STRAK_OK;)
-        status = join_round(&chainer, &joined, error);
+        status = join_round(&chainer, true, &joined, error);
+    }
+    for (joined = 1; joined > 0 && status == STRAK_OK;)
+        status = join_round(&chainer, false, &joined, error);
     if (status == STRAK_OK && !add_branches(&chainer, done))
         status = OUT_OF_MEMORY(error);
     free(chainer.points);

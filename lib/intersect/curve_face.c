@@ -196,11 +196,11 @@ static bool find_overlaps(struct span_and_patch *pair, double shortest)
 
 void strak_span_meets_patch(struct span_and_patch *pair)
 {
-    const double size =
-        lesser(box_diagonal(piece_box(&pair->piece)),
-               box_diagonal(control_box(pair->patch.control, cell_size(&pair->patch))));
+    const struct cell_shape shape = strak_cell_shape(&pair->patch);
+    const double size = lesser(box_diagonal(piece_box(&pair->piece)), box_diagonal(shape.box));
     struct piercer piercer = {.piece = &pair->piece,
                               .patch = &pair->patch,
+                              .shape = &shape,
                               .tolerance = pair->tolerance,
                               .smallest =
                                   greater(sqrt(pair->tolerance * size) / 4, pair->tolerance),

@@ -83,27 +83,61 @@ static void add_node(struct tracer *tracer, const struct node *node)
     add_vertex(tracer, vertex);
 }
 
-/* Adds the vertices strictly between two nodes. A parabola strays from its chord by a quarter of
- * its length times the angle at an end. */
+/* A parabola strays from its chord by a quarter of its length times the angle at an end, and a
+ * cubic by no more. */
+static bool is_straight(const struct tracer *tracer, const struct node *from, const struct node *to)
+{
+    const struct vec3 chord = vec3_sub(to->point, from->point);
+    return greater(vec3_squared(vec3_cross(from->tangent, chord)),
+                   vec3_squared(vec3_cross(to->tangent, chord))) <=
+               square(4 * CHORD_SHARE * tracer->tolerance) &&
+           vec3_squared(chord) <= square(tracer->longest);
+}
+
+/* Whether the middle node is where the cubic through the ends and their tangents puts it. */
+static bool is_cubic(const struct tracer *tracer, struct vec3 direction,
+                     const struct node *const nodes[3])
+{
+    struct vec3 guess = vec3_lerp(nodes[0]->point, nodes[2]->point, 0.5);
+    for (size_t end = 0; end <= 2; end += 2)
+        guess = vec3_add_scaled(guess,
+                                (nodes[2 - end]->along - nodes[end]->along) / 8 /
+                                    vec3_dot(nodes[end]->tangent, direction),
+                                nodes[end]->tangent);
+    return vec3_distance(guess, nodes[1]->point) <= tracer->tolerance / 4;
+}
+
+/* A start for the middle of one half, from the parabola through three nodes. */
+static struct node quarter_node(const struct node *const nodes[3], size_t half)
+{
+    struct node node = strak_node_between(nodes[half], nodes[half + 1]);
+    for (size_t k = 0; k < 2; k++)
+        for (size_t axis = 0; axis < 2; axis++)
+            node.at[k][axis] +=
+                (2 * nodes[1]->at[k][axis] - nodes[0]->at[k][axis] - nodes[2]->at[k][axis]) / 8;
+    return node;
+}
+
+/* Adds the vertices strictly between two nodes. Where the section is known to be a cubic, a half's
+ * ends tell whether it is straight, and its middle need not be solved for. */
 static bool refine(struct tracer *tracer, struct vec3 direction, const struct node *from,
                    const struct node *middle, const struct node *to, size_t halvings)
 {
-    const struct vec3 chord = vec3_sub(to->point, from->point);
-    const double slant = greater(vec3_length(vec3_cross(from->tangent, chord)),
-                                 vec3_length(vec3_cross(to->tangent, chord)));
-    const double error =
-        greater(segment_distance(from->point, to->point, middle->point), slant / 4);
-    if ((error <= CHORD_SHARE * tracer->tolerance && vec3_length(chord) <= tracer->longest) ||
-        halvings == MAX_HALVINGS)
+    if (halvings == MAX_HALVINGS ||
+        (is_straight(tracer, from, to) && segment_distance(from->point, to->point, middle->point) <=
+                                              CHORD_SHARE * tracer->tolerance))
         return true;
-    const struct node *ends[3] = {from, middle, to};
+    const struct node *const nodes[3] = {from, middle, to};
+    const bool cubic = is_cubic(tracer, direction, nodes);
     for (size_t half = 0; half < 2; half++) {
-        struct node quarter = strak_node_between(ends[half], ends[half + 1]);
-        if (!strak_solve_node(tracer, direction, vec3(0, 0, 0), &quarter) ||
-            !refine(tracer, direction, ends[half], &quarter, ends[half + 1], halvings + 1))
-            return false;
-        if (half == 0)
+        if (half == 1)
             add_node(tracer, middle);
+        if (cubic && is_straight(tracer, nodes[half], nodes[half + 1]))
+            continue;
+        struct node quarter = quarter_node(nodes, half);
+        if (!strak_solve_node(tracer, direction, vec3(0, 0, 0), &quarter) ||
+            !refine(tracer, direction, nodes[half], &quarter, nodes[half + 1], halvings + 1))
+            return false;
     }
     return true;
 }

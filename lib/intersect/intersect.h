@@ -76,7 +76,8 @@ struct section {
 /* Zero stands for the default. */
 struct section_options {
     double tolerance; /* of the polylines; 1e-5 of the model's diagonal */
-    double gap;       /* the widest that is bridged between faces; 1e-3 of the diagonal */
+    double gap; /* the widest that is bridged between faces; 1e-3 of the diagonal, or 5e-3 if that
+                   closes every branch */
     const struct observer *observer;
 };
 

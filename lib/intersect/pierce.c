@@ -77,11 +77,12 @@ static bool search(struct piercer *piercer, const struct piece *whole, const str
     piercer->budget--;
     struct piece part;
     piece_set(&part, whole->control, whole->degree, whole->from, whole->to);
-    const struct piece_shape own = strak_piece_shape(&part);
-    const double climb = asin(lesser(fabs(vec3_dot(own.along, shape->normal)), 1));
     if (clip_to_cell(piercer, &part, shape) < 0)
         return true;
-    if (own.chord > 0 && climb > atan(own.slope) + shape->spread + 1e-9 &&
+    const struct piece_shape own = strak_piece_shape(whole);
+    const double climb =
+        asin(lesser(fabs(vec3_dot(own.along, shape->normal)), 1)) - atan(own.slope) - 1e-9;
+    if (own.chord > 0 && climb > 0 && climb > strak_cell_spread(cell, shape, climb) &&
         try_newton(piercer, &part, cell))
         return true;
     const double size = box_diagonal(piece_box(&part)), extent = cell_extent(shape);
@@ -112,6 +113,5 @@ bool strak_pierce(struct piercer *piercer)
 {
     struct piece whole;
     piece_set(&whole, piercer->piece->control, piercer->piece->degree, 0, 1);
-    const struct cell_shape shape = strak_cell_shape(piercer->patch);
-    return search(piercer, &whole, piercer->patch, &shape, 0);
+    return search(piercer, &whole, piercer->patch, piercer->shape, 0);
 }

@@ -19,6 +19,7 @@ struct piercing {
 struct piercer {
     const struct piece *piece;
     const struct cell *patch;
+    const struct cell_shape *shape; /* of the patch */
     double tolerance;
     double smallest;      /* parts are not split below this size */
     size_t budget;        /* of steps; used up */

@@ -9,8 +9,8 @@
 #include "intersect/trace.h"
 
 /* As shares of the diagonal. */
-static const double USUAL_TOLERANCE = 1e-5, USUAL_GAP = 1e-3, LONGEST_STEP = 1.0 / 64,
-                    WIDEST_MARGIN = 1e-4, FINEST_TOLERANCE = 1e-10;
+static const double USUAL_TOLERANCE = 1e-5, USUAL_GAP = 1e-3, WIDE_GAP = 5e-3,
+                    LONGEST_STEP = 1.0 / 64, WIDEST_MARGIN = 1e-4, FINEST_TOLERANCE = 1e-10;
 
 struct cutter {
     struct face_list lists[2];
@@ -108,11 +108,11 @@ static enum strak_status make_room(struct cutter *cutter, struct strak_error *er
     return STRAK_OK;
 }
 
-static enum strak_status chain(const struct tracer *tracer, double gap, struct section *section,
-                               struct strak_error *error)
+static enum strak_status chain(const struct tracer *tracer, double gap, double own_gap,
+                               struct section *section, struct strak_error *error)
 {
     return tracer->failed ? OUT_OF_MEMORY(error)
-                          : strak_chain_fragments(&tracer->fragments, gap, section, error);
+                          : strak_chain_fragments(&tracer->fragments, gap, own_gap, section, error);
 }
 
 static bool has_open_branch(const struct section *section)
@@ -121,6 +121,17 @@ static bool has_open_branch(const struct section *section)
         if (!section->branches[i].closed && section->branches[i].count > 1)
             return true;
     return false;
+}
+
+/* Uses up the trial. */
+static void keep_if_closed(struct section *section, struct section *trial, bool sound)
+{
+    if (sound && trial->point_count > trial->branch_count && !has_open_branch(trial)) {
+        strak_section_release(section);
+        *section = *trial;
+    } else {
+        strak_section_release(trial);
+    }
 }
 
 /* A plane along an edge can run through the gap between its two faces. A wider shift is kept if it
@@ -136,15 +147,19 @@ static enum strak_status move_clear_of_gaps(struct cutter *cutter, double gap,
         struct section trial = {
             .tolerance = section->tolerance, .widest_gap = tracer->margin, .beside = true};
         trace_all(cutter, way);
-        status = chain(tracer, gap, &trial, error);
-        if (status == STRAK_OK && trial.point_count > trial.branch_count &&
-            !has_open_branch(&trial) && !tracer->unresolved) {
-            strak_section_release(section);
-            *section = trial;
-        } else {
-            strak_section_release(&trial);
-        }
+        status = chain(tracer, gap, gap, &trial, error);
+        keep_if_closed(section, &trial, status == STRAK_OK && !tracer->unresolved);
     }
+    return status;
+}
+
+/* Some real parts have wider gaps than is usual. They are bridged if that closes every branch. */
+static enum strak_status bridge_wide_gaps(const struct tracer *tracer, double gap,
+                                          struct section *section, struct strak_error *error)
+{
+    struct section trial = {.tolerance = section->tolerance, .beside = section->beside};
+    const enum strak_status status = chain(tracer, gap, gap, &trial, error);
+    keep_if_closed(section, &trial, status == STRAK_OK);
     return status;
 }
 
@@ -169,7 +184,11 @@ static enum strak_status trace_and_chain(struct cutter *cutter,
     const double gap = greater(options->gap > 0 ? options->gap : USUAL_GAP * box_diagonal(box),
                                8 * tracer->smallest);
     const bool unresolved = tracer->unresolved;
-    status = chain(tracer, gap, section, error);
+    /* Two ends on one face are more likely the sides of a notch than of a gap. */
+    const double own_gap = options->gap > 0 ? gap : lesser(gap, 4 * tracer->tolerance);
+    status = chain(tracer, gap, own_gap, section, error);
+    if (status == STRAK_OK && !(options->gap > 0) && has_open_branch(section))
+        status = bridge_wide_gaps(tracer, WIDE_GAP * box_diagonal(box), section, error);
     if (status == STRAK_OK && section->beside && tracer->plane)
         status = move_clear_of_gaps(cutter, gap, section, error);
     for (size_t i = 0; i < section->point_count; i++)

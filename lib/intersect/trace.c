@@ -30,7 +30,13 @@ struct shaped_cell {
     struct cell patch;
     struct cell_shape shape;
     size_t depth;
+    double spread; /* negative until it is needed */
 };
+
+static struct shaped_cell shaped(const struct cell *cell, size_t depth)
+{
+    return (struct shaped_cell){*cell, strak_cell_shape(cell), depth, -1};
+}
 
 /* Finding breaks on the cell `own`, against the other. */
 struct break_search {
@@ -121,6 +127,7 @@ static bool find_breaks(struct break_search *search)
         strak_cell_side(own, search->side, i % 2, &side);
         struct piercer piercer = {.piece = &side,
                                   .patch = &search->cells[1 - search->own]->patch,
+                                  .shape = &search->cells[1 - search->own]->shape,
                                   .tolerance =
                                       is_shifted(tracer) ? tracer->rounding : tracer->noise,
                                   .smallest = tracer->smallest / 4,
@@ -181,11 +188,19 @@ static bool trace_cells(struct tracer *tracer, const struct shaped_cell *const c
     return true;
 }
 
-static bool are_transversal(const struct cell_shape *a, const struct cell_shape *b)
+static double spread_of(struct shaped_cell *cell)
 {
-    const double angle = vec3_angle(a->normal, b->normal);
-    return greater(a->spread, b->spread) < WIDEST_SPREAD &&
-           lesser(angle, M_PI - angle) > a->spread + b->spread + 1e-7;
+    if (cell->spread < 0)
+        cell->spread = strak_cell_spread(&cell->patch, &cell->shape, WIDEST_SPREAD);
+    return cell->spread;
+}
+
+static bool are_transversal(struct shaped_cell *a, struct shaped_cell *b)
+{
+    if (!(spread_of(a) < WIDEST_SPREAD && spread_of(b) < WIDEST_SPREAD))
+        return false;
+    const double angle = vec3_angle(a->shape.normal, b->shape.normal);
+    return lesser(angle, M_PI - angle) > a->spread + b->spread + 1e-7;
 }
 
 /* Whether scattered points of one cell, all that lie over the other, lie in it when the shift is
@@ -225,8 +240,8 @@ static void note_touch(struct tracer *tracer, const struct shaped_cell *const ce
     strak_add_touch(tracer, strak_cell_jet(&cells[0]->patch, at[0]).point);
 }
 
-static void search_cells(struct tracer *tracer, const struct shaped_cell *first,
-                         const struct shaped_cell *second)
+static void search_cells(struct tracer *tracer, struct shaped_cell *first,
+                         struct shaped_cell *second)
 {
     const struct shaped_cell *const cells[2] = {first, second};
     const double clearance = greater(
@@ -237,7 +252,7 @@ static void search_cells(struct tracer *tracer, const struct shaped_cell *first,
     if (tracer->degenerate ||
         clearance > (is_shifted(tracer) ? tracer->rounding : tracer->margin / 2))
         return;
-    if ((are_transversal(&first->shape, &second->shape) && trace_cells(tracer, cells)) ||
+    if ((are_transversal(first, second) && trace_cells(tracer, cells)) ||
         clearance > tracer->rounding)
         return;
     if (is_shifted(tracer) && !tracer->plane && first->depth + second->depth <= COINCIDENCE_DEPTH &&
@@ -259,17 +274,15 @@ static void search_cells(struct tracer *tracer, const struct shaped_cell *first,
     for (size_t half = 0; half < 2; half++) {
         if (!strak_face_reaches(tracer->faces[k], &halves[half]))
             continue;
-        const struct shaped_cell cell = {halves[half], strak_cell_shape(&halves[half]),
-                                         cells[k]->depth + 1};
+        struct shaped_cell cell = shaped(&halves[half], cells[k]->depth + 1);
         search_cells(tracer, k ? first : &cell, k ? &cell : second);
     }
 }
 
 void strak_trace_patches(struct tracer *tracer)
 {
-    const struct shaped_cell first = {tracer->patches[0], strak_cell_shape(&tracer->patches[0]), 0};
-    const struct shaped_cell second = {tracer->patches[1], strak_cell_shape(&tracer->patches[1]),
-                                       0};
+    struct shaped_cell first = shaped(&tracer->patches[0], 0),
+                       second = shaped(&tracer->patches[1], 0);
     tracer->budget = is_shifted(tracer) ? SHIFTED_BUDGET : PLAIN_BUDGET;
     search_cells(tracer, &first, &second);
 }

@@ -76,8 +76,10 @@ void strak_add_touch(struct tracer *tracer, struct vec3 point);
 /* A start for the node half way between two. */
 struct node strak_node_between(const struct node *from, const struct node *to);
 
-/* Joins the fragments end to end, over gaps up to `gap`, into the section's branches. */
+/* Joins the fragments end to end, into the section's branches: over gaps up to `gap` between faces,
+ * and `own_gap` within one. */
 enum strak_status strak_chain_fragments(const struct fragments *fragments, double gap,
-                                        struct section *section, struct strak_error *error);
+                                        double own_gap, struct section *section,
+                                        struct strak_error *error);
 
 #endif

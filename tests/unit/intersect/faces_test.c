@@ -174,6 +174,39 @@ START_TEST(sections_stop_at_trims)
 }
 END_TEST
 
+/* The plane only just cuts the hole, so the two branches end close together. */
+START_TEST(a_narrow_notch_is_not_bridged)
+{
+    const double half = 0.001;
+    add_plate(&a);
+    cut_by_plane(vec3(0, 1, 0), sqrt(0.25 - half * half));
+    ck_assert_uint_eq(section.branch_count, 2);
+    for (size_t i = 0; i < 2; i++) {
+        const struct branch *branch = &section.branches[i];
+        assert_near(lesser(vec3_length(point_of(branch, 0)),
+                           vec3_length(point_of(branch, branch->count - 1))),
+                    0.5, TOLERANCE);
+    }
+}
+END_TEST
+
+/* Two half pipes, 0.2% and then 2% of the diagonal apart. */
+START_TEST(a_wide_gap_is_bridged_if_that_closes_the_section)
+{
+    for (int side = -1; side <= 1; side += 2) {
+        struct strak_curve half = circle(vec3(0, side * (_i ? 0.03 : 0.003), 0), vec3(side, 0, 0),
+                                         vec3(0, side, 0), M_PI);
+        struct strak_surface wall;
+        assert_ok(strak_make_extruded(&half, vec3(0, 0, 1), &wall, &error));
+        assert_ok(strak_model_add_surface(&a, &wall, &error));
+        strak_curve_release(&half);
+    }
+    cut_by_plane(vec3(0, 0, 1), 0.5);
+    ck_assert_uint_eq(section.branch_count, _i ? 2 : 1);
+    assert_near(total_length(!_i), 2 * M_PI + (_i ? 0 : 0.012), 1e-4);
+}
+END_TEST
+
 START_TEST(two_spheres_meet_in_a_circle)
 {
     struct random random = {(uint64_t)_i};
@@ -279,6 +312,8 @@ void add_tests(TCase *tests)
     tcase_add_loop_test(tests, a_tangent_plane_touches_once, 0, 2);
     tcase_add_test(tests, sections_of_a_torus);
     tcase_add_test(tests, sections_stop_at_trims);
+    tcase_add_test(tests, a_narrow_notch_is_not_bridged);
+    tcase_add_loop_test(tests, a_wide_gap_is_bridged_if_that_closes_the_section, 0, 2);
     tcase_add_loop_test(tests, two_spheres_meet_in_a_circle, 0, 10);
     tcase_add_test(tests, equal_pipes_meet_in_ellipses);
     tcase_add_test(tests, faces_that_coincide_have_no_section);
