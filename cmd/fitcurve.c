@@ -48,14 +48,9 @@ static enum strak_status parse_smoothing(const struct binding *binding, const ch
 
 static void report(struct tool *tool, const char *name, const struct curve_result *result)
 {
+    warn_of_doubts(tool, name, result);
     const char *colon = name ? ": " : "";
     name = name ? name : "";
-    if (result->outliers)
-        tool_warn(tool, "%s%sleft out %zu outlier%s", name, colon, result->outliers,
-                  result->outliers > 1 ? "s" : "");
-    if (result->strays)
-        tool_warn(tool, "%s%sthe curve leaves the data between two points; look at it with splplot",
-                  name, colon);
     tool_report(tool, "%s%s%zu points, %zu control points, max %.4g, rms %.4g", name, colon,
                 result->points, result->curve.basis.count, result->score.max, result->score.rms);
     if (!isnan(result->noise))

@@ -99,6 +99,7 @@ static enum strak_status select_for_set(struct tool *tool, struct point_set *set
     enum strak_status written = status;
     if (has_result(status)) {
         const struct set_description description = describe(set, &request, &result.curve.basis);
+        warn_of_doubts(tool, set->description.name, &result);
         tool_report(tool, "set %zu: %zu knots, max %.6g, rms %.6g", number, result.score.knots,
                     result.score.max, result.score.rms);
         written = request.keep_table

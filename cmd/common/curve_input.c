@@ -16,3 +16,19 @@ struct curve_request described_request(const struct tool *tool, const struct cur
     request.seed = tool->seed;
     return request;
 }
+
+void warn_of_doubts(struct tool *tool, const char *name, const struct curve_result *result)
+{
+    const char *colon = name ? ": " : "";
+    name = name ? name : "";
+    if (result->outliers)
+        tool_warn(tool, "%s%sleft out %zu outlier%s", name, colon, result->outliers,
+                  result->outliers > 1 ? "s" : "");
+    if (result->jumbled)
+        tool_warn(tool,
+                  "%s%sthe points jump back and forth; if they are in no order, use ptslice first",
+                  name, colon);
+    else if (result->strays)
+        tool_warn(tool, "%s%sthe curve leaves the data between two points; look at it with splplot",
+                  name, colon);
+}

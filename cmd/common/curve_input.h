@@ -36,4 +36,7 @@ void expect_curve_columns(struct tool *tool);
 struct curve_request described_request(const struct tool *tool, const struct curve_request *flags,
                                        const struct set_description *set);
 
+/* Warns of whatever makes the fit of this set doubtful. `name` may be NULL. */
+void warn_of_doubts(struct tool *tool, const char *name, const struct curve_result *result);
+
 #endif

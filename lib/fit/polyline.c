@@ -1,22 +1,12 @@
 #include "fit/polyline.h"
 
-#include "base/memory.h"
 #include "fit/statistics.h"
-
-static size_t step_from(const struct polyline *line, size_t i, int way, size_t steps)
-{
-    if (line->closed)
-        return (i + (way > 0 ? steps : line->count - steps % line->count)) % line->count;
-    if (way > 0)
-        return i + steps < line->count ? i + steps : NO_POINT;
-    return steps <= i ? i - steps : NO_POINT;
-}
 
 /* Strides grow, so that a long rest at one place does not cost its square. */
 size_t strak_polyline_neighbour(const struct polyline *line, size_t i, int way, double reach)
 {
     for (size_t steps = 1; steps < line->count; steps += 1 + steps / 16) {
-        const size_t other = step_from(line, i, way, steps);
+        const size_t other = polyline_step(line, i, way, steps);
         if (other == NO_POINT)
             break;
         if (vec3_squared(vec3_sub(line->points[other], line->points[i])) > reach * reach)
@@ -95,7 +85,7 @@ static bool is_sharpest_nearby(const struct polyline *line, size_t i, double tur
 {
     for (int way = -1; way <= 1; way += 2)
         for (size_t steps = 1; steps < line->count; steps++) {
-            const size_t other = step_from(line, i, way, steps);
+            const size_t other = polyline_step(line, i, way, steps);
             if (other == NO_POINT || vec3_distance(line->points[other], line->points[i]) > reach)
                 break;
             const double rival = turn_at(line, other, reach);
@@ -115,57 +105,14 @@ void strak_find_corners(const struct polyline *line, double angle, double noise,
     }
 }
 
-enum {
-    GUIDES = 7,
-    STRAY_BLOCK = 48
-};
-
-/* The distance from the line through two other points, which ends a little past the first of them.
- */
-static double miss_from(const struct polyline *line, size_t i, size_t near, size_t far,
-                        double extension)
+bool strak_polyline_is_jumbled(const struct polyline *line, double size)
 {
-    if (near == NO_POINT || far == NO_POINT)
-        return INFINITY;
-    const struct vec3 a = line->points[near], b = line->points[far];
-    return segment_distance(vec3_add_scaled(a, extension, vec3_sub(a, b)), b, line->points[i]);
-}
-
-/* A corner is on the line from either side; a point of a smooth stretch is also between its
- * neighbours. */
-static double stray_score(const struct polyline *line, size_t i)
-{
-    double misses[3][GUIDES], score = INFINITY;
-    for (size_t k = 0; k < GUIDES; k++) {
-        const size_t before = step_from(line, i, -1, k + 1), after = step_from(line, i, 1, k + 1);
-        misses[0][k] = miss_from(line, i, before, after, 0);
-        misses[1][k] = miss_from(line, i, before, step_from(line, i, -1, 2 * k + 3), 3);
-        misses[2][k] = miss_from(line, i, after, step_from(line, i, 1, 2 * k + 3), 3);
+    double doubled_back = 0;
+    for (size_t i = 1; i + 1 < line->count; i++) {
+        const struct vec3 in = vec3_sub(line->points[i], line->points[i - 1]),
+                          out = vec3_sub(line->points[i + 1], line->points[i]);
+        if (vec3_squared(out) > square(size / 20) && vec3_dot(in, out) < 0)
+            doubled_back += vec3_length(out);
     }
-    for (size_t side = 0; side < 3; side++)
-        score = lesser(score, strak_select(misses[side], GUIDES, 2));
-    return isfinite(score) ? score : 0;
-}
-
-bool strak_rate_strays(const struct polyline *line, double noise, double *ratings)
-{
-    double *scores = NEW_ARRAY(double, line->count);
-    if (!scores)
-        return false;
-    for (size_t i = 0; i < line->count; i++)
-        scores[i] = line->count > 2 * GUIDES ? stray_score(line, i) : 0;
-    for (size_t i = 0; i < line->count; i++) {
-        double nearby[STRAY_BLOCK];
-        const size_t count = min_size(STRAY_BLOCK, line->count),
-                     first = min_size(i - min_size(i, count / 2), line->count - count);
-        ratings[i] = scores[i] / (0.8 * noise + DBL_MIN);
-        if (ratings[i] <= 1)
-            continue;
-        for (size_t k = 0; k < count; k++)
-            nearby[k] = scores[first + k];
-        ratings[i] =
-            lesser(ratings[i], scores[i] / (strak_select(nearby, count, count / 2) + DBL_MIN));
-    }
-    free(scores);
-    return true;
+    return doubled_back > 8 * size;
 }

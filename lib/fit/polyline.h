@@ -13,6 +13,16 @@ struct polyline {
 
 #define NO_POINT ((size_t)-1)
 
+/* The point some steps before (way -1) or after (+1) point i. */
+static inline size_t polyline_step(const struct polyline *line, size_t i, int way, size_t steps)
+{
+    if (line->closed)
+        return (i + (way > 0 ? steps : line->count - steps % line->count)) % line->count;
+    if (way > 0)
+        return i + steps < line->count ? i + steps : NO_POINT;
+    return steps <= i ? i - steps : NO_POINT;
+}
+
 /* The first point before (way -1) or after (+1) point i that is farther than `reach` from it. */
 size_t strak_polyline_neighbour(const struct polyline *line, size_t i, int way, double reach);
 
@@ -24,9 +34,7 @@ double strak_polyline_noise(const struct polyline *line);
  * measured over enough length to stand out from the noise. */
 void strak_find_corners(const struct polyline *line, double angle, double noise, bool *is_corner);
 
-/* How far each point is from where its neighbours lead, as a multiple of what is usual nearby. It
- * is large for strays, alone or a few in a row, and not for corners; 0 where the points are too few
- * to tell. Returns false when memory runs out. */
-bool strak_rate_strays(const struct polyline *line, double noise, double *ratings);
+/* Whether long steps that turn back add up to many times `size`, the points' extent. */
+bool strak_polyline_is_jumbled(const struct polyline *line, double size);
 
 #endif

@@ -2,6 +2,7 @@
  * guess. */
 #include "base/memory.h"
 #include "fit/curve/trace.h"
+#include "fit/strays.h"
 #include "knots/one_fit.h"
 #include "query/nearest.h"
 
@@ -9,10 +10,6 @@ enum {
     MOST_ROUNDS = 4
 };
 static const double outlier_sigmas = 4.5;
-
-/* Of strak_rate_strays. A fit with free knots misses good points too, at corners and in gaps, so
- * only suspects can be outliers. */
-static const double suspect_rating = 2.5, guilty_rating = 5;
 
 static bool takes_part(const struct curve_points *points, size_t i)
 {
@@ -36,9 +33,9 @@ static enum strak_status guess_outliers(const struct curve_points *points,
           strak_rate_strays(&trace.line, greater(trace.noise, trace.rounding_sigma), ratings)))
         status = OUT_OF_MEMORY(error);
     for (size_t i = 0; i < trace.line.count && status == STRAK_OK; i++) {
-        left_out[trace_source(&trace, i)] = ratings[i] > guilty_rating;
+        left_out[trace_source(&trace, i)] = ratings[i] > GUILTY_RATING;
         is_suspect[trace_source(&trace, i)] =
-            ratings[i] > suspect_rating || request->knot_method == KNOTS_GIVEN;
+            ratings[i] > SUSPECT_RATING || request->knot_method == KNOTS_GIVEN;
     }
     free(ratings);
     strak_trace_release(&trace);
@@ -77,7 +74,8 @@ static double error_of(const struct curve_points *points, const struct curve_res
     return vec3_distance(ends[0][0], ends[1][0]);
 }
 
-/* Marks the outliers by the fit in `result`, and tells whether that changed any. */
+/* Marks the outliers by the fit in `result`, and tells whether that changed any. A fit with free
+ * knots misses good points too, at corners and in gaps, so only suspects can be outliers. */
 static bool judge(const struct curve_points *points, const struct curve_request *request,
                   const bool *is_suspect, struct curve_result *result, double *errors)
 {

@@ -115,6 +115,27 @@ test_outliers_are_counted() {
     expect_at_most "$(farthest out profile.xy)" 0.06
 }
 
+test_a_spike_on_sparse_exact_points_is_an_outlier() {
+    seq 0 29 | awk '{ print $1 / 5, sin($1 / 5) + ($1 == 15) * 0.05 }' >points
+    expect_status 0 fitcurve --robust -t 1e-3 points
+    expect_equal "$(key_of outliers out)" 1
+}
+
+test_a_tight_bend_is_no_run_of_outliers() {
+    awk 'BEGIN { for (i = -60; i <= 60; i++) print i, 6 * exp(-(i / 3) ^ 2) }' >points
+    fitcurve --robust -t 0.01 points >fit
+    expect_at_most "$(farthest fit points)" 0.01
+}
+
+test_points_in_no_order_are_pointed_out() {
+    examples cam.xy
+    expect_status 0 fitcurve -n 8 cam.xy
+    expect_equal "$(grep -c ptslice err || true)" 0
+    sort -g cam.xy >points
+    expect_status 0 fitcurve -n 8 points
+    expect_match 'use ptslice' err
+}
+
 test_threads_change_no_byte() {
     awk 'BEGIN { for (i = 0; i < 3000; i++) print i, 9 * sin(i / 7) * cos(i / 310) }' >points
     fitcurve -j1 -t 0.05 points >one
