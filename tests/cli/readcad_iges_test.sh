@@ -133,6 +133,18 @@ test_loose_faces_point_outwards_and_into_cavities() {
     expect_distance '0 0 1.5' 1
 }
 
+# Two cans, one on the other, so that four faces meet at one circle. Most faces point inwards.
+test_loose_faces_of_bodies_that_touch() {
+    file a "$AXIS" '110,2,0,0,2,0,1;' '120,1,3,0,6.28319;' '110,2,0,1,2,0,2;' '120,1,7,0,6.28319;' \
+        '100,0,0,0,2,0,2,0;' '100,1,0,0,2,0,2,0;' '100,2,0,0,2,0,2,0;' 'form=1 108,0,0,1,0,11;' \
+        'form=1 108,0,0,1,1,13;' 'form=1 108,0,0,1,1,13;' 'form=1 108,0,0,-1,-2,15;'
+    expect_area '24 * pi' a
+    expect_distance '3 0 0.5' 1
+    expect_distance '3 0 1.5' 1
+    expect_distance '0 0 -1' 1
+    expect_distance '0 0 3' 1
+}
+
 test_instances_groups_and_mirrors() {
     file a "$ORIGIN" 'status=00020000 196,1,1;' 'form=7 402,1,3;' '308,0,4Hball,1,5;' '408,7,10,0,0,2;' \
         '408,7,0,10,0;' '308,1,4Hpair,2,9,11;' '124,-1,0,0,0,0,1,0,0,0,0,1,0;' 'matrix=15 408,13,0,0,1;'

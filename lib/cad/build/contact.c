@@ -180,6 +180,8 @@ static void probe(const struct finder *finder, const struct box_tree *tree,
     contacts->rims[own->face] += length;
     const struct rival *partner =
         strak_box_tree_overlaps(tree, near, examine, &search) ? choose_partner(&search) : NULL;
+    if (!partner && search.count > 1)
+        contacts->crowded[own->face] += length;
     if (partner)
         contacts->items[contacts->count++] = (struct contact){
             {min_size(own->face, partner->face), max_size(own->face, partner->face)},
@@ -238,13 +240,15 @@ enum strak_status strak_find_contacts(const struct object *faces, size_t count,
                                       const size_t *groups, struct contacts *contacts,
                                       struct strak_error *error)
 {
-    *contacts = (struct contacts){.rims = NEW_ARRAY(double, count)};
+    *contacts =
+        (struct contacts){.rims = NEW_ARRAY(double, count), .crowded = NEW_ARRAY(double, count)};
     struct finder finder = {.faces = faces,
                             .groups = groups,
                             .atlases = NEW_ARRAY(struct atlas, count),
                             .sides = NEW_ARRAY(struct loop, count)};
-    enum strak_status status =
-        contacts->rims && finder.atlases && finder.sides ? STRAK_OK : OUT_OF_MEMORY(error);
+    enum strak_status status = contacts->rims && contacts->crowded && finder.atlases && finder.sides
+                                   ? STRAK_OK
+                                   : OUT_OF_MEMORY(error);
     for (size_t face = 0; face < count && status == STRAK_OK; face++)
         status = cut_face(&finder, face, error);
     if (status == STRAK_OK)
@@ -261,5 +265,6 @@ void strak_contacts_release(struct contacts *contacts)
 {
     free(contacts->items);
     free(contacts->rims);
+    free(contacts->crowded);
     *contacts = (struct contacts){0};
 }

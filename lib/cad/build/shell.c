@@ -2,12 +2,14 @@
 
 #include "base/memory.h"
 #include "cad/build/contact.h"
+#include "cad/build/outlook.h"
 #include "query/measure.h"
 #include "query/nearest.h"
 #include "spline/edit.h"
 
 enum {
-    MAX_HOSTS = 2000 /* closed shells among loose faces that are searched for cavities */
+    MAX_HOSTS = 2000, /* closed shells among loose faces that are searched for cavities */
+    CLEAR_OUTLOOK = 8 /* a lead of so many rays settles a shell's side */
 };
 
 /* Shares of a shell's boundaries that may meet no other face. Up to the first it is closed; up to
@@ -19,10 +21,11 @@ static const double UNANIMOUS = 0.98;
 struct member {
     size_t parent;
     bool opposite; /* to its parent */
-    double rims, joined;
+    double rims, joined, crowded;
     double agreeing; /* the rims of the faces that are turned like the root */
     struct box box;
     double flux;
+    int outlook;
     bool turn; /* the root has to be turned over */
 };
 
@@ -93,6 +96,7 @@ static void grow_shells(struct shells *shells, struct contacts *contacts)
     for (size_t face = 0; face < shells->count; face++) {
         struct member *root = &members[root_of(members, face)];
         root->rims += contacts->rims[face];
+        root->crowded += contacts->crowded[face];
         root->agreeing += members[face].opposite ? 0 : contacts->rims[face];
         root->box = box_union(root->box, strak_object_hull(&shells->faces[face]));
     }
@@ -214,6 +218,34 @@ static enum strak_status turn_cavities(struct shells *shells, struct strak_error
     return status;
 }
 
+/* Part of a body that touches others: it is not closed, but has no free rim either. */
+static bool is_hemmed_in(const struct member *root)
+{
+    return !is_closed(root) && root->joined + root->crowded >= (1 - CLOSED) * root->rims;
+}
+
+static enum strak_status turn_to_the_open(struct shells *shells, struct strak_error *error)
+{
+    struct member *members = shells->members;
+    const struct strak_model all = {.count = shells->count, .objects = shells->faces};
+    struct nearest_search *search = NULL;
+    enum strak_status status = STRAK_OK;
+    for (size_t face = 0; face < shells->count && status == STRAK_OK; face++) {
+        struct member *root = &members[members[face].parent];
+        if (!is_hemmed_in(root) || abs(root->outlook) >= CLEAR_OUTLOOK)
+            continue;
+        if (!search)
+            status = strak_nearest_of_model(&all, NULL, &search, error);
+        if (status == STRAK_OK)
+            status = strak_add_outlook(search, &shells->faces[face], &root->outlook, error);
+        root->turn = root->outlook < 0;
+    }
+    strak_nearest_free(search);
+    if (status == STRAK_OK)
+        turn_faces(shells);
+    return status;
+}
+
 static bool holds_a_body(const struct shells *shells)
 {
     for (size_t face = 0; face < shells->count; face++)
@@ -244,6 +276,8 @@ enum strak_status strak_orient_shell(struct strak_model *faces, size_t first, co
     }
     if (status == STRAK_OK && role == SHELL_LOOSE)
         status = turn_cavities(&shells, error);
+    if (status == STRAK_OK && role == SHELL_LOOSE)
+        status = turn_to_the_open(&shells, error);
     strak_contacts_release(&contacts);
     free(shells.members);
     return status;
