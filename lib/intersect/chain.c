@@ -225,12 +225,13 @@ static size_t first_end(const struct chainer *chainer, size_t fragment)
     return change == NO_END ? end : change;
 }
 
-/* A speck is a touch, or a chain within the tolerance. One beside a branch or an earlier speck is a
- * crumb of that. */
+/* A speck is a touch, or a chain within the tolerance or the model's own gaps. One beside a branch
+ * or an earlier speck is a crumb of that. */
 static bool is_speck(const struct chainer *chainer, size_t start)
 {
     return chainer->ends[start].partner == NO_END &&
-           chainer->ends[start].length <= chainer->section->tolerance;
+           chainer->ends[start].length <=
+               greater(chainer->section->tolerance, chainer->section->widest_gap);
 }
 
 static bool is_crumb(const struct chainer *chainer, struct vec3 point)

@@ -54,8 +54,9 @@ struct rim_search {
     double (*height)(void *context, struct vec3 point);
     void (*found)(void *context, const double at[2]);
     void *context;
-    double level;   /* heights below this count as none */
-    double stretch; /* gets the longest part of the rim that has none */
+    const struct cell_shape *near; /* if not NULL, only what is near this matters */
+    double level;                  /* heights below this count as none */
+    double stretch;                /* gets the longest part of the rim that has none */
 };
 
 void strak_search_rim(const struct face *face, struct rim_search *search);

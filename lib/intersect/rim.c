@@ -96,12 +96,23 @@ static void find_root(const struct rim_visit *visit, struct rim_sample from, str
     visit->search->found(visit->search->context, to.at);
 }
 
+/* Far from a patch, the height over it jumps about, and halving would never settle it. */
+static bool is_far(const struct rim_search *search, const struct rim_sample *from,
+                   const struct rim_sample *to)
+{
+    return search->near &&
+           strak_cell_clearance(search->near, &(struct control){from->point, 1}, 1) >
+               2 * vec3_distance(from->point, to->point) + 2 * search->level;
+}
+
 /* The height is taken to stray from a straight line by at most a few times what it does in the
  * middle. */
 static void search_between(const struct rim_visit *visit, const struct rim_sample *from,
                            const struct rim_sample *to, size_t halvings)
 {
     struct rim_search *search = visit->search;
+    if (is_far(search, from, to))
+        return;
     const struct rim_sample middle = sample_at(visit, (from->share + to->share) / 2);
     const double bend = 4 * fabs(middle.height - (from->height + to->height) / 2);
     const bool changes = (from->height < 0) != (to->height < 0);

@@ -113,6 +113,7 @@ static bool find_breaks(struct break_search *search)
                              .height = height_over_other,
                              .found = break_on_rim,
                              .context = search,
+                             .near = &search->cells[1 - search->own]->shape,
                              .level = tracer->margin / 2};
     strak_search_rim(tracer->faces[search->own], &rim);
     const double sine =
