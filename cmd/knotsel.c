@@ -97,7 +97,7 @@ static enum strak_status select_for_set(struct tool *tool, struct point_set *set
         status = strak_select_knots(&input.points, &request, &result, &tool->error);
     strak_locate_fit_error(set, &result, status, &tool->error);
     enum strak_status written = status;
-    if (has_result(status)) {
+    if (has_result(status) && result.t) {
         const struct set_description description = describe(set, &request, &result.curve.basis);
         warn_of_doubts(tool, set->description.name, &result);
         tool_report(tool, "set %zu: %zu knots, max %.6g, rms %.6g", number, result.score.knots,

@@ -75,28 +75,25 @@ struct curve_request {
     enum knot_method knot_method;
     const double *knots; /* interior ones, with KNOTS_GIVEN */
     size_t knot_count;
-    bool knots_were_fitted; /* so that they count as free numbers */
-    size_t effort;          /* 0 to 3 */
+    size_t effort; /* 0 to 3 */
     struct csa_settings csa;
     unsigned long long seed;
 
-    bool interpolate;
     enum spline_ends ends;
     size_t degree;
-    bool rational;
     double weight_ratio;
     enum parametrisation parametrisation;
-    bool fixed;
     double domain[2]; /* equal ends: from the points */
     enum fit_method method;
-    size_t iterations; /* parameter corrections of FIT_LINEAR */
-    bool closed, pin_ends;
+    size_t iterations;          /* parameter corrections of FIT_LINEAR */
     struct vec3 end_tangent[2]; /* in the points' coordinates; zero for a free one */
     double corner_angle;        /* radians; 0 for no corners */
     double smoothing;           /* or SMOOTH_AUTO */
-    bool robust;
-    bool keep_table, covariance; /* further results */
     const struct observer *observer;
+
+    bool interpolate, rational, fixed, closed, pin_ends, robust;
+    bool knots_were_fitted;      /* so that given ones count as free numbers */
+    bool keep_table, covariance; /* further results */
 };
 
 struct curve_request strak_curve_request_default(void);

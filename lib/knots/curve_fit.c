@@ -130,11 +130,13 @@ enum strak_status strak_select_knots(const struct curve_points *points,
         struct curve_request tighter = *request;
         tighter.tolerance *= may_tighten ? margins[k] : 1;
         tighter.rss *= may_tighten ? margins[k] : 1;
-        strak_curve_result_release(result);
-        status = strak_fit_points(points, &tighter, result, error);
+        struct curve_result tried;
+        status = strak_fit_points(points, &tighter, &tried, error);
         met = status == STRAK_OK && may_tighten;
         if (has_result(status))
-            status = rescore(points, request, result, error);
+            status = rescore(points, request, &tried, error);
+        strak_curve_result_release(result);
+        *result = tried;
     }
     return status == STRAK_MISSED ? check_limits(request, result, error) : status;
 }

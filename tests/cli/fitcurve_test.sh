@@ -13,7 +13,7 @@ farthest() {
 }
 
 control_rows() {
-    grep -E '^[-0-9]' "$@"
+    grep -E '^[-0-9]'
 }
 
 test_the_tolerance_holds_and_the_head_line_is_true() {
@@ -79,9 +79,9 @@ test_cross_validation_gets_closer_to_the_truth() {
     local smoothing
     for smoothing in 0 auto; do
         fitcurve -p x -k uniform -n 300 --smooth $smoothing profile.xy | spleval -n 200 |
-            awk '!/^#/ { sum += ($2 - 22 * exp(-(($1 - 22) / 12) ^ 2) - 4 + $1 / 25) ^ 2 } END { print sum }' >$smoothing
+            awk '!/^#/ { sum += ($2 - 22 * exp(-(($1 - 22) / 12) ^ 2) - 4 + $1 / 25) ^ 2 } END { print sum }' >"error-$smoothing"
     done
-    expect_at_most "$(awk '{ print 2 * $1 }' auto)" "$(cat 0)"
+    expect_at_most "$(awk '{ print 2 * $1 }' error-auto)" "$(cat error-0)"
 }
 
 test_corners_keep_a_square() {

@@ -31,18 +31,22 @@ void strak_average_sites(const double *sites, size_t degree, size_t count, doubl
     }
 }
 
+/* Site `count` of a closed curve is its first point again, a period later. */
+static size_t source_at(const struct problem *problem, size_t k)
+{
+    return problem->point[k < problem->count ? k : 0];
+}
+
 static struct vec3 point_at(const struct problem *problem, size_t k)
 {
     const struct trace *trace = problem->trace;
-    return (trace->frame.plane ? trace->frame.plane
-                               : trace->line.points)[problem->point[k % problem->count]];
+    return (trace->frame.plane ? trace->frame.plane : trace->line.points)[source_at(problem, k)];
 }
 
-/* Site `count` of a closed curve is its first point again, a period later. */
 static double site_at(const struct problem *problem, size_t k)
 {
     const double *domain = problem->trace->frame.domain,
-                 t = problem->trace->t[problem->point[k % problem->count]];
+                 t = problem->trace->t[source_at(problem, k)];
     return k < problem->count ? t : t == domain[0] ? domain[1] : t + (domain[1] - domain[0]);
 }
 
@@ -91,11 +95,9 @@ static bool derivative_at(const struct problem *problem, size_t k, size_t first,
                           : with_speed(problem, k, first, last, vec3_scale(tangent, end ? -1 : 1));
         return true;
     }
-    if (!problem->tangents ||
-        (trace->is_corner && trace->is_corner[problem->point[k % problem->count]]))
+    if (!problem->tangents || (trace->is_corner && trace->is_corner[source_at(problem, k)]))
         return false;
-    const struct vec3 given =
-        problem->tangents[trace_source(trace, problem->point[k % problem->count])];
+    const struct vec3 given = problem->tangents[trace_source(trace, source_at(problem, k))];
     if (trace->frame.graph)
         *derivative = vec3(given.y / given.x, given.z / given.x, 0);
     else

@@ -84,7 +84,7 @@ static void solve_removal(const struct draft *draft, size_t knot, struct removal
         fresh[i] = homogeneous_add_scaled(fresh[i], (1 - share[i + 1]) / pivot[i], old[i + 1]);
         fresh[i] = homogeneous_add_scaled(fresh[i], -below / pivot[i], fresh[i - 1]);
     }
-    for (size_t i = degree - 1; i > 0; i--)
+    for (size_t i = degree; i-- > 1;)
         fresh[i] = homogeneous_add_scaled(fresh[i], -share[i + 1] * (1 - share[i + 1]) / pivot[i],
                                           fresh[i + 1]);
 }
