@@ -91,13 +91,17 @@ static enum strak_status select_for_set(struct tool *tool, struct point_set *set
     if (tool_given(tool, "criterion"))
         request.tolerance = 0;
     struct curve_input input;
-    struct curve_result result = {0};
     enum strak_status status = strak_take_curve_input(set, &input, &tool->error);
-    if (status == STRAK_OK)
-        status = strak_select_knots(&input.points, &request, &result, &tool->error);
+    if (status != STRAK_OK) {
+        strak_name_fit_error(set->description.name, 0, status, &tool->error);
+        strak_release_curve_input(&input);
+        return status;
+    }
+    struct curve_result result;
+    status = strak_select_knots(&input.points, &request, &result, &tool->error);
     strak_locate_fit_error(set, &result, status, &tool->error);
     enum strak_status written = status;
-    if (has_result(status) && result.t) {
+    if (has_result(status)) {
         const struct set_description description = describe(set, &request, &result.curve.basis);
         warn_of_doubts(tool, set->description.name, &result);
         tool_report(tool, "set %zu: %zu knots, max %.6g, rms %.6g", number, result.score.knots,

@@ -125,7 +125,6 @@ enum strak_status strak_select_knots(const struct curve_points *points,
     const bool may_tighten = !request->count && (request->tolerance > 0 || request->rss > 0);
     enum strak_status status = STRAK_MISSED;
     bool met = true;
-    *result = (struct curve_result){0};
     for (size_t k = 0; k < LENGTH_OF(margins) && status == STRAK_MISSED && met; k++) {
         struct curve_request tighter = *request;
         tighter.tolerance *= may_tighten ? margins[k] : 1;
@@ -133,9 +132,10 @@ enum strak_status strak_select_knots(const struct curve_points *points,
         struct curve_result tried;
         status = strak_fit_points(points, &tighter, &tried, error);
         met = status == STRAK_OK && may_tighten;
-        if (has_result(status))
+        if (has_result(status) && tried.curve.basis.knots)
             status = rescore(points, request, &tried, error);
-        strak_curve_result_release(result);
+        if (k > 0)
+            strak_curve_result_release(result);
         *result = tried;
     }
     return status == STRAK_MISSED ? check_limits(request, result, error) : status;
