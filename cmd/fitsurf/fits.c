@@ -9,7 +9,6 @@
 #include "trim/outline.h"
 
 enum {
-    SPOOL_ROWS = 1 << 14, /* that a streaming fit holds in memory */
     FEWEST_FOR_REFIT = 16
 };
 
@@ -130,7 +129,7 @@ static enum strak_status fit_set(struct run *run, struct point_reader *reader, b
         *found = true;
         status = cloud_append(&run->cloud, &block, error);
         streams = run->cloud.has_uv && strak_surface_request_streams(request);
-        if (status == STRAK_OK && streams && (spool.count || run->cloud.count >= SPOOL_ROWS))
+        if (status == STRAK_OK && streams)
             status = spool_write(&spool, error);
         if (status != STRAK_OK)
             break;

@@ -1,18 +1,24 @@
-/* Rows that wait in a temporary file, as the source of a streamed fit. */
+/* Rows that wait in temporary files, as the source of a streamed fit. */
 #ifndef STRAK_CMD_FITSURF_SPOOL_H
 #define STRAK_CMD_FITSURF_SPOOL_H
 
 #include "common/scratch_file.h"
 #include "fitsurf/cloud.h"
 
-/* Start from {.cloud = cloud}. The rows in the cloud come after those in the file. */
-struct spool {
-    struct cloud *cloud;
-    struct scratch_file scratch;
-    size_t count; /* in the file */
+enum {
+    SPOOL_FILES = 4 /* threads cannot write to one file at the same time */
 };
 
-/* Moves the cloud's rows to the file. */
+/* Start from {.cloud = cloud}. Stripes of rows go to the files in turn, and the rows in the cloud
+ * come after them. */
+struct spool {
+    struct cloud *cloud;
+    struct scratch_file files[SPOOL_FILES];
+    size_t count; /* in the files */
+};
+
+/* Moves as many of the cloud's rows to the files as give each the same number of whole stripes. The
+ * cloud's labels are then void. */
 enum strak_status spool_write(struct spool *spool, struct strak_error *error);
 
 struct surface_source spool_source(const struct spool *spool);

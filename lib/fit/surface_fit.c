@@ -1,6 +1,7 @@
 #include "fit/surface_fit.h"
 
 #include "base/memory.h"
+#include "fit/surface/buckets.h"
 #include "fit/surface/report.h"
 #include "fit/surface/start.h"
 #include "query/nearest.h"

@@ -19,6 +19,7 @@ void dpbtrf_(const char *uplo, const int *n, const int *kd, double *ab, const in
              size_t);
 void dpbtrs_(const char *uplo, const int *n, const int *kd, const int *nrhs, const double *ab,
              const int *ldab, double *b, const int *ldb, int *info, size_t);
+void dlauum_(const char *uplo, const int *n, double *a, const int *lda, int *info, size_t);
 void dgbsv_(const int *n, const int *kl, const int *ku, const int *nrhs, double *ab,
             const int *ldab, int *ipiv, double *b, const int *ldb, int *info);
 void dgesv_(const int *n, const int *nrhs, double *a, const int *lda, int *ipiv, double *b,

@@ -225,9 +225,12 @@ test_a_streamed_fit_reproduces_a_polynomial() {
 }
 
 test_threads_give_the_same_bytes() {
-    cloud 24000 "$SHEET" >points
-    fitsurf -j1 -k uniform -n 7,6 points >one
-    fitsurf -j3 -k uniform -n 7,6 points | cmp one -
+    cloud 34000 "$SHEET" >points
+    fitsurf -j1 -n 7,6 points >one
+    fitsurf -j3 -n 7,6 points | cmp one -
+    cloud 3000 "$NOISY" >points # on a net whose equations the threads share
+    fitsurf -j1 --fixed -k uniform -n 48 points >one
+    fitsurf -j3 --fixed -k uniform -n 48 points | cmp one -
 }
 
 test_sets_and_groups_each_get_a_surface() {

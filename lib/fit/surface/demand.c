@@ -6,38 +6,11 @@
 #include "fit/surface/demand.h"
 
 #include "base/memory.h"
+#include "fit/surface/buckets.h"
 
 enum {
     BINS = 7 /* a number that the waves of the error seldom divide */
 };
-
-struct cell_bins {
-    struct homogeneous bins[2][BINS]; /* the sum of the residuals, and their number */
-};
-
-static void bin_residuals(struct demand *demand, const struct fitting *fit, struct cell_bins *bins)
-{
-    const struct net *net = &fit->net;
-    for (size_t i = 0; i < fit->samples->count; i++) {
-        const struct footing *foot = &fit->samples->feet[i];
-        if (fit->samples->items[i].trust == 0)
-            continue;
-        struct net_jet jet;
-        strak_net_jet_in_cell(net, (size_t[]){foot->span[0], foot->span[1]}, foot->uv, &jet);
-        const struct homogeneous residual = {vec3_sub(fit->samples->items[i].point, jet.point), 1};
-        const size_t cell = foot->span[1] * axis_spans(&net->axis[0]) + foot->span[0];
-        for (size_t d = 0; d < 2; d++) {
-            const double *breaks = axis_breaks(&net->axis[d]) + foot->span[d];
-            const double share = (foot->uv[d] - breaks[0]) / (breaks[1] - breaks[0]);
-            struct homogeneous *bin = &bins[cell].bins[d][(size_t)clamp(share * BINS, 0, BINS - 1)];
-            *bin = homogeneous_add_scaled(*bin, 1, residual);
-        }
-        demand->cells[cell].count++;
-        demand->cells[cell].squares += square(foot->error);
-        demand->cells[cell].max = greater(demand->cells[cell].max, foot->error);
-        demand->misses += foot->error > fit->tolerance;
-    }
-}
 
 /* The sum of squares between the bins, less what noise would put there. */
 static double pattern_of(const struct cell_errors *cell, const struct homogeneous bins[BINS])
@@ -54,6 +27,36 @@ static double pattern_of(const struct cell_errors *cell, const struct homogeneou
     return between - level - (filled - 1) * (cell->squares - level) / greater(count - 1, 1);
 }
 
+/* Of the samples in one cell. */
+static struct cell_errors study_cell(const struct fitting *fit, const uint32_t *members,
+                                     size_t count)
+{
+    struct cell_errors cell = {0};
+    struct homogeneous bins[2][BINS] = {0}; /* the sum of the residuals, and their number */
+    for (size_t k = 0; k < count; k++) {
+        const struct sample *sample = &fit->samples->items[members[k]];
+        const struct footing *foot = &fit->samples->feet[members[k]];
+        if (sample->trust == 0)
+            continue;
+        struct net_jet jet;
+        strak_net_jet_in_cell(&fit->net, (size_t[]){foot->span[0], foot->span[1]}, foot->uv, &jet);
+        const struct homogeneous residual = {vec3_sub(sample->point, jet.point), 1};
+        for (size_t d = 0; d < 2; d++) {
+            const double *breaks = axis_breaks(&fit->net.axis[d]) + foot->span[d];
+            const double share = (foot->uv[d] - breaks[0]) / (breaks[1] - breaks[0]);
+            struct homogeneous *bin = &bins[d][(size_t)clamp(share * BINS, 0, BINS - 1)];
+            *bin = homogeneous_add_scaled(*bin, 1, residual);
+        }
+        cell.count++;
+        cell.misses += foot->error > fit->tolerance;
+        cell.squares += square(foot->error);
+        cell.max = greater(cell.max, foot->error);
+    }
+    for (size_t d = 0; d < 2 && cell.count > 0; d++)
+        cell.pattern[d] = pattern_of(&cell, bins[d]);
+    return cell;
+}
+
 enum strak_status strak_demand_init(struct demand *demand, const struct fitting *fit,
                                     struct strak_error *error)
 {
@@ -61,22 +64,25 @@ enum strak_status strak_demand_init(struct demand *demand, const struct fitting 
     *demand = (struct demand){.cells = NEW_ARRAY(struct cell_errors, net_cells(net)),
                               .spans = {NEW_ARRAY(double, axis_spans(&net->axis[0])),
                                         NEW_ARRAY(double, axis_spans(&net->axis[1]))}};
-    struct cell_bins *bins = NEW_ARRAY(struct cell_bins, net_cells(net));
-    if (!bins || !demand->cells || !demand->spans[0] || !demand->spans[1]) {
-        free(bins);
+    struct buckets buckets;
+    if (!strak_buckets_by_cell(&buckets, fit->samples, net) || !demand->cells ||
+        !demand->spans[0] || !demand->spans[1]) {
+        strak_buckets_release(&buckets);
         strak_demand_release(demand);
         return OUT_OF_MEMORY(error);
     }
-    bin_residuals(demand, fit, bins);
+#pragma omp parallel for schedule(dynamic) if (fit->samples->count > 16384)
+    for (size_t k = 0; k < net_cells(net); k++)
+        demand->cells[k] = study_cell(fit, buckets.order + buckets.first[k],
+                                      buckets.first[k + 1] - buckets.first[k]);
     for (size_t k = 0; k < net_cells(net); k++) {
-        struct cell_errors *cell = &demand->cells[k];
+        const struct cell_errors *cell = &demand->cells[k];
+        demand->misses += cell->misses;
         demand->squares += cell->squares;
-        for (size_t d = 0; d < 2 && cell->count > 0; d++) {
-            cell->pattern[d] = pattern_of(cell, bins[k].bins[d]);
+        for (size_t d = 0; d < 2; d++)
             demand->pattern[d] += cell->pattern[d];
-        }
     }
-    free(bins);
+    strak_buckets_release(&buckets);
     return STRAK_OK;
 }
 

@@ -6,7 +6,7 @@
 
 /* The residuals of one cell. */
 struct cell_errors {
-    size_t count;
+    size_t count, misses;
     double max, squares;
     /* The squares that a function of u alone, or of v alone, explains beyond chance. */
     double pattern[2];

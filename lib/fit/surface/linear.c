@@ -102,6 +102,7 @@ static enum strak_status choose_smoothing(struct linear_fit *linear, double *bes
 {
     const struct misfit *misfit = &linear->fit->misfit;
     double least = INFINITY, bending = 1e4 * span_bending(linear->fit);
+    linear->solver.whole = true;
     for (int round = 0, worse = 0; round < 24 && worse < 2; round++, bending /= 4) {
         double freedom = 0;
         enum strak_status status = solve_with(linear, bending, error);

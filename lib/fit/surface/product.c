@@ -2,6 +2,10 @@
 /* The product of the summed matrices with a vector. */
 #include "fit/surface/sums.h"
 
+enum {
+    FEWEST_SHARED = 2000 /* control points that are worth the threads' waiting */
+};
+
 /* The columns of an entry's block. */
 KERNEL void blend_entry(const struct sums *sums, struct blend blend, size_t pair, size_t coupling,
                         lanes block[LANES])
@@ -33,12 +37,19 @@ KERNEL void add_product(const lanes block[LANES], size_t coupling, const lanes *
         *sum += block[WEIGHT] * (*x)[WEIGHT];
 }
 
+/* Of control points: so many that a strip's entries reach no further than the next strip. */
+static size_t strip_rows(const struct net *net)
+{
+    return net->axis[ALONG_V].basis.degree + 1;
+}
+
 /* Each entry serves up to four blocks of the matrix. */
 KERNEL void multiply_entries(const struct sums *sums, const struct net *net, struct blend blend,
-                             size_t coupling, const lanes *restrict x, lanes *restrict product)
+                             size_t coupling, size_t first_row, const lanes *restrict x,
+                             lanes *restrict product)
 {
     const struct basis *u = &net->axis[0].basis, *v = &net->axis[1].basis;
-    for (size_t c = 0; c < v->count; c++)
+    for (size_t c = first_row; c < min_size(first_row + strip_rows(net), v->count); c++)
         for (size_t a = 0; a < u->count; a++) {
             const size_t corner = c * u->count + a;
             lanes sum = {0};
@@ -61,14 +72,27 @@ KERNEL void multiply_entries(const struct sums *sums, const struct net *net, str
         }
 }
 
-VECTORISED void strak_sums_multiply(const struct sums *sums, const struct net *net,
-                                    struct blend blend, const lanes *x, lanes *product)
+VECTORISED static void multiply_strip(const struct sums *sums, const struct net *net,
+                                      struct blend blend, size_t first_row, const lanes *x,
+                                      lanes *product)
 {
-    memset(product, 0, net_count(net) * sizeof *product);
     if (blend.data == 0 || sums->rows == ROWS_PLAIN)
-        multiply_entries(sums, net, blend, 0, x, product);
+        multiply_entries(sums, net, blend, 0, first_row, x, product);
     else if (sums->rows == ROWS_ORTHOGONAL)
-        multiply_entries(sums, net, blend, 3, x, product);
+        multiply_entries(sums, net, blend, 3, first_row, x, product);
     else
-        multiply_entries(sums, net, blend, LANES, x, product);
+        multiply_entries(sums, net, blend, LANES, first_row, x, product);
+}
+
+/* The even strips go first, then the odd ones, so no two threads add to one place. */
+void strak_sums_multiply(const struct sums *sums, const struct net *net, struct blend blend,
+                         const lanes *x, lanes *product)
+{
+    const size_t rows = net->axis[ALONG_V].basis.count, strip = strip_rows(net);
+    memset(product, 0, net_count(net) * sizeof *product);
+    for (size_t odd = 0; odd < 2; odd++) {
+#pragma omp parallel for schedule(static) if (net_count(net) > FEWEST_SHARED)
+        for (size_t row = odd * strip; row < rows; row += 2 * strip)
+            multiply_strip(sums, net, blend, row, x, product);
+    }
 }

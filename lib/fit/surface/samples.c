@@ -5,7 +5,6 @@
 #include "base/random.h"
 
 enum {
-    SORT_GRID = 128,
     BLOCK = 512,  /* samples that one thread takes at a time */
     BLOCKS = 512, /* whose sums are kept apart, to be added in order */
     MOST_SLIDES = 12
@@ -35,54 +34,6 @@ void strak_samples_confine(struct samples *samples, const struct axis_form form[
     for (size_t i = 0; i < samples->count; i++)
         for (size_t d = 0; d < 2; d++)
             samples->feet[i].uv[d] = axis_confine(&form[d], samples->feet[i].uv[d]);
-}
-
-/* Morton's order: the bits of u and v take turns. */
-static size_t sort_key(const struct axis_form form[2], const double uv[2])
-{
-    size_t key = 0;
-    for (size_t d = 0; d < 2; d++) {
-        const double share = (uv[d] - form[d].start) / (form[d].end - form[d].start);
-        size_t bits = (size_t)clamp(share * SORT_GRID, 0, SORT_GRID - 1);
-        bits = (bits | bits << 4) & 0x0f0f;
-        bits = (bits | bits << 2) & 0x3333;
-        key |= ((bits | bits << 1) & 0x5555) << d;
-    }
-    return key;
-}
-
-enum strak_status strak_samples_sort(struct samples *samples, const struct axis_form form[2],
-                                     struct strak_error *error)
-{
-    const size_t count = samples->count;
-    struct samples sorted = {0};
-    uint16_t *keys = NEW_ARRAY(uint16_t, count);
-    uint32_t *order = NEW_ARRAY(uint32_t, count),
-             *next = NEW_ARRAY(uint32_t, SORT_GRID * SORT_GRID + 1);
-    const bool allocated =
-        keys && order && next && strak_samples_init(&sorted, count, error) == STRAK_OK;
-    if (allocated) {
-#pragma omp parallel for schedule(static) if (count > 32768)
-        for (size_t i = 0; i < count; i++)
-            keys[i] = (uint16_t)sort_key(form, samples->feet[i].uv);
-        for (size_t i = 0; i < count; i++)
-            next[keys[i] + 1]++;
-        for (size_t key = 0; key < SORT_GRID * SORT_GRID; key++)
-            next[key + 1] += next[key];
-        for (size_t i = 0; i < count; i++)
-            order[next[keys[i]]++] = (uint32_t)i;
-#pragma omp parallel for schedule(static) if (count > 32768)
-        for (size_t i = 0; i < count; i++) {
-            sorted.items[i] = samples->items[order[i]];
-            sorted.feet[i] = samples->feet[order[i]];
-        }
-        strak_samples_release(samples);
-        *samples = sorted;
-    }
-    free(keys);
-    free(order);
-    free(next);
-    return allocated ? STRAK_OK : OUT_OF_MEMORY(error);
 }
 
 static double room_to_sides(const struct net *net, const struct footing *foot)

@@ -56,10 +56,6 @@ void strak_samples_release(struct samples *samples);
 
 void strak_samples_confine(struct samples *samples, const struct axis_form form[2]);
 
-/* Brings samples with near parameters together in memory. */
-enum strak_status strak_samples_sort(struct samples *samples, const struct axis_form form[2],
-                                     struct strak_error *error);
-
 /* About `wanted` of the sorted samples, evenly, with their weights raised to stand for all. */
 enum strak_status strak_samples_thin(const struct samples *samples, const struct net *net,
                                      size_t wanted, struct samples *few, struct strak_error *error);

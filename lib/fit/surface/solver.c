@@ -110,13 +110,13 @@ void strak_solver_release(struct solver *solver)
 {
     free(solver->unknown);
     free(solver->share);
-    strak_band_release(&solver->band);
+    strak_split_band_release(&solver->band);
     *solver = (struct solver){0};
 }
 
 /* What joins control points `row` and `column`, whose unknowns are in the lower triangle. */
 KERNEL void add_block(const struct solver *solver, const struct sums *sums, struct blend blend,
-                      size_t pair, size_t row, size_t column, size_t size, struct band *band)
+                      size_t pair, size_t row, size_t column, size_t size, struct split_band *band)
 {
     static const unsigned char part_of[4][4] = {
         {1, 2, 4, 7}, {2, 3, 5, 8}, {4, 5, 6, 9}, {7, 8, 9, 10}};
@@ -128,13 +128,13 @@ KERNEL void add_block(const struct solver *solver, const struct sums *sums, stru
             double value = blend.data * entry[size == 1 ? PART_MASS : part_of[a][b]];
             if (a == b)
                 value += scalar + (a == WEIGHT ? blend.pull * entry[PART_MASS] : 0);
-            *band_at(band, top + a, left + b) +=
+            *split_band_at(band, top + a, left + b) +=
                 value * solver->share[row][a] * solver->share[column][b];
         }
 }
 
 KERNEL void fill_band(const struct solver *solver, const struct sums *sums, struct blend blend,
-                      size_t size, struct band *band)
+                      size_t size, struct split_band *band)
 {
     const struct basis *u = &solver->net->axis[0].basis, *v = &solver->net->axis[1].basis;
     for (size_t c = 0, column = 0; c < v->count; c++)
@@ -150,11 +150,11 @@ KERNEL void fill_band(const struct solver *solver, const struct sums *sums, stru
 
 /* With `size` 1, the scalar matrix. The ridge is on a step, so it pulls towards no place. */
 static enum strak_status make_band(const struct solver *solver, const struct sums *sums,
-                                   struct blend blend, size_t size, struct band *band,
+                                   struct blend blend, size_t size, struct split_band *band,
                                    struct strak_error *error)
 {
-    const enum strak_status status =
-        strak_band_reset(band, size * solver->unknowns, size * (solver->width + 1) - 1, error);
+    const enum strak_status status = strak_split_band_reset(
+        band, size * solver->unknowns, size * (solver->width + 1) - 1, !solver->whole, error);
     if (status != STRAK_OK)
         return status;
     if (size == 1)
@@ -162,33 +162,35 @@ static enum strak_status make_band(const struct solver *solver, const struct sum
     else
         fill_band(solver, sums, blend, size, band);
     for (size_t k = 0; k < band->size; k++)
-        *band_at(band, k, k) = *band_at(band, k, k) * (1 + 64 * DBL_EPSILON) + DBL_MIN;
+        *split_band_at(band, k, k) = *split_band_at(band, k, k) * (1 + 64 * DBL_EPSILON) + DBL_MIN;
     return STRAK_OK;
 }
 
-/* Gathers by unknown, solves with the band's factor, and scatters by control point. */
-static void substitute(const struct solver *solver, const lanes *right, lanes *step, double *work)
+/* Gathers by unknown, solves with the band's factor, and scatters by control point. Components
+ * that are not coupled take a lane each. */
+static void substitute(struct solver *solver, const lanes *right, lanes *step, lanes *work)
 {
     const size_t parts = max_size(rows_coupling(solver->rows), 3), count = net_count(solver->net);
-    const size_t by_unknown = solver->coupled ? parts : 1,
-                 by_part = solver->coupled ? 1 : solver->unknowns;
-    memset(work, 0, parts * solver->unknowns * sizeof *work);
+    const size_t by_unknown = LANES * (solver->coupled ? parts : 1),
+                 by_part = solver->coupled ? LANES : 1;
+    double *numbers = (double *)work;
+    memset(work, 0, solver->band.size * sizeof *work);
     for (size_t j = 0; j < count; j++)
         for (size_t c = 0; c < parts; c++)
-            work[solver->unknown[j] * by_unknown + c * by_part] +=
+            numbers[solver->unknown[j] * by_unknown + c * by_part] +=
                 solver->share[j][c] * right[j][c];
-    strak_band_solve(&solver->band, solver->coupled ? 1 : parts, work);
+    strak_split_band_solve(&solver->band, work);
     for (size_t j = 0; j < count; j++) {
         step[j][WEIGHT] = 0;
         for (size_t c = 0; c < parts; c++)
-            step[j][c] = solver->share[j][c] * work[solver->unknown[j] * by_unknown + c * by_part];
+            step[j][c] =
+                solver->share[j][c] * numbers[solver->unknown[j] * by_unknown + c * by_part];
     }
 }
 
 /* `vectors` holds four by control point. Stopping early only damps the step. */
-static void conjugate_gradients(const struct solver *solver, const struct sums *sums,
-                                struct blend blend, const lanes *right, lanes *step, lanes *vectors,
-                                double *work)
+static void conjugate_gradients(struct solver *solver, const struct sums *sums, struct blend blend,
+                                const lanes *right, lanes *step, lanes *vectors, lanes *work)
 {
     const size_t count = net_count(solver->net);
     lanes *rest = vectors, *guess = rest + count, *way = guess + count, *product = way + count;
@@ -224,16 +226,16 @@ enum strak_status strak_solver_step(struct solver *solver, const struct sums *su
         make_band(solver, sums, blend, solver->coupled ? coupling : 1, &solver->band, error);
     if (status != STRAK_OK)
         return status;
-    if (!strak_band_factor(&solver->band))
+    if (!strak_split_band_factor(&solver->band))
         return FAIL(error, STRAK_SINGULAR,
                     "the points do not fix a surface; their parameters may lie on one line");
     lanes *work = NEW_ARRAY(lanes, 5 * count);
     if (!work)
         return OUT_OF_MEMORY(error);
     if (solver->coupled || coupling == 0)
-        substitute(solver, right, step, (double *)work);
+        substitute(solver, right, step, work);
     else
-        conjugate_gradients(solver, sums, blend, right, step, work + count, (double *)work);
+        conjugate_gradients(solver, sums, blend, right, step, work + count, work);
     free(work);
     return STRAK_OK;
 }
@@ -241,14 +243,15 @@ enum strak_status strak_solver_step(struct solver *solver, const struct sums *su
 enum strak_status strak_solver_freedom(const struct solver *solver, const struct sums *sums,
                                        double *freedom, struct strak_error *error)
 {
-    struct band inverse = {0}, mass = {0};
-    enum strak_status status = strak_band_invert(&solver->band, &inverse, error);
+    struct band inverse = {0};
+    struct split_band mass = {0};
+    enum strak_status status = strak_band_invert(&solver->band.half[0], &inverse, error);
     if (status == STRAK_OK)
         status = make_band(solver, sums, (struct blend){.mass = 1}, 1, &mass, error);
     if (status == STRAK_OK)
-        *freedom = strak_band_inner(&inverse, &mass);
+        *freedom = strak_band_inner(&inverse, &mass.half[0]);
     strak_band_release(&inverse);
-    strak_band_release(&mass);
+    strak_split_band_release(&mass);
     return status;
 }
 
@@ -257,18 +260,21 @@ enum strak_status strak_solver_homogeneous(struct solver *solver, const struct s
                                            struct strak_error *error)
 {
     const size_t count = net_count(solver->net);
+    struct split_band mass = {0};
+    solver->whole = true;
     struct normal_eq ones = {.sides = 1, .right = NEW_ARRAY(double, solver->unknowns)};
     struct control *found = NEW_ARRAY(struct control, solver->unknowns);
     enum strak_status status = ones.right && found ? STRAK_OK : OUT_OF_MEMORY(error);
     if (status == STRAK_OK)
-        status = make_band(solver, sums, (struct blend){.mass = 1}, 1, &ones.matrix, error);
+        status = make_band(solver, sums, (struct blend){.mass = 1}, 1, &mass, error);
+    ones.matrix = mass.half[0]; /* which takes over all that a whole band holds */
     if (status == STRAK_OK)
         status = make_band(solver, sums, (struct blend){.data = 1, .bending = bending}, LANES,
                            &solver->band, error);
     for (size_t j = 0; j < count && status == STRAK_OK; j++)
         ones.right[solver->unknown[j]] += sums->descent[j][WEIGHT];
     if (status == STRAK_OK)
-        status = strak_homogeneous_solve(&solver->band, &ones,
+        status = strak_homogeneous_solve(&solver->band.half[0], &ones,
                                          &(struct homogeneous_frame){.dim = 3, .size = 1},
                                          weight_ratio, found, error);
     for (size_t j = 0; j < count && status == STRAK_OK; j++) {

@@ -3,7 +3,7 @@
 #define STRAK_FIT_SURFACE_SOLVER_H
 
 #include "fit/surface/sums.h"
-#include "linalg/band.h"
+#include "linalg/split_band.h"
 
 /* The control points that a seam or a pole ties together share one unknown. */
 struct solver {
@@ -13,7 +13,8 @@ struct solver {
     size_t *unknown; /* of each control point */
     lanes *share;    /* a control point's step is its unknown's times this; 0 holds a component */
     bool coupled;    /* the band holds all components together, not just a scalar matrix */
-    struct band band;
+    bool whole;      /* the band is not to be split */
+    struct split_band band;
 };
 
 /* Refuses a net whose equations would need more than MAX_SURFACE_BYTES. */
@@ -29,7 +30,8 @@ enum strak_status strak_solver_step(struct solver *solver, const struct sums *su
                                     struct blend blend, const lanes *right, lanes *step,
                                     struct strak_error *error);
 
-/* After a step on plain rows: the trace of the hat matrix, or the fit's degrees of freedom. */
+/* After a whole step on plain rows: the trace of the hat matrix, or the fit's degrees of freedom.
+ */
 enum strak_status strak_solver_freedom(const struct solver *solver, const struct sums *sums,
                                        double *freedom, struct strak_error *error);
 

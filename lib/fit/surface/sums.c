@@ -2,6 +2,7 @@
 #include "fit/surface/sums.h"
 
 #include "base/memory.h"
+#include "fit/surface/buckets.h"
 
 enum {
     RUN = 1024,              /* samples of one cell that are summed on their own */
@@ -21,7 +22,7 @@ struct run {
 
 /* The samples in the order of their cells. */
 struct schedule {
-    uint32_t *order;
+    struct buckets cells;
     size_t run_count;
     struct run *runs;
 };
@@ -254,35 +255,19 @@ static void add_run(struct sums *sums, const struct net *net, size_t cell, const
         }
 }
 
-static size_t cell_of(const struct net *net, const struct footing *foot)
-{
-    return foot->span[1] * axis_spans(&net->axis[0]) + foot->span[0];
-}
-
 static bool make_schedule(struct schedule *schedule, const struct net *net,
                           const struct samples *samples)
 {
-    const size_t cells = net_cells(net);
-    size_t *next = NEW_ARRAY(size_t, cells);
-    *schedule = (struct schedule){NEW_ARRAY(uint32_t, samples->count), 0,
-                                  NEW_ARRAY(struct run, cells + samples->count / RUN)};
-    const bool allocated = next && schedule->order && schedule->runs;
-    if (allocated) {
-        for (size_t i = 0; i < samples->count; i++)
-            next[cell_of(net, &samples->feet[i])]++;
-        for (size_t cell = 0, first = 0; cell < cells; cell++) {
-            const size_t count = next[cell];
-            for (size_t done = 0; done < count; done += RUN)
-                schedule->runs[schedule->run_count++] =
-                    (struct run){cell, first + done, min_size(count - done, RUN)};
-            next[cell] = first;
-            first += count;
-        }
-        for (size_t i = 0; i < samples->count; i++)
-            schedule->order[next[cell_of(net, &samples->feet[i])]++] = (uint32_t)i;
-    }
-    free(next);
-    return allocated;
+    *schedule =
+        (struct schedule){.runs = NEW_ARRAY(struct run, net_cells(net) + samples->count / RUN)};
+    if (!schedule->runs || !strak_buckets_by_cell(&schedule->cells, samples, net))
+        return false;
+    const uint32_t *first = schedule->cells.first;
+    for (size_t cell = 0; cell < net_cells(net); cell++)
+        for (size_t at = first[cell]; at < first[cell + 1]; at += RUN)
+            schedule->runs[schedule->run_count++] =
+                (struct run){cell, at, min_size(first[cell + 1] - at, RUN)};
+    return true;
 }
 
 enum strak_status strak_sums_add(struct sums *sums, const struct net *net,
@@ -300,19 +285,20 @@ enum strak_status strak_sums_add(struct sums *sums, const struct net *net,
         const struct run *runs = schedule.runs + first;
         const size_t count = min_size(batch, schedule.run_count - first);
         if (count == 1) {
-            sum_run(net, sums->rows, samples, schedule.order + runs->first, runs->count, waiting);
+            sum_run(net, sums->rows, samples, schedule.cells.order + runs->first, runs->count,
+                    waiting);
         } else {
 #pragma omp parallel for schedule(dynamic, 2)
             for (size_t k = 0; k < count; k++)
-                sum_run(net, sums->rows, samples, schedule.order + runs[k].first, runs[k].count,
-                        waiting + k * size);
+                sum_run(net, sums->rows, samples, schedule.cells.order + runs[k].first,
+                        runs[k].count, waiting + k * size);
         }
         for (size_t k = 0; k < count; k++)
             add_run(sums, net, runs[k].cell, waiting + k * size);
     }
     const enum strak_status status = waiting ? STRAK_OK : OUT_OF_MEMORY(error);
     free(waiting);
-    free(schedule.order);
+    strak_buckets_release(&schedule.cells);
     free(schedule.runs);
     return status;
 }
