@@ -12,6 +12,7 @@
 
 enum {
     MAX_ROUNDS = 6,
+    FIRST_FINE_HEAT = 3,
     MAX_HEAT_POINTS = 2000,
     SPACINGS_ACROSS = 64
 };
@@ -74,11 +75,11 @@ static void thin_out(struct candidates *candidates, size_t survivors, double apa
     candidates->count = kept;
 }
 
-static void run_heats(struct search *search, struct cloud cloud, size_t share)
+static void run_heats(struct search *search, struct cloud cloud, size_t first, size_t share)
 {
     const double spacing = search->target->spacing;
     const size_t available = cloud.count;
-    for (const struct heat *heat = HEATS; heat < HEATS + LENGTH_OF(HEATS); heat++) {
+    for (const struct heat *heat = HEATS + first; heat < HEATS + LENGTH_OF(HEATS); heat++) {
         const struct polish polish = {heat->rough, heat->steps, heat->width * spacing,
                                       heat->grain * spacing};
         struct candidate *items = search->candidates.items;
@@ -138,6 +139,33 @@ static struct cloud mix_in_misfits(struct search *search)
     return (struct cloud){search->mixture, count, scan->radius};
 }
 
+/* Returns whether one of them became the best. */
+static bool challenge_with_winners(struct search *search)
+{
+    const struct candidate *items = search->candidates.items;
+    bool improved = false;
+    for (size_t i = 0; i < search->candidates.count && items[i].score <= items[0].score + 0.5; i++)
+        if (strak_pose_distance(&items[i].pose, &search->best, search->scan->radius) >
+            lesser(4 * search->held.sigma, search->target->spacing / 4))
+            improved |= challenge(search, items[i].pose);
+    return improved;
+}
+
+/* A pose that is a wall's thickness off is held there by the wall's other side, and the rough model
+ * cannot tell the two apart. So starts close by go straight to the true one. */
+static enum strak_status nudge(struct search *search, bool *improved, struct strak_error *error)
+{
+    search->candidates.count = 0;
+    if (!strak_add_loose_starts(&search->candidates, search->target, search->scan, &search->best,
+                                search->held.sigma, true))
+        return OUT_OF_MEMORY(error);
+    if (search->candidates.count == 0)
+        return STRAK_OK;
+    run_heats(search, mix_in_misfits(search), FIRST_FINE_HEAT, 1);
+    *improved |= challenge_with_winners(search);
+    return STRAK_OK;
+}
+
 /* Round 0 has the principal starts, round 1 the random ones, and later rounds all kinds. */
 static enum strak_status play_round(struct search *search, size_t round, struct random *random,
                                     bool *improved, struct strak_error *error)
@@ -147,21 +175,16 @@ static enum strak_status play_round(struct search *search, size_t round, struct 
     const bool focused = round > 1 && search->misfit_count > 0;
     candidates->count = 0;
     if ((focused && !strak_add_loose_starts(candidates, search->target, scan, &search->best,
-                                            search->held.sigma)) ||
+                                            search->held.sigma, false)) ||
         (round != 1 && !strak_add_principal_starts(candidates, search->target, scan)) ||
         (round != 0 &&
          !strak_add_random_starts(candidates, search->target, scan,
                                   focused ? search->misfits : NULL, search->misfit_count, random)))
         return OUT_OF_MEMORY(error);
-    run_heats(search, focused ? mix_in_misfits(search) : scan_cloud(scan, MAX_HEAT_POINTS),
+    run_heats(search, focused ? mix_in_misfits(search) : scan_cloud(scan, MAX_HEAT_POINTS), 0,
               round == 0 ? 3 : 1);
-    *improved = false;
-    const struct candidate *items = candidates->items;
-    for (size_t i = 0; i < candidates->count && items[i].score <= items[0].score + 0.5; i++)
-        if (strak_pose_distance(&items[i].pose, &search->best, scan->radius) >
-            lesser(4 * search->held.sigma, search->target->spacing / 4))
-            *improved |= challenge(search, items[i].pose);
-    return STRAK_OK;
+    *improved = challenge_with_winners(search);
+    return focused ? nudge(search, improved, error) : STRAK_OK;
 }
 
 static double survey_spacing(const struct target *target, const struct scan *scan)

@@ -6,6 +6,7 @@
 enum {
     TURNS = 24,
     LOOSE_STEPS = 180,
+    CLOSE_STEPS = 12,
     LOOSE_POINTS = 2000,
     ANCHORS = 128,
     FEWEST_STARTS = 1000,
@@ -13,6 +14,7 @@ enum {
 };
 
 #define NEARLY_FREE 3e-3
+#define FAIRLY_FREE 3e-2
 
 bool strak_add_candidate(struct candidates *candidates, const struct transform *pose)
 {
@@ -127,7 +129,8 @@ static struct transform moved_by(const struct free_motion *motion, double share,
 }
 
 bool strak_add_loose_starts(struct candidates *candidates, const struct target *target,
-                            const struct scan *scan, const struct transform *pose, double sigma)
+                            const struct scan *scan, const struct transform *pose, double sigma,
+                            bool close)
 {
     struct pose_sums sums = {0};
     for (size_t i = 0; i < min_size(scan->count, LOOSE_POINTS); i++) {
@@ -138,10 +141,12 @@ bool strak_add_loose_starts(struct candidates *candidates, const struct target *
     }
     struct free_motion motions[6];
     const size_t count = strak_find_free_motions(&sums, pose->origin, scan->radius, target->planar,
-                                                 NEARLY_FREE, motions);
-    for (size_t i = 0; i < count * LOOSE_STEPS; i++) {
-        const double share = 2 * (double)(i % LOOSE_STEPS) / LOOSE_STEPS - 1;
-        const struct transform move = moved_by(&motions[i / LOOSE_STEPS], share, target->size);
+                                                 close ? FAIRLY_FREE : NEARLY_FREE, motions);
+    const size_t steps = close ? CLOSE_STEPS : LOOSE_STEPS;
+    const double reach = close ? 2.0 / LOOSE_STEPS : 1;
+    for (size_t i = 0; i < count * steps; i++) {
+        const double share = reach * (2 * (double)(i % steps) / (double)steps - 1);
+        const struct transform move = moved_by(&motions[i / steps], share, target->size);
         const struct transform start = transform_compose(&move, pose);
         if (!strak_add_candidate(candidates, &start))
             return false;

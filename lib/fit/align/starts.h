@@ -30,8 +30,10 @@ bool strak_add_random_starts(struct candidates *candidates, const struct target 
                              struct random *random);
 
 /* For a pose that is right but for a feature: steps along each motion that the points within a few
- * `sigma` of the model leave nearly free. */
+ * `sigma` of the model leave nearly free. With `close`, they are a few short ones, along
+ * stiffer motions too. */
 bool strak_add_loose_starts(struct candidates *candidates, const struct target *target,
-                            const struct scan *scan, const struct transform *pose, double sigma);
+                            const struct scan *scan, const struct transform *pose, double sigma,
+                            bool close);
 
 #endif

@@ -87,7 +87,8 @@ START_TEST(scans_of_plane_and_space_curves_return)
 }
 END_TEST
 
-/* A bowl with a small tab: only one point in fifty tells how it is turned. */
+/* A bowl with a small tab: only one point in fifty tells how it is turned. In odd cases the tab has
+ * a second side that was not scanned, and holds a pose that is a little off. */
 START_TEST(a_small_feature_decides_a_nearly_symmetric_pose)
 {
     struct random random = {(uint64_t)_i};
@@ -105,6 +106,13 @@ START_TEST(a_small_feature_decides_a_nearly_symmetric_pose)
         strak_curve_polyline(&profile, 3, (struct vec3[]){{1, 0, 0}, {1.1, 0, 0}}, 2, &error));
     assert_ok(strak_make_extruded(&profile, vec3(0, 0.03, 0.1), &surface, &error));
     assert_ok(strak_model_add_surface(&model, &surface, &error));
+    if (_i % 2) {
+        assert_ok(strak_make_extruded(&profile, vec3(0, 0.03, 0.1), &surface, &error));
+        struct transform aside = transform_identity();
+        aside.origin = vec3(0, 0.01, 0.002);
+        strak_surface_transform(&surface, &aside);
+        assert_ok(strak_model_add_surface(&model, &surface, &error));
+    }
     strak_curve_release(&profile);
     struct vec3 truth[POINTS];
     for (size_t i = 0; i < POINTS; i++)
