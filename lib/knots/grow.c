@@ -10,7 +10,8 @@ static const double margins[] = {0.3, 0.5, 0.2, 0.4, 0.25, 0.35, 0.45};
 
 enum {
     MOST_ROUNDS = 60,
-    BINS = 6
+    BINS = 6,
+    GROSS_VARIANCES = 100
 };
 
 static bool start_smallest(const struct selection *selection, struct draft *draft)
@@ -34,7 +35,7 @@ static double systematic_share(struct span_view span, double variance, size_t er
 {
     const size_t count = (size_t)(span.last - span.first), degree = span.draft->basis.degree;
     const size_t bins = min_size(count, max_size(BINS, degree + 3));
-    double energy = 0;
+    double energy = 0, squares = 0;
     for (size_t bin = 0; bin < bins; bin++) {
         struct vec3 sum = {0};
         double weight = DBL_MIN;
@@ -46,9 +47,12 @@ static double systematic_share(struct span_view span, double variance, size_t er
                           &place);
             sum = vec3_add_scaled(sum, sample->weight, place.offset);
             weight += sample->weight;
+            squares += sample->weight * vec3_squared(place.offset);
         }
         energy += vec3_squared(sum) / weight;
     }
+    /* Over a long span, waves cancel in the bins; but errors this large are no noise. */
+    energy = greater(energy, squares - GROSS_VARIANCES * variance * (double)(count * error_dim));
     const double freedom = (double)(bins * error_dim);
     return count < 3 ? 0 : energy / (variance * (freedom + 3 * sqrt(2 * freedom)));
 }
@@ -96,7 +100,8 @@ struct grower {
 };
 
 /* Picks the new knots of one round, and returns their number. */
-static size_t choose_splits(struct grower *grower, const struct draft *draft, struct misfit misfit)
+static size_t choose_splits(struct grower *grower, const struct draft *draft, struct misfit misfit,
+                            bool patient)
 {
     const struct growth *growth = &grower->growth;
     const size_t degree = draft->basis.degree, count = draft->basis.count,
@@ -104,14 +109,18 @@ static size_t choose_splits(struct grower *grower, const struct draft *draft, st
     double *needs = grower->needs, *knots = grower->knots;
     find_needs(grower->selection, draft, growth->tolerance, misfit.rss, needs);
 
-    /* Errors spill over from the worst spans, so those go first. */
+    /* Errors spill over from the worst spans, so those go first. Nor may stretches that are nearly
+     * done use up the knots that others lack. */
+    double pressing = 0;
+    for (size_t span = degree; span < count && patient && !(growth->tolerance > 0); span++)
+        pressing += 0.01 * needs[span] / (double)spans;
     size_t wanted = 0;
     for (size_t span = degree; span < count; span++) {
         double nearby = 0;
         for (size_t other = max_size(span - 1, degree); other <= min_size(span + 1, count - 1);
              other++)
             nearby = greater(nearby, needs[other]);
-        if (needs[span] > 1 && needs[span] < 0.5 * nearby)
+        if (needs[span] > 1 && needs[span] < greater(0.5 * nearby, pressing))
             needs[span] = 1;
         wanted += needs[span] > 1.000001;
         knots[span - degree] = needs[span];
@@ -151,7 +160,7 @@ struct misfit strak_grow(const struct selection *selection, struct growth growth
             !survives(work, RESERVE(grower.needs, grower.need_capacity, draft->basis.count) &&
                                 RESERVE(grower.knots, grower.knot_capacity, draft->basis.count)))
             break;
-        const size_t count = choose_splits(&grower, draft, misfit);
+        const size_t count = choose_splits(&grower, draft, misfit, round < MOST_ROUNDS / 2);
         if (count == 0 || !survives(work, strak_draft_add_knots(draft, grower.knots, count)))
             break;
         /* Feet on a coarse curve may be on the wrong branch. */

@@ -136,6 +136,15 @@ test_points_in_no_order_are_pointed_out() {
     expect_match 'use ptslice' err
 }
 
+# Least squares with as many control points as a tolerance took should not have a much larger rms.
+test_a_count_is_spread_over_a_long_track() {
+    awk 'BEGIN { for (i = 0; i < 2000; i++) { a = 0.8 * sin(i / 7.4) + 0.5 * sin(i / 4.6 + 3 * sin(i / 60))
+        x += cos(a); y += sin(a); print x, y } }' >points
+    fitcurve -t 0.6 points >within
+    fitcurve --effort 0 -n "$(key_of count within)" points >counted
+    expect_at_most "$(key_of rms counted)" "$(key_of rms within | awk '{ print 1.5 * $1 }')"
+}
+
 test_threads_change_no_byte() {
     awk 'BEGIN { for (i = 0; i < 3000; i++) print i, 9 * sin(i / 7) * cos(i / 310) }' >points
     fitcurve -j1 -t 0.05 points >one
