@@ -16,7 +16,6 @@ enum {
 /* Shares of the face's size. */
 static const double AGREEING = 1e-5;  /* trims this near their curves in space are kept */
 static const double PREFERRED = 1e-4; /* the same, where the file prefers them */
-static const double FAR_OFF = 0.1;    /* a boundary this far off is not on the surface */
 static const double SEPARATE = 1e-3;  /* a jump after a closed curve starts another */
 
 struct builder {
@@ -81,8 +80,6 @@ static enum strak_status project_boundary(struct builder *builder, const struct 
         }
     }
     strak_ring_release(&ring);
-    if (status == STRAK_OK && !(*off_surface <= FAR_OFF * builder->atlas.size))
-        return FAIL(error, STRAK_BAD_INPUT, "its boundary lies %.3g off its surface", *off_surface);
     return status;
 }
 

@@ -13,6 +13,7 @@ enum {
     RAISED_DEGREE = 5,
     MAX_PATCH_POINTS = MAX_ORDER * MAX_ORDER,
     MAX_ROUNDS = 12,
+    MAX_STALLS = 4, /* rounds in which the error does not fall, as it never does at a crease */
     MAX_OFFSET_POINTS = 400000
 };
 
@@ -155,7 +156,8 @@ static enum strak_status refine(struct offsetter *work, enum direction along,
 
 static enum strak_status approach(struct offsetter *work, double size, struct strak_error *error)
 {
-    for (size_t round = 0;; round++) {
+    double least = INFINITY;
+    for (size_t round = 0, stalls = 0;; round++) {
         enum strak_status status = start_round(work, error);
         if (status != STRAK_OK)
             return status;
@@ -164,7 +166,10 @@ static enum strak_status approach(struct offsetter *work, double size, struct st
         const double missed = greater(worst[ALONG_U], worst[ALONG_V]);
         if (missed <= work->tolerance)
             return STRAK_OK;
-        if (round == MAX_ROUNDS || 4 * surface_control_count(&work->base) > MAX_OFFSET_POINTS)
+        stalls += !(missed < 0.75 * least);
+        least = lesser(least, missed);
+        if (round == MAX_ROUNDS || stalls == MAX_STALLS ||
+            4 * surface_control_count(&work->base) > MAX_OFFSET_POINTS)
             return missed <= LAST_RESORT * size
                        ? STRAK_OK
                        : FAIL(error, STRAK_BAD_INPUT,

@@ -16,6 +16,9 @@ enum {
 /* A curve that is itself off the surface is not followed more closely than this many tolerances. */
 static const double MOST_LENIENT = 200;
 
+/* Of the face's size: a curve this far off is not on the surface. */
+static const double FAR_OFF = 0.1;
+
 /* Of its length: a trim this near its chord is a line. */
 static const double STRAIGHT = 1e-12;
 
@@ -84,6 +87,14 @@ static void settle_at_pole(struct tracer *tracer, size_t end, size_t inner)
     }
 }
 
+static enum strak_status check_distance(const struct atlas *atlas, double off_surface,
+                                        struct strak_error *error)
+{
+    if (off_surface <= FAR_OFF * atlas->size)
+        return STRAK_OK;
+    return FAIL(error, STRAK_BAD_INPUT, "its boundary lies %.3g off its surface", off_surface);
+}
+
 static enum strak_status locate(struct tracer *tracer, size_t k, struct vec3 near,
                                 struct strak_error *error)
 {
@@ -93,7 +104,7 @@ static enum strak_status locate(struct tracer *tracer, size_t k, struct vec3 nea
                            tracer->atlas->slack + 3 * tracer->off_surface, &foot, error);
     tracer->uv[k] = foot.uv;
     tracer->off_surface = greater(tracer->off_surface, foot.distance);
-    return status;
+    return status == STRAK_OK ? check_distance(tracer->atlas, foot.distance, error) : status;
 }
 
 /* From the middle outwards, since an end may be at a pole. */
@@ -389,7 +400,9 @@ enum strak_status strak_trace_space_curve(struct atlas *atlas, const struct stra
             *off_surface =
                 greater(*off_surface, fabs(transform_point(&atlas->to_parameters, point).z));
         }
-        return append_flat(curve, &atlas->to_parameters, trims, error);
+        const enum strak_status status = check_distance(atlas, *off_surface, error);
+        return status == STRAK_OK ? append_flat(curve, &atlas->to_parameters, trims, error)
+                                  : status;
     }
     double cuts[2 + LENGTH_OF(atlas->poles)];
     const size_t count = find_cuts(atlas, curve, cuts);
