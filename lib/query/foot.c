@@ -54,18 +54,6 @@ struct curve_foot strak_curve_foot(const struct strak_curve *curve, struct vec3 
                                best.jet.first};
 }
 
-struct curve_foot strak_closed_curve_foot(const struct strak_curve *curve, struct vec3 point,
-                                          double start)
-{
-    const double first = basis_start(&curve->basis), last = basis_end(&curve->basis);
-    const struct curve_foot foot = strak_curve_foot(curve, point, start, first, last);
-    if (foot.t != first && foot.t != last)
-        return foot;
-    const struct curve_foot beyond =
-        strak_curve_foot(curve, point, foot.t == first ? last : first, first, last);
-    return beyond.distance < foot.distance ? beyond : foot;
-}
-
 struct surface_problem {
     const struct strak_surface *surface;
     struct vec3 point;

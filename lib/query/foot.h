@@ -19,10 +19,6 @@ struct surface_foot {
 struct curve_foot strak_curve_foot(const struct strak_curve *curve, struct vec3 point, double start,
                                    double low, double high);
 
-/* May cross the seam; t comes back inside the domain. */
-struct curve_foot strak_closed_curve_foot(const struct strak_curve *curve, struct vec3 point,
-                                          double start);
-
 /* Stays within the domain and ignores loops. It may cross the seam of each direction that `closed`
  * marks; NULL marks none. */
 struct surface_foot strak_surface_foot(const struct strak_surface *surface, struct vec3 point,

@@ -23,7 +23,7 @@ static double stretch_length(const struct stretch *stretch, double from, double 
     return strak_integrate((struct integrand){speed, stretch}, from, to, ACCURACY, 0);
 }
 
-double strak_curve_length_between(const struct strak_curve *curve, double from, double to)
+static double length_between(const struct strak_curve *curve, double from, double to)
 {
     const struct basis *basis = &curve->basis;
     double sum = 0;
@@ -37,7 +37,7 @@ double strak_curve_length_between(const struct strak_curve *curve, double from, 
 
 double strak_curve_length(const struct strak_curve *curve)
 {
-    return strak_curve_length_between(curve, basis_start(&curve->basis), basis_end(&curve->basis));
+    return length_between(curve, basis_start(&curve->basis), basis_end(&curve->basis));
 }
 
 /* Newton's method, kept in a bracket. [low, high] lies in one span and is `whole` long. */
@@ -63,20 +63,6 @@ static double solve_length(const struct stretch *stretch, double low, double hig
         t = next;
     }
     return t;
-}
-
-double strak_curve_advance(const struct strak_curve *curve, double from, double length)
-{
-    const struct basis *basis = &curve->basis;
-    for (size_t span = strak_basis_span(basis, from); span < basis->count; span++) {
-        const struct stretch stretch = {curve, span};
-        const double end = basis->knots[span + 1], whole = stretch_length(&stretch, from, end);
-        if (length <= whole)
-            return solve_length(&stretch, from, end, whole, length);
-        length -= whole;
-        from = end;
-    }
-    return basis_end(basis);
 }
 
 static bool add_mark(struct length_table *table, double t)
@@ -138,7 +124,7 @@ double strak_length_table_length(const struct length_table *table, double t)
     if (t >= table->marks[table->count - 1].t)
         return table->total;
     const struct length_mark *mark = mark_before(table, false, t);
-    return mark->length + strak_curve_length_between(table->curve, mark->t, t);
+    return mark->length + length_between(table->curve, mark->t, t);
 }
 
 void strak_length_table_release(struct length_table *table)

@@ -4,12 +4,8 @@
 
 #include "spline/surface.h"
 
-/* Lengths are good to about 1e-13 of themselves. `from` <= `to`, both in the domain. */
+/* Lengths are good to about 1e-13 of themselves. */
 double strak_curve_length(const struct strak_curve *curve);
-double strak_curve_length_between(const struct strak_curve *curve, double from, double to);
-
-/* The parameter that lies `length` along the curve after `from`; at most the domain's end. */
-double strak_curve_advance(const struct strak_curve *curve, double from, double length);
 
 /* A table for many look-ups on one curve, which must outlive it. */
 struct length_table {

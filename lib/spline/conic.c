@@ -52,26 +52,13 @@ enum strak_status strak_make_conic(enum conic_kind kind, const struct transform 
 
 /* About the middle of a piece of opening a, the parameter is a/2 tan(s/2) / tan(a/4); tanh on a
  * hyperbola. */
-static double convert(enum conic_kind kind, double start, double end, double value, bool to_angle)
-{
-    if (kind == CONIC_PARABOLA || value == start || value == end)
-        return value;
-    const double opening = (end - start) / piece_count(kind, start, end);
-    const double middle = start + (floor((value - start) / opening) + 0.5) * opening;
-    const bool round = kind == CONIC_ELLIPSE;
-    const double scale = opening / 2 / (round ? tan(opening / 4) : tanh(opening / 4));
-    const double x = value - middle;
-    if (to_angle)
-        return middle + 2 * (round ? atan(x / scale) : atanh(x / scale));
-    return middle + scale * (round ? tan(x / 2) : tanh(x / 2));
-}
-
 double strak_conic_parameter(enum conic_kind kind, double start, double end, double s)
 {
-    return convert(kind, start, end, s, false);
-}
-
-double strak_conic_angle(enum conic_kind kind, double start, double end, double parameter)
-{
-    return convert(kind, start, end, parameter, true);
+    if (kind == CONIC_PARABOLA || s == start || s == end)
+        return s;
+    const double opening = (end - start) / piece_count(kind, start, end);
+    const double middle = start + (floor((s - start) / opening) + 0.5) * opening;
+    const bool round = kind == CONIC_ELLIPSE;
+    const double scale = opening / 2 / (round ? tan(opening / 4) : tanh(opening / 4));
+    return middle + scale * (round ? tan((s - middle) / 2) : tanh((s - middle) / 2));
 }

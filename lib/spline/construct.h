@@ -19,10 +19,9 @@ enum strak_status strak_make_conic(enum conic_kind kind, const struct transform 
                                    double start, double end, struct strak_curve *curve,
                                    struct strak_error *error);
 
-/* From s to that curve's parameter, and back. Both rise, and go on past the ends of an ellipse's
+/* From s to that curve's parameter. It rises, and goes on past the ends of an ellipse's
  * domain. */
 double strak_conic_parameter(enum conic_kind kind, double start, double end, double s);
-double strak_conic_angle(enum conic_kind kind, double start, double end, double parameter);
 
 /* As strak_surface_init, with copies of these knots. */
 enum strak_status strak_surface_on_bases(struct strak_surface *surface, const struct basis *u,

@@ -9,11 +9,6 @@ enum strak_status strak_curve_insert(struct strak_curve *curve, const double *kn
     return strak_rows_insert(rows_of_curve(curve), knots, count, error);
 }
 
-enum strak_status strak_curve_to_bezier(struct strak_curve *curve, struct strak_error *error)
-{
-    return strak_rows_to_bezier(rows_of_curve(curve), error);
-}
-
 enum strak_status strak_curve_clamp(struct strak_curve *curve, struct strak_error *error)
 {
     return strak_rows_cut(rows_of_curve(curve), basis_start(&curve->basis),

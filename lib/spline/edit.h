@@ -18,7 +18,6 @@ enum strak_status strak_surface_insert(struct strak_surface *surface, enum direc
                                        struct strak_error *error);
 
 /* Raises every knot to `degree` times, so that each span's control points are its Bezier points. */
-enum strak_status strak_curve_to_bezier(struct strak_curve *curve, struct strak_error *error);
 enum strak_status strak_surface_to_bezier(struct strak_surface *surface, struct strak_error *error);
 
 /* For rising knots from a file: clamps them on [knots[degree], knots[count]], and drops those that

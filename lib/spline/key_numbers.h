@@ -13,11 +13,4 @@ static inline enum strak_status keys_set_number(struct keys *keys, const char *n
     return strak_keys_set(keys, name, text, error);
 }
 
-/* False if the key is not there, or is no finite number. */
-static inline bool keys_get_number(const struct keys *keys, const char *name, double *value)
-{
-    const char *const text = strak_keys_get(keys, name);
-    return text && strak_parse_number(text, value);
-}
-
 #endif

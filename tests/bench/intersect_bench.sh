@@ -60,8 +60,8 @@ compare() {
     found=$(grep -c '^# set:' ours.out) || found=$(grep -vc '^#' ours.out)
     report "$1" "$(calculate "1e6 * ${cpu[ours]} / $found")" "us each"
     have_peer sisl-intersect || return 0
-    if ! RUNS=1 measure sisl timeout 15 sisl-intersect "${@:2}" 2>/dev/null; then
-        echo "  SISL failed, or did not finish in 15 s"
+    if ! RUNS=1 measure sisl timeout 60 sisl-intersect "${@:2}" 2>/dev/null; then
+        echo "  SISL failed, or did not finish in 60 s"
         return
     fi
     report "  speed against SISL" \
@@ -81,9 +81,10 @@ random_splines space 100 20 11111 >a.spl
 random_splines sheet 100 8 22222 >b.spl
 compare "crossings of curves and surfaces" a.spl b.spl 1e-9
 compare "branches of surfaces and a plane" b.spl 0.5 1e-4
-random_splines sheet 4 6 11111 >a.spl
-random_splines sheet 4 6 22222 >b.spl
-compare "branches of two surfaces" a.spl b.spl 1e-4
+# SISL fails, or takes minutes, on many such pairs with more patches.
+random_splines sheet 4 4 11111 >a.spl
+random_splines sheet 4 4 22222 >b.spl
+compare "branches of two patches" a.spl b.spl 1e-4
 
 random_splines plane 5000 6 11111 >a.spl
 random_splines plane 50000 6 11111 >b.spl

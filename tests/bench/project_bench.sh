@@ -37,10 +37,13 @@ against_peers() {
         RUNS=1 INPUT=few.xyz measure occt occt-cad distance "$iges" extrema
         cpu[occt]=$(calculate "${cpu[setup]} + 20 * (${cpu[occt]} - ${cpu[setup]})")
         report_speed "against Open CASCADE's exact search" ours occt 20
+        report_speed "  with our points in order" ordered occt 20
         if have_peer cgal-distance; then
             occt-cad mesh "$iges" "$(calculate "$size / 10000")" >mesh.off 2>/dev/null
             RUNS=1 INPUT=scan.xyz measure cgal cgal-distance mesh.off
             report_speed "against CGAL on a mesh" ours cgal 2
+            RUNS=1 INPUT=ordered.xyz measure cgal cgal-distance mesh.off
+            report_speed "  with the points in order for both" ordered cgal 2
         fi
     fi
 }
@@ -56,9 +59,10 @@ head -n 300000 large.xyz >tenth.xyz
 RUNS=2 measure one project -j1 bearing.spl large.xyz
 RUNS=2 measure two project -j2 bearing.spl large.xyz
 measure tenth project -j1 bearing.spl tenth.xyz
-report_time "time" one
+report_time "time" one 10
 report_memory "memory" one
-report_memory "memory for a tenth of the points" tenth
+report "memory against a tenth of the points" "$(calculate "${peak[one]} / ${peak[tenth]}")" \
+    times at_most 1.1
 report_growth "time against a tenth of the points" tenth one
 report_threads "two threads against one" one two
 rm large.xyz one.out two.out
@@ -73,7 +77,7 @@ noise=$(calculate "$size / 10000")
 scan bearing.spl 1000000 "$noise" |
     ptalign --transform 0.36,0.48,-0.8,500,-0.8,0.6,0,-70,0.48,0.64,0.6,12 >moved.xyz
 RUNS=1 measure aligned ptalign -j1 bearing.spl moved.xyz
-report_time "time" aligned
+report_time "time" aligned 10
 report_memory "memory" aligned
 rms=$(project --summary bearing.spl aligned.out | awk 'END { print $4 }')
 report "rms distance against the noise" "$(calculate "$rms / $noise")" times at_most 1.1

@@ -16,7 +16,7 @@ enum {
 #define NEARLY_FREE 3e-3
 #define FAIRLY_FREE 3e-2
 
-bool strak_add_candidate(struct candidates *candidates, const struct transform *pose)
+static bool add_candidate(struct candidates *candidates, const struct transform *pose)
 {
     if (!RESERVE(candidates->items, candidates->capacity, candidates->count + 1))
         return false;
@@ -31,7 +31,7 @@ static bool add_match(struct candidates *candidates, const struct transform *fro
 {
     const struct transform back = transform_inverse(from), turned = transform_compose(turn, &back);
     const struct transform pose = transform_compose(onto, &turned);
-    return strak_add_candidate(candidates, &pose);
+    return add_candidate(candidates, &pose);
 }
 
 static bool frame_of_model(const struct target *target, struct transform *frame)
@@ -148,7 +148,7 @@ bool strak_add_loose_starts(struct candidates *candidates, const struct target *
         const double share = reach * (2 * (double)(i % steps) / (double)steps - 1);
         const struct transform move = moved_by(&motions[i / steps], share, target->size);
         const struct transform start = transform_compose(&move, pose);
-        if (!strak_add_candidate(candidates, &start))
+        if (!add_candidate(candidates, &start))
             return false;
     }
     return true;

@@ -17,7 +17,6 @@ struct candidates {
 };
 
 /* They all return false if memory ran out. The target must be surveyed. */
-bool strak_add_candidate(struct candidates *candidates, const struct transform *pose);
 
 /* For a scan of the whole model: its principal axes on the model's, turned about each. */
 bool strak_add_principal_starts(struct candidates *candidates, const struct target *target,

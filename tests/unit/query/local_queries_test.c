@@ -55,10 +55,6 @@ START_TEST(feet_cross_seams_and_leave_poles)
     struct strak_error error;
     struct strak_curve curve;
     struct strak_surface ball;
-    assert_ok(strak_make_circle(2, vec3(1, 0, 0), vec3(0, 1, 0), vec3(-1, 0, 0), &curve, &error));
-    assert_same_point(strak_closed_curve_foot(&curve, vec3(4, -3, 0), 0.05).point,
-                      vec3(0.8, -0.6, 0), 1e-11);
-    strak_curve_release(&curve);
     assert_ok(strak_make_arc(3, vec3(0, 0, 1), vec3(1, 0, 0), vec3(0, 0, -1), &curve, &error));
     assert_ok(
         strak_make_revolved(&curve, vec3(0, 0, 0), vec3(0, 0, 1), 0, 2 * M_PI, &ball, &error));

@@ -33,10 +33,9 @@ START_TEST(a_circles_length_and_its_inverse_follow_the_angle)
         const double angle = k / 10.0, t = strak_length_table_parameter(&table, angle * radius);
         assert_same_point(vec3_scale(strak_curve_point(&circle, t), 1 / radius),
                           vec3(cos(angle), sin(angle), 0), 1e-14);
-        assert_near(strak_curve_advance(&circle, 0, angle * radius), t, 1e-14);
         assert_near(strak_length_table_length(&table, t) / radius, angle, 1e-14);
     }
-    ck_assert(strak_curve_advance(&circle, 1, 7 * radius) == 4);
+    ck_assert(strak_length_table_parameter(&table, 7 * radius) == 4);
     strak_length_table_release(&table);
     strak_curve_release(&circle);
 }
@@ -45,11 +44,16 @@ END_TEST
 /* x = 4t - 3t^2 goes out to 4/3 and back to 1, and stands still in between. */
 START_TEST(a_cusp_is_measured)
 {
+    struct strak_error error;
     struct strak_curve curve = random_curve(&(struct random){1}, 2, 2, 3, false);
     for (size_t j = 0; j < 3; j++)
         curve.control[j].point = vec3((double)(2 * j % 3), 0, 0);
     assert_near(strak_curve_length(&curve), 5.0 / 3, 1e-11);
-    assert_near(strak_curve_point(&curve, strak_curve_advance(&curve, 0, 1.5)).x, 7.0 / 6, 1e-10);
+    struct length_table table;
+    assert_ok(strak_length_table_init(&table, &curve, &error));
+    assert_near(strak_curve_point(&curve, strak_length_table_parameter(&table, 1.5)).x, 7.0 / 6,
+                1e-10);
+    strak_length_table_release(&table);
     assert_near(strak_curve_box(&curve).high.x, 4.0 / 3, 1e-14);
     strak_curve_release(&curve);
 }

@@ -15,7 +15,6 @@ START_TEST(conics_pass_through_their_points)
         const struct vec3 local[] = {{cos(s), sin(s), 0}, {cosh(s), sinh(s), 0}, {s * s, s, 0}};
         assert_same_point(strak_curve_point(&curve, t), transform_point(&frame, local[kind]),
                           1e-13);
-        assert_near(strak_conic_angle(kind, -2, 3, t), s, 1e-14);
     }
     strak_curve_release(&curve);
 }

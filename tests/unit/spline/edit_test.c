@@ -59,8 +59,6 @@ START_TEST(curve_edits_keep_every_point)
     assert_near(curve_gap(&curve, &original), 0, 1e-14);
     ck_assert(vec3_equal(curve_last_point(&curve), curve_last_point(&original)));
     assert_ok(strak_curve_cut(&curve, 0.2, 0.9, &error));
-    assert_ok(strak_curve_to_bezier(&curve, &error));
-    ck_assert_uint_eq((curve.basis.count - 1) % curve.basis.degree, 0);
     assert_near(curve_gap(&curve, &original), 0, 1e-14);
     strak_curve_reverse(&curve);
     assert_same_point(strak_curve_point(&curve, 0.3), strak_curve_point(&original, 0.8), 1e-13);
