@@ -26,7 +26,10 @@ $(BUILD)/unit/%: $(BUILD)/obj/tests/unit/%.o $(SUPPORT) $(LIBRARY)
 	$(LINK) -o $@ $^ $$(pkg-config --libs check) $(LIBS)
 
 # The same tests on a build of their own. Any finding ends its program with status 99.
+# Check does not fork here: LLVM's OpenMP leaks in a child, and each child costs a search for leaks.
 SANITIZERS := -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all
+# Clang 14 misjudges glibc's thread-local blocks now and then, and its search for leaks crashes.
 sanitize:
-	@ASAN_OPTIONS=exitcode=99 UBSAN_OPTIONS=exitcode=99:print_stacktrace=1 $(MAKE) check \
-		BUILD=$(BUILD)/sanitize CFLAGS='-O1 -g1 -fno-omit-frame-pointer $(SANITIZERS)'
+	@CK_FORK=no ASAN_OPTIONS=exitcode=99:intercept_tls_get_addr=0 \
+		UBSAN_OPTIONS=exitcode=99:print_stacktrace=1 \
+		$(MAKE) check BUILD=$(BUILD)/sanitize CFLAGS='-O1 -g1 -fno-omit-frame-pointer $(SANITIZERS)'

@@ -41,8 +41,8 @@ static void survey(struct colour_scale *scale, const struct scene *scene, double
 {
     struct random random = {1};
     double sum = 0, squares = 0;
-    for (const struct layer *layer = scene->layers; layer < scene->layers + scene->layer_count;
-         layer++)
+    for (size_t k = 0; k < scene->layer_count; k++) {
+        const struct layer *layer = &scene->layers[k];
         for (size_t i = 0; layer->values && i < layer->point_count; i++) {
             const double value = layer->values[i];
             if (!isfinite(value)) {
@@ -60,6 +60,7 @@ static void survey(struct colour_scale *scale, const struct scene *scene, double
             sum += value;
             squares += square(value);
         }
+    }
     scale->mean = sum / (double)max_size(1, scale->count);
     scale->rms = sqrt(squares / (double)max_size(1, scale->count));
 }

@@ -71,13 +71,17 @@ test_failed_allocation() {
 test_a_full_disk() {
     local job status
     prepare
+    mkfifo pipe messages
     while read -ra job; do
         status=0
         "${job[@]}" >/dev/full 2>err || status=$?
         check_refusal "${job[*]} >/dev/full" $status 2 'standard output: cannot write: No space'
+        # The limit comes when the tool opens its input, since LLVM's OpenMP writes a file to start.
+        # It holds for standard error too, unless that is a pipe.
+        "${job[@]:0:${#job[@]}-1}" pipe -o room/target 2>messages &
+        { prlimit --pid $! --fsize=0 && cat "${job[-1]}" >&3 && exec 3>&- && cat >err; } <messages 3>pipe
         status=0
-        # The limit holds for standard error too, unless that is a pipe.
-        (ulimit -f 0 && exec "${job[@]}" -o room/target) 2>&1 | cat >err || status=$?
+        wait $! || status=$?
         check_refusal "${job[*]}, no room" $status 2 'room/target: cannot write: File too large'
     done < <(one_job_of_each_tool)
     expect_no_faults
