@@ -1,10 +1,13 @@
 /* fitarcs: tangent-continuous arcs and lines within a tolerance of ordered points. */
+#include <string.h>
+
 #include "common/input.h"
 #include "fit/arc_fit.h"
 
 struct settings {
     double tolerance, corners;
     bool closed, pin_ends;
+    size_t fitted; /* sets so far */
 };
 
 static enum strak_status write_pieces(struct tool *tool, struct strak_model *model,
@@ -47,7 +50,12 @@ static enum strak_status fit_points(struct tool *tool, const struct point_set *s
 static enum strak_status fit_set(struct tool *tool, struct point_set *set, size_t number,
                                  void *context)
 {
-    const struct settings *settings = context;
+    struct settings *settings = context;
+    const char *const name = set->description.name;
+    if (set->count == 1 && name && strncmp(name, "touch", strlen("touch")) == 0) {
+        tool_warn(tool, "set %zu is a section's lone touch, and is left out", number);
+        return STRAK_OK;
+    }
     const struct arc_request request = {
         .tolerance = settings->tolerance > 0 ? settings->tolerance : set->description.tolerance,
         .corner_angle = radians(settings->corners),
@@ -60,8 +68,7 @@ static enum strak_status fit_set(struct tool *tool, struct point_set *set, size_
     struct strak_model model = {0};
     enum strak_status status = fit_points(tool, set, &request, &model);
     if (has_result(status)) {
-        const enum strak_status written =
-            write_pieces(tool, &model, set->description.name, number == 0);
+        const enum strak_status written = write_pieces(tool, &model, name, settings->fitted++ == 0);
         status = written == STRAK_OK ? status : written;
     }
     strak_model_release(&model);
@@ -91,5 +98,8 @@ int main(int argc, char **argv)
     if (settings.corners >= 180)
         tool_refuse(&tool, "--corners wants an angle below 180 degrees");
     tool.point_options.roles_only = true;
-    return tool_finish(&tool, tool_each_set(&tool, tool_operand(&tool, 0), fit_set, &settings));
+    enum strak_status status = tool_each_set(&tool, tool_operand(&tool, 0), fit_set, &settings);
+    if (status == STRAK_OK && settings.fitted == 0)
+        status = FAIL(&tool.error, STRAK_BAD_INPUT, "there are only lone touches, and no path");
+    return tool_finish(&tool, status);
 }

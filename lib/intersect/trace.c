@@ -157,6 +157,22 @@ static bool belongs(const struct tracer *tracer, const struct shaped_cell *const
     return true;
 }
 
+/* With no stretch between them, the breaks may still be where a corner of a face touches. */
+static void note_corner(struct tracer *tracer, const struct shaped_cell *const cells[2])
+{
+    for (size_t i = 0; i < tracer->break_count; i++) {
+        const struct node *node = &tracer->breaks[i];
+        bool on_both = true;
+        for (size_t k = 0; k < 2; k++)
+            on_both = on_both && cell_holds(&cells[k]->patch, node->at[k], 1e-9) &&
+                      strak_face_holds(tracer->faces[k], node->at[k], tracer->noise);
+        if (on_both) {
+            strak_add_touch(tracer, node->point);
+            return;
+        }
+    }
+}
+
 /* False, with nothing added, if the cells must be split further. */
 static bool trace_cells(struct tracer *tracer, const struct shaped_cell *const cells[2])
 {
@@ -186,6 +202,8 @@ static bool trace_cells(struct tracer *tracer, const struct shaped_cell *const c
             return false;
         }
     }
+    if (tracer->fragments.count == known && !is_shifted(tracer))
+        note_corner(tracer, cells);
     return true;
 }
 

@@ -37,6 +37,15 @@ test_sets_keep_their_names_and_settings() {
     expect_equal "$(key_of name arcs.spl | xargs)" 'a b b b'
 }
 
+test_a_lone_touch_does_not_stop_a_section() {
+    printf '# set: touch0\n5 5\n' >touch.xy
+    printf '# set: branch1\n0 0\n9 0\n' | cat touch.xy - >section.xy
+    expect_status 0 fitarcs -t 0.1 section.xy
+    expect_match 'lone touch' err
+    expect_equal "$(key_of name out)" branch1
+    expect_refusal 'only lone touches' fitarcs -q -t 0.1 touch.xy
+}
+
 test_ends_can_be_pinned() {
     printf '0.1 0.03\n1 0\n2 0.02\n3 0\n4.7 0.04\n' | fitarcs -t 0.1 --pin-ends >arcs.spl
     expect_equal "$(grep '^[0-9]' arcs.spl | xargs)" '0.1 0.03 4.7 0.04'

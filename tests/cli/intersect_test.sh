@@ -64,6 +64,14 @@ test_finding_nothing_is_no_fault() {
     expect_equal "$(cat out)" "# columns: x y z a"
 }
 
+test_a_plane_through_a_corner_touches() {
+    intersect --plane 1,1,1,0 "$PART" >first
+    intersect --plane 1,2,3,270 "$PART" >second
+    expect_equal "$(grep -h set first second | xargs)" '# set: touch0 # set: touch0'
+    awk '!/^#/ { print $1 - 80; print $2 - 50; print $3 - 30 }' second >gaps
+    expect_at_most "$(largest <gaps)" 1e-9
+}
+
 test_refusals() {
     expect_refusal 'only surfaces' intersect "$PART"
     expect_refusal 'one or the other' intersect --plane 0,0,1,1 "$PART" "$PART"
