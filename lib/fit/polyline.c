@@ -71,6 +71,20 @@ double strak_polyline_noise(const struct polyline *line)
     return first_estimate;
 }
 
+double strak_polyline_length(const struct polyline *line, double reach)
+{
+    struct vec3 from = line->points[0];
+    double length = 0;
+    for (size_t i = 1; i < line->count; i++) {
+        const double step = vec3_distance(from, line->points[i]);
+        if (step >= reach || i + 1 == line->count) {
+            length += step;
+            from = line->points[i];
+        }
+    }
+    return length;
+}
+
 static double turn_at(const struct polyline *line, size_t i, double reach)
 {
     const size_t before = strak_polyline_neighbour(line, i, -1, reach),

@@ -30,6 +30,9 @@ size_t strak_polyline_neighbour(const struct polyline *line, size_t i, int way, 
  * winding curve make it too large. */
 double strak_polyline_noise(const struct polyline *line);
 
+/* Through points that are at least `reach` apart, so that noise adds little. */
+double strak_polyline_length(const struct polyline *line, double reach);
+
 /* Marks the first of any repeated points where the line turns by more than `angle`. Turns are
  * measured over enough length to stand out from the noise. */
 void strak_find_corners(const struct polyline *line, double angle, double noise, bool *is_corner);

@@ -63,13 +63,14 @@ static struct pruning pruning_for(const struct search *search, const struct draf
 static double merit(const struct trace *trace, const struct draft *draft, struct misfit misfit)
 {
     const struct curve_request *request = trace->request;
-    const double rss = greater(misfit.rss, misfit.cost);
+    const double rss = greater(misfit.rss, misfit.cost - misfit.tension);
     if (request->count)
-        return log(rss + DBL_MIN);
+        return log(rss + misfit.tension + DBL_MIN);
     if (request->rss > 0)
         return misfit.rss <= request->rss ? (double)draft->basis.count + misfit.rss / request->rss
                                           : MAX_FITTED_COUNT * (misfit.rss / request->rss + 1);
-    return strak_criterion_of(trace, rss, draft->basis.count, draft->rational);
+    return strak_criterion_of(trace, rss, draft->basis.count, draft->rational) +
+           misfit.tension / (square(trace->noise) + DBL_MIN);
 }
 
 /* Prunes until that changes little, to at most `most_count` control points. Removals that are

@@ -2,6 +2,7 @@
 #ifndef STRAK_FIT_CURVE_DRAFT_H
 #define STRAK_FIT_CURVE_DRAFT_H
 
+#include "base/quadrature.h"
 #include "fit/curve_request.h"
 
 /* What all drafts of one fit share. */
@@ -16,6 +17,9 @@ struct fit_frame {
     double heaviest;          /* weights stay within 1 / heaviest and heaviest */
     double size;              /* of the points' box */
     double rounding;          /* of a coordinate */
+    double tension;           /* what a unit of the curve's length adds to the sum of squares */
+    struct gauss_rule length_rule;
+    struct vec3 inward[2]; /* unit, along the points at each end; 0 where there is no end */
     double domain[2];
     bool pinned;
     struct vec3 end_point[2];

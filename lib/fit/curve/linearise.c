@@ -101,6 +101,33 @@ KERNEL void add_probe(struct span_sums *sums, struct shape shape, const struct d
                   loss.slope * probe->error);
 }
 
+/* The length changes by the integral of T . dX', with dX as above. Its curvature is left to the
+ * damping: it matters only in bends as tight as the noise. */
+KERNEL void add_tension(struct span_sums *sums, struct shape shape, const struct draft *draft,
+                        const struct span_form *form)
+{
+    const struct gauss_rule *rule = &draft->frame->length_rule;
+    for (size_t node = 0; node < rule->count; node++) {
+        const double s = 2 * rule->node[node] - 1;
+        struct curve_place place;
+        evaluate_form(draft, form, shape.degree, s, form->origin, &place);
+        const struct vec3 pull =
+            vec3_scale(vec3_unit(place.slope),
+                       draft->frame->tension * rule->weight[node] * place.inverse_weight);
+        const lanes lifted = {pull.x, pull.y, pull.z, -vec3_dot(pull, place.local)};
+        const lanes change = (lanes){0, 0, 0, -vec3_dot(pull, place.slope)} -
+                             place.weight_slope * place.inverse_weight * lifted;
+        double power = 1, lower = 0;
+        for (size_t k = 0; k <= shape.degree; k++) {
+            lanes term = (double)k * lower * lifted + power * change;
+            term[WEIGHT_LANE] *= shape.rational;
+            sums->slope[k] += term;
+            lower = power;
+            power *= s;
+        }
+    }
+}
+
 /* The polynomials by which a span's free unknowns change it. */
 struct span_columns {
     size_t points, knots;
@@ -257,6 +284,8 @@ KERNEL void add_spans(struct workspace *work, const struct draft *draft, struct 
             add_sample(&sums, shape, draft, form, goal, sample);
         for (; probe < work->probe_count && work->probes[probe].span == span; probe++)
             add_probe(&sums, shape, draft, form, goal, &work->probes[probe]);
+        if (draft->frame->tension > 0)
+            add_tension(&sums, shape, draft, form);
 
         struct span_columns columns;
         find_columns(&columns, shape, work, draft, span);

@@ -142,9 +142,29 @@ static void place_all_samples(struct draft *draft, const struct span_form *forms
         strak_draft_sort_samples(draft);
 }
 
+/* What an end is drawn in by counts as length, or the tension would shorten the curve. */
+static double length_of(const struct draft *draft, const struct span_form *forms)
+{
+    const struct gauss_rule *rule = &draft->frame->length_rule;
+    double length = 0;
+    for (size_t span = draft->basis.degree; span < draft->basis.count; span++)
+        for (size_t node = 0; node < rule->count && forms[span].half > 0; node++) {
+            struct curve_place place;
+            evaluate_form(draft, &forms[span], draft->basis.degree, 2 * rule->node[node] - 1,
+                          forms[span].origin, &place);
+            length += 2 * rule->weight[node] * vec3_length(place.slope);
+        }
+    for (size_t end = 0; end < 2; end++)
+        if (!draft->cut[end])
+            length += vec3_dot(draft->frame->inward[end],
+                               vec3_sub(draft->control[end ? draft->basis.count - 1 : 0].point,
+                                        draft->frame->end_point[end]));
+    return length;
+}
+
 struct misfit strak_measure(struct workspace *work, struct draft *draft, const struct goal *goal)
 {
-    const struct misfit hopeless = {INFINITY, INFINITY, INFINITY, INFINITY, INFINITY, INFINITY};
+    const struct misfit hopeless = {INFINITY, 0, INFINITY, INFINITY, INFINITY, INFINITY, INFINITY};
     const size_t count = draft->basis.count;
     if (!survives(work, RESERVE(work->forms, work->form_capacity, count) &&
                             RESERVE(work->powers, work->power_capacity,
@@ -155,6 +175,8 @@ struct misfit strak_measure(struct workspace *work, struct draft *draft, const s
     strak_find_strays(work, draft, goal->unit);
 
     struct misfit misfit = {0};
+    if (draft->frame->tension > 0)
+        misfit.cost = misfit.tension = draft->frame->tension * length_of(draft, work->forms);
     double slopes = DBL_MIN, sloped = 0;
     for (size_t i = 0; i < draft->sample_count + work->probe_count; i++) {
         const struct sample *sample = i < draft->sample_count ? &draft->samples[i] : NULL;

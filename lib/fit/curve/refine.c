@@ -161,6 +161,11 @@ static void linearise(const struct refinement *refinement, const struct draft *d
         return;
     add_energy(work, draft, refinement->goal->smoothing, eq);
     add_tangent_springs(&work->unknowns, draft, &eq->matrix);
+    for (size_t end = 0; end < 2; end++) {
+        const size_t tip = work->unknowns.point[end ? draft->basis.count - 1 : 0];
+        for (size_t c = 0; c < draft->frame->dim && tip != NO_UNKNOWN; c++)
+            eq->right[tip + c] += draft->frame->tension / 2 * vec3_at(draft->frame->inward[end], c);
+    }
 
     /* A weight that presses against its bound stays there. */
     const double heaviest = draft->frame->heaviest * (1 - 1e-12);
@@ -292,7 +297,8 @@ struct misfit strak_refine(struct workspace *work, struct draft *draft, struct g
                               keep_step,
                               &refinement,
                               goal->steps,
-                              goal->least_gain,
+                              goal->least_gain *
+                                  (1 - refinement.kept.tension / (refinement.kept.cost + DBL_MIN)),
                               goal->damping > 0 ? goal->damping : 1e-3,
                               refinement.kept.cost};
     strak_descend(&descent);

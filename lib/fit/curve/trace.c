@@ -2,6 +2,10 @@
 
 #include "base/memory.h"
 
+enum {
+    LEAST_DENSE_COUNT = 50 /* fewer points tell too little of their noise */
+};
+
 struct ranked {
     double t;
     size_t index;
@@ -201,6 +205,33 @@ static double least_reachable_error(const struct trace *trace)
     return least;
 }
 
+/*
+ * Where the points lie closer than their noise is wide, a curve can scribble through the band and
+ * get nearer to all of them. But a longer curve spreads the same points more thinly, which makes
+ * each less likely: -2 ln(likelihood) = rss / noise^2 + 2 count ln(length). The tension is that
+ * term's slope, under which no scribble pays.
+ */
+static void set_tension(struct trace *trace)
+{
+    const struct curve_request *request = trace->request;
+    const double count = (double)trace->line.count;
+    if (trace->frame.fixed || trace->frame.embedding || request->tolerance > 0 ||
+        request->rss > 0 || request->interpolate || count < LEAST_DENSE_COUNT)
+        return;
+    const double reach = 12 * trace->noise, length = strak_polyline_length(&trace->line, reach);
+    if (!(length > 4 * reach && length < 8 * trace->noise * count))
+        return;
+    trace->frame.tension = 2 * square(trace->noise) * count / length;
+    trace->frame.length_rule = strak_gauss_rule(request->degree + 5);
+    for (size_t end = 0; end < 2 && !request->closed; end++) {
+        const size_t inner = strak_polyline_neighbour(&trace->line, end ? trace->line.count - 1 : 0,
+                                                      end ? -1 : 1, reach);
+        if (inner != NO_POINT)
+            trace->frame.inward[end] =
+                vec3_unit(vec3_sub(trace->line.points[inner], trace->frame.end_point[end]));
+    }
+}
+
 static bool survey(struct trace *trace, const struct curve_points *points)
 {
     const struct curve_request *request = trace->request;
@@ -216,6 +247,7 @@ static bool survey(struct trace *trace, const struct curve_points *points)
             greater(strak_rounding_sigma(trace->line.points, trace->line.count, trace->line.dim),
                     trace->frame.rounding);
         trace->noise = strak_polyline_noise(&trace->line);
+        set_tension(trace);
     }
     if (!(request->corner_angle > 0) || request->knot_method == KNOTS_GIVEN)
         return true;

@@ -24,6 +24,7 @@ struct goal {
 
 struct misfit {
     double cost;
+    double tension;       /* the part of it that is for the curve's length */
     double rss, sum, max; /* of the samples; rss is weighted */
     double stray;         /* the largest error between them */
     double floor;         /* about the least largest error that this cost's optimum allows */

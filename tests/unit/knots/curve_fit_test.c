@@ -2,6 +2,7 @@
 #include <string.h>
 
 #include "base/memory.h"
+#include "query/measure.h"
 #include "spline/differential.h"
 #include "support/fits.h"
 #include "support/sweep.h"
@@ -337,6 +338,27 @@ START_TEST(weights_and_effort_never_cost_control_points)
 }
 END_TEST
 
+/* Twenty points to each standard deviation of the noise; with spare knots too. */
+START_TEST(a_curve_does_not_scribble_through_a_dense_band)
+{
+    struct random random = {(uint64_t)_i};
+    const size_t count = LENGTH_OF(positions);
+    for (size_t i = 0; i < count; i++) {
+        const double angle = (double)i / (double)count;
+        positions[i] = vec3(cos(angle) + 0.01 * strak_random_normal(&random),
+                            sin(angle) + 0.01 * strak_random_normal(&random), 0);
+    }
+    const struct curve_points points = plane_points(count);
+    struct curve_request request = within(0);
+    request.count = _i % 2 ? 12 : 0;
+    request.rational = _i == 3;
+    struct curve_result result = fitted(&points, &request);
+    assert_near(strak_curve_length(&result.curve), 1, 0.1);
+    ck_assert_uint_le(result.curve.basis.count, _i % 2 ? 12 : 5);
+    strak_curve_result_release(&result);
+}
+END_TEST
+
 /* The feet get caught on the wrong leg, so only the rounded polyline meets the tolerance. */
 START_TEST(a_hairpin_of_four_points_is_met)
 {
@@ -381,6 +403,7 @@ void add_tests(TCase *tests)
     tcase_add_test(tests, a_kink_draws_knots_together);
     tcase_add_loop_test(tests, outliers_are_found_and_steps_are_not_blamed, 0, 2);
     tcase_add_loop_test(tests, weights_and_effort_never_cost_control_points, 0, 2);
+    tcase_add_loop_test(tests, a_curve_does_not_scribble_through_a_dense_band, 0, 4);
     tcase_add_loop_test(tests, a_hairpin_of_four_points_is_met, 0, 3);
     tcase_add_loop_test(tests, a_long_curve_keeps_its_knots_in_order, 0, 2);
 }
