@@ -193,6 +193,16 @@ test_lost_geometry_is_named() {
     expect_equal "$(key_of entity out)" 1
 }
 
+test_boundary_off_its_surface() {
+    local speck=('100,1e-3,0,0,1e-3,0,1e-3,0;' 'form=1 108,0,0,1,0,3;')
+    file a "$SQUARE" "${speck[@]}"
+    expect_status 0 readcad a
+    expect_equal "$(key_of entity out | xargs)" '1 5'
+    file a "$SQUARE" "${speck[@]//1e-3/1}"
+    expect_status 1 readcad a
+    expect_match 'lies 1 off its surface' err
+}
+
 test_broken_files() {
     file a "$SQUARE"
     head -n 5 a >b

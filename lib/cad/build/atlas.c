@@ -13,6 +13,8 @@ enum {
 /* Of the face's size: files in single precision close their seams and poles no better. */
 static const double SLACK = 1e-5;
 
+static const double FAR_OFF = 0.1; /* of the same */
+
 static void find_affine_map(struct atlas *atlas)
 {
     const struct strak_surface *surface = atlas->surface;
@@ -76,7 +78,8 @@ struct atlas strak_atlas_of(const struct strak_surface *surface, double size)
     struct atlas atlas = {.surface = surface,
                           .size = size,
                           .tolerance = TRIM_TOLERANCE * size + rounding,
-                          .slack = SLACK * size + rounding};
+                          .slack = SLACK * size + rounding,
+                          .far_off = FAR_OFF * size};
     for (size_t axis = 0; axis < 2; axis++) {
         atlas.low[axis] = basis_start(&surface->basis[axis]);
         atlas.high[axis] = basis_end(&surface->basis[axis]);

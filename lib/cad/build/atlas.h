@@ -23,6 +23,7 @@ struct atlas {
     double size;      /* of the face, in space */
     double tolerance; /* for rebuilt trims */
     double slack;     /* points this near are meant to be the same */
+    double far_off;   /* a curve this far away is not on the surface */
     bool affine;
     struct transform to_parameters; /* if affine; z is the height above the plane */
     struct vec3 *seeds;             /* parameters to search from, made when first needed */

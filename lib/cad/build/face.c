@@ -291,6 +291,7 @@ enum strak_status strak_build_face(struct face_draft *draft, struct strak_model 
                               .atlas = strak_atlas_of(&draft->carrier.surface, report->size),
                               .report = report,
                               .all_projected = true};
+    builder.atlas.far_off = greater(builder.atlas.far_off, draft->looseness);
     enum strak_status status = strak_suit_slack(draft, &builder.atlas, error);
     if (status == STRAK_OK && draft->directed && builder.atlas.closed[ALONG_U] &&
         builder.atlas.closed[ALONG_V])

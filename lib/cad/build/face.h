@@ -18,9 +18,10 @@ struct face_draft {
     struct carrier carrier;
     size_t count, capacity;
     struct boundary *boundaries;
-    bool holes_only; /* the surface's own sides are the outer boundary */
-    bool directed;   /* seen against Su x Sv, the face is to the left of every boundary */
-    bool reversed;   /* Su x Sv points into the material */
+    double looseness; /* edges may be this far off the surface, however small the face is */
+    bool holes_only;  /* the surface's own sides are the outer boundary */
+    bool directed;    /* seen against Su x Sv, the face is to the left of every boundary */
+    bool reversed;    /* Su x Sv points into the material */
 };
 
 /* Distances in the file's unit. */

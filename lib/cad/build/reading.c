@@ -10,6 +10,9 @@
 /* A repair of more than this share of a face's size is worth a warning. */
 static const double LARGE_REPAIR = 0.02;
 
+/* Of the largest face: a sliver is made no more closely than its neighbours are. */
+static const double LOOSENESS = 1e-3;
+
 void strak_reading_fault(struct reading *reading, enum strak_status status, size_t line,
                          const char *format, ...)
 {
@@ -137,6 +140,7 @@ static enum strak_status admit(struct reading *reading, struct source source,
 static void note_repairs(struct reading *reading, struct source source, struct face_report face)
 {
     struct cad_report *report = reading->report;
+    reading->largest_face = greater(reading->largest_face, reading->scale * face.size);
     report->gap = greater(report->gap, reading->scale * face.gap);
     report->off_surface = greater(report->off_surface, reading->scale * face.off_surface);
     if (face.gap > LARGE_REPAIR * face.size)
@@ -158,6 +162,7 @@ enum strak_status strak_reading_add_face(struct reading *reading, struct source 
     if (status == STRAK_OK)
         status = strak_check_surface(&draft->carrier.surface, reading->error);
     struct face_report face = {0};
+    draft->looseness = LOOSENESS * reading->largest_face / reading->scale;
     if (status == STRAK_OK)
         status = strak_build_face(draft, shapes, &face, reading->error);
     status = admit(reading, source, status, shapes, first);

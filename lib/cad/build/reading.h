@@ -18,7 +18,8 @@ struct reading {
     struct cad_report *report;
     struct strak_error *error; /* never NULL */
     struct assembly assembly;
-    double scale; /* from the unit of the shapes being read to the one asked for */
+    double scale;        /* from the unit of the shapes being read to the one asked for */
+    double largest_face; /* so far, in the unit asked for */
 
     /* The first sign that the file is corrupt. Readers go on with zeros until they next look. */
     enum strak_status fault;

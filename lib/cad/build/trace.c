@@ -16,9 +16,6 @@ enum {
 /* A curve that is itself off the surface is not followed more closely than this many tolerances. */
 static const double MOST_LENIENT = 200;
 
-/* Of the face's size: a curve this far off is not on the surface. */
-static const double FAR_OFF = 0.1;
-
 /* Of its length: a trim this near its chord is a line. */
 static const double STRAIGHT = 1e-12;
 
@@ -90,7 +87,7 @@ static void settle_at_pole(struct tracer *tracer, size_t end, size_t inner)
 static enum strak_status check_distance(const struct atlas *atlas, double off_surface,
                                         struct strak_error *error)
 {
-    if (off_surface <= FAR_OFF * atlas->size)
+    if (off_surface <= atlas->far_off)
         return STRAK_OK;
     return FAIL(error, STRAK_BAD_INPUT, "its boundary lies %.3g off its surface", off_surface);
 }

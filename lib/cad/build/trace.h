@@ -7,7 +7,7 @@
 #include "cad/build/carrier.h"
 
 /* From a curve in space, cut where it passes a pole. Raises `*off_surface` to its largest distance
- * from the surface, and fails if that is a good part of the face. */
+ * from the surface, and fails if that is far off. */
 enum strak_status strak_trace_space_curve(struct atlas *atlas, const struct strak_curve *curve,
                                           struct loop *trims, double *off_surface,
                                           struct strak_error *error);
