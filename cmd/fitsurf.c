@@ -38,6 +38,29 @@ static enum strak_status parse_domain(const struct binding *binding, const char 
     return STRAK_OK;
 }
 
+static void combine_options(struct tool *tool, struct settings *settings)
+{
+    struct surface_request *request = &settings->request;
+    tool_at_most_one(tool, "param|base|grid|domain");
+    tool_at_most_one(tool, "count|max-count");
+    tool_needs(tool, "weight-ratio", "rational");
+    if (tool_given(tool, "iterations") && request->method != FIT_LINEAR)
+        tool_refuse(tool, "--iterations goes with --method linear");
+    if (settings->trim && settings->base_path && is_by_object(settings->by))
+        tool_refuse(tool, "--by object --base keeps each face's loops; leave out --trim");
+    const bool lists_knots = tool_given(tool, "uknots") || tool_given(tool, "vknots");
+    if (lists_knots &&
+        (tool_given(tool, "count") || tool_given(tool, "max-count") || tool_given(tool, "knots")))
+        tool_refuse(tool, "--uknots and --vknots set the size; leave out -n, -k and --max-count");
+    for (size_t d = 0; d < 2 && lists_knots; d++) {
+        request->knots[d] = settings->knots[d].values;
+        request->count[d] = settings->knots[d].count + request->degree[d] + 1;
+    }
+    request->uniform = lists_knots || tool_given(tool, "knots");
+    request->wants_feet = settings->trim;
+    request->observer = &tool->observer;
+}
+
 static void parse(struct tool *tool, struct settings *settings, int argc, char **argv)
 {
     struct surface_request *request = &settings->request;
@@ -48,6 +71,10 @@ static void parse(struct tool *tool, struct settings *settings, int argc, char *
         {"count", 'n', "NU,NV", "exactly this many control points",
          count_pair(request->count, 2, MAX_CONTROL_POINTS)},
         {"knots", 'k', "uniform", "hold the knots evenly spaced", CHOICE(&knots, "uniform")},
+        {"uknots", 0, "LIST", "hold these interior knots in u",
+         number_list(&settings->knots[ALONG_U])},
+        {"vknots", 0, "LIST", "and in v; a direction with no list has none",
+         number_list(&settings->knots[ALONG_V])},
         {"max-count", 0, "N", "the largest net to choose (40000)",
          count_between(&request->max_count, 4, MAX_CONTROL_POINTS)},
         {"degree", 'd', "P[,Q]", "1 to 15 (3)", count_pair(request->degree, 1, MAX_FIT_DEGREE)},
@@ -92,16 +119,7 @@ static void parse(struct tool *tool, struct settings *settings, int argc, char *
                                .shared = TAKES_POINTS | TAKES_THREADS,
                                FLAGS(flags)},
                argc, argv);
-    tool_at_most_one(tool, "param|base|grid|domain");
-    tool_at_most_one(tool, "count|max-count");
-    tool_needs(tool, "weight-ratio", "rational");
-    if (tool_given(tool, "iterations") && request->method != FIT_LINEAR)
-        tool_refuse(tool, "--iterations goes with --method linear");
-    if (settings->trim && settings->base_path && is_by_object(settings->by))
-        tool_refuse(tool, "--by object --base keeps each face's loops; leave out --trim");
-    request->uniform = tool_given(tool, "knots");
-    request->wants_feet = settings->trim;
-    request->observer = &tool->observer;
+    combine_options(tool, settings);
 }
 
 static enum strak_status read_base(struct tool *tool, struct settings *settings)

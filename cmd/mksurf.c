@@ -1,6 +1,7 @@
 /* mksurf: exact surfaces from curves. */
 #include "common/blame.h"
 #include "common/input.h"
+#include "query/measure.h"
 #include "spline/construct.h"
 #include "spline/differential.h"
 #include "spline/edit.h"
@@ -59,6 +60,12 @@ static enum strak_status make_surface(const struct settings *settings,
     return make_revolved(settings, curves, surface, error);
 }
 
+static bool has_no_area(const struct strak_surface *surface)
+{
+    const struct box box = control_box(surface->control, surface_control_count(surface));
+    return strak_surface_area(surface) <= 64 * DBL_EPSILON * box_diagonal(box) * box_reach(box);
+}
+
 static enum strak_status set_keys(struct strak_surface *surface, const struct strak_curve *curve,
                                   struct strak_error *error)
 {
@@ -84,6 +91,9 @@ static enum strak_status add_surface(struct tool *tool, const struct settings *s
         curves[k] = objects[k].curve;
     struct strak_surface surface;
     enum strak_status status = make_surface(settings, curves, count, &surface, &tool->error);
+    if (status == STRAK_OK && has_no_area(&surface))
+        status = FAIL(&tool->error, STRAK_BAD_INPUT,
+                      "the surface has no area; its curves coincide, or move along themselves");
     if (status == STRAK_OK)
         status = set_keys(&surface, curves, &tool->error);
     if (status == STRAK_OK)

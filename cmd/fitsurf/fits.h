@@ -8,6 +8,7 @@
 
 struct settings {
     struct surface_request request;
+    struct number_list knots[2];
     const char *base_path, *by;
     bool trim;
     struct strak_model base;

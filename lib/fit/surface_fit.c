@@ -2,6 +2,7 @@
 
 #include "base/memory.h"
 #include "fit/surface/buckets.h"
+#include "fit/surface/held_knots.h"
 #include "fit/surface/report.h"
 #include "fit/surface/start.h"
 #include "query/nearest.h"
@@ -67,7 +68,10 @@ enum strak_status strak_surface_request_check(const struct surface_request *requ
     if (request->base_kind != BASE_AUTO &&
         seams > (request->base_kind == BASE_CYLINDER || request->base_kind == BASE_SPHERE))
         return FAIL(error, STRAK_BAD_OPTION, "that base surface does not close so; leave out -p");
-    return request->count[0] || request->count[1] ? check_counts(request, form, error) : STRAK_OK;
+    if (!request->count[0] && !request->count[1])
+        return STRAK_OK;
+    const enum strak_status status = check_counts(request, form, error);
+    return status == STRAK_OK ? strak_check_surface_knots(request, error) : status;
 }
 
 static bool is_refit(const struct surface_request *request)

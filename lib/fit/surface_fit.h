@@ -35,7 +35,8 @@ enum base_kind {
 struct surface_request {
     double tolerance;
     size_t count[2];
-    size_t max_count; /* of control points, where the fit chooses */
+    const double *knots[2]; /* count - degree - 1 interior ones, to hold; NULL: even */
+    size_t max_count;       /* of control points, where the fit chooses */
     size_t degree[2];
     double weight_ratio;
     size_t iterations;   /* parameter corrections of FIT_LINEAR */
@@ -48,7 +49,7 @@ struct surface_request {
     const struct observer *observer;
     enum base_kind base_kind;
     enum fit_method method;
-    bool uniform; /* hold the knots evenly spaced */
+    bool uniform; /* hold the knots: evenly spaced, unless they are given */
     bool rational, fixed, robust, closed[2];
     bool keep_loops; /* the base's; this holds the parameters */
     bool wants_feet;

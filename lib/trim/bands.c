@@ -132,6 +132,11 @@ static enum strak_status append_line(struct loop *loop, struct vec3 from, struct
     return status == STRAK_OK ? strak_loop_append(loop, &line, error) : status;
 }
 
+enum strak_status strak_loop_line_to(struct loop *loop, struct vec3 to, struct strak_error *error)
+{
+    return vec3_equal(loop_end(loop), to) ? STRAK_OK : append_line(loop, loop_end(loop), to, error);
+}
+
 /* One side of a band, forward from the seam to the seam: a rim, or if NULL the domain's side. */
 static enum strak_status make_side(const struct rims *rims, const struct border *rim, bool is_upper,
                                    struct loop *side, struct strak_error *error)
@@ -171,12 +176,12 @@ static enum strak_status add_band(const struct rims *rims, const struct border *
         status = make_side(rims, upper, true, &back, error);
     if (status == STRAK_OK) {
         strak_loop_reverse(&back);
-        status = append_line(&band, loop_end(&band), loop_start(&back), error);
+        status = strak_loop_line_to(&band, loop_start(&back), error);
     }
     for (size_t k = 0; k < back.count && status == STRAK_OK; k++)
         status = strak_loop_append(&band, &back.curves[k], error);
     if (status == STRAK_OK)
-        status = append_line(&band, loop_end(&band), loop_start(&band), error);
+        status = strak_loop_line_to(&band, loop_start(&band), error);
     if (status == STRAK_OK)
         status = strak_trim_borders_add(borders, &band,
                                         lower   ? lower->line

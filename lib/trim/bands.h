@@ -23,6 +23,9 @@ static inline struct vec3 loop_turn(const struct repeat *repeat, const struct lo
 
 struct box strak_loop_box(const struct loop *loop);
 
+/* Appends a line from the last curve's end, unless that is there already. */
+enum strak_status strak_loop_line_to(struct loop *loop, struct vec3 to, struct strak_error *error);
+
 /* The side from which a closed direction's period should start so as to cross none of the borders:
  * the seam itself, if that does. */
 enum strak_status strak_choose_seam(const struct repeat *repeat, const struct borders *borders,

@@ -3,6 +3,7 @@
  * runs into the side, a line runs along it, and the next curve leaves it.
  */
 #include "base/memory.h"
+#include "trim/bands.h"
 #include "trim/path.h"
 
 /* A step passes through a pole if it comes within this share of its length. */
@@ -64,17 +65,6 @@ static struct vec3 on_pole(const struct walk *walk, size_t pole, struct vec3 uv)
     return uv;
 }
 
-static enum strak_status run_along_pole(struct loop *chain, struct vec3 to,
-                                        struct strak_error *error)
-{
-    const struct vec3 ends[2] = {curve_last_point(&chain->curves[chain->count - 1]), to};
-    if (vec3_equal(ends[0], ends[1]))
-        return STRAK_OK;
-    struct strak_curve line;
-    const enum strak_status status = strak_curve_polyline(&line, 2, ends, 2, error);
-    return status == STRAK_OK ? strak_loop_append(chain, &line, error) : status;
-}
-
 /* A later piece takes the turn nearest to the chain so far: of two ways round, the narrower. */
 static enum strak_status finish_piece(struct walk *walk, struct strak_error *error)
 {
@@ -86,7 +76,7 @@ static enum strak_status finish_piece(struct walk *walk, struct strak_error *err
                                                curve_last_point(&chain->curves[chain->count - 1]));
         for (size_t i = 0; i < walk->length; i++)
             walk->piece[i] = vec3_add(walk->piece[i], shift);
-        status = run_along_pole(chain, walk->piece[0], error);
+        status = strak_loop_line_to(chain, walk->piece[0], error);
     }
     struct strak_curve curve;
     if (status == STRAK_OK)
@@ -120,7 +110,7 @@ static enum strak_status walk_pieces(struct walk *walk, size_t first, struct str
     if (status == STRAK_OK && walk->chain->count == 0)
         return FAIL(error, STRAK_BAD_INPUT, "all the points lie on a pole of the surface");
     if (status == STRAK_OK && closed)
-        status = run_along_pole(walk->chain, curve_first_point(&walk->chain->curves[0]), error);
+        status = strak_loop_line_to(walk->chain, curve_first_point(&walk->chain->curves[0]), error);
     return status;
 }
 

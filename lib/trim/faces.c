@@ -6,6 +6,7 @@
 #include "query/trim_index.h"
 #include "spline/edit.h"
 #include "trim/bands.h"
+#include "trim/notch.h"
 
 enum {
     STEPS_PER_SPAN = 6,
@@ -123,18 +124,19 @@ static enum strak_status try_parent(const struct nesting *nesting, size_t inner,
     if (box_squared_distance(large->box, vec3_add(box_centre(small->box), shift)) >
         square(box_diagonal(small->box)))
         return STRAK_OK;
-    size_t inside = 0;
+    size_t inside = 0, outside = 0;
     for (size_t i = 0; i < small->count; i++) {
         const struct vec3 uv = vec3_add(small->points[i], shift);
-        inside += strak_trim_contains(large->index, uv.x, uv.y);
+        if (!strak_is_at_pole(nesting->repeat, uv)) /* where loops may meet */
+            ++*(strak_trim_contains(large->index, uv.x, uv.y) ? &inside : &outside);
     }
     const struct border *items = nesting->borders->items;
-    if (inside > 0 && inside < small->count && (items[inner].line || items[outer].line))
+    if (inside > 0 && outside > 0 && (items[inner].line || items[outer].line))
         return FAIL_AT(error, STRAK_BAD_INPUT,
                        items[inner].line ? items[inner].line : items[outer].line,
                        "this loop crosses another, or the face's edge; loops must lie inside or "
                        "outside one another");
-    if (2 * inside > small->count &&
+    if (inside > outside &&
         (small->parent == NO_PARENT || large->area < nesting->regions[small->parent].area)) {
         small->parent = outer;
         small->shift = shift;
@@ -183,13 +185,16 @@ static enum strak_status add_face(const struct nesting *nesting, size_t outer,
         status =
             make_room(repeat, (struct box){vec3_add(box.low, shift), vec3_add(box.high, shift)},
                       &face, error);
-    if (status == STRAK_OK)
-        status = strak_surface_add_loop(&face, &items[outer].loop, error);
     for (size_t k = 0; k < nesting->borders->count && status == STRAK_OK; k++)
         if (nesting->regions[k].parent == outer) {
             strak_loop_shift(&items[k].loop, vec3_add(shift, nesting->regions[k].shift));
-            status = strak_surface_add_loop(&face, &items[k].loop, error);
+            status = strak_cut_notch(repeat, &items[outer].loop, &items[k], error);
         }
+    if (status == STRAK_OK)
+        status = strak_surface_add_loop(&face, &items[outer].loop, error);
+    for (size_t k = 0; k < nesting->borders->count && status == STRAK_OK; k++)
+        if (nesting->regions[k].parent == outer && items[k].loop.count > 0)
+            status = strak_surface_add_loop(&face, &items[k].loop, error);
     if (status == STRAK_OK) {
         strak_surface_orient_loops(&face);
         status = strak_model_add_surface(faces, &face, error);

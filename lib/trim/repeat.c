@@ -23,9 +23,8 @@ struct repeat strak_repeat_of(const struct strak_surface *surface)
     return repeat;
 }
 
-void strak_repeat_jet(const void *context, struct vec3 uv, struct vec3 jet[3])
+void strak_repeat_jet(const struct repeat *repeat, struct vec3 uv, struct vec3 jet[3])
 {
-    const struct repeat *repeat = context;
     uv = vec3_add(uv, repeat_shift(repeat, uv, repeat_middle(repeat)));
     const double u = clamp(uv.x, repeat->start[0], repeat->end[0]),
                  v = clamp(uv.y, repeat->start[1], repeat->end[1]);

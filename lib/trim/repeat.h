@@ -14,10 +14,8 @@ struct repeat {
 
 struct repeat strak_repeat_of(const struct strak_surface *surface);
 
-/* The point and its derivatives by u and v, for a struct embedding whose context is a
- * struct repeat. Beyond an open side, the
- * tangent plane continues. */
-void strak_repeat_jet(const void *context, struct vec3 uv, struct vec3 jet[3]);
+/* The point and its derivatives by u and v. Beyond an open side, the tangent plane continues. */
+void strak_repeat_jet(const struct repeat *repeat, struct vec3 uv, struct vec3 jet[3]);
 
 static inline struct vec3 repeat_point(const struct repeat *repeat, struct vec3 uv)
 {

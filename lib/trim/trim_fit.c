@@ -7,6 +7,7 @@
 #include "query/foot.h"
 #include "query/nearest.h"
 #include "trim/path.h"
+#include "trim/quick_map.h"
 
 struct trim_options strak_trim_options(void)
 {
@@ -200,11 +201,15 @@ enum strak_status strak_fit_parameters(const struct repeat *repeat, struct vec3 
         request.closed = true;
         request.pin_ends = false;
     }
-    const struct embedding embedding = {strak_repeat_jet, repeat};
+    struct quick_map map;
+    const struct embedding embedding = {strak_quick_map_jet, &map};
     const struct curve_points points = {count, 2, uv,
                                         .embedding = options->plane_metric ? NULL : &embedding};
-    struct curve_result result;
-    const enum strak_status status = fit_or_interpolate(&points, request, &result, error);
+    struct curve_result result = {0};
+    enum strak_status status = strak_quick_map_init(&map, repeat, count, error);
+    if (status == STRAK_OK)
+        status = fit_or_interpolate(&points, request, &result, error);
+    strak_quick_map_release(&map);
     *curve = (struct strak_curve){0};
     if (has_result(status)) {
         if (request.pin_ends) {

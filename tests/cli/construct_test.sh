@@ -54,6 +54,8 @@ test_mksurf_refusals() {
     expect_refusal 'do not close.*--gap' mksurf --coons three.spl
     expect_refusal 'object 0 is a surface' mksurf --extrude 0,0,1 "$TESTS/examples/part.spl"
     expect_refusal 'angle' mksurf --revolve 0,0,1 --angle 400 half.spl
+    cat half.spl half.spl >twins.spl
+    expect_refusal 'no area' mksurf --ruled twins.spl
 }
 
 run_tests

@@ -224,6 +224,22 @@ test_a_streamed_fit_reproduces_a_polynomial() {
     expect_refusal 'outside the domain' fitsurf --fixed -k uniform -n 7 --domain 0,300,0,250 points
 }
 
+# The roof is a spline on these knots, so each way of fitting must give it back.
+test_given_knots_are_held() {
+    cloud 900 's, t, (s < 0.3 ? 0.3 - s : s - 0.3) + (t > 0.8) * (t - 0.8) ^ 2, s, t' >points
+    local given=(-c "x,y,z,u,v" -d 2 --domain "0,1,0,1" --uknots "0.3,0.3" --vknots 0.8) way
+    for way in --fixed '--fixed -t 1e-9' -r; do
+        # shellcheck disable=SC2086
+        fitsurf -j1 "${given[@]}" $way points >out
+        expect_equal "$(grep knots out | xargs)" 'uknots 0 0 0 0.3 0.3 1 1 1 vknots 0 0 0 0.8 1 1 1'
+        expect_at_most "$(key_of max out)" 1e-9
+    done
+    expect_refusal '2 in v is not inside the domain' fitsurf -c x,y,z,u,v --fixed --vknots 2 points
+    expect_refusal 'must rise' fitsurf --uknots 0.5,0.4 no-such-file
+    expect_refusal 'repeated too often' fitsurf -d 1 --uknots 0.5,0.5 no-such-file
+    expect_refusal 'set the size' fitsurf -n 5 --uknots 0.5 no-such-file
+}
+
 test_threads_give_the_same_bytes() {
     cloud 34000 "$SHEET" >points
     fitsurf -j1 -n 7,6 points >one

@@ -121,6 +121,22 @@ test_loops_round_and_through_poles() {
     expect_near "$(figure area)" 314.159 0.1
 }
 
+# A cap of height 2 has the area 40 pi, the ball 400 pi.
+test_a_hole_through_a_pole_is_a_notch() {
+    make_sphere
+    for cap in '4.8 - 4.8 * c, 6 * s, 6.4 + 3.6 * c' '4.8 * c - 4.8, -6 * s, -6.4 - 3.6 * c'; do
+        ring 80 "$cap" >points
+        trim_within 0.001 --holes
+        expect_equal "$(figure loops)" 1
+        expect_near "$(figure area)" 1130.973 0.05
+    done
+    { ring 80 '10 * c, 10 * s, -0.001' && ring 80 '4.8 - 4.8 * c, 6 * s, -6.4 - 3.6 * c'; } >points
+    trim_within 0.001
+    expect_near "$(figure area)" 502.592 0.05
+    ring 80 '10 * (s < 0 ? -s : 0), 10 * (s < 0 ? 0 : s), 10 * c' >points
+    expect_refusal 'apart at its poles' trimfit --holes -t 0.001 surface points
+}
+
 test_open_curves_run_past_the_seam() {
     make_cylinder
     ring 40 '20 * cos(a / 4 - 0.8), 20 * sin(a / 4 - 0.8), 10 + 5 * a' >points

@@ -1,6 +1,8 @@
 /* From no net to the one that is asked for: the first net, and the knots for a given count. */
 #include "fit/surface/sizing.h"
 
+#include "fit/surface/held_knots.h"
+
 static const struct patience QUICK = {6, 0.02}, THOROUGH = {30, 0.003}, EXHAUSTIVE = {300, 0.001};
 
 enum {
@@ -149,13 +151,13 @@ static enum strak_status make_first_net(struct fitting *fit, const struct axis_f
                                         struct strak_error *error)
 {
     const struct surface_request *request = fit->request;
+    if (request->count[0])
+        return strak_net_of_request(request, form, &fit->net, error);
     size_t spans[2];
     for (size_t d = 0; d < 2; d++)
-        spans[d] = request->count[d] ? request->count[d] - form[d].degree
-                   : fit->base       ? 1
-                                     : max_size(fit->first_spans[d], fewest_spans(&form[d]));
+        spans[d] = fit->base ? 1 : max_size(fit->first_spans[d], fewest_spans(&form[d]));
     enum strak_status status = STRAK_OK;
-    if (!request->count[0] && !request->fixed && !fit->base)
+    if (!request->fixed && !fit->base)
         status = follow_band(fit, form, spans, error);
     struct net net;
     if (status == STRAK_OK)

@@ -1,6 +1,7 @@
 /* The linear fit on known knots, from points that pass through in blocks. Each thread takes a block
  * of its own, and the blocks' sums are added in order. */
 #include "base/memory.h"
+#include "fit/surface/held_knots.h"
 #include "fit/surface/report.h"
 #include "fit/surface/start.h"
 
@@ -161,7 +162,7 @@ static enum strak_status prepare(struct stream *stream, struct surface_result *r
         stream->form[d] = start.form[d];
         stream->form[d].degree = request->degree[d];
     }
-    return strak_net_init(&stream->fit.net, stream->form, NULL, spans, error);
+    return strak_net_of_request(request, stream->form, &stream->fit.net, error);
 }
 
 enum strak_status strak_fit_surface_stream(const struct surface_source *source,

@@ -12,7 +12,8 @@
 #endif
 
 enum {
-    MOST_POINTS = 1500
+    MOST_POINTS = 1500,
+    MOST_KNOTS = 8
 };
 
 struct cloud {
@@ -107,6 +108,23 @@ static struct surface_request make_request(struct random *random, const struct c
     return request;
 }
 
+/* Uneven ones, some of them double. */
+static void give_knots(struct random *random, struct surface_request *request,
+                       double knots[2][MOST_KNOTS])
+{
+    for (size_t d = 0; d < 2; d++) {
+        const size_t count = request->count[d] - request->degree[d] - 1;
+        const bool may_repeat = request->degree[d] > 1 && request->method != FIT_SCHOENBERG;
+        for (size_t k = 0; k < count; k++)
+            knots[d][k] =
+                may_repeat && k % 2 && chance(random, 0.4)
+                    ? knots[d][k - 1]
+                    : ((double)k + strak_random_between(random, 0.1, 0.9)) / (double)count;
+        request->knots[d] = knots[d];
+    }
+    request->uniform = true;
+}
+
 static void check_weights(const struct strak_surface *surface, double ratio)
 {
     double lightest = INFINITY, heaviest = 0;
@@ -141,8 +159,13 @@ START_TEST(a_fit_is_valid_and_tells_the_truth)
     struct random random = {(uint64_t)_i};
     struct cloud *cloud = NEW_ARRAY(struct cloud, 1);
     make_cloud(&random, cloud);
-    const struct surface_request request = make_request(&random, cloud);
-    const struct surface_points points = {cloud->count, cloud->rows, chance(&random, 0.25)};
+    struct surface_request request = make_request(&random, cloud);
+    double knots[2][MOST_KNOTS];
+    const bool lists_knots = request.count[0] && chance(&random, 0.5);
+    if (lists_knots)
+        give_knots(&random, &request, knots);
+    const struct surface_points points = {cloud->count, cloud->rows,
+                                          !lists_knots && chance(&random, 0.25)};
     struct surface_result result;
     const enum strak_status status = strak_fit_surface(&points, &request, &result, &error);
     ck_assert_msg(has_result(status) || status == STRAK_BAD_INPUT, "%s", error.message);
