@@ -107,6 +107,15 @@ test_boundary_through_both_poles() {
     expect_area '8 * pi' a
 }
 
+# The trim's middle control point is far outside the surface, and the trim itself a hair.
+test_trims_are_pressed_into_the_domain() {
+    file a "$SQUARE" '126,2,2,0,0,1,0,0,0,0,1,1,1,1,1,1,0,0.5,0,0.5,-0.50002,0,1,0.5,0,0,1;' \
+        '110,1,0.5,0,0,0.5,0;' '102,2,3,5;' '142,0,1,7,0,1;' '144,1,1,0,9;'
+    readcad a >model.spl
+    expect_near "$(splinfo -f area model.spl | values_of area)" 1.33336 1e-4
+    expect_equal "$(sed -n '/^loop/,$p' model.spl | grep -c ' -[0-9]')" 0
+}
+
 test_straight_trims_become_lines() {
     file a "$SQUARE" '126,2,2,0,0,1,0,0,0,0,1,1,1,1,1,1,0,0,0,0.25,1e-15,0,1,0,0,0,1;' \
         '126,2,2,0,0,1,0,0,0,0,1,1,1,1,1,1,1,0,0,1,1,0,0,0,0,0,1;' '102,2,3,5;' '142,0,1,7,0,1;' '144,1,1,0,9;'

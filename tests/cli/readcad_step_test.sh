@@ -93,6 +93,12 @@ test_closed_edge_with_a_gap() {
         #30=EDGE_CURVE('',#12,#12,#31,.T.); #31=POLYLINE('',(#1,#21,#23,#22,#32));
         #32=CARTESIAN_POINT('',(0.,0.02,0.));"
     expect_area 6 a
+    step '#10' >a <<<"$CORNERS $(loop 4 30T 33T && face '#40' "PLANE('',#5)")
+        #12=VERTEX_POINT('',#22); #13=VERTEX_POINT('',#21); #32=CARTESIAN_POINT('',(0.,0.02,0.));
+        #30=EDGE_CURVE('',#12,#13,#31,.T.); #31=POLYLINE('',(#1,#21,#23,#22,#32));
+        #33=EDGE_CURVE('',#13,#12,#34,.T.); #34=POLYLINE('',(#21,#22));"
+    expect_area 3 a
+    expect_distance '0.1 0.1 1' 1
 }
 
 test_swept_and_offset_surfaces() {

@@ -7,7 +7,7 @@
 #include "spline/edit.h"
 
 /* Shares of a curve's size. */
-static const double SAME_PLACE = 1e-7, NEARLY_CLOSED = 1e-3, LOOSELY_CLOSED = 0.05,
+static const double SAME_PLACE = 1e-7, NEARLY_CLOSED = 1e-3, LOOSELY_CLOSED = 0.02,
                     OFFSET_ERROR = 1e-8;
 
 static double size_of(const struct strak_curve *curve)
@@ -15,10 +15,10 @@ static double size_of(const struct strak_curve *curve)
     return box_diagonal(control_box(curve->control, curve->basis.count));
 }
 
-static bool is_closed(const struct strak_curve *curve)
+static bool is_closed(const struct strak_curve *curve, double share)
 {
     return vec3_distance(curve_first_point(curve), curve_last_point(curve)) <=
-           NEARLY_CLOSED * size_of(curve);
+           share * size_of(curve);
 }
 
 double strak_vertex_parameter(const struct strak_curve *curve, struct vec3 vertex, bool last)
@@ -31,7 +31,7 @@ double strak_vertex_parameter(const struct strak_curve *curve, struct vec3 verte
         return ends[last];
     const double t = strak_curve_locate(curve, vertex);
     const double reach = near + 2 * vec3_distance(strak_curve_point(curve, t), vertex);
-    if (off[last] <= reach || (off[!last] <= reach && is_closed(curve)))
+    if (off[last] <= reach || (off[!last] <= reach && is_closed(curve, NEARLY_CLOSED)))
         return ends[last];
     return off[!last] <= reach ? ends[!last] : t;
 }
@@ -44,7 +44,7 @@ void strak_edge_range(const struct strak_curve *curve, const struct vec3 ends[2]
                 vec3_distance(ends[1], curve_last_point(curve))) <= LOOSELY_CLOSED * size_of(curve);
     for (size_t k = 0; k < 2; k++)
         range[k] = strak_vertex_parameter(curve, ends[k], k == 1);
-    if (is_ring && !is_closed(curve)) {
+    if (is_ring && !is_closed(curve, NEARLY_CLOSED)) {
         range[0] = basis_start(&curve->basis);
         range[1] = basis_end(&curve->basis);
     }
@@ -68,7 +68,7 @@ enum strak_status strak_append_stretch(const struct strak_curve *curve, double f
     to = clamp(to, start, end);
     if (from < to)
         return append_part(curve, from, to, loop, error);
-    if (is_closed(curve)) {
+    if (is_closed(curve, from == end && to == start ? NEARLY_CLOSED : LOOSELY_CLOSED)) {
         const enum strak_status status = append_part(curve, from, end, loop, error);
         return status == STRAK_OK ? append_part(curve, start, to, loop, error) : status;
     }

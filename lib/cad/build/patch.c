@@ -1,13 +1,19 @@
 #include "cad/build/patch.h"
 
+#include "base/memory.h"
+#include "query/measure.h"
 #include "spline/edit.h"
 #include "trim/repeat.h"
+
+enum {
+    MAX_HALVINGS = 16
+};
 
 /* Of the domain: a loop that ends this near a knot or the seam ends on it. */
 static const double AT_KNOT = 1e-7, AT_SEAM = 1e-6;
 
 /* A loop that overshoots a side of the domain by up to this share is pressed back. */
-static const double OVERSHOOT = 1e-3;
+static const double OVERSHOOT = 5e-3;
 
 static double snap_to_knot(const struct atlas *atlas, size_t axis, double at, double near)
 {
@@ -42,20 +48,74 @@ static enum strak_status frame(const struct atlas *atlas, enum direction axis,
     return strak_surface_cut(face, axis, from, to, error);
 }
 
-static void press_into_domain(struct strak_surface *face, size_t axis, const double range[2])
+/* How far a box reaches past the domain in one direction. */
+static double overshoot(const struct basis *basis, size_t axis, struct box box)
 {
-    const double low = basis_start(&face->basis[axis]), high = basis_end(&face->basis[axis]);
-    const double below = clamp(2 * (low - range[0]), 0, OVERSHOOT * (high - low));
-    const double above = clamp(2 * (range[1] - high), 0, OVERSHOOT * (high - low));
-    for (size_t i = 0; i < face->loop_count; i++)
-        for (size_t k = 0; k < face->loops[i].count; k++) {
-            struct strak_curve *curve = &face->loops[i].curves[k];
-            for (size_t j = 0; j < curve->basis.count; j++) {
-                double *at = vec3_axis(&curve->control[j].point, axis);
-                if (*at >= low - below && *at <= high + above)
-                    *at = clamp(*at, low, high);
-            }
-        }
+    return greater(basis_start(basis) - vec3_at(box.low, axis),
+                   vec3_at(box.high, axis) - basis_end(basis));
+}
+
+/* Halves the spans whose control points overshoot by more than `allowed`; `*done` if none does. */
+static enum strak_status halve_spans(const struct basis *domain, size_t axis, double allowed,
+                                     struct strak_curve *curve, bool *done,
+                                     struct strak_error *error)
+{
+    const struct basis *basis = &curve->basis;
+    double *knots = NEW_ARRAY(double, basis->count);
+    if (!knots)
+        return OUT_OF_MEMORY(error);
+    size_t count = 0;
+    for (size_t span = basis->degree; span < basis->count; span++) {
+        const double middle = lerp(basis->knots[span], basis->knots[span + 1], 0.5);
+        const struct box hull =
+            control_box(curve->control + span - basis->degree, basis->degree + 1);
+        if (basis->knots[span] < middle && middle < basis->knots[span + 1] &&
+            overshoot(domain, axis, hull) > allowed)
+            knots[count++] = middle;
+    }
+    *done = count == 0;
+    const enum strak_status status =
+        *done ? STRAK_OK : strak_curve_insert(curve, knots, count, error);
+    free(knots);
+    return status;
+}
+
+/* Past a short last span a surface runs wild, so even a hair outside counts. The control points are
+ * first brought close to the curve, so that pressing them moves it no more than it overshoots. */
+static enum strak_status press_curve(const struct basis *domain, size_t axis,
+                                     struct strak_curve *curve, struct strak_error *error)
+{
+    const double low = basis_start(domain), high = basis_end(domain);
+    if (overshoot(domain, axis, control_box(curve->control, curve->basis.count)) <= 0)
+        return STRAK_OK;
+    const double past = overshoot(domain, axis, strak_curve_box(curve));
+    if (!(past > 0))
+        return STRAK_OK;
+    const double allowed = 4 * past + TRIM_TOLERANCE / 10 * (high - low);
+    enum strak_status status = STRAK_OK;
+    bool done = false;
+    for (size_t round = 0; round < MAX_HALVINGS && !done && status == STRAK_OK; round++)
+        status = halve_spans(domain, axis, allowed, curve, &done, error);
+    for (size_t j = 0; j < curve->basis.count; j++) {
+        double *at = vec3_axis(&curve->control[j].point, axis);
+        *at = clamp(*at, low, high);
+    }
+    return status;
+}
+
+/* A loop that reaches far outside is meant to. */
+static enum strak_status press_loop(const struct strak_surface *face, struct loop *loop,
+                                    struct box box, struct strak_error *error)
+{
+    enum strak_status status = STRAK_OK;
+    for (size_t axis = 0; axis < 2; axis++) {
+        const struct basis *domain = &face->basis[axis];
+        if (overshoot(domain, axis, box) > OVERSHOOT * (basis_end(domain) - basis_start(domain)))
+            continue;
+        for (size_t k = 0; k < loop->count && status == STRAK_OK; k++)
+            status = press_curve(domain, axis, &loop->curves[k], error);
+    }
+    return status;
 }
 
 /* The whole periods that bring a box's start into the domain. */
@@ -84,11 +144,13 @@ enum strak_status strak_patch_of_rings(const struct atlas *atlas, struct rings *
     enum strak_status status = strak_surface_copy(atlas->surface, face, error);
     for (enum direction axis = ALONG_U; axis <= ALONG_V && status == STRAK_OK; axis++)
         status = frame(atlas, axis, range[axis], tight, face, error);
-    for (size_t i = outer; i < rings->count && status == STRAK_OK; i++)
-        if (rings->items[i].outer == outer)
-            status = strak_surface_add_loop(face, &rings->items[i].loop, error);
-    for (size_t axis = 0; axis < 2 && status == STRAK_OK; axis++)
-        press_into_domain(face, axis, range[axis]);
+    for (size_t i = outer; i < rings->count && status == STRAK_OK; i++) {
+        struct ring *ring = &rings->items[i];
+        if (ring->outer == outer)
+            status = press_loop(face, &ring->loop, ring->box, error);
+        if (ring->outer == outer && status == STRAK_OK)
+            status = strak_surface_add_loop(face, &ring->loop, error);
+    }
     if (status != STRAK_OK)
         strak_surface_release(face);
     return status;
