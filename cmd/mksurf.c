@@ -1,7 +1,6 @@
 /* mksurf: exact surfaces from curves. */
 #include "common/blame.h"
 #include "common/input.h"
-#include "query/measure.h"
 #include "spline/construct.h"
 #include "spline/differential.h"
 #include "spline/edit.h"
@@ -60,10 +59,22 @@ static enum strak_status make_surface(const struct settings *settings,
     return make_revolved(settings, curves, surface, error);
 }
 
+/* Looks at a lattice of points that avoids symmetry, until one has a normal. */
 static bool has_no_area(const struct strak_surface *surface)
 {
-    const struct box box = control_box(surface->control, surface_control_count(surface));
-    return strak_surface_area(surface) <= 64 * DBL_EPSILON * box_diagonal(box) * box_reach(box);
+    const size_t count = surface_control_count(surface);
+    const struct box box = control_box(surface->control, count);
+    const struct basis *u = &surface->basis[ALONG_U], *v = &surface->basis[ALONG_V];
+    const double domain = (basis_end(u) - basis_start(u)) * (basis_end(v) - basis_start(v));
+    for (size_t k = 1; k <= 4 * count; k++) {
+        const struct surface_jet jet = strak_surface_jet(
+            surface, lerp(basis_start(u), basis_end(u), fmod((double)k * M_SQRT2, 1)),
+            lerp(basis_start(v), basis_end(v), fmod((double)k * M_E, 1)), 1);
+        if (domain * vec3_length(vec3_cross(jet.du, jet.dv)) >
+            64 * DBL_EPSILON * box_diagonal(box) * box_reach(box))
+            return false;
+    }
+    return true;
 }
 
 static enum strak_status set_keys(struct strak_surface *surface, const struct strak_curve *curve,
