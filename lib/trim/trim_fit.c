@@ -163,13 +163,18 @@ static enum strak_status fit_or_interpolate(const struct curve_points *points,
                                             struct curve_request request,
                                             struct curve_result *result, struct strak_error *error)
 {
+    const bool may_interpolate =
+        request.tolerance > 0 && !request.count && !request.knots && request.corner_angle == 0;
+    /* A fit that is larger than the interpolant would only be thrown away. */
+    if (may_interpolate)
+        request.max_count = min_size(points->count + 2 * request.degree + 3, MAX_FITTED_COUNT);
     const enum strak_status status = strak_fit_points(points, &request, result, error);
-    if (!has_result(status) || request.tolerance == 0 || request.count || request.knots ||
-        request.corner_angle > 0 ||
+    if (!has_result(status) || !may_interpolate ||
         (status == STRAK_OK && result->curve.basis.count <= points->count + request.degree))
         return status;
     struct curve_result through;
     request.tolerance = 0;
+    request.max_count = 0;
     request.rational = false;
     request.interpolate = true;
     const enum strak_status outcome = strak_fit_points(points, &request, &through, error);
