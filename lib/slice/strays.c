@@ -28,10 +28,11 @@ static int compare_weights(const void *first, const void *second)
 static struct ranked_strand rank(const struct beads *beads, struct strand strand)
 {
     double weight = 0, length = 0;
-    for (size_t place = 0; place < strand.count; place++)
+    for (size_t place = 0; place < strand.count; place++) {
         weight += beads->weights[strand_bead(beads, &strand, place)];
-    for (size_t link = 0; link < strand_link_count(&strand); link++)
-        length += vec3_length(strand_link(beads, &strand, link));
+        if (place < strand_link_count(&strand))
+            length += vec3_length(strand_link(beads, &strand, place));
+    }
     return (struct ranked_strand){strand, weight, length > 0 ? weight / length : 0};
 }
 

@@ -55,10 +55,13 @@ static enum strak_status transfer_rows(const struct axis *from, struct rows_view
     if (!right)
         return OUT_OF_MEMORY(error);
     enum strak_status status = strak_general_band_init(&matrix, size, width, width, error);
-    for (size_t j = 0; j < size && status == STRAK_OK; j++)
-        add_condition(from, source, to, j, rows, &matrix, right);
-    if (status == STRAK_OK)
+    if (status == STRAK_OK) {
+        size_t j = 0;
+        do
+            add_condition(from, source, to, j, rows, &matrix, right);
+        while (++j < size);
         status = strak_general_band_solve(&matrix, rows * LANES, right, error);
+    }
     for (size_t row = 0; row < rows && status == STRAK_OK; row++)
         for (size_t j = 0; j < to->basis.count; j++)
             for (size_t c = 0; c < LANES; c++)

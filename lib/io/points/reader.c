@@ -104,8 +104,8 @@ static enum strak_status skip_lines(struct point_reader *reader, struct strak_er
 
 static enum strak_status start_format(struct point_reader *reader, struct strak_error *error)
 {
-    static const struct point_format *const formats[] = {&strak_ply_format, &strak_las_format,
-                                                         &strak_pcd_format, &strak_obj_format};
+    static const struct point_format *const formats[] = {
+        &strak_ply_format, &strak_las_format, &strak_pcd_format, &strak_obj_format, NULL};
     enum strak_status status = skip_lines(reader, error);
     if (status == STRAK_OK)
         status = strak_source_need(&reader->source, WINDOW_SIZE, error);
@@ -113,7 +113,7 @@ static enum strak_status start_format(struct point_reader *reader, struct strak_
         return status;
 
     const struct point_format *format = &strak_table_format;
-    for (size_t i = 0; i < LENGTH_OF(formats) && format == &strak_table_format; i++)
+    for (size_t i = 0; formats[i] && format == &strak_table_format; i++)
         if (formats[i]->recognise(reader->source.rest))
             format = formats[i];
     reader->state = strak_allocate(1, format->state_size);

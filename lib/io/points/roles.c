@@ -41,12 +41,13 @@ static enum strak_status find_field(const struct field_survey *survey, struct ch
     bool has_memory = word != NULL;
     *field = NO_COLUMN;
     for (size_t i = 0; survey->names && i < 2 * survey->count && *field == NO_COLUMN; i++) {
-        const struct chars whole = survey->names[i % survey->count];
-        char *const name =
-            strak_chars_word(i < survey->count ? whole : strak_name_without_unit(whole));
+        const bool with_unit = i < survey->count;
+        const size_t index = with_unit ? i : i - survey->count;
+        const struct chars whole = survey->names[index];
+        char *const name = strak_chars_word(with_unit ? whole : strak_name_without_unit(whole));
         has_memory &= name != NULL;
         if (word && name && *name && chars_are(chars_of(name), word))
-            *field = i % survey->count;
+            *field = index;
         free(name);
     }
     free(word);

@@ -124,8 +124,8 @@ enum strak_status strak_source_need(struct source *source, size_t size, struct s
     /* A window at a time, so that a count in a header cannot claim memory that the file lacks. */
     bool has_room = true;
     while (held < size && !source->at_end) {
-        has_room =
-            RESERVE(source->buffer, source->capacity, held + WINDOW_SIZE + 2 * LONGEST_CHARACTER);
+        has_room = strak_reserve(&source->buffer, &source->capacity,
+                                 held + WINDOW_SIZE + 2 * LONGEST_CHARACTER, 1);
         if (!has_room)
             break;
         char *const space = source->buffer + held;
