@@ -196,13 +196,13 @@ static enum strak_status fit_sets(struct tool *tool, const struct settings *sett
                                   struct point_reader *reader)
 {
     bool missed = false;
-    for (size_t number = 0;; number++) {
+    for (size_t number = 0, written = 0;; number++) {
         struct gathered gathered = {0};
         struct point_block block;
         enum strak_status status = gather_set(tool, settings, reader, &gathered, &block);
         const bool found = gathered.count > 0;
-        if (status == STRAK_OK && found)
-            status = fit_set(tool, settings, block.set, &gathered, number);
+        if (status == STRAK_OK && found && !skips_lone_touch(tool, block.set->name, gathered.count))
+            status = fit_set(tool, settings, block.set, &gathered, written++);
         release_gathered(&gathered);
         if (status == STRAK_MISSED) {
             tool_complain(tool);

@@ -87,6 +87,8 @@ static enum strak_status select_for_set(struct tool *tool, struct point_set *set
                                         void *context)
 {
     struct settings *settings = context;
+    if (skips_lone_touch(tool, set->description.name, set->count))
+        return STRAK_OK;
     struct curve_request request = described_request(tool, &settings->request, &set->description);
     if (tool_given(tool, "criterion"))
         request.tolerance = 0;

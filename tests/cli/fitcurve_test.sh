@@ -145,6 +145,14 @@ test_a_count_is_spread_over_a_long_track() {
     expect_at_most "$(key_of rms counted)" "$(key_of rms within | awk '{ print 1.5 * $1 }')"
 }
 
+test_a_sections_lone_touch_is_left_out_with_a_warning() {
+    printf '# set: touch0\n5 5\n# set: branch1\n0 0\n3 4\n' >points
+    expect_status 0 fitcurve points
+    expect_match 'touch0 .* left out' err
+    expect_match '^# format' out
+    expect_equal "$(knotsel -q points | fitcurve | key_of name)" branch1
+}
+
 test_threads_change_no_byte() {
     awk 'BEGIN { for (i = 0; i < 3000; i++) print i, 9 * sin(i / 7) * cos(i / 310) }' >points
     fitcurve -j1 -t 0.05 points >one
