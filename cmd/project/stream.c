@@ -75,13 +75,15 @@ static void measure(struct stream *stream, size_t place)
     const struct batch *batch = &stream->batch;
     const size_t i = point_in_order(batch->order, batch->points, batch->count, place);
     const double *input = batch->values + i * batch->width;
+    double *row = projection->writes_rows ? stream->rows + i * stream->layout.count : NULL;
     __builtin_prefetch(input);
+    __builtin_prefetch(row, 1);
     const struct nearest answer = projection->farthest
                                       ? strak_farthest_point(projection->search, batch->points[i])
                                       : strak_nearest_point(projection->search, batch->points[i],
                                                             projection->max_distance, NULL);
-    if (projection->writes_rows)
-        fill_row(&stream->layout, input, &answer, stream->rows + i * stream->layout.count);
+    if (row)
+        fill_row(&stream->layout, input, &answer, row);
     if (projection->summary)
         stream->deviations[i] = (struct deviation){answer.object, answer.distance};
 }

@@ -100,6 +100,20 @@ test_threads_and_order_change_nothing() {
     tac in | project "$PART" | tail -n +2 | tac | cmp - <(tail -n +2 one)
 }
 
+# Blocks are read ahead and written late, and each must keep its own heading and columns.
+test_long_sets_keep_their_headings() {
+    { echo '# set: long' && spiral 25000; } >first
+    { printf '# columns: x y z heat\n# set: warm\n' && spiral 2000 | sed 's/$/ 70/'; } >second
+    { printf '# columns: z x y\n# set: short\n' && spiral 3; } >third
+    cat first second third >in
+    for name in first second third; do project -j1 "$PART" "$name"; done >apart
+    project -j3 "$PART" in | grep . | cmp - apart
+    project -j3 --summary "$PART" in | cmp - <(project -j1 --summary "$PART" in)
+    echo '1 x 3' >>first
+    expect_refusal ':25002: ' project -j3 -o never "$PART" first
+    [[ ! -e never ]]
+}
+
 test_shards_through_gnu_parallel() {
     spiral 4000 >in
     local shards=(parallel --will-cite --pipepart --block 25k -k -a in project -j1 -c 'x,y,z')
