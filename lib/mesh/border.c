@@ -11,6 +11,8 @@ static const double BORDER_SHARE = 0.7;
 /* The sag of a chord over its length, at a turn of about 30 degrees: small holes stay round. */
 static const double STEEPEST_SAG = 0.07;
 
+static const double MOST_UNEVEN = 0.1; /* of a guide */
+
 enum {
     MAX_GUIDE_DEPTH = 40
 };
@@ -22,6 +24,18 @@ struct guide {
     struct vec3 start, end;
 };
 
+/* Then a share of the chord is no guess at the parameter, and may lead to the wrong foot point. */
+static bool runs_unevenly(const struct border_edge *edge, const struct guide *guide)
+{
+    for (size_t quarter = 1; quarter < 4; quarter++) {
+        const double share = (double)quarter / 4;
+        const struct vec3 point = strak_border_point(edge, lerp(guide->from, guide->to, share));
+        if (fabs(segment_share(guide->start, guide->end, point) - share) > MOST_UNEVEN)
+            return true;
+    }
+    return false;
+}
+
 static void add_guides(struct borders *borders, struct guide guide, size_t depth)
 {
     const struct border_edge *edge = &borders->edges[guide.edge];
@@ -29,7 +43,8 @@ static void add_guides(struct borders *borders, struct guide guide, size_t depth
                                                         guide.end, borders->tolerance);
     const bool bent = fit.error > borders->tolerance ||
                       (fit.error > 2 * STEEPEST_SAG * fit.length && fit.error > borders->weld);
-    if (bent && depth < MAX_GUIDE_DEPTH && !borders->out_of_memory) {
+    const bool uneven = !bent && fit.length > 4 * borders->weld && runs_unevenly(edge, &guide);
+    if ((bent || uneven) && depth < MAX_GUIDE_DEPTH && !borders->out_of_memory) {
         struct guide first = guide, second = guide;
         first.to = second.from = fit.split_at;
         first.end = second.start = strak_border_point(edge, fit.split_at);

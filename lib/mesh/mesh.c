@@ -7,7 +7,8 @@
 enum {
     EXTENT_SAMPLES = 8,
     UNTANGLING_ROUNDS = 6,
-    FACES_IN_A_BATCH = 64
+    FACES_IN_A_BATCH = 64,
+    TRIAL_COARSENESS = 256
 };
 
 /* Boundaries are joined across a quarter of the tolerance, but never across more than this share
@@ -42,15 +43,17 @@ static enum strak_status too_many_triangles(struct strak_error *error)
                 MAX_TRIANGLES);
 }
 
-static enum strak_status make_charts(const struct strak_model *model, struct borders *borders,
-                                     struct mesh *mesh, struct strak_error *error)
+static enum strak_status make_charts(const struct strak_model *model, double tolerance,
+                                     double extent, struct borders *borders, struct mesh *mesh,
+                                     struct strak_error *error)
 {
+    *borders = (struct borders){.tolerance = lesser(tolerance, extent),
+                                .weld = lesser(tolerance / 4, WIDEST_WELD * extent)};
     const size_t count = strak_model_count_of(model, OBJECT_SURFACE);
     borders->faces = NEW_ARRAY(struct border_face, count);
     mesh->faces = NEW_ARRAY(struct mesh_face, count);
     if (!borders->faces || !mesh->faces)
         return OUT_OF_MEMORY(error);
-    double triangles = 0;
     for (size_t i = 0; i < model->count; i++) {
         if (model->objects[i].kind != OBJECT_SURFACE)
             continue;
@@ -60,9 +63,19 @@ static enum strak_status make_charts(const struct strak_model *model, struct bor
             strak_chart_init(chart, &model->objects[i].surface, borders->tolerance, error);
         if (status != STRAK_OK)
             return status;
+    }
+    return STRAK_OK;
+}
+
+/* Within a small factor: it knows neither trims nor twist. */
+static double guess_triangles(const struct borders *borders)
+{
+    double triangles = 0;
+    for (size_t i = 0; i < borders->face_count; i++) {
+        const struct chart *chart = &borders->faces[i].chart;
         triangles += 4 * chart_size(chart, ALONG_U) * chart_size(chart, ALONG_V);
     }
-    return triangles <= MAX_TRIANGLES ? STRAK_OK : too_many_triangles(error);
+    return triangles;
 }
 
 /* Splitting one face's segments splits its neighbours', so every face is tried in every round. */
@@ -176,6 +189,38 @@ static enum strak_status fill_faces(const struct borders *borders, const struct 
     return status;
 }
 
+static enum strak_status mesh_charts(struct borders *borders, const struct observer *observer,
+                                     struct mesh *mesh, struct strak_error *error)
+{
+    strak_borders_connect(borders);
+    strak_borders_refine(borders);
+    untangle(borders);
+    return fill_faces(borders, observer, mesh, error);
+}
+
+/* A coarse mesh shows how far out the guess is, so that a refusal does not take minutes. */
+static enum strak_status check_size(const struct strak_model *model, double extent,
+                                    const struct borders *wanted, struct strak_error *error)
+{
+    const double guess = guess_triangles(wanted);
+    if (!(guess <= MAX_TRIANGLES))
+        return too_many_triangles(error);
+    if (guess < MAX_TRIANGLES / 8.0)
+        return STRAK_OK;
+    struct borders borders;
+    struct mesh trial = {0};
+    enum strak_status status =
+        make_charts(model, TRIAL_COARSENESS * wanted->tolerance, extent, &borders, &trial, error);
+    if (status == STRAK_OK)
+        status = mesh_charts(&borders, NULL, &trial, error);
+    if (status == STRAK_OK &&
+        guess * (double)trial.triangle_count > MAX_TRIANGLES * guess_triangles(&borders))
+        status = too_many_triangles(error);
+    strak_borders_release(&borders);
+    strak_mesh_release(&trial);
+    return status;
+}
+
 static enum strak_status report_misses(const struct mesh *mesh, double tolerance,
                                        const struct observer *observer, struct strak_error *error)
 {
@@ -208,15 +253,12 @@ enum strak_status strak_mesh_model(const struct strak_model *model, double toler
         return FAIL(error, STRAK_BAD_OPTION,
                     "a tolerance of %g is too fine for a model %.3g across; give at least %.2g",
                     tolerance, extent, 1.1 * FINEST_TOLERANCE * extent);
-    struct borders borders = {.tolerance = lesser(tolerance, extent),
-                              .weld = lesser(tolerance / 4, WIDEST_WELD * extent)};
-    enum strak_status status = make_charts(model, &borders, mesh, error);
-    if (status == STRAK_OK) {
-        strak_borders_connect(&borders);
-        strak_borders_refine(&borders);
-        untangle(&borders);
-        status = fill_faces(&borders, observer, mesh, error);
-    }
+    struct borders borders;
+    enum strak_status status = make_charts(model, tolerance, extent, &borders, mesh, error);
+    if (status == STRAK_OK)
+        status = check_size(model, extent, &borders, error);
+    if (status == STRAK_OK)
+        status = mesh_charts(&borders, observer, mesh, error);
     strak_borders_release(&borders);
     if (status == STRAK_OK)
         return report_misses(mesh, tolerance, observer, error);

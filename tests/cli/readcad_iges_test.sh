@@ -113,7 +113,7 @@ test_trims_are_pressed_into_the_domain() {
         '110,1,0.5,0,0,0.5,0;' '102,2,3,5;' '142,0,1,7,0,1;' '144,1,1,0,9;'
     readcad a >model.spl
     expect_near "$(splinfo -f area model.spl | values_of area)" 1.33336 1e-4
-    expect_equal "$(sed -n '/^loop/,$p' model.spl | grep -c ' -[0-9]')" 0
+    expect_equal "$(sed -n '/^loop/,$p' model.spl | awk '/ -[0-9]/')" ''
 }
 
 test_straight_trims_become_lines() {

@@ -36,6 +36,30 @@ test_the_tolerance_holds() {
     done
 }
 
+# lens PACE: a flat face inside four parabolas, which the powers of PACE as weights run unevenly.
+lens() {
+    printf '%s\n' 'surface dim=3 degree=1,1 count=2,2 rational=0' 'uknots -2 -2 2 2' 'vknots -2 -2 2 2' \
+        '-2 -2 0' '2 -2 0' '-2 2 0' '2 2 0' 'loop outer' 'curve dim=2 degree=2 count=9 rational=1' \
+        'knots 0 0 0 1 1 2 2 3 3 4 4 4'
+    awk -v pace="$1" 'BEGIN { split("1 1 0 -1 -1 -1 0 1 1", x); split("0 1 1 1 0 -1 -1 -1 0", y)
+        for (k = 1; k <= 9; k++) print x[k], y[k] / 3, pace ^ (k - 1) }'
+    printf 'end\nend\n'
+}
+
+test_faces_meet_however_their_trims_are_paced() {
+    for pace in 0.01 4 50; do
+        { lens 1 && lens $pace | spledit --transform rotate=1,0,0,180; } >both.spl
+        expect_status 0 splmesh -v -t 1 both.spl
+        expect_match 'open sides: 0,' err
+    done
+}
+
+test_too_many_triangles_are_refused() {
+    printf '0 0 1\n1 0 0\n0 0 -1\n' | mkarc | mksurf --revolve 0,0,1 >ball.spl
+    expect_refusal 'more than 20000000 triangles' splmesh -t 5e-8 ball.spl
+    expect_refusal 'more than 20000000 triangles' splmesh -t 4e-7 ball.spl
+}
+
 test_the_formats_agree() {
     for format in stl ply obj; do splmesh -o part.$format "$PART"; done
     triangles=$(grep -c '^f' part.obj)
