@@ -2,8 +2,9 @@
 
 #include "base/memory.h"
 #include "fit/surface/buckets.h"
-#include "fit/surface/held_knots.h"
+#include "fit/surface/intake.h"
 #include "fit/surface/report.h"
+#include "fit/surface/request.h"
 #include "fit/surface/start.h"
 #include "query/nearest.h"
 #include "query/trim_index.h"
@@ -23,56 +24,6 @@ struct job {
     struct net base;
     struct fitting fit;
 };
-
-struct surface_request strak_surface_request_default(void)
-{
-    return (struct surface_request){
-        .max_count = 40000, .degree = {3, 3}, .weight_ratio = 20, .iterations = 10};
-}
-
-static enum strak_status check_counts(const struct surface_request *request,
-                                      const struct axis_form form[2], struct strak_error *error)
-{
-    size_t spans[2];
-    for (size_t d = 0; d < 2; d++) {
-        const bool closed = form[d].closure != CLOSURE_OPEN;
-        const size_t fewest = form[d].closure == CLOSURE_PERIODIC
-                                  ? form[d].degree + 3
-                                  : max_size(form[d].degree + 1, closed ? 4 : 2);
-        if (request->count[d] < fewest)
-            return FAIL(error, STRAK_BAD_OPTION,
-                        "degree %zu needs at least %zu control points in %c%s, not %zu",
-                        form[d].degree, fewest, "uv"[d], closed ? ", which is closed" : "",
-                        request->count[d]);
-        spans[d] = request->count[d] - form[d].degree;
-    }
-    return strak_solver_check_size(form, spans, request->rational, request->fixed, error);
-}
-
-enum strak_status strak_surface_request_check(const struct surface_request *request,
-                                              struct strak_error *error)
-{
-    struct axis_form form[2];
-    for (size_t d = 0; d < 2; d++) {
-        if (request->degree[d] < 1 || request->degree[d] > MAX_FIT_DEGREE)
-            return FAIL(error, STRAK_BAD_OPTION, "the degree must be from 1 to %d", MAX_FIT_DEGREE);
-        form[d] = unit_form(request->closed[d]);
-        form[d].degree = request->degree[d];
-    }
-    const size_t seams = (size_t)request->closed[0] + (size_t)request->closed[1];
-    if (!(request->tolerance >= 0 && request->weight_ratio >= 1))
-        return FAIL(error, STRAK_BAD_OPTION,
-                    "the tolerance is negative, or the weight ratio below 1");
-    if (request->rational && request->method == FIT_SCHOENBERG)
-        return FAIL(error, STRAK_BAD_OPTION, "Schoenberg's operator has no weights; leave out -r");
-    if (request->base_kind != BASE_AUTO &&
-        seams > (request->base_kind == BASE_CYLINDER || request->base_kind == BASE_SPHERE))
-        return FAIL(error, STRAK_BAD_OPTION, "that base surface does not close so; leave out -p");
-    if (!request->count[0] && !request->count[1])
-        return STRAK_OK;
-    const enum strak_status status = check_counts(request, form, error);
-    return status == STRAK_OK ? strak_check_surface_knots(request, error) : status;
-}
 
 static bool is_refit(const struct surface_request *request)
 {
@@ -107,7 +58,8 @@ static enum strak_status settle_forms(struct job *job, struct strak_error *error
             (request->closed[d] || !request->fixed))
             form->closure = CLOSURE_PERIODIC;
     }
-    return request->count[0] ? check_counts(request, job->start.form, error) : STRAK_OK;
+    return request->count[0] ? strak_check_surface_counts(request, job->start.form, error)
+                             : STRAK_OK;
 }
 
 static enum strak_status prepare(struct job *job, struct strak_error *error)

@@ -40,15 +40,6 @@ struct trim_report {
 struct trim_options strak_trim_options(void);
 
 /*
- * The parameters of the feet of ordered points, on the surface without its loops. They are
- * continuous: across a seam they run on past the domain, and at a pole the parameter that means
- * nothing there continues that of the neighbours. `off_surface` may be NULL.
- */
-enum strak_status strak_project_path(const struct strak_surface *surface, const struct vec3 *points,
-                                     size_t count, struct vec3 *uv, double *off_surface,
-                                     struct strak_error *error);
-
-/*
  * One uv curve through the path. Like the path, it may run past a seam, and a closed path that goes
  * round the surface gives a curve that ends a period from its start. STRAK_MISSED comes with the
  * best curve found. `report` may be NULL.

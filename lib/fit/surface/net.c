@@ -26,8 +26,15 @@ static void set_piece(const struct basis *basis, size_t span, double *piece)
         }
 }
 
-enum strak_status strak_axis_init(struct axis *axis, const struct axis_form *form,
-                                  const double *interior, size_t spans, struct strak_error *error)
+static void axis_release(struct axis *axis)
+{
+    strak_basis_release(&axis->basis);
+    free(axis->pieces);
+    *axis = (struct axis){0};
+}
+
+static enum strak_status axis_init(struct axis *axis, const struct axis_form *form,
+                                   const double *interior, size_t spans, struct strak_error *error)
 {
     const size_t degree = form->degree, piece_size = 2 + (degree + 1) * (degree + 1);
     const double period = form->end - form->start;
@@ -46,20 +53,13 @@ enum strak_status strak_axis_init(struct axis *axis, const struct axis_form *for
     }
     axis->pieces = NEW_ARRAY(double, spans *piece_size);
     if (!axis->pieces) {
-        strak_axis_release(axis);
+        axis_release(axis);
         return OUT_OF_MEMORY(error);
     }
     for (size_t span = 0; span < spans; span++)
         if (!basis_span_is_empty(&axis->basis, span + degree))
             set_piece(&axis->basis, span + degree, axis->pieces + span * piece_size);
     return STRAK_OK;
-}
-
-void strak_axis_release(struct axis *axis)
-{
-    strak_basis_release(&axis->basis);
-    free(axis->pieces);
-    *axis = (struct axis){0};
 }
 
 enum strak_status strak_net_init(struct net *net, const struct axis_form form[2],
@@ -69,8 +69,7 @@ enum strak_status strak_net_init(struct net *net, const struct axis_form form[2]
     *net = (struct net){0};
     enum strak_status status = STRAK_OK;
     for (size_t d = 0; d < 2 && status == STRAK_OK; d++)
-        status = strak_axis_init(&net->axis[d], &form[d], interior ? interior[d] : NULL, spans[d],
-                                 error);
+        status = axis_init(&net->axis[d], &form[d], interior ? interior[d] : NULL, spans[d], error);
     if (status == STRAK_OK) {
         net->control = NEW_ARRAY(lanes, net_count(net));
         status = net->control ? STRAK_OK : OUT_OF_MEMORY(error);
@@ -102,8 +101,8 @@ enum strak_status strak_net_copy(const struct net *net, struct net *copy, struct
 
 void strak_net_release(struct net *net)
 {
-    strak_axis_release(&net->axis[ALONG_U]);
-    strak_axis_release(&net->axis[ALONG_V]);
+    axis_release(&net->axis[ALONG_U]);
+    axis_release(&net->axis[ALONG_V]);
     free(net->control);
     *net = (struct net){0};
 }

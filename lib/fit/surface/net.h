@@ -132,12 +132,7 @@ static inline void bound_weight(lanes *control, double most)
     (*control)[WEIGHT] = bounded;
 }
 
-/* `interior` has spans - 1 rising knots; NULL gives uniform ones. */
-enum strak_status strak_axis_init(struct axis *axis, const struct axis_form *form,
-                                  const double *interior, size_t spans, struct strak_error *error);
-void strak_axis_release(struct axis *axis);
-
-/* Every control point is the origin. A NULL list of knots is uniform. */
+/* Every control point is the origin. A list has spans - 1 rising knots; NULL gives uniform ones. */
 enum strak_status strak_net_init(struct net *net, const struct axis_form form[2],
                                  const double *const interior[2], const size_t spans[2],
                                  struct strak_error *error);

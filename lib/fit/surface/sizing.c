@@ -1,7 +1,7 @@
 /* From no net to the one that is asked for: the first net, and the knots for a given count. */
 #include "fit/surface/sizing.h"
 
-#include "fit/surface/held_knots.h"
+#include "fit/surface/request.h"
 
 static const struct patience QUICK = {6, 0.02}, THOROUGH = {30, 0.003}, EXHAUSTIVE = {300, 0.001};
 

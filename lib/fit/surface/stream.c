@@ -1,8 +1,9 @@
 /* The linear fit on known knots, from points that pass through in blocks. Each thread takes a block
  * of its own, and the blocks' sums are added in order. */
 #include "base/memory.h"
-#include "fit/surface/held_knots.h"
+#include "fit/surface/intake.h"
 #include "fit/surface/report.h"
+#include "fit/surface/request.h"
 #include "fit/surface/start.h"
 
 enum {

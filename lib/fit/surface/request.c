@@ -1,0 +1,97 @@
+#include "fit/surface/request.h"
+
+#include "fit/surface/start.h"
+
+static size_t listed(const struct surface_request *request, size_t d)
+{
+    return request->knots[d] ? request->count[d] - request->degree[d] - 1 : 0;
+}
+
+/* What can be told before the domain is known. The counts are valid. */
+static enum strak_status check_knots(const struct surface_request *request,
+                                     struct strak_error *error)
+{
+    for (size_t d = 0; d < 2; d++) {
+        const double *knots = request->knots[d];
+        const size_t most = request->method == FIT_SCHOENBERG ? 1 : request->degree[d];
+        for (size_t k = 1; k < listed(request, d); k++) {
+            if (!(knots[k - 1] <= knots[k]))
+                return FAIL(error, STRAK_BAD_OPTION, "the knots in %c must rise, but %g follows %g",
+                            "uv"[d], knots[k], knots[k - 1]);
+            if (k >= most && knots[k - most] == knots[k])
+                return FAIL(error, STRAK_BAD_OPTION,
+                            "the knot %g in %c is repeated too often; this degree and method allow "
+                            "%zu of each",
+                            knots[k], "uv"[d], most);
+        }
+    }
+    return STRAK_OK;
+}
+
+struct surface_request strak_surface_request_default(void)
+{
+    return (struct surface_request){
+        .max_count = 40000, .degree = {3, 3}, .weight_ratio = 20, .iterations = 10};
+}
+
+enum strak_status strak_check_surface_counts(const struct surface_request *request,
+                                             const struct axis_form form[2],
+                                             struct strak_error *error)
+{
+    size_t spans[2];
+    for (size_t d = 0; d < 2; d++) {
+        const bool closed = form[d].closure != CLOSURE_OPEN;
+        const size_t fewest = form[d].closure == CLOSURE_PERIODIC
+                                  ? form[d].degree + 3
+                                  : max_size(form[d].degree + 1, closed ? 4 : 2);
+        if (request->count[d] < fewest)
+            return FAIL(error, STRAK_BAD_OPTION,
+                        "degree %zu needs at least %zu control points in %c%s, not %zu",
+                        form[d].degree, fewest, "uv"[d], closed ? ", which is closed" : "",
+                        request->count[d]);
+        spans[d] = request->count[d] - form[d].degree;
+    }
+    return strak_solver_check_size(form, spans, request->rational, request->fixed, error);
+}
+
+enum strak_status strak_surface_request_check(const struct surface_request *request,
+                                              struct strak_error *error)
+{
+    struct axis_form form[2];
+    for (size_t d = 0; d < 2; d++) {
+        if (request->degree[d] < 1 || request->degree[d] > MAX_FIT_DEGREE)
+            return FAIL(error, STRAK_BAD_OPTION, "the degree must be from 1 to %d", MAX_FIT_DEGREE);
+        form[d] = unit_form(request->closed[d]);
+        form[d].degree = request->degree[d];
+    }
+    const size_t seams = (size_t)request->closed[0] + (size_t)request->closed[1];
+    if (!(request->tolerance >= 0 && request->weight_ratio >= 1))
+        return FAIL(error, STRAK_BAD_OPTION,
+                    "the tolerance is negative, or the weight ratio below 1");
+    if (request->rational && request->method == FIT_SCHOENBERG)
+        return FAIL(error, STRAK_BAD_OPTION, "Schoenberg's operator has no weights; leave out -r");
+    if (request->base_kind != BASE_AUTO &&
+        seams > (request->base_kind == BASE_CYLINDER || request->base_kind == BASE_SPHERE))
+        return FAIL(error, STRAK_BAD_OPTION, "that base surface does not close so; leave out -p");
+    if (!request->count[0] && !request->count[1])
+        return STRAK_OK;
+    const enum strak_status status = strak_check_surface_counts(request, form, error);
+    return status == STRAK_OK ? check_knots(request, error) : status;
+}
+
+enum strak_status strak_net_of_request(const struct surface_request *request,
+                                       const struct axis_form form[2], struct net *net,
+                                       struct strak_error *error)
+{
+    size_t spans[2];
+    for (size_t d = 0; d < 2; d++) {
+        spans[d] = request->count[d] - form[d].degree;
+        for (size_t k = 0; k < listed(request, d); k++)
+            if (!(request->knots[d][k] > form[d].start && request->knots[d][k] < form[d].end))
+                return FAIL(
+                    error, STRAK_BAD_OPTION,
+                    "the knot %g in %c is not inside the domain %g to %g; list interior knots only",
+                    request->knots[d][k], "uv"[d], form[d].start, form[d].end);
+    }
+    return strak_net_init(net, form, request->knots, spans, error);
+}
