@@ -127,7 +127,8 @@ struct surface_jet strak_atlas_jet(const struct atlas *atlas, struct vec3 uv)
     return strak_surface_jet(atlas->surface, uv.x, uv.y, 1);
 }
 
-struct vec3 strak_atlas_unwrap(const struct atlas *atlas, struct vec3 uv, struct vec3 near)
+/* The repeat of `uv` that is nearest to `near`. */
+static struct vec3 unwrap(const struct atlas *atlas, struct vec3 uv, struct vec3 near)
 {
     for (size_t axis = 0; axis < 2; axis++) {
         const double period = atlas_period(atlas, axis);
@@ -143,8 +144,7 @@ struct atlas_foot strak_atlas_foot(const struct atlas *atlas, struct vec3 point,
     const struct vec3 start = wrap(atlas, near);
     const struct surface_foot foot =
         strak_surface_foot(atlas->surface, point, start.x, start.y, atlas->closed);
-    return (struct atlas_foot){strak_atlas_unwrap(atlas, vec3(foot.u, foot.v, 0), near),
-                               foot.distance};
+    return (struct atlas_foot){unwrap(atlas, vec3(foot.u, foot.v, 0), near), foot.distance};
 }
 
 /* Seeds stand between the spread parameters, so that none is on a pole. */
@@ -193,7 +193,7 @@ enum strak_status strak_atlas_locate(struct atlas *atlas, struct vec3 point, str
         const struct atlas_foot other =
             strak_atlas_foot(atlas, point, atlas->seeds[found[k].index]);
         if (other.distance < 0.9 * foot->distance)
-            *foot = (struct atlas_foot){strak_atlas_unwrap(atlas, other.uv, near), other.distance};
+            *foot = (struct atlas_foot){unwrap(atlas, other.uv, near), other.distance};
     }
     return STRAK_OK;
 }

@@ -55,9 +55,6 @@ static inline struct vec3 atlas_middle(const struct atlas *atlas)
 struct vec3 strak_atlas_point(const struct atlas *atlas, struct vec3 uv);
 struct surface_jet strak_atlas_jet(const struct atlas *atlas, struct vec3 uv);
 
-/* The repeat of `uv` that is nearest to `near`. */
-struct vec3 strak_atlas_unwrap(const struct atlas *atlas, struct vec3 uv, struct vec3 near);
-
 struct atlas_foot {
     struct vec3 uv;
     double distance;

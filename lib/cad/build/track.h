@@ -46,10 +46,6 @@ void strak_track_rescale(struct track *track, double start, double end);
 void strak_track_reverse(struct track *track);
 void strak_track_release(struct track *track);
 
-/* Makes knots and weights as a file has them valid: clamped, and of one sign. */
-enum strak_status strak_mend_curve(struct strak_curve *curve, struct strak_error *error);
-enum strak_status strak_mend_surface(struct strak_surface *surface, struct strak_error *error);
-
 /* The parameter of the nearest point. */
 double strak_curve_locate(const struct strak_curve *curve, struct vec3 point);
 

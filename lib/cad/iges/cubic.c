@@ -1,4 +1,5 @@
 /* IGES entities 112 and 114: cubic pieces in powers of the distance from their break points. */
+#include "cad/build/mend.h"
 #include "cad/iges/geometry.h"
 
 enum {

@@ -1,6 +1,7 @@
 /* IGES curves. */
 #include "base/memory.h"
 #include "cad/build/edge.h"
+#include "cad/build/mend.h"
 #include "cad/iges/geometry.h"
 #include "io/spline_check.h"
 #include "spline/edit.h"

@@ -1,5 +1,6 @@
 /* IGES surfaces. */
 #include "base/memory.h"
+#include "cad/build/mend.h"
 #include "cad/iges/geometry.h"
 #include "io/spline_check.h"
 #include "spline/differential.h"

@@ -94,11 +94,6 @@ enum iges_role strak_iges_role(const struct iges_entity *entity)
     return type_of(entity)->role;
 }
 
-const char *strak_iges_kind(const struct iges_entity *entity)
-{
-    return type_of(entity)->kind;
-}
-
 /* An entity ends with its properties, after their count. */
 static const struct iges_entity *name_property(const struct iges_file *file,
                                                const struct iges_entity *entity)
@@ -122,7 +117,7 @@ static const struct iges_entity *name_property(const struct iges_file *file,
 struct source strak_iges_source(const struct iges_file *file, const struct iges_entity *entity,
                                 char label[static 24])
 {
-    struct source source = {entity->number, entity->line, strak_iges_kind(entity), NULL, 0};
+    struct source source = {entity->number, entity->line, type_of(entity)->kind, NULL, 0};
     const struct iges_entity *named =
         entity->type == IGES_SUBFIGURE ? entity : name_property(file, entity);
     if (named) {

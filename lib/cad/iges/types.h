@@ -61,7 +61,6 @@ enum iges_role {
 };
 
 enum iges_role strak_iges_role(const struct iges_entity *entity);
-const char *strak_iges_kind(const struct iges_entity *entity);
 
 /* With its name from a property, else from its label. `label` holds the latter. */
 struct source strak_iges_source(const struct iges_file *file, const struct iges_entity *entity,

@@ -1,4 +1,5 @@
 /* STEP's B-spline curves and surfaces, with knots given or implied. */
+#include "cad/build/mend.h"
 #include "cad/step/geometry.h"
 
 enum {
