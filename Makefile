@@ -69,10 +69,11 @@ $(BUILD)/bin/%: $$(call tool_objects,$$*) $(COMMON) $(LIBRARY)
 	@mkdir -p $(@D)
 	$(LINK) -o $@ $^ $(LIBS)
 
+# It also leaves the files that the examples of the README and the manual use.
 demo: all
 	@mkdir -p $(BUILD)/demo
-	@cd $(BUILD)/demo && PATH="$(abspath $(BUILD))/bin:$$PATH" PROGRAM_PREFIX= \
-		sh "$(CURDIR)/tests/examples/demo.sh"
+	@cd $(BUILD)/demo && export PATH="$(abspath $(BUILD))/bin:$$PATH" PROGRAM_PREFIX= && \
+		sh "$(CURDIR)/tests/examples/make-data.sh" && sh "$(CURDIR)/tests/examples/demo.sh"
 
 # Calls $(1) with the mode, source and place of each installed file.
 EXAMPLES := $(filter-out %/rules.mk,$(wildcard tests/examples/*.* tests/examples/*/*))

@@ -73,6 +73,7 @@ test_every_example_runs() {
         [[ -s commands || $page != *.1 ]] || echo "${page##*/} has no example" >>faults
         run_examples "${page##*/}" <commands
     done
+    awk '/^```/ { shell = /sh$/; next } shell && !/^make /' "$TESTS/../README.md" | run_examples README
     for tool in $(tools); do
         "$tool" --help | sed -n '/^example: /,$ { s/^example: //; $!p; }' | run_examples "$tool-help"
     done
