@@ -77,9 +77,11 @@ static void check_set(const struct point_set *set, struct point_options options)
     free(text);
 }
 
-int check_points(const uint8_t *data, size_t size, const char *start, struct point_options options)
+int check_points(const uint8_t *data, size_t size, const struct point_format *format,
+                 struct point_options options)
 {
-    if (!starts_with(data, size, start))
+    const char *const text = (const char *)data;
+    if (!size || (format && !format->recognise((struct chars){text, text + size})))
         return 0;
     FILE *const file = open_bytes(data, size);
     struct point_reader *reader;

@@ -5,12 +5,13 @@
 
 #include <stdint.h>
 
-#include "io/points.h"
+#include "io/points/reader.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
 
-/* An input that does not begin with `start` is passed over, which keeps a target on its format. */
-int check_points(const uint8_t *data, size_t size, const char *start, struct point_options options);
+/* With a `format`, input of any other is passed over, which keeps a target on its own parser. */
+int check_points(const uint8_t *data, size_t size, const struct point_format *format,
+                 struct point_options options);
 int check_splines(const uint8_t *data, size_t size);
 int check_cad(const uint8_t *data, size_t size);
 

@@ -3,5 +3,6 @@
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
-    return check_points(data, size, "ply", (struct point_options){.skip_bad = size % 2});
+    return check_points(data, size, &strak_ply_format,
+                        (struct point_options){.skip_bad = size % 2});
 }

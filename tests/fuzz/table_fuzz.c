@@ -10,5 +10,5 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
                                           .blank_splits = size % 3 == 0,
                                           .any_columns = size % 11 == 0,
                                           .roles_only = size % 5 == 0};
-    return check_points(data, size, "", options);
+    return check_points(data, size, NULL, options);
 }
