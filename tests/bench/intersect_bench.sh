@@ -60,14 +60,31 @@ compare() {
     found=$(grep -c '^# set:' ours.out) || found=$(grep -vc '^#' ours.out)
     report "$1" "$(calculate "1e6 * ${cpu[ours]} / $found")" "us each"
     have_peer sisl-intersect || return 0
-    if ! RUNS=1 measure sisl timeout 60 sisl-intersect "${@:2}" 2>/dev/null; then
-        echo "  SISL failed, or did not finish in 60 s"
-        return
-    fi
+    RUNS=1 measure sisl sisl-intersect "${@:2}"
     report "  speed against SISL" \
         "$(calculate "$(peer_figure work_s sisl) / ${cpu[ours]}")" times at_least 1
     report "  found here" "$found" ""
     report "  found by SISL" "$(peer_figure items sisl)" ""
+}
+
+# compare_patches PAIRS: SISL fails or runs on for minutes on some pairs, so each pair has a run of
+# its own, and only those that SISL finishes within 2 s of processor time are compared.
+compare_patches() {
+    local pair finished=0 ours=0 theirs=0
+    have_peer sisl-intersect || return 0
+    for ((pair = 1; pair <= $1; pair++)); do
+        random_splines sheet 1 4 $((11111 * pair)) >a.spl
+        random_splines sheet 1 4 $((11111 * pair + 5000)) >b.spl
+        measure ours intersect -t 1e-4 a.spl b.spl
+        { (ulimit -c 0 -t 2 && sisl-intersect a.spl b.spl 1e-4 2>sisl.err); } 2>/dev/null || continue
+        finished=$((finished + 1))
+        ours=$(calculate "$ours + ${cpu[ours]}")
+        theirs=$(calculate "$theirs + $(peer_figure work_s sisl)")
+    done
+    report "of $1 pairs of patches, SISL finishes" "$finished" pairs
+    ((finished > 0)) || return 0
+    report "  our whole run on those" "$(calculate "1e3 * $ours / $finished")" "ms each"
+    report "  speed against SISL" "$(calculate "$theirs / $ours")" times at_least 1
 }
 
 heading "Intersections of random cubic splines"
@@ -81,10 +98,7 @@ random_splines space 100 20 11111 >a.spl
 random_splines sheet 100 8 22222 >b.spl
 compare "crossings of curves and surfaces" a.spl b.spl 1e-9
 compare "branches of surfaces and a plane" b.spl 0.5 1e-4
-# SISL fails, or takes minutes, on many such pairs with more patches.
-random_splines sheet 4 4 11111 >a.spl
-random_splines sheet 4 4 22222 >b.spl
-compare "branches of two patches" a.spl b.spl 1e-4
+compare_patches 8
 
 random_splines plane 5000 6 11111 >a.spl
 random_splines plane 50000 6 11111 >b.spl
