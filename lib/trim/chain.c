@@ -3,6 +3,7 @@
  * runs into the side, a line runs along it, and the next curve leaves it.
  */
 #include "base/memory.h"
+#include "spline/edit.h"
 #include "trim/bands.h"
 #include "trim/path.h"
 
@@ -10,7 +11,8 @@
 static const double NEAR_MISS = 0.05;
 
 enum {
-    NO_POLE = 4 /* the others are 2 direction + end */
+    NO_POLE = 4, /* the others are 2 direction + end */
+    OVERSHOOT_STEPS = 256
 };
 
 struct walk {
@@ -31,7 +33,9 @@ struct walk {
 static bool heads_for(struct vec3 before, struct vec3 last, struct vec3 pole)
 {
     const double step = vec3_distance(before, last);
-    return segment_distance(last, vec3_lerp(before, last, 2.5), pole) < 2 * NEAR_MISS * step;
+    const struct vec3 beyond = vec3_lerp(before, last, 2.5);
+    return segment_share(last, beyond, pole) > 0 &&
+           segment_distance(last, beyond, pole) < 2 * NEAR_MISS * step;
 }
 
 /* A path may have a corner on the pole, between two of its points. */
@@ -65,25 +69,86 @@ static struct vec3 on_pole(const struct walk *walk, size_t pole, struct vec3 uv)
     return uv;
 }
 
+/* The pole whose side these parameters are on or beyond. */
+static size_t pole_reached(const struct walk *walk, struct vec3 uv)
+{
+    for (size_t pole = 0; pole < NO_POLE; pole++) {
+        const double past = vec3_at(vec3_sub(uv, on_pole(walk, pole, uv)), pole / 2);
+        if (walk->repeat->pole[pole / 2][pole % 2] && (pole % 2 ? past >= 0 : past <= 0))
+            return pole;
+    }
+    return NO_POLE;
+}
+
+/* Where a curve that is on a pole at `end` leaves it for good, on its way to `inner`. */
+static double departure(const struct walk *walk, const struct strak_curve *curve, double end,
+                        double inner)
+{
+    size_t k = OVERSHOOT_STEPS - 1;
+    while (k > 0 &&
+           pole_reached(walk, strak_curve_point(
+                                  curve, lerp(end, inner, (double)k / OVERSHOOT_STEPS))) == NO_POLE)
+        k--;
+    double on = lerp(end, inner, (double)k / OVERSHOOT_STEPS),
+           off = lerp(end, inner, (double)(k + 1) / OVERSHOOT_STEPS);
+    for (int round = 0; round < 60 && k > 0; round++) {
+        const double middle = lerp(on, off, 0.5);
+        *(pole_reached(walk, strak_curve_point(curve, middle)) == NO_POLE ? &off : &on) = middle;
+    }
+    return on;
+}
+
+/* A fit can run a little past a pole, out of the domain, and come back. That part is cut off. */
+static enum strak_status shed_overshoot(const struct walk *walk, struct strak_curve *curve,
+                                        struct strak_error *error)
+{
+    const struct basis *basis = &curve->basis;
+    const size_t poles[2] = {pole_reached(walk, curve_first_point(curve)),
+                             pole_reached(walk, curve_last_point(curve))};
+    const double inner[2] = {basis->knots[basis->degree + 1], basis->knots[basis->count - 1]};
+    double ends[2] = {basis_start(basis), basis_end(basis)};
+    for (size_t k = 0; k < 2; k++)
+        if (poles[k] != NO_POLE)
+            ends[k] = departure(walk, curve, ends[k],
+                                basis->count > basis->degree + 1 ? inner[k]
+                                                                 : lerp(inner[0], inner[1], 0.5));
+    if (ends[0] == basis_start(basis) && ends[1] == basis_end(basis))
+        return STRAK_OK;
+    struct strak_curve part = {0};
+    const enum strak_status status = strak_curve_part(curve, ends[0], ends[1], &part, error);
+    strak_curve_release(curve);
+    *curve = part;
+    for (size_t k = 0; k < 2 && status == STRAK_OK; k++) {
+        struct vec3 *point = &curve->control[k ? curve->basis.count - 1 : 0].point;
+        if (poles[k] != NO_POLE)
+            *point = on_pole(walk, poles[k], *point);
+    }
+    return status;
+}
+
 /* A later piece takes the turn nearest to the chain so far: of two ways round, the narrower. */
 static enum strak_status finish_piece(struct walk *walk, struct strak_error *error)
 {
     struct loop *chain = walk->chain;
     strak_repeat_unwrap(walk->repeat, walk->piece, walk->length);
-    enum strak_status status = STRAK_OK;
     if (chain->count > 0) {
         const struct vec3 shift = repeat_shift(walk->repeat, walk->piece[0],
                                                curve_last_point(&chain->curves[chain->count - 1]));
         for (size_t i = 0; i < walk->length; i++)
             walk->piece[i] = vec3_add(walk->piece[i], shift);
-        status = strak_loop_line_to(chain, walk->piece[0], error);
     }
     struct strak_curve curve;
-    if (status == STRAK_OK)
-        status = strak_fit_parameters(walk->repeat, walk->piece, walk->length, false,
-                                      &walk->options, &curve, &walk->tally, error);
+    enum strak_status status = strak_fit_parameters(walk->repeat, walk->piece, walk->length, false,
+                                                    &walk->options, &curve, &walk->tally, error);
     walk->length = 0;
-    return status == STRAK_OK ? strak_loop_append(chain, &curve, error) : status;
+    if (status == STRAK_OK)
+        status = shed_overshoot(walk, &curve, error);
+    if (status == STRAK_OK && chain->count > 0)
+        status = strak_loop_line_to(chain, curve_first_point(&curve), error);
+    if (status == STRAK_OK)
+        return strak_loop_append(chain, &curve, error);
+    strak_curve_release(&curve);
+    return status;
 }
 
 /* A closed path is walked from just after a pole, `first`, and round to it again. */

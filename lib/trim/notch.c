@@ -55,14 +55,14 @@ static enum strak_status splice(struct loop *outer, size_t side, struct loop *ho
     enum strak_status status = append_others(&joined, outer, side, error);
     if (status == STRAK_OK)
         status = append_others(&notch, hole, mouth, error);
-    if (status == STRAK_OK) {
+    if (status == STRAK_OK && joined.count > 0 && notch.count > 0) {
         if (vec3_distance(from, loop_start(&notch)) > vec3_distance(from, loop_end(&notch)))
             strak_loop_reverse(&notch);
         status = strak_loop_line_to(&joined, loop_start(&notch), error);
     }
     for (size_t k = 0; k < notch.count && status == STRAK_OK; k++)
         status = strak_loop_append(&joined, &notch.curves[k], error);
-    if (status == STRAK_OK)
+    if (status == STRAK_OK && joined.count > 0)
         status = strak_loop_line_to(&joined, to, error);
     strak_loop_release(&notch);
     strak_loop_release(hole);

@@ -132,6 +132,49 @@ START_TEST(a_loop_holds_its_tolerance_in_space)
 }
 END_TEST
 
+/* A cap of a ball of radius 1, with a pole on its edge, has the area 2 pi (1 - cos opening). */
+START_TEST(a_cap_through_a_pole_is_kept_or_taken_out)
+{
+    struct strak_error error;
+    struct random random = {(uint64_t)_i};
+    struct strak_surface ball = known_ball(vec3(0, 0, 0), 1);
+    const double opening = strak_random_between(&random, 0.2, 1.2),
+                 turn = strak_random_between(&random, 0, 2 * M_PI),
+                 phase = _i % 3 ? strak_random_uniform(&random) : 0;
+    const struct vec3 pole = {0, 0, _i % 4 < 2 ? 1 : -1}, side = {-sin(turn), cos(turn), 0};
+    const struct vec3 axis =
+        vec3(sin(opening) * cos(turn), sin(opening) * sin(turn), cos(opening) * pole.z);
+    const struct vec3 centre = vec3_scale(axis, cos(opening));
+    struct vec3 points[MOST_POINTS];
+    const size_t count = 60 + strak_random_below(&random, MOST_POINTS - 60);
+    for (size_t i = 0; i < count; i++) {
+        const double angle = 2 * M_PI * ((double)i + phase) / (double)count;
+        points[i] =
+            vec3_add_scaled(vec3_lerp(centre, pole, cos(angle)), sin(opening) * sin(angle), side);
+    }
+    struct trim_options options = strak_trim_options();
+    options.tolerance = pow(10, strak_random_between(&random, -4.5, -2.5));
+    const bool is_hole = _i % 2;
+
+    struct loop chain;
+    struct borders borders = {0};
+    struct strak_model faces = {0};
+    assert_ok(strak_fit_trim_chain(&ball,
+                                   &(struct trim_path){count, points, .closed = true, .line = 1},
+                                   &options, &chain, NULL, &error));
+    assert_ok(strak_trim_borders_add(&borders, &chain, 1, &error));
+    assert_ok(strak_make_faces(&ball, &borders, is_hole, &faces, &error));
+    ck_assert_uint_eq(faces.count, 1);
+    assert_ok(strak_check_surface(&faces.objects[0].surface, &error));
+    assert_near(strak_surface_area(&faces.objects[0].surface),
+                2 * M_PI * (1 + (is_hole ? 1 : -1) * cos(opening)),
+                2 * M_PI * options.tolerance + 1e-4);
+    strak_trim_borders_release(&borders);
+    strak_model_release(&faces);
+    strak_surface_release(&ball);
+}
+END_TEST
+
 START_TEST(rolling_keeps_every_point)
 {
     struct strak_error error;
@@ -158,5 +201,6 @@ END_TEST
 void add_tests(TCase *tests)
 {
     tcase_add_loop_test(tests, a_loop_holds_its_tolerance_in_space, 0, ROUNDS);
+    tcase_add_loop_test(tests, a_cap_through_a_pole_is_kept_or_taken_out, 0, ROUNDS);
     tcase_add_loop_test(tests, rolling_keeps_every_point, 0, 4);
 }
