@@ -76,6 +76,15 @@ test_corners_stay_sharp() {
     expect_near "$(splinfo -f corner edges | values_of corner | largest)" 90 1
 }
 
+# The straight side of the half ellipse has no points, and its chord passes through the cylinder.
+test_a_long_side_follows_the_surface() {
+    make_cylinder
+    PHASE=0 ring 200 '20 * cos(1 + c / 2), 20 * sin(1 + c / 2), 25 + 9 * s' | sed -n 1,102p >points
+    trim_within 0.01 --corners 30
+    expect_at_most "$(key_of count out | tail -n 1)" 12
+    expect_near "$(figure area)" 141.372 1
+}
+
 test_a_polygon_is_its_corners() {
     make_plate
     printf '0.1 0.4\n0.2 0.4\n0.15 0.6\n' | trimfit -d 1 -t 1e-9 surface >out

@@ -76,6 +76,22 @@ KERNEL bool cannot_stray(const struct span_form *form, double bend, const struct
            error + bend * square(step) / 8 <= onset * error_allowance * greater(unit, error);
 }
 
+/* A curve on a surface cannot follow a chord that leaves the surface. How far this one does. */
+static double surface_sag(const struct fit_frame *frame, const struct gap *gap)
+{
+    const struct vec3 from = sample_target(frame, gap->from), to = sample_target(frame, gap->to);
+    double sag = 0;
+    for (int quarter = 1; quarter < 4; quarter++) {
+        struct vec3 jet[3];
+        frame->embedding->map(frame->embedding->context, vec3_lerp(from, to, quarter / 4.0), jet);
+        const struct vec3 offset = vec3_sub(jet[0], gap->from->point);
+        const struct vec3 away = vec3_add_scaled(
+            offset, -vec3_dot(offset, gap->chord) * gap->inverse_squared, gap->chord);
+        sag = greater(sag, fabs(vec3_dot(away, vec3_unit(vec3_cross(jet[1], jet[2])))));
+    }
+    return sag;
+}
+
 /* Scans the gap's part of the span, and closes in on the worst place if that is near the limit. */
 KERNEL void probe_gap(struct workspace *work, const struct draft *draft, size_t span, size_t degree,
                       const struct sample *from, const struct sample *to, double unit)
@@ -89,6 +105,8 @@ KERNEL void probe_gap(struct workspace *work, const struct draft *draft, size_t 
                       .bulge = (double)from->bulge[1] + to->bulge[0]};
     gap.inverse_squared = 1 / (vec3_squared(gap.chord) + DBL_MIN);
     gap.slack = error_allowance * greater(unit, greater(from->error, to->error));
+    if (draft->frame->embedding && vec3_length(gap.chord) > 10 * gap.slack)
+        gap.bulge += 3 * surface_sag(draft->frame, &gap);
 
     const size_t parts = 2 + (size_t)((high - low) * (double)(degree + 2));
     double step = (high - low) / (double)parts, where = low;
