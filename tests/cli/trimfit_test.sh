@@ -79,10 +79,14 @@ test_corners_stay_sharp() {
 # The straight side of the half ellipse has no points, and its chord passes through the cylinder.
 test_a_long_side_follows_the_surface() {
     make_cylinder
-    PHASE=0 ring 200 '20 * cos(1 + c / 2), 20 * sin(1 + c / 2), 25 + 9 * s' | sed -n 1,102p >points
-    trim_within 0.01 --corners 30
-    expect_at_most "$(key_of count out | tail -n 1)" 12
-    expect_near "$(figure area)" 141.372 1
+    local count
+    for count in 200 4000; do
+        PHASE=0 ring $count '20 * cos(1 + c / 2), 20 * sin(1 + c / 2), 25 + 9 * s' |
+            sed -n "1,$((count / 2 + 2))p" >points
+        trim_within 0.01 --corners 30
+        expect_at_most "$(key_of count out | tail -n 1)" 12
+        expect_near "$(figure area)" 141.372 1
+    done
 }
 
 test_a_polygon_is_its_corners() {

@@ -139,6 +139,20 @@ static void thin_span(struct thinner *thinner, size_t span, enum thinning thinni
     }
 }
 
+/* The samples have new indices, so on a surface they need their own (u, v): those of their feet. */
+static bool set_plane(const struct draft *full, struct thinned *thin)
+{
+    const struct strak_curve view = {2, full->rational, full->basis, full->control, {0}};
+    if (!RESERVE(thin->plane, thin->plane_capacity, thin->draft.sample_count))
+        return false;
+    for (size_t i = 0; i < thin->draft.sample_count; i++)
+        thin->plane[i] = strak_curve_point(&view, thin->draft.samples[i].t);
+    thin->frame = *full->frame;
+    thin->frame.plane = thin->plane;
+    thin->draft.frame = &thin->frame;
+    return true;
+}
+
 struct draft *strak_thin(struct workspace *work, struct draft *full, enum thinning thinning,
                          struct thinned *thin)
 {
@@ -156,6 +170,8 @@ struct draft *strak_thin(struct workspace *work, struct draft *full, enum thinni
         thinner.form = &work->forms[span];
         thin_span(&thinner, span, thinning);
     }
+    if (full->frame->plane && !work->failed)
+        survives(work, set_plane(full, thin));
     return work->failed ? full : &thin->draft;
 }
 
@@ -163,10 +179,13 @@ void strak_thin_restore(struct workspace *work, struct draft *full, const struct
                         struct thinned *thin)
 {
     const size_t count = worked->sample_count;
-    if (worked == full ||
-        !survives(work, RESERVE(thin->new_t, thin->new_capacity, count) &&
-                            strak_draft_copy_spline(full, worked)) ||
-        full->frame->fixed)
+    const struct fit_frame *frame = full->frame;
+    if (worked == full)
+        return;
+    survives(work, RESERVE(thin->new_t, thin->new_capacity, count) &&
+                       strak_draft_copy_spline(full, worked));
+    full->frame = frame;
+    if (work->failed || frame->fixed)
         return;
     for (size_t i = 0; i < count; i++)
         thin->new_t[worked->samples[i].index] = worked->samples[i].t;
@@ -194,5 +213,6 @@ void strak_thinned_release(struct thinned *thin)
     strak_curve_draft_release(&thin->draft);
     free(thin->old_t);
     free(thin->new_t);
+    free(thin->plane);
     *thin = (struct thinned){0};
 }

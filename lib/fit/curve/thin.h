@@ -20,7 +20,9 @@ struct thinned {
     double scatter; /* the part of the sum of squares that the means leave out */
     double *old_t;  /* by sample index: its parameter when it was made */
     double *new_t;
-    size_t old_capacity, new_capacity;
+    struct fit_frame frame; /* the full draft's, but with `plane` for these samples */
+    struct vec3 *plane;
+    size_t old_capacity, new_capacity, plane_capacity;
 };
 
 /* The draft to work on: thin->draft, or `full` itself where thinning would gain little. */
