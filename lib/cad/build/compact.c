@@ -19,6 +19,9 @@ enum {
 /* The share of the tolerance that the fit may use at its points. */
 static const double AT_POINTS = 0.7;
 
+/* Of its length: a trim this near its chord is a line. */
+static const double STRAIGHT = 1e-12;
+
 static enum strak_status refit(const struct atlas *atlas, const struct strak_curve *trim,
                                double tolerance, struct strak_curve *fit, struct strak_error *error)
 {
@@ -92,11 +95,40 @@ static enum strak_status remove_knots(const struct atlas *atlas, double toleranc
     return status;
 }
 
+/* In a plane in which the domain is a square. */
+static bool is_straight(const struct atlas *atlas, const struct strak_curve *trim)
+{
+    const struct transform square = {.axis[0].x = 1 / (atlas->high[0] - atlas->low[0]),
+                                     .axis[1].y = 1 / (atlas->high[1] - atlas->low[1])};
+    const struct vec3 start = transform_point(&square, curve_first_point(trim));
+    const struct vec3 end = transform_point(&square, curve_last_point(trim));
+    for (size_t j = 1; j < trim->basis.count; j++)
+        if (!(segment_distance(start, end, transform_point(&square, trim->control[j].point)) <
+              STRAIGHT * vec3_distance(start, end)))
+            return false;
+    return true;
+}
+
+enum strak_status strak_straighten_trim(const struct atlas *atlas, struct strak_curve *trim,
+                                        struct strak_error *error)
+{
+    if (trim->basis.count == 2 || !is_straight(atlas, trim))
+        return STRAK_OK;
+    struct strak_curve line;
+    const enum strak_status status =
+        strak_make_segment(2, curve_first_point(trim), curve_last_point(trim), 0, 1, &line, error);
+    if (status == STRAK_OK) {
+        strak_curve_release(trim);
+        *trim = line;
+    }
+    return status;
+}
+
 enum strak_status strak_compact_trim(const struct atlas *atlas, double tolerance,
                                      struct strak_curve *trim, struct strak_error *error)
 {
-    if (trim->basis.count == trim->basis.degree + 1)
-        return STRAK_OK;
+    if (trim->basis.count == trim->basis.degree + 1 || is_straight(atlas, trim))
+        return strak_straighten_trim(atlas, trim, error);
     struct strak_curve fit = {0};
     const enum strak_status status = trim->basis.count <= MAX_REFITTED
                                          ? refit(atlas, trim, tolerance, &fit, error)

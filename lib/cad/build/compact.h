@@ -8,4 +8,8 @@
 enum strak_status strak_compact_trim(const struct atlas *atlas, double tolerance,
                                      struct strak_curve *trim, struct strak_error *error);
 
+/* Makes a line of a trim that is one to rounding, however many control points it has. */
+enum strak_status strak_straighten_trim(const struct atlas *atlas, struct strak_curve *trim,
+                                        struct strak_error *error);
+
 #endif

@@ -20,6 +20,9 @@ enum {
 /* If refinement stops before the tolerance, this share of the size is still accepted. */
 static const double LAST_RESORT = 1e-5;
 
+/* Of its distance from the origin: the normals of a smaller surface are mostly rounding. */
+static const double LEAST_SIZE = 1e-11;
+
 struct offsetter {
     struct strak_surface base; /* in Bezier form */
     struct strak_surface moved;
@@ -189,6 +192,9 @@ enum strak_status strak_carrier_offset(struct carrier *carrier, double distance,
         return STRAK_OK;
     struct offsetter work = {.base = carrier->surface, .distance = distance};
     const struct box box = control_box(work.base.control, surface_control_count(&work.base));
+    if (!(box_diagonal(box) > LEAST_SIZE * box_reach(box)))
+        return FAIL(error, STRAK_BAD_INPUT,
+                    "the surface that it offsets is too small for its place");
     const double size = box_diagonal(box) + fabs(distance);
     work.tolerance = OFFSET_TOLERANCE / 3 * size + 1e3 * DBL_EPSILON * box_reach(box);
     work.patch = NEW_ARRAY(struct homogeneous, MAX_PATCH_POINTS);

@@ -16,9 +16,6 @@ enum {
 /* A curve that is itself off the surface is not followed more closely than this many tolerances. */
 static const double MOST_LENIENT = 200;
 
-/* Of its length: a trim this near its chord is a line. */
-static const double STRAIGHT = 1e-12;
-
 struct tracer {
     struct atlas *atlas;
     const struct strak_curve *curve;
@@ -274,39 +271,14 @@ static enum strak_status append_flat(const struct strak_curve *curve, const stru
     return strak_loop_append(trims, &trim, error);
 }
 
-/* Writers give a line as many control points as its edge has. Straight to rounding, in a plane in
- * which the domain is a square. */
-static bool is_straight(const struct atlas *atlas, const struct strak_curve *curve)
-{
-    const struct transform square = {{{1 / (atlas->high[0] - atlas->low[0]), 0, 0},
-                                      {0, 1 / (atlas->high[1] - atlas->low[1]), 0}},
-                                     {0, 0, 0}};
-    struct vec3 reached = transform_point(&square, curve_first_point(curve));
-    const struct vec3 start = reached, end = transform_point(&square, curve_last_point(curve));
-    const double near = STRAIGHT * vec3_distance(start, end);
-    for (size_t j = 1; j < curve->basis.count; j++) {
-        const struct vec3 point = transform_point(&square, curve->control[j].point);
-        if (!(segment_distance(start, end, point) < near) ||
-            segment_share(start, end, point) < segment_share(start, end, reached))
-            return false;
-        reached = point;
-    }
-    return true;
-}
-
 static enum strak_status append_given(const struct atlas *atlas, const struct strak_curve *curve,
                                       struct loop *trims, struct strak_error *error)
 {
     const struct transform same = transform_identity();
-    if (curve->basis.count == 2 || !is_straight(atlas, curve))
-        return append_flat(curve, &same, trims, error);
-    struct strak_curve line;
-    enum strak_status status = strak_make_segment(3, curve_first_point(curve),
-                                                  curve_last_point(curve), 0, 1, &line, error);
-    if (status == STRAK_OK)
-        status = append_flat(&line, &same, trims, error);
-    strak_curve_release(&line);
-    return status;
+    const enum strak_status status = append_flat(curve, &same, trims, error);
+    return status == STRAK_OK
+               ? strak_straighten_trim(atlas, &trims->curves[trims->count - 1], error)
+               : status;
 }
 
 /* An arc does not go on past its ends as its angle does, and to follow a trim there takes long. */
