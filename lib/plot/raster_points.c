@@ -199,6 +199,8 @@ static bool draw_cloud(struct splatter *splatter)
 bool strak_raster_points(struct raster *raster)
 {
     const struct scene *scene = raster->figure->scene;
+    if (scene->layer_count == 0)
+        return true;
     const struct layer *end = scene->layers + scene->layer_count;
     struct splatter splatter = {
         .raster = raster,
