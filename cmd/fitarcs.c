@@ -1,6 +1,4 @@
 /* fitarcs: tangent-continuous arcs and lines within a tolerance of ordered points. */
-#include <string.h>
-
 #include "common/input.h"
 #include "fit/arc_fit.h"
 
@@ -52,10 +50,9 @@ static enum strak_status fit_set(struct tool *tool, struct point_set *set, size_
 {
     struct settings *settings = context;
     const char *const name = set->description.name;
-    if (set->count == 1 && name && strncmp(name, "touch", strlen("touch")) == 0) {
-        tool_warn(tool, "set %zu is a section's lone touch, and is left out", number);
+    (void)number;
+    if (skips_lone_touch(tool, name, set->count))
         return STRAK_OK;
-    }
     const struct arc_request request = {
         .tolerance = settings->tolerance > 0 ? settings->tolerance : set->description.tolerance,
         .corner_angle = radians(settings->corners),
@@ -100,6 +97,6 @@ int main(int argc, char **argv)
     tool.point_options.roles_only = true;
     enum strak_status status = tool_each_set(&tool, tool_operand(&tool, 0), fit_set, &settings);
     if (status == STRAK_OK && settings.fitted == 0)
-        status = FAIL(&tool.error, STRAK_BAD_INPUT, "there are only lone touches, and no path");
+        status = refuse_only_touches(&tool);
     return tool_finish(&tool, status);
 }

@@ -210,9 +210,10 @@ static enum strak_status fit_sets(struct tool *tool, const struct settings *sett
         } else if (status != STRAK_OK) {
             return status;
         } else if (!found) {
-            return number == 0 ? FAIL(&tool->error, STRAK_BAD_INPUT, "there are no points")
-                   : missed    ? STRAK_MISSED
-                               : STRAK_OK;
+            return number == 0    ? FAIL(&tool->error, STRAK_BAD_INPUT, "there are no points")
+                   : written == 0 ? refuse_only_touches(tool)
+                   : missed       ? STRAK_MISSED
+                                  : STRAK_OK;
         }
     }
 }

@@ -10,6 +10,7 @@ enum {
 struct settings {
     struct curve_request request;
     struct point_writer writer;
+    bool has_path; /* some set was more than a touch */
 };
 
 static enum strak_status write_table(struct point_writer *writer, const struct point_set *set,
@@ -89,6 +90,7 @@ static enum strak_status select_for_set(struct tool *tool, struct point_set *set
     struct settings *settings = context;
     if (skips_lone_touch(tool, set->description.name, set->count))
         return STRAK_OK;
+    settings->has_path = true;
     struct curve_request request = described_request(tool, &settings->request, &set->description);
     if (tool_given(tool, "criterion"))
         request.tolerance = 0;
@@ -132,7 +134,7 @@ static enum strak_status run(struct tool *tool, struct settings *settings)
     const enum strak_status status =
         tool_each_set(tool, tool_operand(tool, 0), select_for_set, settings);
     strak_point_writer_release(&settings->writer);
-    return status;
+    return status == STRAK_OK && !settings->has_path ? refuse_only_touches(tool) : status;
 }
 
 int main(int argc, char **argv)

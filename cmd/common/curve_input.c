@@ -1,7 +1,5 @@
 #include "common/curve_input.h"
 
-#include <string.h>
-
 void expect_curve_columns(struct tool *tool)
 {
     tool->point_options.finite_roles |=
@@ -17,14 +15,6 @@ struct curve_request described_request(const struct tool *tool, const struct cur
     request.observer = &tool->observer;
     request.seed = tool->seed;
     return request;
-}
-
-bool skips_lone_touch(struct tool *tool, const char *name, size_t count)
-{
-    if (count != 1 || !name || strncmp(name, "touch", strlen("touch")) != 0)
-        return false;
-    tool_warn(tool, "set %s is a section's lone touch, and is left out", name);
-    return true;
 }
 
 void warn_of_doubts(struct tool *tool, const char *name, const struct curve_result *result)

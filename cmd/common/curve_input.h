@@ -36,9 +36,6 @@ void expect_curve_columns(struct tool *tool);
 struct curve_request described_request(const struct tool *tool, const struct curve_request *flags,
                                        const struct set_description *set);
 
-/* True, with a warning, for the set of one point that marks where a section only touches. */
-bool skips_lone_touch(struct tool *tool, const char *name, size_t count);
-
 /* Warns of whatever makes the fit of this set doubtful. `name` may be NULL. */
 void warn_of_doubts(struct tool *tool, const char *name, const struct curve_result *result);
 

@@ -154,3 +154,16 @@ enum strak_status tool_each_set(struct tool *tool, const char *path, set_visitor
     close_points(&input);
     return status;
 }
+
+bool skips_lone_touch(struct tool *tool, const char *name, size_t count)
+{
+    if (count != 1 || !name || strncmp(name, "touch", strlen("touch")) != 0)
+        return false;
+    tool_warn(tool, "set %s is a section's lone touch, and is left out", name);
+    return true;
+}
+
+enum strak_status refuse_only_touches(struct tool *tool)
+{
+    return FAIL(&tool->error, STRAK_BAD_INPUT, "there are only lone touches, and no path");
+}

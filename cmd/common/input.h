@@ -37,4 +37,8 @@ struct point_input {
 enum strak_status tool_open_points(struct tool *tool, const char *path, struct point_input *input);
 void close_points(struct point_input *input);
 
+/* True, with a warning, for the set of one point that marks where a section only touches. */
+bool skips_lone_touch(struct tool *tool, const char *name, size_t count);
+enum strak_status refuse_only_touches(struct tool *tool);
+
 #endif

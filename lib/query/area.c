@@ -111,7 +111,8 @@ static double over_span(const struct edge *edge)
     double from = basis->knots[edge->span], sum = 0;
     const double end = basis->knots[edge->span + 1];
     const double least = 1e-9 * (end - from) + 4 * DBL_EPSILON * greater(fabs(from), fabs(end));
-    const double noise = edge->face->noise * (box.high.x - edge->face->left) *
+    const double noise = edge->face->noise *
+                         (basis_end(&net[ALONG_U]) - basis_start(&net[ALONG_U])) *
                          (basis_end(&net[ALONG_V]) - basis_start(&net[ALONG_V]));
     /* More crossings than the degree allows are rounding, on an edge that follows a knot line. */
     size_t crossings = basis->degree * (net[ALONG_U].count + net[ALONG_V].count);

@@ -151,6 +151,8 @@ test_a_sections_lone_touch_is_left_out_with_a_warning() {
     expect_match 'touch0 .* left out' err
     expect_match '^# format' out
     expect_equal "$(knotsel -q points | fitcurve | key_of name)" branch1
+    expect_refusal 'only lone touches' fitcurve <(head -n 2 points)
+    expect_refusal 'only lone touches' knotsel <(head -n 2 points)
 }
 
 test_threads_change_no_byte() {
