@@ -11,6 +11,7 @@ static const double margins[] = {0.3, 0.5, 0.2, 0.4, 0.25, 0.35, 0.45};
 enum {
     MOST_ROUNDS = 60,
     BINS = 6,
+    DENSE_SPAN = 8,
     GROSS_VARIANCES = 100
 };
 
@@ -163,8 +164,12 @@ struct misfit strak_grow(const struct selection *selection, struct growth growth
         const size_t count = choose_splits(&grower, draft, misfit, round < MOST_ROUNDS / 2);
         if (count == 0 || !survives(work, strak_draft_add_knots(draft, grower.knots, count)))
             break;
-        /* Feet on a coarse curve may be on the wrong branch. */
-        if (!trace->frame.fixed && misfit.max > 8 * greater(growth.tolerance, 3 * trace->noise))
+        /* Feet on a coarse curve may be on the wrong branch. Or they may avoid a tight turn: among
+         * dense points, a stray shows such a gap, which more knots would only make wilder. */
+        const bool has_gap = misfit.stray > growth.tolerance &&
+                             draft->sample_count > DENSE_SPAN * draft->basis.count;
+        if (!trace->frame.fixed &&
+            (has_gap || misfit.max > 8 * greater(growth.tolerance, 3 * trace->noise)))
             strak_start_samples(trace, draft);
     }
     free(grower.needs);

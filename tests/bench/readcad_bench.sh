@@ -1,6 +1,7 @@
 #!/usr/bin/env bash
 # Reading CAD files: copies of the example part, side by side, written as IGES and as STEP by
-# writecad. Open CASCADE's time is that of reading and transferring the same file, as it reports it.
+# writecad. Open CASCADE's time is that of a whole run that reads the file and counts its faces, less
+# that of the same run on one part.
 # shellcheck source=frame.sh
 . "$(dirname "$0")/frame.sh"
 
@@ -26,8 +27,10 @@ for format in iges step; do
     report_time "readcad, 2100 faces of ${format^^}" large
     report_growth "the same, growth from 210 faces" small large
     if have_peer occt-cad; then
-        RUNS=1 measure occt occt-cad info "small.$format"
+        writecad --format "$format" -o "one.$format" part.spl
+        measure start occt-cad info "one.$format"
+        measure occt occt-cad info "small.$format"
         report "210 faces, speed against Open CASCADE" \
-            "$(calculate "$(sed -n 's/.*setup_s=\([^ ]*\).*/\1/p' occt.err) / ${cpu[small]}")" times
+            "$(calculate "(${cpu[occt]} - ${cpu[start]}) / ${cpu[small]}")" times
     fi
 done

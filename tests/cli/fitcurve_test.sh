@@ -155,6 +155,13 @@ test_a_sections_lone_touch_is_left_out_with_a_warning() {
     expect_refusal 'only lone touches' knotsel <(head -n 2 points)
 }
 
+test_a_tight_turn_in_dense_points_starts_no_avalanche_of_knots() {
+    awk 'function noise() { state = state * 16807 % 2147483647; return 3.5e-4 * (state / 2147483647 - 0.5) }
+        BEGIN { state = 1; for (i = 0; i < 10000; i++) { t = 0.8 + 0.1 * i / 10000
+            printf "%.7f %.7f %.7f\n", cos(40 * t) * (1 + t) + noise(), sin(31 * t) + noise(), t + noise() } }' >points
+    expect_at_most "$(knotsel --effort 0 --table -t 1e-3 points | values_of knots | largest)" 30
+}
+
 test_threads_change_no_byte() {
     awk 'BEGIN { for (i = 0; i < 3000; i++) print i, 9 * sin(i / 7) * cos(i / 310) }' >points
     fitcurve -j1 -t 0.05 points >one
