@@ -44,16 +44,16 @@ report_memory "memory, 2,000,000 points" large "$(calculate "int(1.5 * ${peak[sm
 
 heading "A scan of 1,000,000 points with no parameters"
 scan >scan.xyz
-RUNS=1 measure net fitsurf -j1 -n 100,100 scan.xyz
+measure net fitsurf -j1 -n 100,100 scan.xyz
 report_time "100 x 100, true distances" net 10
 report_memory "its memory" net 500
 report "its rms error over the noise" "$(calculate "$(sed -nE 's/^surface.* rms=//p' net.out) / 0.01")" times
-RUNS=1 measure net_two fitsurf -j2 -n 100,100 scan.xyz
+measure net_two fitsurf -j2 -n 100,100 scan.xyz
 report_threads "100 x 100 on two threads" net net_two
 head -n 100000 scan.xyz >tenth.xyz
 measure tenth fitsurf -j1 -n 30,30 tenth.xyz
-RUNS=1 measure coarse fitsurf -j1 -n 30,30 scan.xyz
-RUNS=1 measure coarse_two fitsurf -j2 -n 30,30 scan.xyz
+measure coarse fitsurf -j1 -n 30,30 scan.xyz
+measure coarse_two fitsurf -j2 -n 30,30 scan.xyz
 report_time "30 x 30" coarse
 report_growth "30 x 30, against a tenth of the points" tenth coarse
 report_threads "30 x 30 on two threads" coarse coarse_two

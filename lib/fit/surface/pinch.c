@@ -36,13 +36,27 @@ static bool measure_node(const struct net *net, size_t number, struct node *node
 
 double strak_pinch_cost(const struct net *net, const struct vec3 *normals)
 {
-    double cost = 0;
-    for (size_t number = 0; number < PINCH_NODES * net_cells(net); number++) {
-        struct node node;
-        if (measure_node(net, number, &node))
-            cost += square(greater(
-                LEAST_STRETCH - copysign(node.stretch, vec3_dot(node.normal, normals[number])), 0));
+    enum {
+        PIECES = 16,
+        FEWEST_SHARED_NODES = 8192
+    };
+    const size_t count = PINCH_NODES * net_cells(net);
+    double costs[PIECES], cost = 0;
+#pragma omp parallel for if (count > FEWEST_SHARED_NODES)
+    for (size_t piece = 0; piece < PIECES; piece++) {
+        double sum = 0;
+        for (size_t number = piece * count / PIECES; number < (piece + 1) * count / PIECES;
+             number++) {
+            struct node node;
+            if (measure_node(net, number, &node))
+                sum += square(greater(
+                    LEAST_STRETCH - copysign(node.stretch, vec3_dot(node.normal, normals[number])),
+                    0));
+        }
+        costs[piece] = sum;
     }
+    for (size_t piece = 0; piece < PIECES; piece++)
+        cost += costs[piece];
     return cost;
 }
 

@@ -10,6 +10,7 @@
 #include "fit/surface_fit.h"
 
 enum {
+    FEWEST_SHARED_COLUMNS = 600,
     WIDEST_COUPLED = 480, /* diagonals */
     MOST_COUPLED_BYTES = 100000000,
     MOST_GRADIENT_STEPS = 20
@@ -133,19 +134,18 @@ KERNEL void add_block(const struct solver *solver, const struct sums *sums, stru
         }
 }
 
-KERNEL void fill_band(const struct solver *solver, const struct sums *sums, struct blend blend,
-                      size_t size, struct split_band *band)
+/* The columns of the net's row c. */
+KERNEL void fill_columns(const struct solver *solver, const struct sums *sums, struct blend blend,
+                         size_t c, size_t size, struct split_band *band)
 {
     const struct basis *u = &solver->net->axis[0].basis, *v = &solver->net->axis[1].basis;
-    for (size_t c = 0, column = 0; c < v->count; c++)
-        for (size_t a = 0; a < u->count; a++, column++)
-            for (size_t d = c - min_size(c, v->degree); d < min_size(c + v->degree + 1, v->count);
-                 d++)
-                for (size_t b = a - min_size(a, u->degree);
-                     b < min_size(a + u->degree + 1, u->count); b++)
-                    if (solver->unknown[d * u->count + b] >= solver->unknown[column])
-                        add_block(solver, sums, blend, pair_index(solver->net, a, b, c, d),
-                                  d * u->count + b, column, size, band);
+    for (size_t a = 0, column = c * u->count; a < u->count; a++, column++)
+        for (size_t d = c - min_size(c, v->degree); d < min_size(c + v->degree + 1, v->count); d++)
+            for (size_t b = a - min_size(a, u->degree); b < min_size(a + u->degree + 1, u->count);
+                 b++)
+                if (solver->unknown[d * u->count + b] >= solver->unknown[column])
+                    add_block(solver, sums, blend, pair_index(solver->net, a, b, c, d),
+                              d * u->count + b, column, size, band);
 }
 
 /* With `size` 1, the scalar matrix. The ridge is on a step, so it pulls towards no place. */
@@ -157,10 +157,14 @@ static enum strak_status make_band(const struct solver *solver, const struct sum
         band, size * solver->unknowns, size * (solver->width + 1) - 1, !solver->whole, error);
     if (status != STRAK_OK)
         return status;
-    if (size == 1)
-        fill_band(solver, sums, blend, 1, band);
-    else
-        fill_band(solver, sums, blend, size, band);
+        /* Control points that share an unknown, at a seam or a pole, add to the same entries. */
+#pragma omp parallel for if (solver->unknowns == net_count(solver->net) && \
+                             solver->unknowns > FEWEST_SHARED_COLUMNS)
+    for (size_t c = 0; c < solver->net->axis[1].basis.count; c++)
+        if (size == 1)
+            fill_columns(solver, sums, blend, c, 1, band);
+        else
+            fill_columns(solver, sums, blend, c, size, band);
     for (size_t k = 0; k < band->size; k++)
         *split_band_at(band, k, k) = *split_band_at(band, k, k) * (1 + 64 * DBL_EPSILON) + DBL_MIN;
     return STRAK_OK;
