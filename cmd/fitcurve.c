@@ -165,10 +165,6 @@ static enum strak_status gather_set(struct tool *tool, const struct settings *se
                                                                          : SIZE_MAX;
         status = gather_block(gathered, block, error);
         strak_name_fit_error(block->set->name, 0, status, error);
-        /* In one piece, the room gets huge pages; what stays unused costs nothing. */
-        if (status == STRAK_OK && most_held == LEAST_SPILLED && gathered->count >= LEAST_STREAMED &&
-            !strak_reserve_curve_input(&gathered->input, LEAST_SPILLED))
-            return OUT_OF_MEMORY(error);
         if (status == STRAK_OK && gathered->input.points.count >= most_held)
             status = spill_gathered(gathered, error);
         if (status != STRAK_OK)
