@@ -89,6 +89,16 @@ test_a_long_side_follows_the_surface() {
     done
 }
 
+# The noise is several steps wide, and the knots are more than the ellipse needs.
+test_a_dense_noisy_loop_does_not_cross_itself() {
+    make_cylinder
+    ring 1500 '20 * cos(1 + c / 2), 20 * sin(1 + c / 2), 25 + 9 * s' |
+        awk 'function noise() { state = state * 16807 % 2147483647; return 0.3 * (state / 2147483647 - 0.5) }
+            BEGIN { state = 1 } NF == 3 { print $1 + noise(), $2 + noise(), $3 + noise() }' >points
+    expect_status 0 trimfit -j1 -n 20 surface points
+    expect_near "$(figure area)" 282.743 1
+}
+
 test_a_polygon_is_its_corners() {
     make_plate
     printf '0.1 0.4\n0.2 0.4\n0.15 0.6\n' | trimfit -d 1 -t 1e-9 surface >out

@@ -19,7 +19,7 @@ struct fit_frame {
     double rounding;          /* of a coordinate */
     double tension;           /* what a unit of the curve's length adds to the sum of squares */
     struct gauss_rule length_rule;
-    struct vec3 inward[2]; /* unit, along the points at each end; 0 where there is no end */
+    struct vec3 inward[2]; /* a step of an end times this is how far it goes along the points */
     double domain[2];
     bool pinned;
     struct vec3 end_point[2];

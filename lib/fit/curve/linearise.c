@@ -30,17 +30,24 @@ KERNEL bool uses_lane(struct shape shape, size_t lane)
 
 /* An error along `direction` in space, taken back to the homogeneous curve: dX = (dH - X dw) / w.
  */
+KERNEL void lift(struct shape shape, const struct draft *draft, const struct curve_place *place,
+                 struct vec3 direction, lanes *lifted)
+{
+    if (draft->frame->embedding)
+        direction = vec3(vec3_dot(direction, place->du), vec3_dot(direction, place->dv), 0);
+    *lifted = (lanes){direction.x, direction.y, direction.z, 0};
+    if (shape.rational) {
+        (*lifted)[WEIGHT_LANE] = -vec3_dot(direction, place->local);
+        *lifted *= place->inverse_weight;
+    }
+}
+
 KERNEL void add_direction(struct span_sums *sums, struct shape shape, const struct draft *draft,
                           const struct curve_place *place, double s, struct vec3 direction,
                           double curvature, double slope)
 {
-    if (draft->frame->embedding)
-        direction = vec3(vec3_dot(direction, place->du), vec3_dot(direction, place->dv), 0);
-    lanes lifted = {direction.x, direction.y, direction.z, 0};
-    if (shape.rational) {
-        lifted[WEIGHT_LANE] = -vec3_dot(direction, place->local);
-        lifted *= place->inverse_weight;
-    }
+    lanes lifted;
+    lift(shape, draft, place, direction, &lifted);
     lanes term = lifted * curvature, pull = lifted * slope;
 #pragma GCC unroll 7
     for (size_t k = 0; k <= 2 * shape.degree; k++) {
@@ -109,19 +116,19 @@ KERNEL void add_tension(struct span_sums *sums, struct shape shape, const struct
     const struct gauss_rule *rule = &draft->frame->length_rule;
     for (size_t node = 0; node < rule->count; node++) {
         const double s = 2 * rule->node[node] - 1;
-        struct curve_place place;
+        const double nudge = 1e-6;
+        struct curve_place place, ahead;
         evaluate_form(draft, form, shape.degree, s, form->origin, &place);
+        evaluate_form(draft, form, shape.degree, s + nudge, form->origin, &ahead);
         const struct vec3 pull =
-            vec3_scale(vec3_unit(place.slope),
-                       draft->frame->tension * rule->weight[node] * place.inverse_weight);
-        const lanes lifted = {pull.x, pull.y, pull.z, -vec3_dot(pull, place.local)};
-        const lanes change = (lanes){0, 0, 0, -vec3_dot(pull, place.slope)} -
-                             place.weight_slope * place.inverse_weight * lifted;
+            vec3_scale(vec3_unit(place.slope), draft->frame->tension * rule->weight[node]);
+        lanes lifted, change;
+        lift(shape, draft, &place, pull, &lifted);
+        lift(shape, draft, &ahead, pull, &change);
+        change = (change - lifted) / nudge;
         double power = 1, lower = 0;
         for (size_t k = 0; k <= shape.degree; k++) {
-            lanes term = (double)k * lower * lifted + power * change;
-            term[WEIGHT_LANE] *= shape.rational;
-            sums->slope[k] += term;
+            sums->slope[k] += (double)k * lower * lifted + power * change;
             lower = power;
             power *= s;
         }

@@ -88,7 +88,7 @@ struct curve_place {
     struct vec3 offset;      /* of the point in space, from the point asked about */
     struct vec3 slope, bend; /* in space */
     struct vec3 local;       /* in the control points' coordinates, from the span's origin */
-    double inverse_weight, weight_slope;
+    double inverse_weight;
     struct vec3 du, dv; /* with an embedding */
 };
 
@@ -104,14 +104,12 @@ KERNEL void evaluate_form(const struct draft *draft, const struct span_form *for
     }
     bend += bend;
     place->inverse_weight = 1;
-    place->weight_slope = 0;
     if (draft->rational) {
         const double inverse = 1 / value[WEIGHT_LANE], rise = slope[WEIGHT_LANE];
         value *= inverse;
         slope = (slope - rise * value) * inverse;
         bend = (bend - 2 * rise * slope - bend[WEIGHT_LANE] * value) * inverse;
         place->inverse_weight = inverse;
-        place->weight_slope = rise;
     }
     place->local = VEC3_OF(value);
     place->offset = vec3_sub(place->local, vec3_sub(from, form->origin));

@@ -205,6 +205,21 @@ static double least_reachable_error(const struct trace *trace)
     return least;
 }
 
+static struct vec3 inward_at(const struct trace *trace, size_t end, double reach)
+{
+    const struct embedding *embedding = trace->frame.embedding;
+    const size_t tip = end ? trace->line.count - 1 : 0;
+    const size_t inner = strak_polyline_neighbour(&trace->line, tip, end ? -1 : 1, reach);
+    if (inner == NO_POINT)
+        return vec3(0, 0, 0);
+    const struct vec3 way = vec3_unit(vec3_sub(trace->line.points[inner], trace->line.points[tip]));
+    if (!embedding)
+        return way;
+    struct vec3 jet[3];
+    embedding->map(embedding->context, trace->frame.end_point[end], jet);
+    return vec3(vec3_dot(way, jet[1]), vec3_dot(way, jet[2]), 0);
+}
+
 /*
  * Where the points lie closer than their noise is wide, a curve can scribble through the band and
  * get nearer to all of them. But a longer curve spreads the same points more thinly, which makes
@@ -215,21 +230,16 @@ static void set_tension(struct trace *trace)
 {
     const struct curve_request *request = trace->request;
     const double count = (double)trace->line.count;
-    if (trace->frame.fixed || trace->frame.embedding || request->tolerance > 0 ||
-        request->rss > 0 || request->interpolate || count < LEAST_DENSE_COUNT)
+    if (trace->frame.fixed || request->tolerance > 0 || request->rss > 0 || request->interpolate ||
+        count < LEAST_DENSE_COUNT)
         return;
     const double reach = 12 * trace->noise, length = strak_polyline_length(&trace->line, reach);
     if (!(length > 4 * reach && length < 8 * trace->noise * count))
         return;
     trace->frame.tension = 2 * square(trace->noise) * count / length;
     trace->frame.length_rule = strak_gauss_rule(request->degree + 5);
-    for (size_t end = 0; end < 2 && !request->closed; end++) {
-        const size_t inner = strak_polyline_neighbour(&trace->line, end ? trace->line.count - 1 : 0,
-                                                      end ? -1 : 1, reach);
-        if (inner != NO_POINT)
-            trace->frame.inward[end] =
-                vec3_unit(vec3_sub(trace->line.points[inner], trace->frame.end_point[end]));
-    }
+    for (size_t end = 0; end < 2 && !request->closed; end++)
+        trace->frame.inward[end] = inward_at(trace, end, reach);
 }
 
 static bool survey(struct trace *trace, const struct curve_points *points)
@@ -246,7 +256,9 @@ static bool survey(struct trace *trace, const struct curve_points *points)
         trace->rounding_sigma =
             greater(strak_rounding_sigma(trace->line.points, trace->line.count, trace->line.dim),
                     trace->frame.rounding);
-        trace->noise = strak_polyline_noise(&trace->line);
+        struct polyline line = trace->line;
+        line.dim = trace->frame.dim; /* points on a surface have no noise off it */
+        trace->noise = strak_polyline_noise(&line);
         set_tension(trace);
     }
     if (!(request->corner_angle > 0) || request->knot_method == KNOTS_GIVEN)
