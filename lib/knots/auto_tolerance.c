@@ -25,9 +25,9 @@ static struct effort effort_of(size_t level)
     return efforts[level];
 }
 
-static struct pruning pruning_for(const struct selection *selection, double share)
+static struct pruning pruning_for(const struct selection *selection, struct effort effort,
+                                  double share)
 {
-    const struct effort effort = effort_of(selection->request->effort);
     const double target = share * selection->trace->tolerance;
     return (struct pruning){.goal = {.unit = target,
                                      .target = target,
@@ -65,14 +65,15 @@ static void relax(struct workspace *work, struct draft *section, const void *con
 }
 
 /* One round of relaxing and pruning, on thinned samples where there are many. */
-static size_t shrink(const struct selection *selection, struct draft *draft, size_t round,
-                     struct thinned *thin)
+static size_t shrink(const struct selection *selection, struct effort effort, struct draft *draft,
+                     size_t round, struct thinned *thin)
 {
     struct workspace *work = selection->work;
     const struct trace *trace = selection->trace;
     const size_t before = draft->basis.count;
     struct draft *worked = strak_thin(work, draft, THIN_TO_EXTREMES, thin);
-    const struct pruning pruning = pruning_for(selection, worked == draft ? 1 : THINNING_MARGIN);
+    const struct pruning pruning =
+        pruning_for(selection, effort, worked == draft ? 1 : THINNING_MARGIN);
     if (round > 0)
         strak_visit_sections(work, worked, 24 + 4 * draft->basis.degree, round, relax,
                              &pruning.goal);
@@ -85,14 +86,15 @@ static size_t shrink(const struct selection *selection, struct draft *draft, siz
     return before - min_size(before, draft->basis.count);
 }
 
-static void shrink_all(const struct selection *selection, struct draft *draft, size_t first_round)
+static void shrink_all(const struct selection *selection, struct effort effort, struct draft *draft,
+                       size_t first_round)
 {
-    const size_t rounds = first_round + effort_of(selection->request->effort).rounds;
+    const size_t rounds = first_round + effort.rounds;
     struct thinned thin = {0};
     for (size_t round = first_round; round < rounds && !selection->work->failed; round++) {
         strak_progress(selection->request->observer, "removing knots",
                        (double)round / (double)rounds);
-        if (shrink(selection, draft, round, &thin) == 0 && round > 0)
+        if (shrink(selection, effort, draft, round, &thin) == 0 && round > 0)
             break;
     }
     strak_thinned_release(&thin);
@@ -109,7 +111,7 @@ static void try_again(const struct selection *selection, struct draft *draft, bo
     if (restart > 0 ? strak_split_spans(work, draft, restart, &other)
                     : survives(work, strak_draft_copy(&other, draft))) {
         other.rational = rational;
-        shrink_all(selection, &other, 1);
+        shrink_all(selection, effort_of(selection->request->effort), &other, 1);
         const double allowed =
             greater(goal.target, misfit_worst(strak_measure(work, draft, &goal)));
         if (other.basis.count <= draft->basis.count &&
@@ -179,7 +181,7 @@ static void try_long_spans(const struct selection *selection, struct draft *draf
             knots[k] = joints[k / degree];
         if (misfit_worst(strak_fit_model(selection, knots, count, &other)) <= trace->tolerance &&
             !selection->work->failed) {
-            shrink_all(selection, &other, 1);
+            shrink_all(selection, effort_of(selection->request->effort), &other, 1);
             strak_draft_swap(draft, &other);
         }
     }
@@ -189,13 +191,9 @@ static void try_long_spans(const struct selection *selection, struct draft *draf
 void strak_auto_tolerance(const struct selection *selection, struct draft *draft)
 {
     const struct effort effort = effort_of(selection->request->effort);
-    /* More effort goes on from the default's curve, so that it never ends with more. */
-    struct curve_request modest = *selection->request;
-    struct selection first = *selection;
-    modest.effort = min_size(modest.effort, 1);
-    first.request = &modest;
     start(selection, draft);
-    shrink_all(&first, draft, 0);
+    /* More effort goes on from the default's curve, so that it never ends with more. */
+    shrink_all(selection, effort_of(min_size(selection->request->effort, 1)), draft, 0);
     for (size_t restart = 0; restart <= effort.restarts && effort.restarts > 0; restart++)
         try_again(selection, draft, false, restart);
     for (size_t restart = 0; restart <= effort.restarts && selection->request->rational; restart++)

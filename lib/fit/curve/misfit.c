@@ -164,7 +164,12 @@ static double length_of(const struct draft *draft, const struct span_form *forms
 
 struct misfit strak_measure(struct workspace *work, struct draft *draft, const struct goal *goal)
 {
-    const struct misfit hopeless = {INFINITY, 0, INFINITY, INFINITY, INFINITY, INFINITY, INFINITY};
+    const struct misfit hopeless = {.cost = INFINITY,
+                                    .rss = INFINITY,
+                                    .sum = INFINITY,
+                                    .max = INFINITY,
+                                    .stray = INFINITY,
+                                    .floor = INFINITY};
     const size_t count = draft->basis.count;
     if (!survives(work, RESERVE(work->forms, work->form_capacity, count) &&
                             RESERVE(work->powers, work->power_capacity,

@@ -75,6 +75,17 @@ static void add_tangent_springs(const struct unknowns *unknowns, const struct dr
     }
 }
 
+/* What an end is drawn in by counts as length. */
+static void add_end_tension(const struct unknowns *unknowns, const struct draft *draft,
+                            struct normal_eq *eq)
+{
+    for (size_t end = 0; end < 2; end++) {
+        const size_t tip = unknowns->point[end ? draft->basis.count - 1 : 0];
+        for (size_t c = 0; c < draft->frame->dim && tip != NO_UNKNOWN; c++)
+            eq->right[tip + c] += draft->frame->tension / 2 * vec3_at(draft->frame->inward[end], c);
+    }
+}
+
 /* The mean length of the control polygon's legs first..last - 1. */
 static double mean_leg(const struct draft *draft, size_t first, size_t last)
 {
@@ -161,11 +172,7 @@ static void linearise(const struct refinement *refinement, const struct draft *d
         return;
     add_energy(work, draft, refinement->goal->smoothing, eq);
     add_tangent_springs(&work->unknowns, draft, &eq->matrix);
-    for (size_t end = 0; end < 2; end++) {
-        const size_t tip = work->unknowns.point[end ? draft->basis.count - 1 : 0];
-        for (size_t c = 0; c < draft->frame->dim && tip != NO_UNKNOWN; c++)
-            eq->right[tip + c] += draft->frame->tension / 2 * vec3_at(draft->frame->inward[end], c);
-    }
+    add_end_tension(&work->unknowns, draft, eq);
 
     /* A weight that presses against its bound stays there. */
     const double heaviest = draft->frame->heaviest * (1 - 1e-12);
