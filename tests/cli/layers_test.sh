@@ -7,7 +7,7 @@ LIB=$TESTS/../lib
 
 # From the bottom up. A directory may include only those before it. Each folder of fit is a layer.
 LAYERS="base linalg spatial geom cloud query brep edit intersect tessellate
-    fit/spline fit/curve fit/arcs fit/param fit/shape fit/surface fit/trim align inspect io plot job api"
+    fit/spline fit/curve fit/arcs fit/param fit/shape fit/surface fit/trim align segment rebuild inspect io plot job api"
 
 # symbols NM_OPTION: "object name", without those that the compiler and the sanitizers add.
 symbols() {

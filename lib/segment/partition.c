@@ -1,0 +1,69 @@
+#include "segment/partition.h"
+
+#include "base/memory.h"
+
+uint32_t strak_partition_add_region(struct partition *partition, struct region region)
+{
+    if (!RESERVE(partition->regions, partition->region_capacity, partition->region_count + 1))
+        return NO_REGION;
+    partition->regions[partition->region_count] = region;
+    return (uint32_t)partition->region_count++;
+}
+
+/* Gives `number` to the triangles that can be reached from `seed` without crossing a border. */
+static void flood(const struct manifold *mesh, uint32_t seed, uint32_t number, uint32_t *numbers,
+                  uint32_t *stack)
+{
+    size_t count = 0;
+    numbers[seed] = number;
+    stack[count++] = seed;
+    while (count > 0) {
+        const uint32_t triangle = stack[--count];
+        for (uint32_t h = 3 * triangle; h < 3 * triangle + 3; h++)
+            if (!is_on_border(mesh, h) && numbers[mesh->twins[h] / 3] == NO_REGION) {
+                numbers[mesh->twins[h] / 3] = number;
+                stack[count++] = mesh->twins[h] / 3;
+            }
+    }
+}
+
+enum strak_status strak_partition_renumber(struct partition *partition, struct strak_error *error)
+{
+    struct manifold *mesh = &partition->mesh;
+    struct partition fresh = {0};
+    uint32_t *numbers = NEW_ARRAY(uint32_t, mesh->triangle_count);
+    uint32_t *stack = NEW_ARRAY(uint32_t, mesh->triangle_count);
+    bool has_room = numbers && stack;
+    for (size_t t = 0; has_room && t < mesh->triangle_count; t++)
+        numbers[t] = NO_REGION;
+    for (uint32_t t = 0; has_room && t < mesh->triangle_count; t++)
+        if (numbers[t] == NO_REGION) {
+            const uint32_t number =
+                strak_partition_add_region(&fresh, partition->regions[mesh->labels[t]]);
+            has_room = number != NO_REGION;
+            if (has_room)
+                flood(mesh, t, number, numbers, stack);
+        }
+    if (has_room) {
+        for (size_t t = 0; t < mesh->triangle_count; t++)
+            mesh->labels[t] = numbers[t];
+        free(partition->regions);
+        partition->regions = fresh.regions;
+        partition->region_count = fresh.region_count;
+        partition->region_capacity = fresh.region_capacity;
+    } else {
+        free(fresh.regions);
+    }
+    free(numbers);
+    free(stack);
+    return has_room ? STRAK_OK : OUT_OF_MEMORY(error);
+}
+
+void strak_partition_release(struct partition *partition)
+{
+    strak_manifold_release(&partition->mesh);
+    free(partition->regions);
+    free(partition->points);
+    free(partition->anchors);
+    *partition = (struct partition){0};
+}

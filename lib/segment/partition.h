@@ -1,0 +1,74 @@
+/* A scan as a manifold whose triangles are grouped into regions, one for each face to be. */
+#ifndef STRAK_SEGMENT_PARTITION_H
+#define STRAK_SEGMENT_PARTITION_H
+
+#include "geom/analytic.h"
+#include "geom/manifold.h"
+
+#define NO_REGION UINT32_MAX
+
+enum scan_kind {
+    SCAN_EXACT_MESH, /* from CAD: its vertices are on the faces, and its triangles sag */
+    SCAN_MESH,
+    SCAN_CLOUD
+};
+
+struct region {
+    struct analytic shape; /* ANALYTIC_NONE if it is free-form */
+    bool reversed;         /* the shape's normal points to the mesh's inside */
+};
+
+/* A zeroed one is empty. The mesh gives the body its topology, and its labels are the regions. The
+ * measured points are kept apart from it: vertices may be added to it or moved, but keep their
+ * numbers. After strak_partition_renumber, each region has triangles, and they hang together by
+ * edges. */
+struct partition {
+    enum scan_kind kind;
+    struct manifold mesh;
+    size_t region_count, region_capacity;
+    struct region *regions;
+
+    size_t point_count;
+    struct vec3 *points; /* all that the tolerance holds for */
+    uint32_t *anchors;   /* of each point: the used vertex that it is, or is next to */
+    double noise;        /* the standard deviation along the normal */
+    double tolerance;
+};
+
+/* The region across a half-edge; NO_REGION on the rim. */
+static inline uint32_t region_across(const struct manifold *mesh, uint32_t half_edge)
+{
+    const uint32_t twin = mesh->twins[half_edge];
+    return twin == NO_HALF_EDGE ? NO_REGION : mesh->labels[twin / 3];
+}
+
+static inline bool is_on_border(const struct manifold *mesh, uint32_t half_edge)
+{
+    return region_across(mesh, half_edge) != mesh->labels[half_edge / 3];
+}
+
+static inline bool is_free_form(const struct region *region)
+{
+    return region->shape.kind == ANALYTIC_NONE;
+}
+
+/* The foot of a point on an analytic region's shape. Its normal and distance count outwards. */
+static inline struct analytic_foot region_foot(const struct region *region, struct vec3 point)
+{
+    struct analytic_foot foot = strak_analytic_foot(&region->shape, point);
+    if (region->reversed) {
+        foot.normal = vec3_scale(foot.normal, -1);
+        foot.distance = -foot.distance;
+    }
+    return foot;
+}
+
+/* Returns its number, or NO_REGION when out of memory. */
+uint32_t strak_partition_add_region(struct partition *partition, struct region region);
+
+/* Drops the regions with no triangles, and makes one of each connected piece of the others. They
+ * are numbered in the order of their first triangles. */
+enum strak_status strak_partition_renumber(struct partition *partition, struct strak_error *error);
+void strak_partition_release(struct partition *partition);
+
+#endif
