@@ -16,7 +16,7 @@ static inline struct manifold grid_manifold(uint32_t side, uint32_t closed)
     uint32_t *corners = NEW_ARRAY(uint32_t, 6 * square_count);
     for (uint32_t j = 0; j < rows; j++)
         for (uint32_t i = 0; i < columns; i++) {
-            const double u = 2 * PI * i / columns, v = 2 * PI * j / rows;
+            const double u = 2 * M_PI * i / columns, v = 2 * M_PI * j / rows;
             points[j * columns + i] = vec3((3 + cos(v)) * cos(u), (3 + cos(v)) * sin(u), sin(v));
         }
     static const uint32_t RIGHT[6] = {0, 1, 1, 0, 1, 0}, UP[6] = {0, 0, 1, 0, 1, 1};
