@@ -13,6 +13,13 @@ enum scan_kind {
     SCAN_CLOUD
 };
 
+struct partition_request {
+    double tolerance; /* 0 to take it from the noise */
+    bool free_form;   /* no region is analytic */
+    bool robust;      /* strays are left out of the points */
+    const struct observer *observer, *warnings;
+};
+
 struct region {
     struct analytic shape; /* ANALYTIC_NONE if it is free-form */
     bool reversed;         /* the shape's normal points to the mesh's inside */
