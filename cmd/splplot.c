@@ -5,7 +5,7 @@
 
 #include "base/remedy.h"
 #include "common/input.h"
-#include "plot/plot.h"
+#include "plot/colour_scale.h"
 
 #define VIEW_NAMES "top|bottom|front|back|right|left|iso"
 
@@ -95,7 +95,10 @@ static enum strak_status read_scene(struct tool *tool, const struct settings *se
     }
     tool->source = NULL;
     strak_scene_choose_meshes(scene, settings->plot.needles);
-    if ((judges || tool_given(tool, "colour") || tool_given(tool, "range")) &&
+    const bool colours_faces = !settings->html &&
+                               strak_colouring_of(&settings->plot) == COLOUR_BY_SHAPE &&
+                               strak_model_count_of(&scene->model, OBJECT_SURFACE) > 0;
+    if ((judges || tool_given(tool, "colour") || tool_given(tool, "range")) && !colours_faces &&
         !strak_scene_has_values(scene))
         return FAIL(&tool->error, STRAK_BAD_OPTION, "no points have a column '%s' to colour by",
                     column);
@@ -154,7 +157,7 @@ int main(int argc, char **argv)
          count_between(&plot->stripes, 1, MAX_STRIPES)},
         {"needles", 0, NULL, "draw each point's error, magnified", switch_on(&plot->needles)},
         {"magnify", 0, "F", "draw needles F times their length", positive_number(&plot->magnify)},
-        {"colour", 0, "COLUMN", "colour points by this column (default: dist)",
+        {"colour", 0, "COLUMN", "colour points by this (default: dist); shape colours faces too",
          any_text(&plot->column)},
         {"range", 0, "LO,HI", "the values at the ends of the colour bar", interval(plot->range)},
         {"limit", 0, "LO,HI", "judge the values; exit with status 1 if one is outside these",

@@ -67,6 +67,8 @@ double strak_nice_number(double value)
 
 size_t strak_colour_band(const struct colour_scale *scale, double value)
 {
+    if (scale->colouring != COLOUR_BY_VALUE)
+        return is_category(value) ? scale->bands[category_slot(value)] : NO_VALUE;
     if (!isfinite(value))
         return NO_VALUE;
     if (value < scale->low || value > scale->high)

@@ -12,16 +12,42 @@ enum {
     NO_VALUE = BAND_COUNT + 2,
     SCALE_COLOURS = BAND_COUNT + 3,
     BINS_IN_A_BAND = 5,
-    BIN_COUNT = BAND_COUNT * BINS_IN_A_BAND
+    BIN_COUNT = BAND_COUNT * BINS_IN_A_BAND,
+    CATEGORY_SLOTS = 1024 /* segments whose numbers differ by this have one colour */
 };
 
+enum colouring {
+    COLOUR_BY_VALUE,
+    COLOUR_BY_SHAPE,
+    COLOUR_BY_SEGMENT
+};
+
+/* Categories use every band below NO_VALUE, and one bin for each. They have no statistics. */
 struct colour_scale {
     double low, high;
     uint32_t colours[SCALE_COLOURS];
     size_t bins[BIN_COUNT], below, above, missing, count;
     double least, greatest, mean, rms;
     double bulk[2]; /* the least and the greatest value but for outliers */
+    enum colouring colouring;
+    uint8_t bands[CATEGORY_SLOTS];
 };
+
+/* Other values, such as a stray's -1, count as missing. */
+static inline bool is_category(double value)
+{
+    return value >= 0 && value <= UINT32_MAX;
+}
+
+static inline size_t category_slot(double value)
+{
+    return (size_t)value % CATEGORY_SLOTS;
+}
+
+/* The columns `shape` and `segment` are categories, unless a range or limits are given. */
+enum colouring strak_colouring_of(const struct plot_options *options);
+enum strak_status strak_category_scale_init(struct colour_scale *scale, const struct scene *scene,
+                                            enum colouring colouring, struct strak_error *error);
 
 /* Without a range, bands end at the limits and are green between them. Without those too, it takes
  * round numbers that hold the bulk: the same either side of zero where there are both signs. */

@@ -3,6 +3,7 @@
 #define STRAK_PLOT_FIGURE_H
 
 #include "base/number.h"
+#include "geom/analytic.h"
 #include "geom/triangle_mesh.h"
 #include "plot/colour_scale.h"
 #include "plot/svg.h"
@@ -29,7 +30,8 @@ struct figure {
     const struct scene *scene;
     const struct plot_options *options;
     struct mesh mesh;
-    bool coloured;
+    enum analytic_kind *kinds; /* of the mesh's faces, if they are coloured so; else NULL */
+    bool coloured;             /* some points have values */
     struct colour_scale scale;
     struct view view;
     struct text svg;
@@ -66,6 +68,9 @@ uint32_t strak_plain_colour(size_t number);
 /* Meshes the scene's faces, if it has any. STRAK_MISSED leaves a mesh that lacks one. */
 enum strak_status strak_mesh_faces(struct figure *figure, const struct observer *observer,
                                    struct strak_error *error);
+
+enum strak_status strak_find_face_kinds(struct figure *figure, struct strak_error *error);
+void strak_name_categories(struct figure *figure);
 
 /* The room that the axes need to the left of the frame. */
 double strak_axes_margin(const struct view *view);

@@ -20,6 +20,11 @@ enum {
     MAX_NAMED_CLOUDS = 4
 };
 
+static bool has_colour_bar(const struct figure *figure)
+{
+    return figure->coloured && figure->scale.colouring == COLOUR_BY_VALUE;
+}
+
 static double page_width(const struct plot_options *options)
 {
     return options->size[0] > 0 ? (double)options->size[0] : DEFAULT_WIDTH;
@@ -89,8 +94,8 @@ static void lay_out(struct figure *figure, double legend_height)
     struct view *view = &figure->view;
     const double width = page_width(options), padding = padding_of(figure);
     const double top = MARGIN + (options->title ? TITLE_HEIGHT : 0);
-    const double right =
-        width - (view->axis_aligned ? 2 : 4) * MARGIN - (figure->coloured ? COLOUR_BAR_WIDTH : 0);
+    const double right = width - (view->axis_aligned ? 2 : 4) * MARGIN -
+                         (has_colour_bar(figure) ? COLOUR_BAR_WIDTH : 0);
     double left = 4 * MARGIN;
     for (size_t round = 0; round < 2; round++) {
         const double across = greater(right - left, LEAST_FRAME);
@@ -98,7 +103,7 @@ static void lay_out(struct figure *figure, double legend_height)
             view->stretched
                 ? 0.55 * across
                 : (across - 2 * padding) * view->extent[1] / view->extent[0] + 2 * padding;
-        const double least = figure->coloured ? LEAST_COLOURED_HEIGHT : LEAST_HEIGHT;
+        const double least = has_colour_bar(figure) ? LEAST_COLOURED_HEIGHT : LEAST_HEIGHT;
         const double height = options->size[1] > 0
                                   ? greater((double)options->size[1] - top - AXIS_HEIGHT -
                                                 legend_height - MARGIN / 2.0,
@@ -121,7 +126,7 @@ static void name_faces_and_points(struct figure *figure)
         for (size_t i = 0; i < layer->object_count; i++)
             faces += scene->model.objects[layer->first_object + i].kind == OBJECT_SURFACE;
         const struct pen face_pen = {figure->coloured ? 0xb4b4b4 : 0xa3b4ca, 10, false};
-        if (faces > 0)
+        if (faces > 0 && !figure->kinds)
             strak_add_entry(figure, (struct legend_entry){face_pen, false, MARKER_DOT, ""},
                             "%.60s%s%zu face%s", layer->name, colon, faces, plural(faces));
         if (layer->mesh.triangle_count > 0)
@@ -135,6 +140,7 @@ static void name_faces_and_points(struct figure *figure)
                             "%.60s%s%zu point%s", layer->name, colon, layer->point_count,
                             plural(layer->point_count));
     }
+    strak_name_categories(figure);
     const struct pen missing_pen = {figure->scale.colours[NO_VALUE], 6, false};
     if (figure->scale.missing > 0)
         strak_add_entry(figure, (struct legend_entry){missing_pen, false, MARKER_DOT, ""},
@@ -194,7 +200,7 @@ static enum strak_status draw_page(struct figure *figure, double legend_height, 
     const enum strak_status status = draw_contents(figure, error);
     if (figure->options->title)
         strak_svg_title(&figure->svg, vec3(frame.low.x, MARGIN + 6, 0), figure->options->title);
-    if (figure->coloured)
+    if (has_colour_bar(figure))
         strak_draw_colour_bar(figure,
                               (struct box){{width - COLOUR_BAR_WIDTH, frame.low.y, 0},
                                            {width - MARGIN, frame.high.y + AXIS_HEIGHT - 8, 0}});
@@ -243,13 +249,19 @@ enum strak_status strak_plot_svg(FILE *file, const struct scene *scene,
         .scene = scene, .options = options, .coloured = strak_scene_has_values(scene)};
     const enum strak_status meshed = strak_mesh_faces(&figure, observer, error);
     enum strak_status status = has_result(meshed) ? STRAK_OK : meshed;
-    if (status == STRAK_OK && figure.coloured)
+    const enum colouring colouring = strak_colouring_of(options);
+    if (status == STRAK_OK && colouring == COLOUR_BY_SHAPE && figure.mesh.face_count > 0)
+        status = strak_find_face_kinds(&figure, error);
+    if (status == STRAK_OK && colouring != COLOUR_BY_VALUE)
+        status = strak_category_scale_init(&figure.scale, scene, colouring, error);
+    else if (status == STRAK_OK && figure.coloured)
         status = strak_colour_scale_init(&figure.scale, scene, options, error);
     if (status == STRAK_OK)
         status = aim(&figure, error);
     if (status == STRAK_OK)
         status = write_page(file, &figure, error);
     strak_mesh_release(&figure.mesh);
+    free(figure.kinds);
     strak_text_release(&figure.svg);
     if (status == STRAK_OK)
         status = strak_scene_verdict(scene, options, error);

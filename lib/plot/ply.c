@@ -35,10 +35,16 @@ enum strak_status strak_plot_ply(FILE *file, const struct scene *scene,
                     "no points have a column '%s' to colour by; " REMEDY_COLOUR_COLUMN,
                     options->column);
     struct colour_scale scale;
-    TRY(strak_colour_scale_init(&scale, scene, options, error));
+    const enum colouring colouring = strak_colouring_of(options);
     char comment[ENTRY_SIZE];
-    snprintf(comment, sizeof comment, "colours from %s to %s", rounded(scale.low, 11).text,
-             rounded(scale.high, 11).text);
+    if (colouring == COLOUR_BY_VALUE) {
+        TRY(strak_colour_scale_init(&scale, scene, options, error));
+        snprintf(comment, sizeof comment, "colours from %s to %s", rounded(scale.low, 11).text,
+                 rounded(scale.high, 11).text);
+    } else {
+        TRY(strak_category_scale_init(&scale, scene, colouring, error));
+        snprintf(comment, sizeof comment, "colours by %s", options->column);
+    }
     struct point_cursor cursor = {scene, &scale, scene->layers, 0};
     TRY(strak_write_coloured_points(file, strak_scene_point_count(scene), comment, next_point,
                                     &cursor, error));

@@ -29,6 +29,11 @@ static void fill_palette(const struct figure *figure, uint32_t *palette)
         fill_shades(palette + BACK_PIXELS, FACE_SHADES, 0x18120a,
                     figure->coloured ? 0xf0f0f0 : 0xfaefd8);
     }
+    for (size_t i = 0; figure->kinds && i <= ANALYTIC_TORUS; i++)
+        fill_shades(
+            palette + FRONT_PIXELS + i * KIND_SHADES, KIND_SHADES,
+            strak_mix_colours(0, figure->scale.colours[i], figure->options->zebra ? 0.08 : 0.4),
+            strak_mix_colours(figure->scale.colours[i], 0xffffff, 0.15));
     for (size_t i = 0; i < SCALE_COLOURS; i++)
         fill_shades(palette + POINT_PIXELS + i * POINT_SHADES, POINT_SHADES,
                     strak_mix_colours(0, figure->scale.colours[i], 0.62), figure->scale.colours[i]);
@@ -64,6 +69,7 @@ void strak_draw_image(struct figure *figure, bool with_points, struct raster *ra
 {
     _Static_assert(POINT_PIXELS + (SCALE_COLOURS + PLAIN_COLOURS) * POINT_SHADES <= PALETTE_SIZE,
                    "the palette is full");
+    _Static_assert((ANALYTIC_TORUS + 1) * KIND_SHADES <= 2 * FACE_SHADES, "the kinds do not fit");
     const struct box frame = figure->view.frame;
     const struct vec3 size = vec3_sub(frame.high, frame.low);
     *raster = (struct raster){.figure = figure,

@@ -8,6 +8,7 @@
 /* The palette: runs of shades, each from dark to light. */
 enum {
     FACE_SHADES = 46,
+    KIND_SHADES = 15, /* faces that are coloured by kind have these in place of front and back */
     POINT_SHADES = 10,
     EDGE_PIXEL = 1,
     KNOT_PIXEL,
@@ -59,6 +60,16 @@ static inline double lighting(struct vec3 normal)
 static inline uint8_t shade_pixel(size_t first, size_t shades, double light)
 {
     return (uint8_t)(first + (size_t)clamp(light * (double)shades, 0, (double)shades - 1));
+}
+
+/* Among faces that are coloured by kind, the back is the darker. */
+static inline uint8_t face_pixel(const struct figure *figure, uint32_t face, bool front,
+                                 double light)
+{
+    if (figure->kinds)
+        return shade_pixel(FRONT_PIXELS + (size_t)figure->kinds[face] * KIND_SHADES, KIND_SHADES,
+                           front ? light : light / 4);
+    return shade_pixel(front ? FRONT_PIXELS : BACK_PIXELS, FACE_SHADES, light);
 }
 
 /* The pixels whose centres may be in a box, as half-open ranges. */

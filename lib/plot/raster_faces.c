@@ -41,8 +41,7 @@ static void fill_triangle(struct raster *raster, const struct vec3 at[3],
             raster->fragments[pixel] =
                 (struct fragment){(float)depth, (float)light,
                                   (float)lesser(1 / fabs(normal.z), MAX_SLOPE), face, triangle};
-            raster->image.pixels[pixel] =
-                shade_pixel(front ? FRONT_PIXELS : BACK_PIXELS, FACE_SHADES, light);
+            raster->image.pixels[pixel] = face_pixel(raster->figure, face, front, light);
         }
 }
 

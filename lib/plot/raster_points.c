@@ -22,7 +22,9 @@ static const double RADIUS_GROWTH = 1.25, COVERING_POINTS = 4;
 struct pixel_sum {
     float front; /* the depth of the nearest point that covers the pixel */
     float weight, depth;
-    float valued_weight, fraction; /* of the way through the colour range */
+    /* Of the way through the colour range. Categories do not blend: these are then the greatest
+     * weight, and the band of the point that has it. */
+    float valued_weight, fraction;
 };
 
 struct splatter {
@@ -90,6 +92,23 @@ static bool is_hidden(const struct raster *raster, size_t pixel, double depth, d
     return face && depth + (slack + 1) * face[pixel].slope < face[pixel].depth;
 }
 
+static bool blends(const struct splatter *splatter)
+{
+    return splatter->raster->figure->scale.colouring == COLOUR_BY_VALUE;
+}
+
+static void add_colour(const struct splatter *splatter, struct pixel_sum *sum, double weight,
+                       double fraction)
+{
+    if (blends(splatter) && isfinite(fraction)) {
+        sum->valued_weight += (float)weight;
+        sum->fraction += (float)(weight * fraction);
+    } else if (!blends(splatter) && weight > sum->valued_weight) {
+        sum->valued_weight = (float)weight;
+        sum->fraction = (float)fraction;
+    }
+}
+
 static void splat(const struct splatter *splatter, struct vec3 at, double fraction, double sunk,
                   bool finding_front)
 {
@@ -113,8 +132,7 @@ static void splat(const struct splatter *splatter, struct vec3 at, double fracti
                 const double weight = square(square(nearness)) + 1e-6;
                 sum->weight += (float)weight;
                 sum->depth += (float)(weight * at.z);
-                sum->valued_weight += isfinite(fraction) ? (float)weight : 0;
-                sum->fraction += isfinite(fraction) ? (float)(weight * fraction) : 0;
+                add_colour(splatter, sum, weight, fraction);
             }
         }
 }
@@ -131,7 +149,9 @@ static void splat_layers(const struct splatter *splatter, bool finding_front)
             const double value = layer->values ? layer->values[i] : NAN;
             const bool valued = isfinite(value);
             const double fraction =
-                valued ? clamp((value - scale->low) / (scale->high - scale->low), -1e6, 1e6) : NAN;
+                !blends(splatter) ? (double)strak_colour_band(scale, value)
+                : valued ? clamp((value - scale->low) / (scale->high - scale->low), -1e6, 1e6)
+                         : NAN;
             splat(splatter, raster_point(raster, layer->points[i]), fraction,
                   valued && distances ? pixels * fabs(value) : 0, finding_front);
         }
@@ -175,6 +195,8 @@ static size_t colour_of(const struct splatter *splatter, const struct pixel_sum 
     const struct colour_scale fractions = {.low = -1e-6, .high = 1 + 1e-6};
     if (!splatter->first->values)
         return SCALE_COLOURS + strak_plain_colour_number(figure->scene, splatter->first);
+    if (!blends(splatter))
+        return (size_t)sum->fraction;
     return sum->valued_weight < sum->weight / 2
                ? NO_VALUE
                : strak_colour_band(&fractions, sum->fraction / sum->valued_weight);

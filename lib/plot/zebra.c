@@ -114,9 +114,10 @@ static void paint_stripes(struct raster *raster, const float *phases)
                 (light_up_to(phases[pixel] + reach / 2) - light_up_to(phases[pixel] - reach / 2)) /
                 reach;
             const double light = raster->fragments[pixel].light;
+            const bool front = raster->figure->kinds || raster->image.pixels[pixel] < BACK_PIXELS;
             raster->image.pixels[pixel] =
-                shade_pixel(raster->image.pixels[pixel] < BACK_PIXELS ? FRONT_PIXELS : BACK_PIXELS,
-                            FACE_SHADES, lerp(0.15 * light, 0.65 + 0.35 * light, lit));
+                face_pixel(raster->figure, raster->fragments[pixel].face, front,
+                           lerp(0.15 * light, 0.65 + 0.35 * light, lit));
         }
 }
 

@@ -160,6 +160,33 @@ test_ply_holds_the_points_and_values() {
     expect_at_most "$(largest <misses)" 1e-6
 }
 
+test_faces_are_counted_by_kind() {
+    circle | mksurf --extrude 0,0,12 >tube.spl
+    printf '0 0 0\n3 0 3\n6 0 0\n' | mkarc | mksurf --extrude 0,4,0 >vault.spl
+    printf '0 0 0\n1 0 0\n2 0 0\n' | mkarc | mksurf --extrude 0,9,0 >floor.spl
+    splplot --colour shape --size 600 tube.spl vault.spl floor.spl | group legend |
+        sed -nE 's/<text[^>]*>(.*)<.*/\1/p' | xargs >words
+    expect_equal "$(cat words)" 'plane: 1 face cylinder: 2 faces'
+    expect_refusal "column 'shape'" splplot --colour shape <(circle)
+    expect_refusal "column 'segment'" splplot --colour segment tube.spl
+}
+
+test_segments_that_touch_differ_and_strays_are_grey() {
+    # Stripes whose numbers are twelve apart, and a row of strays.
+    awk 'BEGIN { print "# columns: x y segment"
+        for (i = 0; i < 90; i++) for (j = 0; j < 5; j++) print i, j, j == 4 ? -1 : int(i / 3) * 12 }' >stripes.xy
+    splplot --ply --colour segment -o stripes.ply stripes.xy
+    printf '0 0\n1 0\n2 0\n' | mkarc >line.spl
+    project -f y,red,green,blue line.spl stripes.ply >colours
+    expect_equal "$(awk '$1 == 0 { print $2, $3, $4 }' colours | uniq -c | awk '{ print $1 }' | uniq -c | xargs)" '30 3'
+    expect_equal "$(awk '$1 == 4 { print $2, $3, $4 }' colours | uniq)" '160 160 160'
+    splplot --colour segment stripes.xy >plot.svg
+    expect_match '>360 points by segment<' plot.svg
+    expect_match '>90 without segment<' plot.svg
+    expect_equal "$(group colours plot.svg)" ''
+    splplot --colour segment --range 0,400 stripes.xy | group colours | expect_match '>400<' -
+}
+
 test_refusals() {
     printf '0 0\n1 1\n' >two.xy
     : >empty

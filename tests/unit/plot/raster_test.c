@@ -28,7 +28,7 @@ static void add_square(struct scene *scene, double low, double high, double z, d
 }
 
 /* Seen from the top, with one pixel for each unit from the origin to (SIZE, SIZE). */
-static const uint8_t *render(const struct scene *scene)
+static const uint8_t *render(const struct scene *scene, enum colouring colouring)
 {
     static uint8_t pixels[SIZE * SIZE];
     static struct fragment fragments[SIZE * SIZE];
@@ -37,6 +37,10 @@ static const uint8_t *render(const struct scene *scene)
     assert_ok(strak_tessellate(&scene->model, 0.1, NULL, &figure.mesh, &error));
     assert_ok(strak_colour_scale_init(&figure.scale, scene,
                                       &(struct plot_options){.range = {-1, 1}}, &error));
+    if (colouring != COLOUR_BY_VALUE) {
+        assert_ok(strak_category_scale_init(&figure.scale, scene, colouring, &error));
+        assert_ok(strak_find_face_kinds(&figure, &error));
+    }
     assert_ok(strak_view_aim(&figure.view, box, &options, &error));
     strak_view_fit(&figure.view, box, 0);
     struct raster raster = {
@@ -48,6 +52,7 @@ static const uint8_t *render(const struct scene *scene)
     ck_assert(strak_raster_points(&raster));
     strak_raster_edges(&raster);
     strak_mesh_release(&figure.mesh);
+    free(figure.kinds);
     return pixels;
 }
 
@@ -105,7 +110,7 @@ START_TEST(near_faces_hide_far_ones_and_their_edges)
     struct scene scene = {0};
     add_square(&scene, 40.5, 90.5, 50, 1);
     add_square(&scene, 10.5, 60.5, 0, -1);
-    const uint8_t *pixels = render(&scene);
+    const uint8_t *pixels = render(&scene, COLOUR_BY_VALUE);
     ck_assert_uint_eq(pixel_at(pixels, 80, 20), 0);
     ck_assert_uint_eq((pixel_at(pixels, 20, 20) - FRONT_PIXELS) / FACE_SHADES, 1);
     ck_assert_uint_eq((pixel_at(pixels, 50, 50) - FRONT_PIXELS) / FACE_SHADES, 0);
@@ -128,13 +133,35 @@ START_TEST(a_colour_map_shows_the_near_side)
     struct layer layer = {.point_count = LENGTH_OF(points), .points = points, .values = values};
     struct scene scene = {.layer_count = 1, .layers = &layer};
     add_square(&scene, 0, 100, 50, 1);
-    const uint8_t *pixels = render(&scene);
+    const uint8_t *pixels = render(&scene, COLOUR_BY_VALUE);
     size_t wrong = 0;
     for (size_t y = 5; y < 95; y++) {
         wrong += (pixel_at(pixels, 20, y) - POINT_PIXELS) / POINT_SHADES != 1;
         wrong += (pixel_at(pixels, 80, y) - POINT_PIXELS) / POINT_SHADES != 7;
     }
     ck_assert_uint_eq(wrong, 0);
+    strak_model_release(&scene.model);
+}
+END_TEST
+
+/* A mean of planes (1) and tori (5) would show kinds that are not there. */
+START_TEST(kinds_do_not_blend)
+{
+    static struct vec3 points[25 * 50];
+    static double values[25 * 50];
+    for (size_t i = 0; i < LENGTH_OF(points); i++) {
+        points[i] = vec3(2 * (double)(i % 50), 2 * floor((double)i / 50), 50);
+        values[i] = points[i].x < 50 ? ANALYTIC_PLANE : ANALYTIC_TORUS;
+    }
+    struct layer layer = {.point_count = LENGTH_OF(points), .points = points, .values = values};
+    struct scene scene = {.layer_count = 1, .layers = &layer};
+    add_square(&scene, 0, 100, 50, 1);
+    const uint8_t *pixels = render(&scene, COLOUR_BY_SHAPE);
+    for (size_t x = 5; x < 95; x++) {
+        ck_assert_uint_eq((pixel_at(pixels, x, 20) - POINT_PIXELS) / POINT_SHADES,
+                          x < 49 ? ANALYTIC_PLANE : ANALYTIC_TORUS);
+        ck_assert_uint_eq((pixel_at(pixels, x, 80) - FRONT_PIXELS) / KIND_SHADES, ANALYTIC_PLANE);
+    }
     strak_model_release(&scene.model);
 }
 END_TEST
@@ -170,5 +197,6 @@ void add_tests(TCase *tests)
     tcase_add_test(tests, stripes_on_a_sphere_obey_the_law_of_reflection);
     tcase_add_test(tests, near_faces_hide_far_ones_and_their_edges);
     tcase_add_test(tests, a_colour_map_shows_the_near_side);
+    tcase_add_test(tests, kinds_do_not_blend);
     tcase_add_test(tests, a_png_holds_its_rows);
 }
