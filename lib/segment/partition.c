@@ -65,5 +65,6 @@ void strak_partition_release(struct partition *partition)
     free(partition->regions);
     free(partition->points);
     free(partition->anchors);
+    free(partition->holes);
     *partition = (struct partition){0};
 }

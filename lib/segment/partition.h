@@ -25,6 +25,12 @@ struct region {
     bool reversed;         /* the shape's normal points to the mesh's inside */
 };
 
+/* A ball round a hole in the scan that was filled: nothing was measured there. */
+struct filled_hole {
+    struct vec3 centre;
+    double radius;
+};
+
 /* A zeroed one is empty. The mesh gives the body its topology, and its labels are the regions. The
  * measured points are kept apart from it: vertices may be added to it or moved, but keep their
  * numbers. After strak_partition_renumber, each region has triangles, and they hang together by
@@ -40,6 +46,9 @@ struct partition {
     uint32_t *anchors;   /* of each point: the used vertex that it is, or is next to */
     double noise;        /* the standard deviation along the normal */
     double tolerance;
+
+    size_t hole_count, hole_capacity;
+    struct filled_hole *holes;
 };
 
 /* The region across a half-edge; NO_REGION on the rim. */
