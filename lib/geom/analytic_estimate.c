@@ -10,47 +10,13 @@
 #include "geom/analytic.h"
 
 #include "linalg/least_squares.h"
+#include "linalg/scatter.h"
 
 struct oriented_points {
     const struct vec3 *points, *normals;
     size_t count;
     struct vec3 centroid, mean_normal;
 };
-
-/* A symmetric matrix, by its columns. */
-struct scatter {
-    struct vec3 column[3];
-};
-
-static void add_to_scatter(struct scatter *scatter, struct vec3 a)
-{
-    for (size_t k = 0; k < 3; k++)
-        scatter->column[k] = vec3_add_scaled(scatter->column[k], vec3_at(a, k), a);
-}
-
-/* The eigenvector of the least eigenvalue is the dominant one of the adjugate, whose powers are
- * taken by squaring. This spares the tools that only recognise shapes the loading of LAPACK. */
-static struct vec3 least_direction(const struct scatter *scatter)
-{
-    enum {
-        SQUARINGS = 6
-    };
-    struct scatter power;
-    for (size_t k = 0; k < 3; k++)
-        power.column[k] = vec3_cross(scatter->column[(k + 1) % 3], scatter->column[(k + 2) % 3]);
-    for (size_t i = 0; i < SQUARINGS; i++) {
-        const double trace = power.column[0].x + power.column[1].y + power.column[2].z;
-        struct scatter squared = {0};
-        for (size_t k = 0; k < 3 && trace != 0; k++)
-            add_to_scatter(&squared, vec3_scale(power.column[k], 1 / trace));
-        power = squared;
-    }
-    size_t best = 0;
-    for (size_t k = 1; k < 3; k++)
-        if (vec3_at(power.column[k], k) > vec3_at(power.column[best], best))
-            best = k;
-    return vec3_unit(power.column[best]);
-}
 
 static struct vec3 normals_axis(const struct oriented_points *set, struct vec3 about)
 {

@@ -1,0 +1,18 @@
+/* Growing one region from a seed. */
+#ifndef STRAK_SEGMENT_GROWTH_H
+#define STRAK_SEGMENT_GROWTH_H
+
+#include "segment/segmenter.h"
+
+/* Its points are the first in the segmenter's queue. */
+struct grown {
+    struct analytic shape;
+    size_t count;
+    bool is_face; /* it has enough points, and did not merely bend away from them */
+};
+
+/* Over the points without a label, from those of the seed that lie on the shape. */
+struct grown strak_grow_region(struct segmenter *segmenter, const struct neighbour_graph *graph,
+                               const struct point_patch *seed, struct analytic shape, bool search);
+
+#endif

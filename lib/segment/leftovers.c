@@ -1,0 +1,106 @@
+/*
+ * The pieces spread over the points that are left, as far as the tolerance lets them, which closes
+ * rounded edges. What remains in one connected set is free-form. It takes back the slope that leads
+ * down from it to a shape, so that the two meet where they touch, and not a tolerance apart.
+ */
+#include "segment/leftovers.h"
+
+#include "base/memory.h"
+
+enum {
+    FEWEST_FREE_FORM = 6 /* points; fewer are strays */
+};
+
+static uint32_t nearest_neighbour(const struct segmenter *segmenter, uint32_t point)
+{
+    uint32_t best = NO_SEGMENT;
+    double least = segmenter->tolerance;
+    FOR_NEIGHBOURS (&segmenter->survey->graph, point, other) {
+        const uint32_t label = segmenter->labels[other];
+        if (label == NO_SEGMENT || label == best)
+            continue;
+        const double distance = fabs(piece_distance(segmenter, label, point));
+        if (distance <= least) {
+            least = distance;
+            best = label;
+        }
+    }
+    return best;
+}
+
+/* Ring by ring. Lists and stamps the points that were left, and returns their number. */
+static size_t spread(struct segmenter *segmenter, uint32_t *left, uint32_t stamp)
+{
+    uint32_t *const labels = segmenter->labels, *const choices = segmenter->queue;
+    size_t count = 0;
+    for (uint32_t i = 0; i < segmenter->survey->count; i++) {
+        if (labels[i] != NO_SEGMENT &&
+            !(fabs(piece_distance(segmenter, labels[i], i)) <= segmenter->tolerance))
+            labels[i] = NO_SEGMENT;
+        if (labels[i] == NO_SEGMENT) {
+            left[count++] = i;
+            segmenter->stamps[i] = stamp;
+        }
+    }
+    enum {
+        RINGS = 6
+    };
+    for (size_t ring = 0; ring < RINGS; ring++) {
+        for (size_t k = 0; k < count; k++)
+            choices[k] = nearest_neighbour(segmenter, left[k]);
+        for (size_t k = 0; k < count; k++)
+            labels[left[k]] = choices[k];
+    }
+    return count;
+}
+
+/* Queues the unlabelled points that hang together with one, and returns their number. */
+static size_t gather(struct segmenter *segmenter, uint32_t start, uint32_t stamp)
+{
+    size_t count = 1;
+    segmenter->queue[0] = start;
+    segmenter->stamps[start] = stamp + 1;
+    for (size_t next = 0; next < count; next++)
+        FOR_NEIGHBOURS (&segmenter->survey->graph, segmenter->queue[next], other)
+            if (segmenter->labels[other] == NO_SEGMENT && segmenter->stamps[other] == stamp) {
+                segmenter->stamps[other] = stamp + 1;
+                segmenter->queue[count++] = other;
+            }
+    return count;
+}
+
+static void take_slopes(struct segmenter *segmenter, uint32_t piece, size_t count, uint32_t stamp)
+{
+    for (size_t next = 0; next < count; next++) {
+        const uint32_t point = segmenter->queue[next];
+        segmenter->labels[point] = piece;
+        FOR_NEIGHBOURS (&segmenter->survey->graph, point, other) {
+            const uint32_t label = segmenter->labels[other];
+            if (segmenter->stamps[other] != stamp || label == NO_SEGMENT ||
+                fabs(piece_distance(segmenter, label, other)) >
+                    0.7 * fabs(piece_distance(segmenter, label, point)))
+                continue;
+            segmenter->stamps[other] = stamp + 1;
+            segmenter->queue[count++] = other;
+        }
+    }
+}
+
+enum strak_status strak_place_leftovers(struct segmenter *segmenter, struct strak_error *error)
+{
+    uint32_t *const left = segmenter->members;
+    const uint32_t stamp = strak_next_stamps(segmenter, 2);
+    const size_t count = spread(segmenter, left, stamp);
+    for (size_t k = 0; k < count; k++) {
+        if (segmenter->labels[left[k]] != NO_SEGMENT || segmenter->stamps[left[k]] != stamp)
+            continue;
+        const size_t size = gather(segmenter, left[k], stamp);
+        if (size < FEWEST_FREE_FORM)
+            continue;
+        const uint32_t piece = strak_add_piece(segmenter, (struct analytic){0}, 0);
+        if (piece == NO_SEGMENT)
+            return OUT_OF_MEMORY(error);
+        take_slopes(segmenter, piece, size, stamp);
+    }
+    return strak_list_members(segmenter, error);
+}

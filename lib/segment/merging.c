@@ -1,0 +1,216 @@
+/*
+ * A piece must earn its unknowns, by the same likelihood-ratio test that chooses its kind: the sum
+ * of squares must rise significantly if it is joined to a neighbour, and if its points are shared
+ * out among all of them.
+ */
+#include "segment/merging.h"
+
+#include "base/memory.h"
+
+enum {
+    CHOICE_POINTS = 600,
+    MERGE_POINTS = 150, /* of each piece */
+    MOST_NEIGHBOURS = 16,
+    MOST_MERGE_ROUNDS = 12
+};
+
+/* In bands: shapes that part by more at their border are not tried as one. */
+static const double APART = 3;
+
+/* The cosine of the angle, likewise. */
+static const double ALIGNED = 0.8;
+
+static void sample_piece(const struct segmenter *segmenter, uint32_t piece, size_t wanted,
+                         struct point_sample *sample)
+{
+    strak_sample_members(segmenter->survey, segmenter->members + segmenter->first[piece],
+                         segmenter->pieces[piece].count, wanted, sample);
+}
+
+void strak_refit_pieces(struct segmenter *segmenter)
+{
+#pragma omp parallel for schedule(dynamic) if (segmenter->count > 16)
+    for (size_t k = 0; k < segmenter->count; k++) {
+        struct piece *const piece = &segmenter->pieces[k];
+        struct point_sample sample;
+        sample.count = 0;
+        sample_piece(segmenter, (uint32_t)k, CHOICE_POINTS, &sample);
+        if (sample.count <= fewest_points(piece->shape.kind))
+            continue;
+        const struct candidate best = strak_choose_shape(&sample, &piece->shape, piece->noise, true);
+        if (isfinite(best.cost))
+            piece->shape = best.shape;
+    }
+}
+
+static double cost_of(const struct analytic *shape, const struct vec3 *points, size_t count)
+{
+    double cost = 0;
+    for (size_t i = 0; i < count; i++)
+        cost += square(strak_analytic_distance(shape, points[i]));
+    return cost;
+}
+
+static bool may_continue(const struct segmenter *segmenter, const struct contact *contacts,
+                         size_t count, double noise)
+{
+    const size_t probes = min_size(count, 8);
+    size_t agreeing = 0;
+    for (size_t k = 0; k < probes; k++) {
+        const struct vec3 point = segmenter->survey->points[contacts[k * count / probes].point];
+        const struct analytic_foot a =
+            strak_analytic_foot(&segmenter->pieces[contacts->piece].shape, point);
+        const struct analytic_foot b =
+            strak_analytic_foot(&segmenter->pieces[contacts->other].shape, point);
+        agreeing += fabs(vec3_dot(a.normal, b.normal)) > ALIGNED &&
+                    vec3_distance(a.point, b.point) < APART * BAND * noise;
+    }
+    return 2 * agreeing >= probes;
+}
+
+/* The first piece is the larger. */
+static bool fit_as_one(const struct segmenter *segmenter, const uint32_t pair[static 2],
+                       double noise, struct analytic *shape)
+{
+    struct point_sample sample;
+    size_t ends[3] = {0};
+    sample.count = 0;
+    for (size_t k = 0; k < 2; k++) {
+        sample_piece(segmenter, pair[k], MERGE_POINTS, &sample);
+        ends[k + 1] = sample.count;
+    }
+    const bool are_small = segmenter->pieces[pair[0]].count < MERGE_POINTS;
+    const struct candidate both =
+        strak_choose_shape(&sample, &segmenter->pieces[pair[0]].shape, noise, are_small);
+    *shape = both.shape;
+    for (size_t k = 0; k < 2 && isfinite(both.cost); k++) {
+        const struct vec3 *const points = sample.points + ends[k];
+        const size_t count = ends[k + 1] - ends[k];
+        if (cost_of(shape, points, count) >
+            cost_of(&segmenter->pieces[pair[k]].shape, points, count) +
+                1.5 * strak_significant_gain(count, noise))
+            return false;
+    }
+    return isfinite(both.cost);
+}
+
+/* A piece takes part in one merger a round, as its list of members is then out of date. */
+static size_t merge_round(struct segmenter *segmenter, const struct contacts *contacts,
+                          size_t round, size_t *changed)
+{
+    size_t merged = 0;
+    for (size_t begin = 0, end; begin < contacts->count; begin = end) {
+        end = end_of_border(contacts, begin);
+        const struct contact *const border = contacts->items + begin;
+        const bool swap = segmenter->pieces[border->piece].count < segmenter->pieces[border->other].count;
+        const uint32_t pair[2] = {swap ? border->other : border->piece,
+                                  swap ? border->piece : border->other};
+        struct piece *const large = &segmenter->pieces[pair[0]];
+        const struct piece *const small = &segmenter->pieces[pair[1]];
+        const double noise = greater(large->noise, small->noise);
+        struct analytic shape;
+        if (changed[pair[0]] > round || changed[pair[1]] > round ||
+            !may_continue(segmenter, border, end - begin, noise) ||
+            !fit_as_one(segmenter, pair, noise, &shape))
+            continue;
+        for (size_t i = segmenter->first[pair[1]]; i < segmenter->first[pair[1] + 1]; i++)
+            segmenter->labels[segmenter->members[i]] = pair[0];
+        large->shape = shape;
+        large->noise = noise;
+        changed[pair[0]] = changed[pair[1]] = round + 1;
+        merged++;
+    }
+    return merged;
+}
+
+enum strak_status strak_merge_pieces(struct segmenter *segmenter, struct strak_error *error)
+{
+    enum strak_status status = STRAK_OK;
+    size_t merged = 1;
+    for (size_t round = 0; round < MOST_MERGE_ROUNDS && merged > 0 && status == STRAK_OK; round++) {
+        struct contacts contacts = {0};
+        size_t *const changed = NEW_ARRAY(size_t, segmenter->count);
+        status = changed ? strak_find_contacts(segmenter, &contacts, error) : OUT_OF_MEMORY(error);
+        merged = status == STRAK_OK ? merge_round(segmenter, &contacts, round, changed) : 0;
+        if (merged > 0)
+            status = strak_list_members(segmenter, error);
+        free(contacts.items);
+        free(changed);
+    }
+    return status;
+}
+
+struct heirs {
+    size_t count;
+    uint32_t pieces[MOST_NEIGHBOURS];
+};
+
+static struct heirs heirs_of(const struct segmenter *segmenter, uint32_t piece)
+{
+    struct heirs heirs = {0};
+    for (size_t i = segmenter->first[piece]; i < segmenter->first[piece + 1]; i++)
+        FOR_NEIGHBOURS (&segmenter->survey->graph, segmenter->members[i], other) {
+            const uint32_t label = segmenter->labels[other];
+            if (label == piece || label == NO_SEGMENT)
+                continue;
+            size_t k = 0;
+            while (k < heirs.count && heirs.pieces[k] != label)
+                k++;
+            if (k == heirs.count && k < MOST_NEIGHBOURS)
+                heirs.pieces[heirs.count++] = label;
+        }
+    return heirs;
+}
+
+static uint32_t nearest_heir(const struct segmenter *segmenter, const struct heirs *heirs,
+                             uint32_t point, double *distance)
+{
+    uint32_t best = NO_SEGMENT;
+    *distance = INFINITY;
+    for (size_t k = 0; k < heirs->count; k++) {
+        const double own = fabs(piece_distance(segmenter, heirs->pieces[k], point));
+        if (own < *distance) {
+            *distance = own;
+            best = heirs->pieces[k];
+        }
+    }
+    return best;
+}
+
+static bool is_needless(const struct segmenter *segmenter, uint32_t label, const struct heirs *heirs)
+{
+    const struct piece *const piece = &segmenter->pieces[label];
+    const double allowed = strak_significant_gain(piece->count, piece->noise) +
+                           square(piece->noise) * 4 * (double)fewest_points(piece->shape.kind);
+    double loss = 0;
+    for (size_t i = segmenter->first[label]; i < segmenter->first[label + 1] && loss <= 4 * allowed;
+         i++) {
+        double distance;
+        nearest_heir(segmenter, heirs, segmenter->members[i], &distance);
+        loss += square(distance) - square(piece_distance(segmenter, label, segmenter->members[i]));
+    }
+    return loss <= allowed || piece->count <= fewest_points(piece->shape.kind);
+}
+
+/* Later pieces are the smaller as a rule, and go first. An heir stays for this time. */
+enum strak_status strak_dissolve_pieces(struct segmenter *segmenter, struct strak_error *error)
+{
+    bool *const has_inherited = NEW_ARRAY(bool, segmenter->count);
+    if (!has_inherited)
+        return OUT_OF_MEMORY(error);
+    for (uint32_t piece = (uint32_t)segmenter->count; piece-- > 0;) {
+        const struct heirs heirs = heirs_of(segmenter, piece);
+        if (has_inherited[piece] || !is_needless(segmenter, piece, &heirs))
+            continue;
+        for (size_t i = segmenter->first[piece]; i < segmenter->first[piece + 1]; i++) {
+            double distance;
+            const uint32_t heir = nearest_heir(segmenter, &heirs, segmenter->members[i], &distance);
+            const bool is_near = distance <= band_of(segmenter, segmenter->pieces[piece].noise);
+            segmenter->labels[segmenter->members[i]] = is_near ? heir : NO_SEGMENT;
+            if (is_near)
+                has_inherited[heir] = true;
+        }
+    }
+    free(has_inherited);
+    return strak_list_members(segmenter, error);
+}

@@ -1,0 +1,217 @@
+/*
+ * Segmentation by region growing, level by level. The first level takes the points to lie on their
+ * faces within the noise. Real faces have errors of form too, so each further level allows more, up
+ * to the tolerance, among the points that are left. At each level wide faces are found first, and
+ * then the narrow ones that they leave between them.
+ */
+#include "segment/segmentation.h"
+
+#include "base/memory.h"
+#include "segment/borders.h"
+#include "segment/leftovers.h"
+#include "segment/merging.h"
+#include "segment/noise.h"
+#include "segment/seeds.h"
+
+enum {
+    NARROW_PASSES = 3,
+    MOST_LEVELS = 4
+};
+
+/* In the noise: one point in 500 million lies farther off. */
+static const double DEFAULT_TOLERANCE = 6;
+
+/* The least factor between the noise of two levels. */
+static const double LEVEL_STEP = 1.7;
+
+static enum strak_status tidy(struct segmenter *segmenter, struct strak_error *error)
+{
+    TRY(strak_list_members(segmenter, error));
+    TRY(strak_merge_pieces(segmenter, error));
+    TRY(strak_move_borders(segmenter, error));
+    TRY(strak_list_members(segmenter, error));
+    strak_refit_pieces(segmenter);
+    return strak_dissolve_pieces(segmenter, error);
+}
+
+static enum strak_status run_level(struct segmenter *segmenter, struct strak_error *error)
+{
+    for (size_t pass = 0; pass <= NARROW_PASSES; pass++) {
+        const size_t before = segmenter->count;
+        TRY(strak_sow(segmenter, pass == 0 ? SEED_WIDE : SEED_NARROW, error));
+        if (segmenter->count > before)
+            TRY(tidy(segmenter, error));
+        else if (pass > 0)
+            break;
+    }
+    return STRAK_OK;
+}
+
+/* On all of each piece's points. */
+static enum strak_status fit_finally(struct segmenter *segmenter, struct strak_error *error)
+{
+    struct vec3 *const points = NEW_ARRAY(struct vec3, segmenter->survey->count);
+    if (!points)
+        return OUT_OF_MEMORY(error);
+    for (size_t k = 0; k < segmenter->count; k++) {
+        struct piece *const piece = &segmenter->pieces[k];
+        for (size_t i = 0; i < piece->count; i++)
+            points[i] = segmenter->survey->points[segmenter->members[segmenter->first[k] + i]];
+        strak_analytic_descend(&piece->shape,
+                               &(struct analytic_points){.count = piece->count, .points = points}, 2);
+        strak_analytic_centre(&piece->shape, box_centre(box_of_points(points, piece->count)));
+    }
+    free(points);
+    return STRAK_OK;
+}
+
+static enum strak_status run_levels(struct segmenter *segmenter, const struct observer *observer,
+                                    struct strak_error *error)
+{
+    const double noise = segmenter->survey->noise;
+    const double range = greater(segmenter->tolerance / BAND / noise, 1);
+    const size_t steps = (size_t)lesser(log(range) / log(LEVEL_STEP), MOST_LEVELS - 1);
+    for (size_t level = 0; level <= steps; level++) {
+        strak_progress(observer, "segmenting", (double)(level + 1) / (double)(steps + 3));
+        segmenter->noise = level == 0 ? noise : noise * pow(range, (double)level / (double)steps);
+        TRY(run_level(segmenter, error));
+    }
+    strak_progress(observer, "segmenting", (double)(steps + 2) / (double)(steps + 3));
+    TRY(tidy(segmenter, error));
+    TRY(fit_finally(segmenter, error));
+    TRY(strak_move_borders(segmenter, error));
+    return strak_place_leftovers(segmenter, error);
+}
+
+/* A point that the survey left out goes to the best piece among the nearest that it kept. */
+static void label_from_nearest(const struct segmenter *segmenter, const struct kd_tree *tree,
+                               struct vec3 point, uint32_t *label, struct vec3 *normal)
+{
+    struct neighbour found[GRAPH_NEIGHBOURS];
+    const size_t count = strak_kd_tree_nearest(tree, point, GRAPH_NEIGHBOURS, found);
+    double least = segmenter->tolerance;
+    *label = segmenter->labels[found->index];
+    *normal = segmenter->survey->normals[found->index];
+    if (found->squared_distance == 0 ||
+        (*label != NO_SEGMENT && segmenter->pieces[*label].shape.kind == ANALYTIC_NONE))
+        return;
+    *label = NO_SEGMENT;
+    for (size_t k = 0; k < count; k++) {
+        const uint32_t piece = segmenter->labels[found[k].index];
+        if (piece == NO_SEGMENT || piece == *label)
+            continue;
+        const struct analytic *const shape = &segmenter->pieces[piece].shape;
+        const double distance = shape->kind == ANALYTIC_NONE
+                                    ? segmenter->tolerance
+                                    : fabs(strak_analytic_distance(shape, point));
+        if (distance <= least) {
+            least = distance;
+            *label = piece;
+        }
+    }
+}
+
+static enum strak_status label_all(const struct segmenter *segmenter,
+                                   const struct segment_request *request,
+                                   struct segmentation *result, struct strak_error *error)
+{
+    const struct survey *const survey = segmenter->survey;
+    if (survey->count == request->count) {
+        for (size_t i = 0; i < survey->count; i++) {
+            result->labels[survey->sources[i]] = segmenter->labels[i];
+            result->normals[survey->sources[i]] = survey->normals[i];
+        }
+        return STRAK_OK;
+    }
+    struct kd_tree tree;
+    TRY(strak_kd_tree_init(&tree, survey->points, survey->count, error));
+#pragma omp parallel for schedule(static)
+    for (size_t i = 0; i < request->count; i++)
+        label_from_nearest(segmenter, &tree, vec3_sub(request->points[i], survey->centre),
+                           &result->labels[i], &result->normals[i]);
+    strak_kd_tree_release(&tree);
+    return STRAK_OK;
+}
+
+static enum strak_status write_result(const struct segmenter *segmenter,
+                                      const struct segment_request *request,
+                                      struct segmentation *result, struct strak_error *error)
+{
+    result->items = NEW_ARRAY(struct segment, segmenter->count);
+    result->labels = NEW_ARRAY(uint32_t, request->count);
+    result->normals = NEW_ARRAY(struct vec3, request->count);
+    if (!result->items || !result->labels || !result->normals)
+        return OUT_OF_MEMORY(error);
+    TRY(label_all(segmenter, request, result, error));
+    result->count = segmenter->count;
+    result->noise = segmenter->survey->noise;
+    result->tolerance = segmenter->tolerance;
+    for (size_t k = 0; k < result->count; k++) {
+        struct analytic *const shape = &result->items[k].shape;
+        *shape = segmenter->pieces[k].shape;
+        if (shape->kind != ANALYTIC_NONE)
+            shape->origin = vec3_add(shape->origin, segmenter->survey->centre);
+    }
+    for (size_t i = 0; i < request->count; i++) {
+        if (result->labels[i] == NO_SEGMENT)
+            continue;
+        struct segment *const segment = &result->items[result->labels[i]];
+        segment->count++;
+        if (segment->shape.kind != ANALYTIC_NONE)
+            result->normals[i] = strak_analytic_foot(&segment->shape, request->points[i]).normal;
+    }
+    return STRAK_OK;
+}
+
+static enum strak_status segment_survey(const struct survey *survey,
+                                        const struct segment_request *request,
+                                        struct segmentation *result, struct strak_error *error)
+{
+    struct segmenter segmenter = {
+        .survey = survey,
+        .tolerance = request->tolerance > 0 ? request->tolerance : DEFAULT_TOLERANCE * survey->noise,
+        .labels = NEW_ARRAY(uint32_t, survey->count),
+        .members = NEW_ARRAY(uint32_t, survey->count),
+        .stamps = NEW_ARRAY(uint32_t, survey->count),
+        .queue = NEW_ARRAY(uint32_t, survey->count)};
+    enum strak_status status =
+        segmenter.labels && segmenter.members && segmenter.stamps && segmenter.queue
+            ? STRAK_OK
+            : OUT_OF_MEMORY(error);
+    for (size_t i = 0; i < survey->count && status == STRAK_OK; i++)
+        segmenter.labels[i] = NO_SEGMENT;
+    if (status == STRAK_OK)
+        status = run_levels(&segmenter, request->observer, error);
+    if (status == STRAK_OK)
+        status = write_result(&segmenter, request, result, error);
+    free(segmenter.labels);
+    free(segmenter.pieces);
+    free(segmenter.members);
+    free(segmenter.first);
+    free(segmenter.stamps);
+    free(segmenter.queue);
+    return status;
+}
+
+enum strak_status strak_segment_points(const struct segment_request *request,
+                                       struct segmentation *result, struct strak_error *error)
+{
+    *result = (struct segmentation){0};
+    strak_progress(request->observer, "segmenting", 0);
+    struct survey survey;
+    enum strak_status status = strak_survey_init(&survey, request, error);
+    if (status == STRAK_OK) {
+        survey.noise = strak_estimate_noise(&survey, request);
+        status = segment_survey(&survey, request, result, error);
+    }
+    strak_survey_release(&survey);
+    return status;
+}
+
+void strak_segmentation_release(struct segmentation *segmentation)
+{
+    free(segmentation->items);
+    free(segmentation->labels);
+    free(segmentation->normals);
+    *segmentation = (struct segmentation){0};
+}
