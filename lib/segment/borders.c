@@ -6,8 +6,8 @@
  *
  * for their signed distances and normals, h changes its sign where they cross, and grad h turns
  * round where they touch. Neither depends on the noise. The points of the zone are visited from its
- * rims inwards, and each adds to its own evidence for the first shape that of the visited neighbours
- * on its side of the line.
+ * rims inwards, and each adds to its own evidence for the first shape that of the visited
+ * neighbours on its side of the line.
  */
 #include "segment/borders.h"
 
@@ -26,14 +26,14 @@ static const double TOUCHING = 0.35;
  * needs it more. */
 static const double SMALLNESS = 0.1;
 
-static double misfit(const struct segmenter *segmenter, uint32_t label, uint32_t point,
-                     bool is_own)
+static double misfit(const struct segmenter *segmenter, uint32_t label, uint32_t point, bool is_own)
 {
     const struct piece *const piece = &segmenter->pieces[label];
     const double distance = piece_distance(segmenter, label, point);
     if (!(fabs(distance) <= (is_own ? segmenter->tolerance : band_of(segmenter, piece->noise))))
         return INFINITY;
-    return square(distance) + SMALLNESS * square(segmenter->survey->noise) * log((double)piece->count);
+    return square(distance) +
+           SMALLNESS * square(segmenter->survey->noise) * log((double)piece->count);
 }
 
 /* A piece is offered by two neighbours, so that it does not run along a line, unless the point has

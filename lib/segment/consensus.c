@@ -73,10 +73,10 @@ static void try_planes(struct poll *poll)
     for (size_t k = 0; k < 2 * TRIES; k++) {
         struct vec3 p[3];
         draw(poll, poll->patch->points, p);
-        put_to_vote(
-            poll,
-            (struct analytic){.kind = ANALYTIC_PLANE, .origin = p[0], .axis = vec3_unit(normal_of(p))},
-            3);
+        put_to_vote(poll,
+                    (struct analytic){
+                        .kind = ANALYTIC_PLANE, .origin = p[0], .axis = vec3_unit(normal_of(p))},
+                    3);
     }
 }
 

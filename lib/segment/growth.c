@@ -131,7 +131,8 @@ static double drift_of(const struct flood *flood)
 static double evidence_of(const struct flood *flood)
 {
     const double radius = flood->segmenter->survey->radii[flood->segmenter->queue[0]];
-    return redundancy(flood->shape.kind, flood->count) * log(greater(radius / flood->band / 2, 1.2));
+    return redundancy(flood->shape.kind, flood->count) *
+           log(greater(radius / flood->band / 2, 1.2));
 }
 
 struct grown strak_grow_region(struct segmenter *segmenter, const struct neighbour_graph *graph,

@@ -37,7 +37,8 @@ void strak_refit_pieces(struct segmenter *segmenter)
         sample_piece(segmenter, (uint32_t)k, CHOICE_POINTS, &sample);
         if (sample.count <= fewest_points(piece->shape.kind))
             continue;
-        const struct candidate best = strak_choose_shape(&sample, &piece->shape, piece->noise, true);
+        const struct candidate best =
+            strak_choose_shape(&sample, &piece->shape, piece->noise, true);
         if (isfinite(best.cost))
             piece->shape = best.shape;
     }
@@ -102,7 +103,8 @@ static size_t merge_round(struct segmenter *segmenter, const struct contacts *co
     for (size_t begin = 0, end; begin < contacts->count; begin = end) {
         end = end_of_border(contacts, begin);
         const struct contact *const border = contacts->items + begin;
-        const bool swap = segmenter->pieces[border->piece].count < segmenter->pieces[border->other].count;
+        const bool swap =
+            segmenter->pieces[border->piece].count < segmenter->pieces[border->other].count;
         const uint32_t pair[2] = {swap ? border->other : border->piece,
                                   swap ? border->piece : border->other};
         struct piece *const large = &segmenter->pieces[pair[0]];
@@ -177,7 +179,8 @@ static uint32_t nearest_heir(const struct segmenter *segmenter, const struct hei
     return best;
 }
 
-static bool is_needless(const struct segmenter *segmenter, uint32_t label, const struct heirs *heirs)
+static bool is_needless(const struct segmenter *segmenter, uint32_t label,
+                        const struct heirs *heirs)
 {
     const struct piece *const piece = &segmenter->pieces[label];
     const double allowed = strak_significant_gain(piece->count, piece->noise) +

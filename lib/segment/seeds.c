@@ -58,7 +58,8 @@ static bool try_seed(const struct sowing *sowing, uint32_t point)
     if (!fit_whole(sowing, &patch, &shape) &&
         !(is_narrow && strak_find_consensus(segmenter, &patch, &shape)))
         return true;
-    const struct grown region = strak_grow_region(segmenter, sowing->graph, &patch, shape, is_narrow);
+    const struct grown region =
+        strak_grow_region(segmenter, sowing->graph, &patch, shape, is_narrow);
     if (region.is_face)
         return keep_region(segmenter, &region);
     for (size_t i = 0; i < region.count; i++)

@@ -57,8 +57,8 @@ static enum strak_status fit_finally(struct segmenter *segmenter, struct strak_e
         struct piece *const piece = &segmenter->pieces[k];
         for (size_t i = 0; i < piece->count; i++)
             points[i] = segmenter->survey->points[segmenter->members[segmenter->first[k] + i]];
-        strak_analytic_descend(&piece->shape,
-                               &(struct analytic_points){.count = piece->count, .points = points}, 2);
+        strak_analytic_descend(
+            &piece->shape, &(struct analytic_points){.count = piece->count, .points = points}, 2);
         strak_analytic_centre(&piece->shape, box_centre(box_of_points(points, piece->count)));
     }
     free(points);
@@ -167,13 +167,14 @@ static enum strak_status segment_survey(const struct survey *survey,
                                         const struct segment_request *request,
                                         struct segmentation *result, struct strak_error *error)
 {
-    struct segmenter segmenter = {
-        .survey = survey,
-        .tolerance = request->tolerance > 0 ? request->tolerance : DEFAULT_TOLERANCE * survey->noise,
-        .labels = NEW_ARRAY(uint32_t, survey->count),
-        .members = NEW_ARRAY(uint32_t, survey->count),
-        .stamps = NEW_ARRAY(uint32_t, survey->count),
-        .queue = NEW_ARRAY(uint32_t, survey->count)};
+    struct segmenter segmenter = {.survey = survey,
+                                  .tolerance = request->tolerance > 0
+                                                   ? request->tolerance
+                                                   : DEFAULT_TOLERANCE * survey->noise,
+                                  .labels = NEW_ARRAY(uint32_t, survey->count),
+                                  .members = NEW_ARRAY(uint32_t, survey->count),
+                                  .stamps = NEW_ARRAY(uint32_t, survey->count),
+                                  .queue = NEW_ARRAY(uint32_t, survey->count)};
     enum strak_status status =
         segmenter.labels && segmenter.members && segmenter.stamps && segmenter.queue
             ? STRAK_OK

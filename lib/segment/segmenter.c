@@ -105,7 +105,8 @@ enum strak_status strak_find_contacts(const struct segmenter *segmenter, struct 
             const uint32_t other = segmenter->labels[neighbour];
             if (other == own || other == NO_SEGMENT)
                 continue;
-            const struct contact contact = {own < other ? own : other, own < other ? other : own, i};
+            const struct contact contact = {own < other ? own : other, own < other ? other : own,
+                                            i};
             size_t k = begin;
             while (k < contacts->count && compare_contacts(&contacts->items[k], &contact) != 0)
                 k++;

@@ -82,8 +82,8 @@ static void drop_repeated_edges(struct neighbour_graph *graph)
         for (uint32_t k = begin; k < end; k++) {
             const uint32_t other = graph->neighbours[k];
             bool known = other == i;
-            for (uint32_t j = kept - (uint32_t)min_size(kept - graph->first[i], MAX_PATCH); j < kept;
-                 j++)
+            for (uint32_t j = kept - (uint32_t)min_size(kept - graph->first[i], MAX_PATCH);
+                 j < kept; j++)
                 known |= graph->neighbours[j] == other;
             graph->neighbours[kept] = other;
             kept += !known;
@@ -263,7 +263,6 @@ static enum strak_status copy_links(struct survey *survey, const struct neighbou
     drop_repeated_edges(graph);
     return STRAK_OK;
 }
-
 
 static void describe_point(struct survey *survey, size_t point, const struct vec3 *given)
 {

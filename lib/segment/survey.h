@@ -5,9 +5,10 @@
 #include "segment/segmentation.h"
 
 /* For each neighbour of a point. */
-#define FOR_NEIGHBOURS(graph, point, other)                                             \
-    for (uint32_t other##_at = (graph)->first[point], other = 0;                        \
-         other##_at < (graph)->first[(point) + 1] && ((other) = (graph)->neighbours[other##_at], 1); \
+#define FOR_NEIGHBOURS(graph, point, other)                      \
+    for (uint32_t other##_at = (graph)->first[point], other = 0; \
+         other##_at < (graph)->first[(point) + 1] &&             \
+         ((other) = (graph)->neighbours[other##_at], 1);         \
          other##_at++)
 
 enum {
