@@ -93,7 +93,7 @@ static bool make_packets(struct triangle_index *index, struct box box)
     for (uint32_t t = 0; has_room && t < mesh->triangle_count; t++) {
         const struct vec3 at =
             vec3_scale(vec3_sub(box_centre(triangle_box(mesh, t)), box_centre(box)), scale);
-        if (index->shells.links[t].role != REPEATED)
+        if (!index->shells.links || index->shells.links[t].role != REPEATED)
             centres[count++] = (struct centre){{(float)at.x, (float)at.y, (float)at.z}, t};
     }
     if (has_room)
@@ -178,19 +178,36 @@ static enum strak_status check_mesh(const struct indexed_mesh *mesh, struct box 
     return FAIL(error, STRAK_BAD_INPUT, "none of the mesh's triangles has an area");
 }
 
+static enum strak_status copy_mesh(struct triangle_index *index, const struct indexed_mesh *mesh,
+                                   struct box *box, struct strak_error *error)
+{
+    *index = (struct triangle_index){0};
+    TRY(check_mesh(mesh, box, error));
+    index->mesh = (struct indexed_mesh){
+        mesh->vertex_count, mesh->triangle_count,
+        strak_duplicate(mesh->vertices, mesh->vertex_count, sizeof *mesh->vertices),
+        strak_duplicate(mesh->triangles, mesh->triangle_count, sizeof *mesh->triangles), NULL};
+    return index->mesh.vertices && index->mesh.triangles ? STRAK_OK : OUT_OF_MEMORY(error);
+}
+
+enum strak_status strak_triangle_index_unsigned(struct triangle_index *index,
+                                                const struct indexed_mesh *mesh,
+                                                struct strak_error *error)
+{
+    struct box box;
+    TRY(copy_mesh(index, mesh, &box, error));
+    return make_packets(index, box) ? make_tree(index, error) : OUT_OF_MEMORY(error);
+}
+
 enum strak_status strak_triangle_index_build(struct triangle_index *index,
                                              const struct indexed_mesh *mesh,
                                              struct strak_error *error)
 {
     struct box box;
-    *index = (struct triangle_index){0};
-    TRY(check_mesh(mesh, &box, error));
-    index->mesh = (struct indexed_mesh){
-        mesh->vertex_count, mesh->triangle_count,
-        strak_duplicate(mesh->vertices, mesh->vertex_count, sizeof *mesh->vertices),
-        strak_duplicate(mesh->triangles, mesh->triangle_count, sizeof *mesh->triangles),
-        strak_duplicate(mesh->polygons, mesh->triangle_count, sizeof *mesh->polygons)};
-    if (!index->mesh.vertices || !index->mesh.triangles || !index->mesh.polygons)
+    TRY(copy_mesh(index, mesh, &box, error));
+    index->mesh.polygons =
+        strak_duplicate(mesh->polygons, mesh->triangle_count, sizeof *mesh->polygons);
+    if (!index->mesh.polygons)
         return OUT_OF_MEMORY(error);
     TRY(strak_mesh_shells_find(mesh, &index->shells, error));
     if (!make_packets(index, box))

@@ -39,6 +39,12 @@ struct triangle_index {
 enum strak_status strak_triangle_index_build(struct triangle_index *index,
                                              const struct indexed_mesh *mesh,
                                              struct strak_error *error);
+
+/* The same for distances without a sign, and several times faster: it has no shells, and vertices
+ * may be equal. An answer then has only `distance`, `piece`, and the mesh's own `triangle`. */
+enum strak_status strak_triangle_index_unsigned(struct triangle_index *index,
+                                                const struct indexed_mesh *mesh,
+                                                struct strak_error *error);
 void strak_triangle_index_release(struct triangle_index *index);
 
 /* False if nothing is nearer than `limit`. */

@@ -225,6 +225,10 @@ VECTORISED bool strak_triangle_index_nearest(const struct triangle_index *index,
     }
     if (best.triangle == UINT32_MAX)
         return false;
-    describe(index, &best, point, answer);
+    if (index->exposed)
+        describe(index, &best, point, answer);
+    else
+        *answer = (struct nearest){
+            .distance = sqrt(best.squared), .piece = best.packet, .triangle = best.triangle};
     return true;
 }

@@ -269,9 +269,10 @@ static enum strak_status finish_solids(const struct bodies *bodies, double toler
     return STRAK_OK;
 }
 
-static enum strak_status tessellate(const struct strak_model *model, double tolerance,
-                                    bool as_solids, const struct observer *observer,
-                                    struct mesh *mesh, struct strak_error *error)
+static enum strak_status tessellate(const struct strak_model *model, const struct bodies *bodies,
+                                    double tolerance, bool as_solids,
+                                    const struct observer *observer, struct mesh *mesh,
+                                    struct strak_error *error)
 {
     *mesh = (struct mesh){0};
     const double extent = strak_mesh_extent(model);
@@ -281,19 +282,22 @@ static enum strak_status tessellate(const struct strak_model *model, double tole
         return FAIL(error, STRAK_BAD_OPTION,
                     "a tolerance of %g is too fine for a model %.3g across; give at least %.2g",
                     tolerance, extent, 1.1 * FINEST_TOLERANCE * extent);
-    struct bodies bodies;
+    struct bodies sewn = {0};
     struct borders borders;
     struct seal_report seal;
-    TRY(strak_sew(model, &bodies, error));
-    enum strak_status status = make_charts(&bodies, tolerance, extent, &borders, mesh, error);
+    if (!bodies) {
+        TRY(strak_sew(model, &sewn, error));
+        bodies = &sewn;
+    }
+    enum strak_status status = make_charts(bodies, tolerance, extent, &borders, mesh, error);
     if (status == STRAK_OK)
         status = check_size(&borders, extent, error);
     if (status == STRAK_OK)
         status = mesh_charts(&borders, observer, mesh, &seal, error);
     if (status == STRAK_OK && as_solids)
-        status = finish_solids(&bodies, tolerance, &seal, observer, mesh, error);
+        status = finish_solids(bodies, tolerance, &seal, observer, mesh, error);
     strak_borders_release(&borders);
-    strak_bodies_release(&bodies);
+    strak_bodies_release(&sewn);
     if (has_result(status))
         return report_misses(mesh, tolerance, observer, error) == STRAK_OK ? status : STRAK_MISSED;
     strak_mesh_release(mesh);
@@ -304,12 +308,19 @@ enum strak_status strak_tessellate(const struct strak_model *model, double toler
                                    const struct observer *observer, struct mesh *mesh,
                                    struct strak_error *error)
 {
-    return tessellate(model, tolerance, true, observer, mesh, error);
+    return tessellate(model, NULL, tolerance, true, observer, mesh, error);
 }
 
 enum strak_status strak_tessellate_to_draw(const struct strak_model *model, double tolerance,
                                            const struct observer *observer, struct mesh *mesh,
                                            struct strak_error *error)
 {
-    return tessellate(model, tolerance, false, observer, mesh, error);
+    return tessellate(model, NULL, tolerance, false, observer, mesh, error);
+}
+
+enum strak_status strak_tessellate_bodies(const struct strak_model *model,
+                                          const struct bodies *bodies, double tolerance,
+                                          struct mesh *mesh, struct strak_error *error)
+{
+    return tessellate(model, bodies, tolerance, false, NULL, mesh, error);
 }

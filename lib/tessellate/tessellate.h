@@ -2,7 +2,7 @@
 #ifndef STRAK_TESSELLATE_TESSELLATE_H
 #define STRAK_TESSELLATE_TESSELLATE_H
 
-#include "geom/model.h"
+#include "geom/body.h"
 #include "geom/triangle_mesh.h"
 
 enum {
@@ -22,5 +22,10 @@ enum strak_status strak_tessellate(const struct strak_model *model, double toler
 enum strak_status strak_tessellate_to_draw(const struct strak_model *model, double tolerance,
                                            const struct observer *observer, struct mesh *mesh,
                                            struct strak_error *error);
+
+/* As that, for a model that is sewn already. The mesh's faces are those of the bodies. */
+enum strak_status strak_tessellate_bodies(const struct strak_model *model,
+                                          const struct bodies *bodies, double tolerance,
+                                          struct mesh *mesh, struct strak_error *error);
 
 #endif
