@@ -1,0 +1,193 @@
+/*
+ * Orientation by empty balls. A Delaunay ball that is tangent to the surface at two of its points
+ * lies on the same side at both (Amenta, Choi and Kolluri, "The power crust", 2001). Unlike the
+ * likeness of neighbouring normals, this also holds across a sharp edge, through a thin wall, and
+ * from one piece to the next. With s the cosine between a normal and the way to the ball's centre,
+ * each pair of a ball's points gets the vote (s1 s2)^3 that their signs agree. It fades with the
+ * square of their distance in spacings, and is small unless their normals are parallel, so that
+ * each smooth face is of one mind before it is compared with the next.
+ *
+ * Clusters of points then merge in rounds, each with the neighbour for which the sum of the votes
+ * is clearest (Boruvka's order, on a signed graph). So no single link decides between large ones.
+ */
+#include "cloud/orientation.h"
+
+#include "base/memory.h"
+#include "base/union_find.h"
+
+#define LEAST_TANGENCY 0.25 /* of s1 s2; a ball that crosses the surface tells nothing */
+#define ACROSS_EDGE 0.01    /* the weight of a vote between normals at right angles */
+
+/* Between two clusters, low < high; an empty slot has high = 0. */
+struct link {
+    uint32_t low, high;
+    float votes;
+};
+
+/* A hash table, never full. */
+struct links {
+    size_t count, slots;
+    struct link *items;
+};
+
+static bool links_init(struct links *links, size_t most)
+{
+    *links = (struct links){.slots = most + most / 4 + 1};
+    links->items = NEW_ARRAY(struct link, links->slots);
+    return links->items != NULL;
+}
+
+static void add_votes(struct links *links, uint32_t a, uint32_t b, double votes)
+{
+    const uint32_t low = a < b ? a : b, high = a < b ? b : a;
+    const uint64_t hash = (((uint64_t)low << 32 | high) * 0x9e3779b97f4a7c15U) >> 32;
+    size_t slot = (size_t)(hash * links->slots >> 32);
+    while (links->items[slot].high != 0 &&
+           (links->items[slot].low != low || links->items[slot].high != high))
+        slot = slot + 1 < links->slots ? slot + 1 : 0;
+    links->count += links->items[slot].high == 0;
+    links->items[slot] = (struct link){low, high, links->items[slot].votes + (float)votes};
+}
+
+static double squared_edge(const struct delaunay *delaunay, uint32_t a, uint32_t b)
+{
+    return vec3_squared(vec3_sub(delaunay->grid[a], delaunay->grid[b]));
+}
+
+/* The squared spacing at each vertex: the least of the longest edges of its tetrahedra. */
+static void measure_spacings(const struct delaunay *delaunay, float *spacings)
+{
+    for (size_t v = 0; v < delaunay->point_count + FAR_VERTICES; v++)
+        spacings[v] = INFINITY;
+    for (size_t t = 0; t < delaunay->count; t++) {
+        const uint32_t *v = delaunay->tetrahedra[t].vertices;
+        double longest = 0;
+        for (size_t k = 0; k < 4; k++)
+            for (size_t j = 0; j < k; j++)
+                longest = greater(longest, squared_edge(delaunay, v[j], v[k]));
+        for (size_t k = 0; k < 4; k++)
+            spacings[v[k]] = (float)lesser(spacings[v[k]], longest);
+    }
+}
+
+static double weight_of(const struct delaunay *delaunay, const struct vec3 *normals,
+                        const float *spacings, uint32_t a, uint32_t b)
+{
+    const double spacing = lesser(spacings[a], spacings[b]);
+    const double likeness = square(square(square(vec3_dot(normals[a], normals[b]))));
+    return (ACROSS_EDGE + likeness) * spacing / (spacing + squared_edge(delaunay, a, b));
+}
+
+/* `exposure` sums, for each point, the cosines towards the balls that reach a far vertex. */
+static void collect_votes(const struct delaunay *delaunay, const struct vec3 *normals,
+                          float *spacings, struct links *links, float *exposure)
+{
+    measure_spacings(delaunay, spacings);
+    for (size_t t = 0; t < delaunay->count; t++) {
+        const uint32_t *v = delaunay->tetrahedra[t].vertices;
+        const struct vec3 centre = strak_circumcentre(delaunay, t);
+        const double radius = vec3_distance(centre, delaunay->grid[v[0]]);
+        double sides[4] = {0};
+        bool is_far = false;
+        for (size_t k = 0; k < 4; k++)
+            if (v[k] < delaunay->point_count)
+                sides[k] = vec3_dot(normals[v[k]], vec3_sub(centre, delaunay->grid[v[k]])) / radius;
+            else
+                is_far = true;
+        for (size_t k = 0; k < 4; k++) {
+            if (is_far && v[k] < delaunay->point_count)
+                exposure[v[k]] += (float)sides[k];
+            for (size_t j = 0; j < k; j++) {
+                const double both = sides[j] * sides[k];
+                if (fabs(both) > LEAST_TANGENCY)
+                    add_votes(links, v[j], v[k],
+                              both * both * both *
+                                  weight_of(delaunay, normals, spacings, v[j], v[k]));
+            }
+        }
+    }
+}
+
+/* `best` has a zeroed link for each point, and is left so. */
+static void merge_clusters(const struct links *links, struct link *best, struct set_node *sets)
+{
+    for (size_t i = 0; i < links->slots; i++) {
+        const struct link link = links->items[i];
+        if (link.high != 0 && fabsf(link.votes) >= fabsf(best[link.low].votes))
+            best[link.low] = link;
+        if (link.high != 0 && fabsf(link.votes) >= fabsf(best[link.high].votes))
+            best[link.high] = link;
+    }
+    for (size_t i = 0; i < links->slots; i++) {
+        const uint32_t ends[2] = {links->items[i].low, links->items[i].high};
+        for (size_t k = 0; ends[1] != 0 && k < 2; k++) {
+            const struct link link = best[ends[k]];
+            if (link.high != 0)
+                strak_set_union(sets, link.low, link.high, link.votes < 0);
+            best[ends[k]] = (struct link){0};
+        }
+    }
+}
+
+/* Replaces the links by those between the clusters' roots. */
+static bool contract(struct links *links, struct set_node *sets)
+{
+    size_t left = 0;
+    for (size_t i = 0; i < links->slots; i++) {
+        const struct link link = links->items[i];
+        if (link.high == 0)
+            continue;
+        const size_t a = strak_set_find(sets, link.low), b = strak_set_find(sets, link.high);
+        const bool reversed = sets[link.low].opposite != sets[link.high].opposite;
+        if (a != b)
+            links->items[left++] =
+                (struct link){(uint32_t)a, (uint32_t)b, reversed ? -link.votes : link.votes};
+    }
+    struct link *old = links->items;
+    const bool has_room = links_init(links, left);
+    for (size_t i = 0; has_room && i < left; i++)
+        add_votes(links, old[i].low, old[i].high, old[i].votes);
+    free(old);
+    return has_room;
+}
+
+/* Each cluster shows its outside to the far vertices. */
+static void turn_normals(struct set_node *sets, float *exposure, size_t count, struct vec3 *normals)
+{
+    for (size_t i = 0; i < count; i++) {
+        const size_t root = strak_set_find(sets, i);
+        if (root != i)
+            exposure[root] += sets[i].opposite ? -exposure[i] : exposure[i];
+    }
+    for (size_t i = 0; i < count; i++)
+        if (sets[i].opposite != (exposure[sets[i].parent] < 0))
+            normals[i] = vec3_scale(normals[i], -1);
+}
+
+enum strak_status strak_orient_normals(const struct delaunay *delaunay, struct vec3 *normals,
+                                       struct strak_error *error)
+{
+    const size_t count = delaunay->point_count;
+    struct set_node *sets = strak_sets_new(count);
+    struct link *best = NEW_ARRAY(struct link, count);
+    float *exposure = NEW_ARRAY(float, count);
+    float *spacings = NEW_ARRAY(float, count + FAR_VERTICES);
+    struct links links;
+    /* By Euler's formula, there are as many edges as tetrahedra and vertices. */
+    bool has_room = links_init(&links, delaunay->count + count + FAR_VERTICES + 1) && sets &&
+                    best && exposure && spacings;
+    if (has_room)
+        collect_votes(delaunay, normals, spacings, &links, exposure);
+    while (has_room && links.count > 0) {
+        merge_clusters(&links, best, sets);
+        has_room = contract(&links, sets);
+    }
+    if (has_room)
+        turn_normals(sets, exposure, count, normals);
+    free(sets);
+    free(best);
+    free(exposure);
+    free(spacings);
+    free(links.items);
+    return has_room ? STRAK_OK : OUT_OF_MEMORY(error);
+}

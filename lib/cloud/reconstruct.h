@@ -1,0 +1,14 @@
+/* The surface of a cloud, as a manifold through its points. */
+#ifndef STRAK_CLOUD_RECONSTRUCT_H
+#define STRAK_CLOUD_RECONSTRUCT_H
+
+#include "geom/manifold.h"
+
+/* The unit normals may have either sign, and leave pointing outwards. Point i is vertex i, and is
+ * unused if the surface passes it by. Gaps of any size are spanned, and an open scan may be closed
+ * behind: the caller opens it again. Release the mesh whatever the status. */
+enum strak_status strak_reconstruct_surface(const struct vec3 *points, struct vec3 *normals,
+                                            size_t count, struct manifold *mesh,
+                                            struct strak_error *error);
+
+#endif

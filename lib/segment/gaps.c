@@ -1,0 +1,199 @@
+/*
+ * Trimming by a local alpha shape (Edelsbrunner and Muecke, 1994; with the scale taken from the
+ * density, as in Teichmann and Capps, 1998). A triangle is unsupported if it is long for the reach
+ * of its corners' nearest neighbours, or faces against all their normals. Random points leave a few
+ * such anywhere, so only large groups of them go, and those at the rim. Where two parts of the rim
+ * then touch at a vertex, the narrower gap is closed again, or else the smaller fan goes too.
+ */
+#include "segment/gaps.h"
+
+#include "base/memory.h"
+#include "base/union_find.h"
+#include "segment/repair.h"
+#include "spatial/kd_tree.h"
+
+enum {
+    REACH_NEIGHBOURS = 10,
+    CHANCE_TRIANGLES = 24, /* the largest group that chance is taken to leave */
+    SCRAP_TRIANGLES = 32,
+    MOST_SWEEPS = 16
+};
+
+#define LONG_SIDE 2.0   /* reaches: 3.4 mean spacings of random points, and 4 of a grid */
+#define CHANCE_SIDE 2.5 /* times that; the widest gap among a million random points has 1.5 */
+
+enum fate {
+    FATE_KEPT,
+    FATE_GONE,
+    FATE_BANNED /* not to be brought back */
+};
+
+/* A triangle's longest side over the longest that is supported there. NULL if memory is short. */
+static float *measure_spans(const struct manifold *mesh, size_t count)
+{
+    struct kd_tree tree;
+    double *reaches = NEW_ARRAY(double, mesh->vertex_count);
+    if (!reaches || strak_kd_tree_init(&tree, mesh->points, count, NULL) != STRAK_OK) {
+        free(reaches);
+        return NULL;
+    }
+#pragma omp parallel for schedule(static)
+    for (size_t v = 0; v < mesh->vertex_count; v++) {
+        struct neighbour found[REACH_NEIGHBOURS];
+        const size_t last = strak_kd_tree_nearest(&tree, mesh->points[v], REACH_NEIGHBOURS, found);
+        reaches[v] = sqrt(found[last - 1].squared_distance);
+    }
+    strak_kd_tree_release(&tree);
+    float *spans = NEW_ARRAY(float, mesh->triangle_count);
+    for (size_t t = 0; spans && t < mesh->triangle_count; t++) {
+        const uint32_t *v = mesh->starts + 3 * t;
+        const double reach = greater(reaches[v[0]], greater(reaches[v[1]], reaches[v[2]]));
+        spans[t] = (float)(side_length(mesh, longest_side(mesh, t)) / (LONG_SIDE * reach));
+    }
+    free(reaches);
+    return spans;
+}
+
+static bool faces_backwards(const struct manifold *mesh, const struct vec3 *normals, size_t count,
+                            size_t t)
+{
+    const struct vec3 cross = manifold_cross(mesh, t);
+    for (size_t h = 3 * t; h < 3 * t + 3; h++)
+        if (mesh->starts[h] < count && vec3_dot(cross, normals[mesh->starts[h]]) > 0)
+            return false;
+    return true;
+}
+
+/* Of the groups of triangles that have the fate `which`: spares those that weigh at most `most`
+ * if they are gone, and removes them if they are kept. */
+static bool turn_small_groups(const struct manifold *mesh, uint8_t *fates, enum fate which,
+                              const uint32_t *weights, size_t most)
+{
+    struct set_node *sets = strak_sets_new(mesh->triangle_count);
+    size_t *totals = NEW_ARRAY(size_t, mesh->triangle_count);
+    const bool has_room = sets && totals;
+    for (uint32_t h = 0; has_room && h < 3 * mesh->triangle_count; h++)
+        if (mesh->twins[h] < h && fates[h / 3] == which && fates[mesh->twins[h] / 3] == which)
+            strak_set_union(sets, mesh->twins[h] / 3, h / 3, false);
+    for (size_t t = 0; has_room && t < mesh->triangle_count; t++)
+        totals[strak_set_find(sets, t)] += weights ? weights[t] : 1;
+    for (size_t t = 0; has_room && t < mesh->triangle_count; t++)
+        if (fates[t] == which && totals[sets[t].parent] <= most)
+            fates[t] = which == FATE_KEPT ? FATE_BANNED : FATE_KEPT;
+    free(sets);
+    free(totals);
+    return has_room;
+}
+
+/* Triangles in a row round a vertex, all kept or all not. */
+struct run {
+    uint32_t first;
+    size_t count;
+    double span; /* the largest; INFINITY if it cannot be brought back */
+};
+
+static uint32_t turn(const struct manifold *mesh, uint32_t half_edge)
+{
+    const uint32_t next = mesh->twins[previous_half_edge(half_edge)];
+    return next == NO_HALF_EDGE ? mesh->leaving[mesh->starts[half_edge]] : next;
+}
+
+static bool ends_run(const struct manifold *mesh, const uint8_t *fates, uint32_t half_edge)
+{
+    const uint32_t next = mesh->twins[previous_half_edge(half_edge)];
+    return next == NO_HALF_EDGE ||
+           (fates[next / 3] == FATE_KEPT) != (fates[half_edge / 3] == FATE_KEPT);
+}
+
+static struct run measure_run(const struct manifold *mesh, const uint8_t *fates, const float *spans,
+                              uint32_t first)
+{
+    struct run run = {first, 0, mesh->twins[first] == NO_HALF_EDGE ? INFINITY : 0};
+    for (uint32_t h = first;; h = turn(mesh, h)) {
+        const bool is_final =
+            fates[h / 3] == FATE_BANNED || mesh->twins[previous_half_edge(h)] == NO_HALF_EDGE;
+        run.span = is_final ? INFINITY : greater(run.span, spans[h / 3]);
+        run.count++;
+        if (ends_run(mesh, fates, h))
+            return run;
+    }
+}
+
+/* Returns whether the vertex had several fans. */
+static bool unpinch(const struct manifold *mesh, uint32_t vertex, const float *spans,
+                    uint8_t *fates)
+{
+    struct run gap = {.span = INFINITY}, fan = {.count = SIZE_MAX};
+    size_t fans = 0;
+    for (uint32_t h = mesh->leaving[vertex]; h != NO_HALF_EDGE; h = next_in_fan(mesh, h)) {
+        if (!ends_run(mesh, fates, h))
+            continue;
+        const struct run run = measure_run(mesh, fates, spans, turn(mesh, h));
+        const bool is_fan = fates[run.first / 3] == FATE_KEPT;
+        fans += is_fan;
+        fan = is_fan && run.count < fan.count ? run : fan;
+        gap = !is_fan && run.span < gap.span ? run : gap;
+    }
+    if (fans < 2)
+        return false;
+    const bool closes = gap.span < CHANCE_SIDE;
+    struct run run = closes ? gap : fan;
+    for (uint32_t h = run.first; run.count-- > 0; h = turn(mesh, h))
+        fates[h / 3] = closes ? FATE_KEPT : FATE_BANNED;
+    return true;
+}
+
+static bool decide_fates(struct manifold *mesh, const struct vec3 *normals, size_t count,
+                         const float *spans, uint8_t *fates)
+{
+    for (size_t t = 0; t < mesh->triangle_count; t++) {
+        const bool is_gone = spans[t] > 1 || faces_backwards(mesh, normals, count, t);
+        bool is_decided = spans[t] > CHANCE_SIDE;
+        for (size_t h = 3 * t; h < 3 * t + 3; h++)
+            is_decided |= mesh->twins[h] == NO_HALF_EDGE;
+        fates[t] = is_gone ? FATE_GONE : FATE_KEPT;
+        mesh->labels[t] = is_decided ? CHANCE_TRIANGLES + 1 : 1;
+    }
+    if (!turn_small_groups(mesh, fates, FATE_GONE, mesh->labels, CHANCE_TRIANGLES))
+        return false;
+    bool changed = true;
+    for (size_t sweep = 0; changed && sweep < MOST_SWEEPS; sweep++) {
+        changed = false;
+        for (uint32_t v = 0; v < mesh->vertex_count; v++)
+            changed |= unpinch(mesh, v, spans, fates);
+    }
+    const size_t scrap = min_size(SCRAP_TRIANGLES, mesh->triangle_count / 10);
+    return turn_small_groups(mesh, fates, FATE_KEPT, NULL, scrap);
+}
+
+static void drop_triangles(struct manifold *mesh, const uint8_t *fates)
+{
+    uint32_t *numbers = mesh->labels, kept = 0;
+    for (size_t t = 0; t < mesh->triangle_count; t++) {
+        numbers[t] = kept;
+        kept += fates[t] == FATE_KEPT;
+    }
+    for (uint32_t h = 0; h < 3 * mesh->triangle_count; h++) {
+        if (fates[h / 3] != FATE_KEPT)
+            continue;
+        const uint32_t to = 3 * numbers[h / 3] + h % 3, twin = mesh->twins[h];
+        mesh->starts[to] = mesh->starts[h];
+        mesh->twins[to] = twin == NO_HALF_EDGE || fates[twin / 3] != FATE_KEPT
+                              ? NO_HALF_EDGE
+                              : 3 * numbers[twin / 3] + twin % 3;
+    }
+    mesh->triangle_count = kept;
+}
+
+enum strak_status strak_open_gaps(struct manifold *mesh, const struct vec3 *normals, size_t count,
+                                  struct strak_error *error)
+{
+    float *spans = measure_spans(mesh, count);
+    uint8_t *fates = NEW_ARRAY(uint8_t, mesh->triangle_count);
+    const bool has_room = spans && fates && decide_fates(mesh, normals, count, spans, fates);
+    if (has_room)
+        drop_triangles(mesh, fates);
+    free(spans);
+    free(fates);
+    return has_room ? strak_manifold_link_fans(mesh, error) : OUT_OF_MEMORY(error);
+}

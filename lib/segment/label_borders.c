@@ -1,0 +1,97 @@
+/*
+ * Marching triangles for many labels (after Hege, Seebass, Stalling and Zoeckler, "A generalized
+ * marching cubes algorithm based on non-binary classifications", 1997). Each edge between two
+ * labels gets a vertex, and each triangle with three gets one in its middle. The new vertices are
+ * moved to where the shapes meet, which restores the sharp edges that the mesh cuts off.
+ */
+#include "segment/labelling.h"
+
+#include "base/memory.h"
+#include "segment/repair.h"
+
+enum {
+    MEETING_STEPS = 6
+};
+
+#define DAMPING 1e-3     /* shapes that cross at less than about 3 degrees decide one direction */
+#define LONGEST_MOVE 2.0 /* of a new vertex, in lengths of its edge */
+
+/* Damped Gauss-Newton steps, each by Cramer's rule. */
+struct vec3 strak_meeting_point(const struct region *const *regions, const double *distances,
+                                size_t count, struct vec3 start)
+{
+    for (size_t step = 0; step < MEETING_STEPS; step++) {
+        struct vec3 x = {DAMPING, 0, 0}, y = {0, DAMPING, 0}, z = {0, 0, DAMPING}, pull = {0, 0, 0};
+        for (size_t k = 0; k < count; k++) {
+            if (is_free_form(regions[k]))
+                continue;
+            const struct analytic_foot foot = region_foot(regions[k], start);
+            x = vec3_add_scaled(x, foot.normal.x, foot.normal);
+            y = vec3_add_scaled(y, foot.normal.y, foot.normal);
+            z = vec3_add_scaled(z, foot.normal.z, foot.normal);
+            pull = vec3_add_scaled(pull, distances[k] - foot.distance, foot.normal);
+        }
+        const struct vec3 yz = vec3_cross(y, z);
+        const struct vec3 move = {vec3_dot(pull, yz), vec3_dot(pull, vec3_cross(z, x)),
+                                  vec3_dot(pull, vec3_cross(x, y))};
+        start = vec3_add_scaled(start, 1 / vec3_dot(x, yz), move);
+    }
+    return start;
+}
+
+/* For the border between two or three vertices. */
+static struct vec3 border_point(const struct labelling *work, const uint32_t *vertices,
+                                size_t count)
+{
+    static const double ON_SHAPE[3] = {0};
+    const struct vec3 *points = work->mesh->points, origin = points[vertices[0]];
+    const struct region *regions[3];
+    struct vec3 middle = origin;
+    double length = 0;
+    for (size_t k = 0; k < count; k++) {
+        regions[k] = region_at(work, vertices[k]);
+        middle = vec3_add_scaled(middle, 1 / (double)count, vec3_sub(points[vertices[k]], origin));
+        length =
+            greater(length, vec3_distance(points[vertices[k]], points[vertices[(k + 1) % count]]));
+    }
+    const struct vec3 met = strak_meeting_point(regions, ON_SHAPE, count, middle);
+    return vec3_distance(met, middle) <= LONGEST_MOVE * length + work->slack ? met : middle;
+}
+
+static bool is_mixed(const struct labelling *work, uint32_t half_edge)
+{
+    const uint32_t a = work->labels[work->mesh->starts[half_edge]];
+    const uint32_t b = work->labels[half_edge_end(work->mesh, half_edge)];
+    return a != b && a != NO_REGION && b != NO_REGION;
+}
+
+/* For the vertex that is about to be added. It belongs to no region. */
+static bool make_room(struct labelling *work)
+{
+    const size_t vertex = work->mesh->vertex_count;
+    if (!RESERVE(work->labels, work->capacity, vertex + 1))
+        return false;
+    work->labels[vertex] = NO_REGION;
+    return true;
+}
+
+bool strak_split_at_borders(struct labelling *work)
+{
+    struct manifold *mesh = work->mesh;
+    for (uint32_t h = 0; h < 3 * mesh->triangle_count; h += 3)
+        if (is_mixed(work, h) && is_mixed(work, h + 1) && is_mixed(work, h + 2) &&
+            !(make_room(work) &&
+              strak_manifold_split_triangle(mesh, h / 3, border_point(work, mesh->starts + h, 3))))
+            return false;
+    /* A split moves a side that is still to come only into a new triangle, at the end. */
+    for (uint32_t h = 0; h < 3 * mesh->triangle_count; h++) {
+        const uint32_t ends[2] = {mesh->starts[h], half_edge_end(mesh, h)};
+        if (is_mixed(work, h) &&
+            !(make_room(work) && strak_manifold_split_edge(mesh, h, border_point(work, ends, 2))))
+            return false;
+    }
+    for (uint32_t h = 0; h < 3 * mesh->triangle_count; h++)
+        if (work->labels[mesh->starts[h]] != NO_REGION)
+            mesh->labels[h / 3] = work->labels[mesh->starts[h]];
+    return true;
+}

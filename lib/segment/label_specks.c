@@ -1,0 +1,123 @@
+/*
+ * Specks. A piece of a region, as its vertices hang together by edges, is needless if the shapes
+ * round it can grow over all of it. The pieces are tried from the smallest up.
+ */
+#include "segment/labelling.h"
+
+#include "base/memory.h"
+#include "base/union_find.h"
+#include "spatial/morton.h"
+
+enum {
+    TINY_PIECE = 8 /* vertices; so few do not show a shape amid free-form ones */
+};
+
+struct dissolver {
+    struct labelling *work;
+    double limit;
+    uint32_t *members, *taken; /* the piece, and those of it that were handed over, in order */
+    bool *seen;
+};
+
+static size_t gather_piece(struct dissolver *dissolver, uint32_t seed)
+{
+    const struct labelling *work = dissolver->work;
+    size_t count = 0;
+    dissolver->members[count++] = seed;
+    dissolver->seen[seed] = true;
+    for (size_t i = 0; i < count; i++)
+        FOR_SPOKES(spoke, work->mesh, dissolver->members[i])
+    if (!dissolver->seen[spoke.end] && work->labels[spoke.end] == work->labels[seed]) {
+        dissolver->seen[spoke.end] = true;
+        dissolver->members[count++] = spoke.end;
+    }
+    for (size_t i = 0; i < count; i++)
+        dissolver->seen[dissolver->members[i]] = false;
+    return count;
+}
+
+/* Gives a vertex the nearest shape of its neighbours, other than its own. */
+static bool hand_over(struct dissolver *dissolver, uint32_t vertex, bool is_tiny)
+{
+    struct labelling *work = dissolver->work;
+    const uint32_t own = work->labels[vertex];
+    const bool may_be_free = is_tiny || is_free_form(region_at(work, vertex));
+    double least = dissolver->limit;
+    FOR_SPOKES(spoke, work->mesh, vertex)
+    {
+        const struct region *region = region_at(work, spoke.end);
+        if (work->labels[spoke.end] == own || (is_free_form(region) && !may_be_free))
+            continue;
+        const double distance =
+            is_free_form(region)
+                ? dissolver->limit
+                : fabs(strak_analytic_distance(&region->shape, work->mesh->points[vertex]));
+        if (distance <= least) {
+            least = distance;
+            work->labels[vertex] = work->labels[spoke.end];
+        }
+    }
+    return work->labels[vertex] != own;
+}
+
+static void try_to_dissolve(struct dissolver *dissolver, uint32_t seed)
+{
+    struct labelling *work = dissolver->work;
+    const uint32_t own = work->labels[seed];
+    const size_t count = gather_piece(dissolver, seed);
+    const bool is_tiny = count <= TINY_PIECE;
+    size_t taken = 0;
+    for (size_t i = 0; i < count; i++)
+        if (hand_over(dissolver, dissolver->members[i], is_tiny))
+            dissolver->taken[taken++] = dissolver->members[i];
+    for (size_t i = 0; i < taken; i++)
+        FOR_SPOKES(spoke, work->mesh, dissolver->taken[i])
+    if (work->labels[spoke.end] == own && hand_over(dissolver, spoke.end, is_tiny))
+        dissolver->taken[taken++] = spoke.end;
+    for (size_t i = 0; taken < count && i < taken; i++)
+        work->labels[dissolver->taken[i]] = own;
+}
+
+/* One vertex of each piece, from the smallest piece up; NULL if memory is short. */
+static uint32_t *list_pieces(const struct labelling *work, size_t *count)
+{
+    const struct manifold *mesh = work->mesh;
+    struct set_node *sets = strak_sets_new(mesh->vertex_count);
+    uint32_t *sizes = NEW_ARRAY(uint32_t, mesh->vertex_count);
+    uint32_t *order = NEW_ARRAY(uint32_t, mesh->vertex_count);
+    bool has_room = sets && sizes && order;
+    for (uint32_t h = 0; has_room && h < 3 * mesh->triangle_count; h++)
+        if (h < mesh->twins[h] &&
+            work->labels[mesh->starts[h]] == work->labels[half_edge_end(mesh, h)])
+            strak_set_union(sets, mesh->starts[h], half_edge_end(mesh, h), false);
+    for (size_t v = 0; has_room && v < mesh->vertex_count; v++)
+        sizes[strak_set_find(sets, v)] += mesh->leaving[v] != NO_HALF_EDGE;
+    has_room = has_room && strak_counting_sort(sizes, mesh->vertex_count, mesh->vertex_count + 1,
+                                               NULL, order, NULL);
+    *count = 0;
+    for (size_t i = 0; has_room && i < mesh->vertex_count; i++)
+        if (sizes[order[i]] > 0)
+            order[(*count)++] = order[i];
+    free(sets);
+    free(sizes);
+    if (!has_room)
+        free(order);
+    return has_room ? order : NULL;
+}
+
+bool strak_dissolve_specks(struct labelling *work, double limit)
+{
+    const size_t vertices = work->mesh->vertex_count;
+    struct dissolver dissolver = {work, limit, NEW_ARRAY(uint32_t, vertices),
+                                  NEW_ARRAY(uint32_t, vertices), NEW_ARRAY(bool, vertices)};
+    size_t count = 0;
+    uint32_t *seeds = list_pieces(work, &count);
+    const bool has_room = seeds && dissolver.members && dissolver.taken && dissolver.seen;
+    for (size_t i = 0; has_room && i < count; i++)
+        try_to_dissolve(&dissolver, seeds[i]);
+    free(seeds);
+    free(dissolver.members);
+    free(dissolver.taken);
+    free(dissolver.seen);
+    return has_room;
+}

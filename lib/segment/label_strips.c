@@ -1,0 +1,131 @@
+/*
+ * Strips. A chamfer, fillet or step that is about as narrow as the spacing has gaps between its
+ * points, where edges jump from one of its neighbours to the other. A gap begins in a triangle with
+ * three labels. There the three shapes run side by side instead of meeting, and in their common
+ * cross section the strip's vertex comes between the other two. The strip is carried on along the
+ * border of its neighbours: each edge across it is split at the point that has that vertex's
+ * distances from all three shapes, for as long as there is one, and it lies between the edge's
+ * ends.
+ */
+#include "segment/labelling.h"
+
+#include "base/memory.h"
+#include "segment/repair.h"
+
+enum {
+    MOST_ROUNDS = 4 /* so many strips may lie side by side */
+};
+
+#define LEAST_ADVANCE 0.1 /* the sine at which a step still counts as along the profile */
+
+/* The shapes on the left of the border, of the strip, and on its right. */
+struct strip {
+    const struct region *regions[3];
+    double distances[3];
+    uint32_t label;
+};
+
+/* How far the step from p to q follows the profile, as a sine: positive one way round the axis. */
+static double advance(struct analytic_foot p, struct analytic_foot q, struct vec3 axis)
+{
+    const struct vec3 step = vec3_unit(vec3_reject(vec3_sub(q.point, p.point), axis));
+    return vec3_dot(vec3_cross(step, vec3_add(p.normal, q.normal)), axis) / 2;
+}
+
+/* A point's foot, moved along its shape into the cross section through `section`. */
+static struct analytic_foot in_section(const struct strip *strip, size_t own, struct vec3 point,
+                                       struct vec3 section, struct vec3 axis)
+{
+    const struct vec3 moved =
+        vec3_add_scaled(point, vec3_dot(vec3_sub(section, point), axis), axis);
+    return region_foot(strip->regions[own], moved);
+}
+
+static bool lies_between(const struct labelling *work, const struct strip *strip, struct vec3 left,
+                         struct vec3 point, struct vec3 right)
+{
+    const struct analytic_foot middle = region_foot(strip->regions[1], point);
+    const struct vec3 first =
+        vec3_cross(region_foot(strip->regions[0], point).normal, middle.normal);
+    const struct vec3 second =
+        vec3_cross(middle.normal, region_foot(strip->regions[2], point).normal);
+    const struct vec3 axis = vec3_unit(vec3_squared(first) > vec3_squared(second) ? first : second);
+    const struct analytic_foot from = in_section(strip, 0, left, point, axis);
+    const struct analytic_foot to = in_section(strip, 2, right, point, axis);
+    const double before = advance(from, middle, axis), after = advance(middle, to, axis);
+    const bool is_at_left = vec3_distance(from.point, middle.point) < work->slack;
+    const bool is_at_right = vec3_distance(to.point, middle.point) < work->slack;
+    return is_at_left || is_at_right ||
+           (before * after > 0 && lesser(fabs(before), fabs(after)) > LEAST_ADVANCE);
+}
+
+/* Where the strip crosses a half-edge that runs from its left to its right. */
+static bool find_crossing(const struct labelling *work, const struct strip *strip,
+                          uint32_t half_edge, struct vec3 *point)
+{
+    const struct manifold *mesh = work->mesh;
+    const struct vec3 left = mesh->points[mesh->starts[half_edge]];
+    const struct vec3 right = mesh->points[half_edge_end(mesh, half_edge)];
+    *point = strak_meeting_point(strip->regions, strip->distances, 3, vec3_lerp(left, right, 0.5));
+    for (size_t k = 0; k < 3; k++)
+        if (fabs(region_foot(strip->regions[k], *point).distance - strip->distances[k]) >
+            work->slack / 2)
+            return false;
+    return lies_between(work, strip, left, *point, right);
+}
+
+/* The next half-edge across the border, from left to right like the given one, beyond it. */
+static uint32_t next_crossing(const struct labelling *work, uint32_t half_edge)
+{
+    const struct manifold *mesh = work->mesh;
+    const uint32_t twin = mesh->twins[half_edge];
+    if (twin == NO_HALF_EDGE)
+        return NO_HALF_EDGE;
+    const uint32_t third = work->labels[opposite_vertex(mesh, twin)];
+    return third == work->labels[mesh->starts[half_edge]] ? previous_half_edge(twin)
+           : third == work->labels[mesh->starts[twin]]    ? next_half_edge(twin)
+                                                          : NO_HALF_EDGE;
+}
+
+/* A strip's vertex is opposite to the half-edge. */
+static bool carry_on(struct labelling *work, uint32_t half_edge, bool *changed)
+{
+    struct manifold *mesh = work->mesh;
+    const uint32_t corners[3] = {mesh->starts[half_edge], opposite_vertex(mesh, half_edge),
+                                 half_edge_end(mesh, half_edge)};
+    struct strip strip = {.label = work->labels[corners[1]]};
+    for (size_t k = 0; k < 3; k++) {
+        strip.regions[k] = region_at(work, corners[k]);
+        if (is_free_form(strip.regions[k]) ||
+            work->labels[corners[k]] == work->labels[corners[(k + 1) % 3]])
+            return true;
+    }
+    const struct vec3 seed = region_foot(strip.regions[1], mesh->points[corners[1]]).point;
+    for (size_t k = 0; k < 3; k++)
+        strip.distances[k] = region_foot(strip.regions[k], seed).distance;
+    struct vec3 point;
+    while (half_edge != NO_HALF_EDGE && find_crossing(work, &strip, half_edge, &point)) {
+        /* Splitting gives one of the next triangle's sides another number, but not its twin. */
+        const uint32_t next = next_crossing(work, half_edge);
+        const uint32_t beyond = next == NO_HALF_EDGE ? next : mesh->twins[next];
+        if (!RESERVE(work->labels, work->capacity, mesh->vertex_count + 1) ||
+            !strak_manifold_split_edge(mesh, half_edge, point))
+            return false;
+        work->labels[mesh->vertex_count - 1] = strip.label;
+        *changed = true;
+        half_edge = beyond == NO_HALF_EDGE ? beyond : mesh->twins[beyond];
+    }
+    return true;
+}
+
+bool strak_join_strips(struct labelling *work)
+{
+    bool changed = true;
+    for (size_t round = 0; changed && round < MOST_ROUNDS; round++) {
+        changed = false;
+        for (uint32_t h = 0, count = (uint32_t)(3 * work->mesh->triangle_count); h < count; h++)
+            if (!carry_on(work, h, &changed))
+                return false;
+    }
+    return true;
+}

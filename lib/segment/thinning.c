@@ -1,0 +1,172 @@
+/*
+ * Adaptive Poisson-disk thinning. In each pass, a sample that is still there absorbs the others of
+ * its segment within a radius. Where its nearest neighbours are all of that segment and nearly
+ * flat, the radius is half their reach; elsewhere it only covers the noise, so edges, thin walls
+ * and small faces keep their points. Passes repeat while they gain. The spacing thus grows with the
+ * distance from a border, and scan lines are thinned until they are as far apart as their points.
+ */
+#include "segment/thinning.h"
+
+#include "base/memory.h"
+#include "spatial/morton.h"
+
+enum {
+    NEIGHBOURS = 20,
+    MOST_PASSES = 12
+};
+
+#define NOISE_RADIUS 5.0    /* in standard deviations: samples any nearer make steep triangles */
+#define CROWDED 0.12        /* of the reach: so near a sample adds nothing, even at an edge */
+#define FLAT_SLOPE 0.12     /* height over reach; a bore keeps about 40 samples round it */
+#define LONGEST_REACH 0.025 /* of the cloud's size, so that no face is left with a few samples */
+#define LEAST_GAIN 0.15     /* the fraction that a pass must remove to earn another */
+
+struct thinner {
+    const struct segmentation *segmentation;
+    const bool *needed;
+    struct thinned_cloud *cloud;
+    double size;
+    uint32_t *labels; /* of each sample */
+    uint32_t *masses; /* of each sample: how many points it stands for */
+    uint32_t *heirs;  /* of each sample in this pass: itself if it stays; NO_SAMPLE until decided */
+};
+
+static bool is_plain(const struct thinner *thinner, size_t i, const struct neighbour *found,
+                     size_t count, double reach)
+{
+    const struct segmentation *segmentation = thinner->segmentation;
+    const struct vec3 *points = thinner->cloud->points;
+    const struct vec3 normal = segmentation->normals[thinner->cloud->sources[i]];
+    double height = FLAT_SLOPE * reach;
+    if (segmentation->items[thinner->labels[i]].shape.kind == ANALYTIC_NONE)
+        height = lesser(height, segmentation->tolerance / 2);
+    height += 4 * segmentation->noise;
+    for (size_t k = 0; k < count; k++)
+        if (thinner->labels[found[k].index] != thinner->labels[i] ||
+            fabs(vec3_dot(normal, vec3_sub(points[found[k].index], points[i]))) > height)
+            return false;
+    return reach < LONGEST_REACH * thinner->size;
+}
+
+static void absorb_neighbours(struct thinner *thinner, const struct kd_tree *tree, uint32_t i)
+{
+    struct thinned_cloud *cloud = thinner->cloud;
+    struct neighbour found[NEIGHBOURS];
+    const size_t count = strak_kd_tree_nearest(tree, cloud->points[i], NEIGHBOURS, found);
+    const double reach = sqrt(found[count - 1].squared_distance);
+    const double blur = NOISE_RADIUS * thinner->segmentation->noise;
+    const double radius =
+        greater(blur, (is_plain(thinner, i, found, count, reach) ? 0.55 : CROWDED) * reach);
+    const struct vec3 normal = thinner->segmentation->normals[cloud->sources[i]];
+    double moment = 0;
+    thinner->heirs[i] = i;
+    for (size_t k = 0; k < count && found[k].squared_distance <= square(radius); k++) {
+        const size_t j = found[k].index;
+        if (thinner->heirs[j] != NO_SAMPLE || thinner->labels[j] != thinner->labels[i])
+            continue;
+        const bool is_blurred = found[k].squared_distance <= square(blur);
+        if (!is_blurred && thinner->needed && thinner->needed[cloud->sources[j]])
+            continue;
+        thinner->heirs[j] = i;
+        if (is_blurred) {
+            thinner->masses[i] += thinner->masses[j];
+            moment +=
+                thinner->masses[j] * vec3_dot(normal, vec3_sub(cloud->points[j], cloud->points[i]));
+        }
+    }
+    cloud->points[i] = vec3_add_scaled(cloud->points[i], moment / thinner->masses[i], normal);
+}
+
+static enum strak_status thin_once(struct thinner *thinner, size_t point_count,
+                                   struct strak_error *error)
+{
+    struct thinned_cloud *cloud = thinner->cloud;
+    struct kd_tree tree;
+    TRY(strak_kd_tree_init(&tree, cloud->points, cloud->count, error));
+    for (size_t i = 0; i < cloud->count; i++)
+        thinner->heirs[i] = NO_SAMPLE;
+    for (uint32_t i = 0; i < cloud->count; i++)
+        if (thinner->heirs[i] == NO_SAMPLE)
+            absorb_neighbours(thinner, &tree, i);
+    strak_kd_tree_release(&tree);
+
+    uint32_t kept = 0;
+    for (uint32_t i = 0; i < cloud->count; i++) {
+        if (thinner->heirs[i] != i) {
+            thinner->heirs[i] = thinner->heirs[thinner->heirs[i]]; /* which came earlier */
+            continue;
+        }
+        cloud->points[kept] = cloud->points[i];
+        cloud->sources[kept] = cloud->sources[i];
+        thinner->labels[kept] = thinner->labels[i];
+        thinner->masses[kept] = thinner->masses[i];
+        thinner->heirs[i] = kept++;
+    }
+    cloud->count = kept;
+    for (size_t i = 0; i < point_count; i++)
+        if (cloud->samples[i] != NO_SAMPLE)
+            cloud->samples[i] = thinner->heirs[cloud->samples[i]];
+    return STRAK_OK;
+}
+
+/* Every point but the strays, in Morton order. */
+static void take_points(struct thinner *thinner, const struct vec3 *points, size_t count)
+{
+    struct thinned_cloud *cloud = thinner->cloud;
+    const uint32_t *labels = thinner->segmentation->labels;
+    struct box box = box_empty();
+    for (size_t i = 0; i < count; i++)
+        if (labels[i] != NO_SEGMENT)
+            box_include(&box, points[i]);
+    thinner->size = box_diagonal(box);
+    uint32_t *order = strak_morton_order(points, count, box);
+    for (size_t place = 0; place < count; place++) {
+        const size_t i = point_in_order(order, points, count, place);
+        cloud->samples[i] = labels[i] == NO_SEGMENT ? NO_SAMPLE : (uint32_t)cloud->count;
+        if (labels[i] == NO_SEGMENT)
+            continue;
+        cloud->points[cloud->count] = points[i];
+        cloud->sources[cloud->count] = (uint32_t)i;
+        thinner->labels[cloud->count] = labels[i];
+        thinner->masses[cloud->count++] = 1;
+    }
+    free(order);
+}
+
+enum strak_status strak_thin_cloud(const struct vec3 *points, size_t count,
+                                   const struct segmentation *segmentation, const bool *needed,
+                                   struct thinned_cloud *thinned, struct strak_error *error)
+{
+    *thinned = (struct thinned_cloud){0, NEW_ARRAY(struct vec3, count), NEW_ARRAY(uint32_t, count),
+                                      NEW_ARRAY(uint32_t, count)};
+    struct thinner thinner = {.segmentation = segmentation,
+                              .needed = needed,
+                              .cloud = thinned,
+                              .labels = NEW_ARRAY(uint32_t, count),
+                              .masses = NEW_ARRAY(uint32_t, count),
+                              .heirs = NEW_ARRAY(uint32_t, count)};
+    enum strak_status status = STRAK_OK;
+    if (thinned->points && thinned->sources && thinned->samples && thinner.labels &&
+        thinner.masses && thinner.heirs)
+        take_points(&thinner, points, count);
+    else
+        status = OUT_OF_MEMORY(error);
+    for (size_t pass = 0; status == STRAK_OK && thinned->count > 0 && pass < MOST_PASSES; pass++) {
+        const size_t before = thinned->count;
+        status = thin_once(&thinner, count, error);
+        if ((double)thinned->count > (1 - LEAST_GAIN) * (double)before)
+            break;
+    }
+    free(thinner.labels);
+    free(thinner.masses);
+    free(thinner.heirs);
+    return status;
+}
+
+void strak_thinned_cloud_release(struct thinned_cloud *thinned)
+{
+    free(thinned->points);
+    free(thinned->sources);
+    free(thinned->samples);
+    *thinned = (struct thinned_cloud){0};
+}

@@ -1,0 +1,68 @@
+#include "segment/vertex_labels.h"
+
+#include "base/memory.h"
+#include "segment/labelling.h"
+#include "segment/repair.h"
+
+#define NOISE_SLACK 3.5 /* standard deviations */
+
+/* By the vertices' normals, before there are triangles to ask. */
+static bool orient_by_vertices(struct labelling *work)
+{
+    struct partition *partition = work->partition;
+    double *votes = NEW_ARRAY(double, partition->region_count);
+    if (!votes)
+        return false;
+    for (uint32_t v = 0; v < work->mesh->vertex_count; v++)
+        if (work->labels[v] != NO_REGION && !is_free_form(region_at(work, v)))
+            votes[work->labels[v]] += vec3_dot(
+                vec3_unit(fan_cross(work->mesh, v)),
+                strak_analytic_foot(&region_at(work, v)->shape, work->mesh->points[v]).normal);
+    for (size_t r = 0; r < partition->region_count; r++)
+        partition->regions[r].reversed = votes[r] < 0;
+    free(votes);
+    return true;
+}
+
+/* Pieces of one shape may face both ways. One is turned only if most of its area says so. */
+static bool orient_by_triangles(struct partition *partition)
+{
+    const struct manifold *mesh = &partition->mesh;
+    double *votes = NEW_ARRAY(double, partition->region_count);
+    if (!votes)
+        return false;
+    for (size_t t = 0; t < mesh->triangle_count; t++) {
+        const struct region *region = &partition->regions[mesh->labels[t]];
+        const struct vec3 cross = manifold_cross(mesh, t);
+        if (!is_free_form(region))
+            votes[mesh->labels[t]] +=
+                vec3_dot(cross, region_foot(region, triangle_centroid(mesh, t)).normal) +
+                vec3_length(cross) / 2;
+    }
+    for (size_t r = 0; r < partition->region_count; r++)
+        partition->regions[r].reversed ^= votes[r] < 0;
+    free(votes);
+    return true;
+}
+
+enum strak_status strak_label_triangles(struct partition *partition, const uint32_t *labels,
+                                        struct strak_error *error)
+{
+    const size_t count = partition->mesh.vertex_count;
+    const double tolerance = partition->tolerance;
+    struct labelling work = {.partition = partition,
+                             .mesh = &partition->mesh,
+                             .labels = strak_duplicate(labels, count, sizeof *labels),
+                             .capacity = count,
+                             .measured = count,
+                             .slack =
+                                 clamp(NOISE_SLACK * partition->noise, tolerance / 2, tolerance)};
+    const bool has_room = work.labels && orient_by_vertices(&work) && strak_smooth_labels(&work) &&
+                          strak_dissolve_specks(&work, work.slack) && strak_join_strips(&work) &&
+                          strak_split_at_borders(&work);
+    free(work.labels);
+    if (!has_room)
+        return OUT_OF_MEMORY(error);
+    TRY(strak_partition_renumber(partition, error));
+    return orient_by_triangles(partition) ? STRAK_OK : OUT_OF_MEMORY(error);
+}
