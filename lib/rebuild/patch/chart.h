@@ -1,0 +1,82 @@
+/* A chart: a piece of the mesh with a bicubic net that follows it, and runs on past its outline. */
+#ifndef STRAK_REBUILD_PATCH_CHART_H
+#define STRAK_REBUILD_PATCH_CHART_H
+
+#include "fit/surface/sums.h"
+#include "rebuild/patch/clusters.h"
+
+/* The `source` of a sample that is not on one of the chart's triangles. */
+#define MEASURED_POINT UINT32_MAX
+#define IN_OVERLAP (UINT32_MAX - 1)
+
+enum {
+    CHART_DEGREE = 3,
+    CHART_ORDER = CHART_DEGREE + 1
+};
+
+/* A zeroed one is empty. The parameters are about lengths. A sample's weight is the area that it
+ * stands for; its robustness starts at 1, and is raised where the net is too far from it. */
+struct chart {
+    struct net net;
+    struct samples samples; /* the working set; the others follow it in the arrays, up to `total` */
+    size_t total;
+    double area;
+    double tolerance;  /* the scan's, or less after a failure */
+    uint32_t triangle; /* one of its own */
+    bool is_tied;      /* to its neighbours, in an earlier round */
+    bool has_failed;   /* by the checks here */
+};
+
+void strak_patch_chart_release(struct chart *chart);
+
+/* The normal equations at the present feet, with `descent` for the squares and the bending
+ * together. `*bending` is the weight of the latter. False if memory is short.
+ * Release the sums either way. */
+bool strak_chart_sums(struct chart *chart, struct sums *sums, double *bending);
+
+/* Projects the working set. If that is within `limit`, it projects the others too, and takes in
+ * those that are not. Returns the largest error. */
+double strak_chart_measure(struct chart *chart, double limit);
+
+/* Raises the weights of the samples whose errors come near `limit`. */
+void strak_chart_reweigh(struct chart *chart, double limit);
+
+/* Whether the net folds over, or collapses, among its samples. */
+bool strak_chart_folds(const struct chart *chart, const struct patch_scan *scan);
+
+/* The foot of the chart's own sample that is nearest to a point. */
+struct sample_foot strak_chart_start(const struct chart *chart, struct vec3 point);
+
+/* The working set's part of all samples' weight. */
+static inline double working_fraction(const struct chart *chart)
+{
+    return (double)chart->samples.count / (double)chart->total;
+}
+
+static inline void swap_samples(struct samples *samples, size_t i, size_t j)
+{
+    const struct sample item = samples->items[i];
+    const struct sample_foot foot = samples->feet[i];
+    samples->items[i] = samples->items[j];
+    samples->feet[i] = samples->feet[j];
+    samples->items[j] = item;
+    samples->feet[j] = foot;
+}
+
+static inline struct vec3 jet_normal(const struct net_jet *jet)
+{
+    return vec3_unit(vec3_cross(jet->du, jet->dv));
+}
+
+static inline void jet_at_foot(const struct net *net, const struct sample_foot *foot,
+                               struct net_jet *jet)
+{
+    strak_net_jet_in_cell(net, (size_t[]){foot->span[0], foot->span[1]}, foot->uv, jet);
+}
+
+static inline double span_width(const struct net *net, size_t d, size_t span)
+{
+    return axis_breaks(&net->axis[d])[span + 1] - axis_breaks(&net->axis[d])[span];
+}
+
+#endif

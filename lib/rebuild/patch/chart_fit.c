@@ -1,0 +1,161 @@
+/*
+ * Least squares with a thin-plate term, on a net that grows until the tolerance holds. The samples
+ * keep the parameters of the flattening while the net is coarse, since projecting on to a coarse
+ * net would crowd them on its steep parts. After that, each fit starts from their nearest points
+ * (Hoschek, "Intrinsic parametrization for approximation", 1988).
+ */
+#include "rebuild/patch/chart_fit.h"
+
+#include "base/memory.h"
+#include "fit/surface/solver.h"
+#include "rebuild/patch/knots.h"
+#include "rebuild/patch/lay_flat.h"
+#include "rebuild/patch/sampling.h"
+
+enum {
+    MOST_STEPS = 40,
+    REWEIGHINGS = 2,        /* before a net that nearly holds gets more knots */
+    MOST_CONTROL = 1000,    /* points; a chart that needs more is cut */
+    MOST_EMPTY_CELLS = 250, /* likewise, if they outnumber the others */
+    FEWEST_TO_JUDGE = 40    /* triangles; the flattening of fewer says little */
+};
+
+/* Of the tolerance: the rest is left for tying. */
+static const double GOAL = 0.9;
+
+/* Errors over the goal: below the first, weights may do without knots, and above the second the net
+ * is coarse. */
+static const double NEARLY = 1.5, COARSE = 3;
+
+struct chart_fitting {
+    struct chart *chart;
+    const struct patch_scan *scan;
+    const struct piece *piece;
+    size_t cluster_count;
+    struct sample_foot
+        *flat; /* the feet by the flattening, for all samples; NULL once they are left */
+    size_t reweighings, empty_cells;
+    bool is_stuck;
+};
+
+static bool solve(struct chart_fitting *fit)
+{
+    struct net *net = &fit->chart->net;
+    struct sums sums = {0};
+    struct solver solver = {0};
+    double bending = 0;
+    lanes *step = NEW_ARRAY(lanes, net_count(net));
+    enum strak_status status = step && strak_chart_sums(fit->chart, &sums, &bending)
+                                   ? strak_solver_init(&solver, net, METRIC_POINT, NULL)
+                                   : STRAK_NO_MEMORY;
+    if (status == STRAK_OK)
+        status = strak_solver_step(&solver, &sums, (struct blend){.data = 1, .bending = bending},
+                                   sums.descent, step, NULL);
+    for (size_t j = 0; j < net_count(net) && status == STRAK_OK; j++)
+        net->control[j] += step[j];
+    fit->empty_cells = 0;
+    for (size_t k = 0; k < net_cells(net) && status == STRAK_OK; k++)
+        fit->empty_cells += !(sums.cell_weight[k] > 0);
+    fit->is_stuck = status != STRAK_OK;
+    strak_solver_release(&solver);
+    strak_sums_release(&sums);
+    free(step);
+    return status != STRAK_NO_MEMORY;
+}
+
+/* The tangent plane of the largest cluster, so that even samples on one line leave a surface. */
+static bool start_net(struct chart *chart, const struct axis_form form[2],
+                      const struct clusters *clusters, const struct cluster_value *uv)
+{
+    struct net *net = &chart->net;
+    if (strak_net_init(net, form, NULL, (size_t[]){1, 1}, NULL) != STRAK_OK)
+        return false;
+    size_t c = 0;
+    for (size_t other = 1; other < clusters->count; other++)
+        c = clusters->items[other].area > clusters->items[c].area ? other : c;
+    for (size_t j = 0; j < net_count(net); j++) {
+        const size_t index[2] = {j % CHART_ORDER, j / CHART_ORDER};
+        struct vec3 point = clusters->items[c].centre;
+        for (size_t d = 0; d < 2; d++)
+            point = vec3_add_scaled(
+                point, strak_basis_greville(&net->axis[d].basis, index[d]) - uv[2 * c + d].value,
+                uv[2 * c + d].gradient);
+        net->control[j] = (lanes){point.x, point.y, point.z, 1};
+    }
+    net->axis[0].scale = net->axis[1].scale = 1;
+    return true;
+}
+
+static bool is_modest(const struct chart_fitting *fit)
+{
+    return net_count(&fit->chart->net) <= MOST_CONTROL &&
+           fit->empty_cells <= max_size(MOST_EMPTY_CELLS, net_cells(&fit->chart->net) / 2);
+}
+
+static bool add_knots(struct chart_fitting *fit, double goal, double largest)
+{
+    struct chart *chart = fit->chart;
+    const size_t before = net_count(&chart->net);
+    struct knot_needs needs;
+    bool has_room = strak_needs_init(&needs, &chart->net) &&
+                    strak_needs_of_samples(&needs, chart, fit->scan, goal);
+    if (fit->flat)
+        memcpy(chart->samples.feet, fit->flat, chart->samples.count * sizeof *fit->flat);
+    has_room = has_room && strak_chart_refine(chart, &needs, largest > NEARLY * goal);
+    strak_needs_release(&needs);
+    for (size_t i = 0; i < chart->samples.count; i++)
+        chart->samples.items[i].robustness = sqrtf(chart->samples.items[i].robustness);
+    fit->reweighings = 0;
+    fit->is_stuck = net_count(&chart->net) == before;
+    return has_room;
+}
+
+static bool grow(struct chart_fitting *fit, bool insists, bool *is_good)
+{
+    struct chart *chart = fit->chart;
+    const double goal = GOAL * chart->tolerance;
+    bool has_room = true;
+    for (int step = 0; step < MOST_STEPS && has_room && !fit->is_stuck; step++) {
+        if (!solve(fit))
+            return false;
+        const double largest = strak_chart_measure(chart, fit->flat ? -1 : goal);
+        if (!is_modest(fit) && (!insists || net_count(&chart->net) > MOST_CONTROL))
+            break;
+        if (fit->flat &&
+            (largest < COARSE * goal || net_cells(&chart->net) > fit->cluster_count / 2)) {
+            free(fit->flat);
+            fit->flat = NULL;
+            has_room = strak_chart_overlap(chart, fit->scan, fit->piece);
+        } else if (largest <= goal) {
+            *is_good = !strak_chart_folds(chart, fit->scan);
+            break;
+        } else if (largest < NEARLY * goal && fit->reweighings++ < REWEIGHINGS) {
+            strak_chart_reweigh(chart, goal);
+        } else {
+            has_room = add_knots(fit, goal, largest);
+        }
+    }
+    return has_room;
+}
+
+bool strak_chart_fit(struct chart *chart, const struct patch_scan *scan, const struct piece *piece,
+                     const struct clusters *clusters, bool insists, bool *is_good)
+{
+    *chart = (struct chart){
+        .area = clusters->area, .tolerance = scan->tolerance, .triangle = piece->triangles[0]};
+    struct chart_fitting fit = {chart, scan, piece, .cluster_count = clusters->count};
+    struct cluster_value *uv = NEW_ARRAY(struct cluster_value, 2 * clusters->count);
+    struct axis_form form[2];
+    bool is_even = false, has_room = uv && strak_lay_flat(clusters, uv, &is_even);
+    *is_good = false;
+    if (has_room && (is_even || insists || piece->count < FEWEST_TO_JUDGE)) {
+        has_room = strak_chart_sample(chart, scan, piece, clusters, uv, form) &&
+                   start_net(chart, form, clusters, uv);
+        fit.flat =
+            has_room ? strak_duplicate(chart->samples.feet, chart->total, sizeof *fit.flat) : NULL;
+        has_room = fit.flat && grow(&fit, insists, is_good);
+    }
+    free(fit.flat);
+    free(uv);
+    return has_room;
+}

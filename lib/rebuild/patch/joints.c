@@ -1,0 +1,337 @@
+/*
+ * A border of the mesh zigzags along its edges. Its points are first drawn to where the two faces
+ * cross, if they cross at an angle. Each then gets the room that it has to either side: as far as
+ * the faces stay together, and less than half way to the next border. The guide is the smoothest
+ * curve within that room. Guides that still cross on a chart get less room.
+ */
+#include "rebuild/patch/joints.h"
+
+#include "base/memory.h"
+#include "rebuild/patch/loops.h"
+#include "spatial/kd_tree.h"
+
+enum {
+    MOST_TIGHTENINGS = 4,
+    WINDOW = 3 /* points to each side, over which a direction or an angle is taken */
+};
+
+/* Faces that meet at about twice the root of this, in radians, slide half way to their crossing. */
+static const double DAMPING = 0.04;
+
+/* Room, in tolerances: the least, that on the rim, and the most unless the edges are longer. Then
+ * by how much the faces may part within it. */
+static const double LEAST_ROOM = 0.15, RIM_ROOM = 0.3, USUAL_ROOM = 2.5, PARTING = 0.3;
+
+/* Degrees between the faces: up to the first they are made tangent, and from the second they are
+ * left alone. An exact mesh shows shallow creases for what they are. */
+static const double SCANNED_TANGENCY[2] = {24, 36}, EXACT_TANGENCY[2] = {9, 14};
+
+/* Degrees by which a border of an exact mesh turns at a corner. */
+static const double CORNER = 38;
+
+/* The vertices of all borders. */
+struct border_tree {
+    struct kd_tree tree;
+    struct vec3 *points;
+    uint32_t *borders;
+};
+
+struct clearance {
+    const struct layout *layout;
+    const struct border_tree *all;
+    const struct layout_border *own;
+    struct vec3 point;
+    double room;
+};
+
+static bool have_common(const uint32_t a[2], const uint32_t b[2], uint32_t none)
+{
+    return (a[0] != none && (a[0] == b[0] || a[0] == b[1])) ||
+           (a[1] != none && (a[1] == b[0] || a[1] == b[1]));
+}
+
+/* Borders that leave one node come close by nature, and so get more of the way between them. */
+static void keep_clear(void *context, size_t index)
+{
+    struct clearance *clearance = context;
+    const struct layout_border *own = clearance->own,
+                               *other = &clearance->layout->borders[clearance->all->borders[index]];
+    if (other != own && have_common(own->regions, other->regions, NO_REGION))
+        clearance->room = lesser(
+            clearance->room, (have_common(own->nodes, other->nodes, NO_NODE) ? 0.8 : 0.45) *
+                                 vec3_distance(clearance->point, clearance->all->points[index]));
+}
+
+static bool index_borders(const struct network *network, struct border_tree *all)
+{
+    const struct layout *layout = network->layout;
+    size_t count = 0;
+    for (size_t b = 0; b < layout->border_count; b++)
+        count += layout->borders[b].count + 1;
+    all->points = NEW_ARRAY(struct vec3, count);
+    all->borders = NEW_ARRAY(uint32_t, count);
+    if (!all->points || !all->borders)
+        return false;
+    count = 0;
+    for (uint32_t b = 0; b < layout->border_count; b++)
+        for (size_t step = 0; step <= layout->borders[b].count; step++) {
+            all->borders[count] = b;
+            all->points[count++] =
+                scan_vertex(network->scan,
+                            border_vertex(network->scan->mesh, layout, &layout->borders[b], step));
+        }
+    return count == 0 || strak_kd_tree_init(&all->tree, all->points, count, NULL) == STRAK_OK;
+}
+
+/* A joint's points are the vertices and the edges' middles in turn. A ring starts at a middle. */
+static size_t half_steps(const struct joint *joint, size_t i)
+{
+    return is_ring(joint) ? (i + 1) % (2 * joint->border->count) : i;
+}
+
+static uint32_t half_edge_at(const struct network *network, const struct joint *joint, size_t i)
+{
+    const struct layout_border *border = joint->border;
+    return network->layout
+        ->half_edges[border->first + min_size(half_steps(joint, i) / 2, border->count - 1)];
+}
+
+static struct vec3 mesh_point(const struct network *network, const struct joint *joint, size_t i)
+{
+    const uint32_t h = half_edge_at(network, joint, i);
+    const size_t steps = half_steps(joint, i);
+    return vec3_add_scaled(scan_corner(network->scan, h),
+                           steps == 2 * joint->border->count ? 1 : (double)(steps % 2) / 2,
+                           scan_edge(network->scan, h));
+}
+
+static size_t step_along(const struct joint *joint, size_t i, size_t steps, bool back)
+{
+    const size_t last = joint->point_count - 1;
+    if (is_ring(joint))
+        return (i + (back ? last - steps % last : steps)) % last;
+    return back ? i - min_size(i, steps) : min_size(i + steps, last);
+}
+
+static double full_room(const struct network *network, const struct joint *joint, size_t i)
+{
+    const struct patch_scan *scan = network->scan;
+    if (joint->regions[1] == NO_REGION)
+        return RIM_ROOM * scan->tolerance;
+    double room = USUAL_ROOM * scan->tolerance;
+    if (scan_is_exact(scan) && joint->shape)
+        return room;
+    for (size_t k = 0; k < 3; k++) {
+        const uint32_t h = half_edge_at(network, joint, step_along(joint, i, k ? 2 : 0, k == 1));
+        room = greater(room, 0.7 * vec3_length(scan_edge(scan, h)));
+    }
+    if (!joint->charts[1])
+        return room;
+    double narrow = INFINITY;
+    for (size_t k = 0; k < 4; k++)
+        narrow =
+            lesser(narrow, domain_axis_width(&joint->charts[k / 2]->net.axis[k % 2].form.domain));
+    return greater(room, 0.04 * narrow);
+}
+
+static double parting(const struct network *network, const struct joint *joint, struct vec3 point,
+                      const struct sample_foot near[2])
+{
+    struct sample_foot feet[2] = {near[0], near[1]};
+    struct touch touches[2];
+    strak_touch_joint(network->scan, joint, point, feet, touches);
+    return fabs(touches[0].height - touches[1].height);
+}
+
+/* Draws point i to the faces, and sets its room. Returns the angle between them. */
+static double draw_point(const struct network *network, const struct border_tree *all,
+                         struct joint *joint, size_t i, struct sample_foot feet[2])
+{
+    const struct patch_scan *scan = network->scan;
+    const struct vec3 start = mesh_point(network, joint, i);
+    const double room = full_room(network, joint, i);
+    struct clearance clearance = {network->layout, all, joint->border, start, room};
+    strak_kd_tree_within(&all->tree, start, room / 0.45, keep_clear, &clearance);
+
+    struct touch touches[2];
+    strak_touch_joint(scan, joint, start, feet, touches);
+    struct vec3 step = strak_step_to_planes(touches, 2, DAMPING);
+    const double reach = greater(clearance.room, scan->tolerance + scan->sag);
+    step = vec3_scale(step, reach / greater(vec3_length(step), reach));
+    const struct vec3 point = vec3_add(start, step),
+                      along =
+                          vec3_sub(mesh_point(network, joint, step_along(joint, i, WINDOW, false)),
+                                   mesh_point(network, joint, step_along(joint, i, WINDOW, true))),
+                      across = vec3_unit(
+                          vec3_cross(vec3_add(touches[0].normal, touches[1].normal), along));
+    const double most = parting(network, joint, point, feet) + PARTING * scan->tolerance,
+                 least = LEAST_ROOM * scan->tolerance;
+    double allowed = clearance.room;
+    for (int sign = -1; sign <= 1; sign += 2)
+        while (allowed > least &&
+               parting(network, joint, vec3_add_scaled(point, sign * allowed, across), feet) > most)
+            allowed *= 0.6;
+    joint->points[i] = (struct guide_point){point, .allowed = greater(allowed, least)};
+    return vec3_angle(touches[0].normal, touches[1].normal);
+}
+
+/* On an exact mesh only the first vertices are on the edge, and the chords between them sag. */
+static void mark_exact_points(const struct network *network, struct joint *joint)
+{
+    const struct patch_scan *scan = network->scan;
+    for (size_t i = 0; i < joint->point_count; i++) {
+        const uint32_t h = half_edge_at(network, joint, i);
+        if (half_steps(joint, i) % 2 || scan->mesh->starts[h] >= scan->vertex_count) {
+            joint->points[i].allowed += scan->sag;
+            continue;
+        }
+        const struct vec3 here = mesh_point(network, joint, i);
+        const double turn =
+            vec3_angle(vec3_sub(here, mesh_point(network, joint, step_along(joint, i, 1, true))),
+                       vec3_sub(mesh_point(network, joint, step_along(joint, i, 1, false)), here));
+        joint->points[i].is_corner =
+            turn > radians(CORNER) && (!joint->charts[1] || strak_edge_is_sharp(scan, h));
+    }
+}
+
+/* The nodes' moves fade out along the joint. */
+static void reach_nodes(const struct network *network, struct joint *joint)
+{
+    const size_t last = joint->point_count - 1;
+    struct guide_point *points = joint->points;
+    for (size_t end = 0; end < 2; end++) {
+        const struct guide_point from = points[end * last];
+        const struct vec3 move = vec3_sub(network->nodes[joint->border->nodes[end]], from.point);
+        const double reach = lesser(3 * vec3_length(move), points[last].t);
+        for (size_t i = 0; i <= last && reach > 0; i++) {
+            const double fraction = greater(1 - fabs(points[i].t - from.t) / reach, 0);
+            points[i].point = vec3_add_scaled(points[i].point, fraction, move);
+            points[i].allowed += fraction * vec3_length(move) / 4;
+        }
+        points[end * last].point = network->nodes[joint->border->nodes[end]];
+    }
+}
+
+/* By chords between the edges' middles, which zigzag less than the vertices. */
+static void set_parameters(const struct network *network, struct joint *joint)
+{
+    for (size_t i = 1; i < joint->point_count; i++) {
+        const size_t back = step_along(joint, i, 2, true), on = step_along(joint, i, 1, false);
+        const struct vec3 here = mesh_point(network, joint, i),
+                          last = mesh_point(network, joint, i - 1);
+        const struct vec3 trend =
+            vec3_unit(vec3_sub(mesh_point(network, joint, on), mesh_point(network, joint, back)));
+        const double chord = vec3_distance(here, last),
+                     step = scan_is_exact(network->scan)
+                                ? chord
+                                : greater(vec3_dot(vec3_sub(here, last), trend), chord / 2);
+        joint->points[i].t =
+            joint->points[i - 1].t + greater(step, 1e-4 * network->scan->tolerance);
+    }
+}
+
+static void set_smoothness(const struct network *network, struct joint *joint, const double *angles)
+{
+    const double *limits = scan_is_exact(network->scan) ? EXACT_TANGENCY : SCANNED_TANGENCY;
+    for (size_t i = 0; i < joint->point_count && joint->regions[1] != NO_REGION; i++) {
+        double mean = angles[i];
+        for (size_t k = 0; k < 2 * WINDOW; k++)
+            mean += angles[step_along(joint, i, k / 2 + 1, k % 2)];
+        mean /= 2 * WINDOW + 1;
+        joint->smooth[i] =
+            clamp((radians(limits[1]) - mean) / radians(limits[1] - limits[0]), 0, 1);
+    }
+}
+
+static bool find_points(const struct network *network, const struct border_tree *all,
+                        struct joint *joint)
+{
+    joint->point_count = 2 * joint->border->count + 1;
+    joint->points = NEW_ARRAY(struct guide_point, joint->point_count);
+    joint->smooth = NEW_ARRAY(double, joint->point_count);
+    double *angles = NEW_ARRAY(double, joint->point_count);
+    const bool has_room = joint->points && joint->smooth && angles;
+    if (has_room) {
+        struct sample_foot feet[2] = {0};
+        for (size_t side = 0; side < joint_sides(joint); side++)
+            feet[side] = joint->start[side] =
+                strak_chart_start(joint->charts[side], mesh_point(network, joint, 0));
+        for (size_t i = 0; i < joint->point_count; i++)
+            angles[i] = draw_point(network, all, joint, i, feet);
+        set_parameters(network, joint);
+        set_smoothness(network, joint, angles);
+        if (scan_is_exact(network->scan))
+            mark_exact_points(network, joint);
+        if (!is_ring(joint))
+            reach_nodes(network, joint);
+    }
+    free(angles);
+    return has_room;
+}
+
+static bool route(const struct network *network, const struct border_tree *all, struct joint *joint)
+{
+    if (joint->points)
+        for (size_t i = 0; i < joint->point_count; i++)
+            joint->points[i].allowed *= 0.4;
+    else if (!find_points(network, all, joint))
+        return false;
+    return strak_fit_guide(joint->points, joint->point_count, is_ring(joint), &joint->guide) &&
+           strak_place_stations(network->scan, joint);
+}
+
+static bool route_marked(struct network *network, const struct border_tree *all, bool *marks)
+{
+    bool has_room = true;
+#pragma omp parallel for schedule(dynamic, 4) reduction(&& : has_room)
+    for (size_t b = 0; b < network->layout->border_count; b++) {
+        if (marks[b] && network->joints[b].charts[0])
+            has_room = route(network, all, &network->joints[b]) && has_room;
+        marks[b] = false;
+    }
+    return has_room;
+}
+
+bool strak_route_joints(struct network *network)
+{
+    const struct layout *layout = network->layout;
+    struct border_tree all = {0};
+    bool *marks = NEW_ARRAY(bool, layout->border_count);
+    bool has_room = marks && index_borders(network, &all), is_sound = false;
+    for (size_t node = 0; node < layout->node_count; node++)
+        strak_place_node(network, node, DAMPING);
+    for (size_t b = 0; has_room && b < layout->border_count; b++)
+        marks[b] = true;
+    for (int round = 0; has_room && !is_sound && round <= MOST_TIGHTENINGS; round++) {
+        has_room = route_marked(network, &all, marks);
+        is_sound = true;
+        for (uint32_t r = 0; has_room && r < network->scan->partition->region_count; r++)
+            if (network->charts[r] && !strak_loops_are_sound(network, r, marks))
+                is_sound = false;
+    }
+    strak_kd_tree_release(&all.tree);
+    free(all.points);
+    free(all.borders);
+    free(marks);
+    return has_room;
+}
+
+void strak_follow_nodes(struct network *network, const bool *changed)
+{
+    const struct layout *layout = network->layout;
+    const struct manifold *mesh = network->scan->mesh;
+#pragma omp parallel for schedule(dynamic, 16)
+    for (size_t node = 0; node < layout->node_count; node++) {
+        uint32_t h = mesh->leaving[layout->nodes[node].vertex];
+        while (h != NO_HALF_EDGE && !changed[mesh->labels[h / 3]])
+            h = next_in_fan(mesh, h);
+        if (h != NO_HALF_EDGE)
+            strak_place_node(network, node, 2 * DAMPING);
+    }
+    for (size_t b = 0; b < layout->border_count; b++) {
+        struct joint *joint = &network->joints[b];
+        for (size_t end = 0; end < 2 && joint->charts[0] && !is_ring(joint); end++)
+            joint->guide.control[end * (joint->guide.basis.count - 1)].point =
+                network->nodes[joint->border->nodes[end]];
+    }
+}

@@ -1,0 +1,164 @@
+/*
+ * Where a cell misses, its residual waves once in each span of the direction that lacks knots. So
+ * the slope between the triangles and the net, times the span's width, tells which direction that
+ * is. The error falls with about the third power of the width, which gives each span its number of
+ * new ones; they are spread evenly by that measure (de Boor, "Good approximation by splines with
+ * variable knots II", 1974).
+ */
+#include "rebuild/patch/knots.h"
+
+#include "base/memory.h"
+
+/* A direction gets knots if its squared waves are at least this fraction of the other's. */
+static const double COMPARABLE = 0.5;
+
+/* The slope that counts for a cell before any triangle does. It makes the wider span go first. */
+static const double PRIOR_SLOPE = 0.01;
+
+/* No span is left so many times as wide as a neighbour that is halved was. */
+static const double STEEPEST_GRADING = 1.9;
+
+bool strak_needs_init(struct knot_needs *needs, const struct net *net)
+{
+    for (size_t d = 0; d < 2; d++)
+        needs->excess[d] = NEW_ARRAY(double, axis_spans(&net->axis[d]));
+    return needs->excess[0] && needs->excess[1];
+}
+
+void strak_needs_release(struct knot_needs *needs)
+{
+    free(needs->excess[0]);
+    free(needs->excess[1]);
+    *needs = (struct knot_needs){0};
+}
+
+struct cell_misfit {
+    double error, weight, slopes[2];
+};
+
+static size_t cell_of(const struct net *net, const struct sample_foot *foot)
+{
+    return foot->span[1] * axis_spans(&net->axis[0]) + foot->span[0];
+}
+
+static bool can_halve(const struct chart *chart, size_t d, size_t span)
+{
+    return span_width(&chart->net, d, span) > chart->tolerance;
+}
+
+bool strak_needs_of_samples(struct knot_needs *needs, const struct chart *chart,
+                            const struct patch_scan *scan, double limit)
+{
+    const struct net *net = &chart->net;
+    const struct samples *samples = &chart->samples;
+    struct cell_misfit *cells = NEW_ARRAY(struct cell_misfit, net_cells(net));
+    if (!cells)
+        return false;
+    for (size_t i = 0; i < samples->count; i++) {
+        struct cell_misfit *cell = &cells[cell_of(net, &samples->feet[i])];
+        cell->error = greater(cell->error, samples->feet[i].error);
+    }
+    for (size_t i = 0; i < samples->count; i++) {
+        struct cell_misfit *cell = &cells[cell_of(net, &samples->feet[i])];
+        if (samples->items[i].source >= IN_OVERLAP || !(cell->error > limit))
+            continue;
+        struct net_jet jet;
+        jet_at_foot(net, &samples->feet[i], &jet);
+        const struct vec3 normal = vec3_unit(scan_area(scan, samples->items[i].source));
+        cell->weight += samples->items[i].weight;
+        cell->slopes[0] += samples->items[i].weight * square(vec3_dot(normal, jet.du));
+        cell->slopes[1] += samples->items[i].weight * square(vec3_dot(normal, jet.dv));
+    }
+    for (size_t k = 0; k < net_cells(net); k++) {
+        const size_t columns = axis_spans(&net->axis[0]), span[2] = {k % columns, k / columns};
+        double waves[2];
+        for (size_t d = 0; d < 2; d++) {
+            const double slope = cells[k].weight > 0 ? cells[k].slopes[d] / cells[k].weight : 0;
+            waves[d] = can_halve(chart, d, span[d])
+                           ? (slope + square(PRIOR_SLOPE)) * square(span_width(net, d, span[d]))
+                           : 0;
+        }
+        for (size_t d = 0; d < 2 && cells[k].error > limit; d++)
+            if (waves[d] > COMPARABLE * waves[1 - d])
+                needs->excess[d][span[d]] =
+                    greater(needs->excess[d][span[d]], cells[k].error / limit);
+    }
+    free(cells);
+    return true;
+}
+
+static bool is_halved(const struct chart *chart, const double *excess, size_t d, size_t span)
+{
+    const struct net *net = &chart->net;
+    for (size_t k = span - (span > 0); k <= span + 1 && k < axis_spans(&net->axis[d]); k++)
+        if (excess[k] > 0 && can_halve(chart, d, k) &&
+            (k == span || span_width(net, d, span) > STEEPEST_GRADING * span_width(net, d, k)))
+            return true;
+    return false;
+}
+
+/* These two return the number of spans. */
+static size_t halve_spans(const struct chart *chart, const double *excess, size_t d, double *knots)
+{
+    const double *breaks = axis_breaks(&chart->net.axis[d]);
+    size_t count = 0;
+    for (size_t span = 0; span < axis_spans(&chart->net.axis[d]); span++) {
+        if (is_halved(chart, excess, d, span))
+            knots[count++] = lerp(breaks[span], breaks[span + 1], 0.5);
+        knots[count++] = breaks[span + 1];
+    }
+    return count;
+}
+
+static double growth_of(double excess)
+{
+    return clamp(cbrt(excess), 1, 2);
+}
+
+static size_t spread_spans(const struct axis *axis, const double *excess, double *knots)
+{
+    const double *breaks = axis_breaks(axis);
+    double total = 0, before = 0;
+    for (size_t span = 0; span < axis_spans(axis); span++)
+        total += growth_of(excess[span]);
+    const size_t count = (size_t)ceil(total);
+    for (size_t k = 1, span = 0; k < count; k++) {
+        const double wanted = total * (double)k / (double)count;
+        for (; span + 1 < axis_spans(axis) && before + growth_of(excess[span]) < wanted; span++)
+            before += growth_of(excess[span]);
+        knots[k - 1] =
+            lerp(breaks[span], breaks[span + 1], (wanted - before) / growth_of(excess[span]));
+    }
+    return count;
+}
+
+bool strak_chart_refine(struct chart *chart, const struct knot_needs *needs, bool spreads)
+{
+    struct net *net = &chart->net, finer = {0};
+    double *knots[2];
+    size_t spans[2] = {1, 1};
+    for (size_t d = 0; d < 2; d++) {
+        knots[d] = NEW_ARRAY(double, 2 * axis_spans(&net->axis[d]));
+        if (knots[d])
+            spans[d] = spreads ? spread_spans(&net->axis[d], needs->excess[d], knots[d])
+                               : halve_spans(chart, needs->excess[d], d, knots[d]);
+    }
+    const bool has_room =
+        knots[0] && knots[1] &&
+        strak_net_init(&finer, (struct axis_form[]){net->axis[0].form, net->axis[1].form},
+                       (const double *[]){knots[0], knots[1]}, spans, NULL) == STRAK_OK &&
+        strak_net_transfer(net, &finer, NULL) == STRAK_OK;
+    if (has_room) {
+        const struct net coarser = *net;
+        *net = finer;
+        finer = coarser;
+    }
+    for (size_t i = 0; i < chart->samples.count; i++)
+        for (size_t d = 0; d < 2; d++)
+            chart->samples.feet[i].span[d] =
+                (uint32_t)axis_span(&net->axis[d], chart->samples.feet[i].uv[d]);
+    strak_net_release(&finer);
+    free(knots[0]);
+    free(knots[1]);
+    return has_room;
+}

@@ -1,0 +1,25 @@
+/* More knots for a chart's net. False means that memory is short. */
+#ifndef STRAK_REBUILD_PATCH_KNOTS_H
+#define STRAK_REBUILD_PATCH_KNOTS_H
+
+#include "rebuild/patch/chart.h"
+
+/* For each span in u and in v, the largest error there over its limit, if knots in that direction
+ * would lessen it; else 0. */
+struct knot_needs {
+    double *excess[2];
+};
+
+/* None at first. Release them either way. */
+bool strak_needs_init(struct knot_needs *needs, const struct net *net);
+void strak_needs_release(struct knot_needs *needs);
+
+/* Adds those of the samples that are further than `limit`. */
+bool strak_needs_of_samples(struct knot_needs *needs, const struct chart *chart,
+                            const struct patch_scan *scan, double limit);
+
+/* Halves the spans that need it, which keeps the surface; or `spreads` all knots anew, and keeps it
+ * nearly. Spans that are as short as the tolerance stay. The net may come out as it was. */
+bool strak_chart_refine(struct chart *chart, const struct knot_needs *needs, bool spreads);
+
+#endif

@@ -1,0 +1,174 @@
+#include "rebuild/patch/network.h"
+
+#include "base/memory.h"
+
+enum {
+    STATIONS_IN_SPAN = 3,
+    MOST_STATIONS = 20000,
+    MOST_AT_NODE = 12 /* faces that place it */
+};
+
+struct touch strak_touch_chart(const struct chart *chart, struct vec3 point,
+                               struct sample_foot *foot)
+{
+    struct net_jet jet;
+    strak_net_project(&chart->net, point, foot);
+    jet_at_foot(&chart->net, foot, &jet);
+    const struct vec3 normal = jet_normal(&jet);
+    return (struct touch){jet.point, normal, vec3_dot(vec3_sub(point, jet.point), normal)};
+}
+
+static struct touch touch_shape(const struct patch_scan *scan, const struct region *region,
+                                struct vec3 point)
+{
+    const struct analytic_foot foot = region_foot(region, frame_leave(&scan->frame, point));
+    const double height = foot.distance / scan->frame.size;
+    return (struct touch){frame_enter(&scan->frame, foot.point), foot.normal, height};
+}
+
+void strak_touch_joint(const struct patch_scan *scan, const struct joint *joint, struct vec3 point,
+                       struct sample_foot feet[2], struct touch touches[2])
+{
+    touches[0] = strak_touch_chart(joint->charts[0], point, &feet[0]);
+    touches[1] = joint->charts[1] ? strak_touch_chart(joint->charts[1], point, &feet[1])
+                 : joint->shape   ? touch_shape(scan, joint->shape, point)
+                                  : touches[0];
+}
+
+/* Least squares for the heights, plus `damping` times the square of the step's part across the mean
+ * normal; by Cramer's rule. */
+struct vec3 strak_step_to_planes(const struct touch *touches, size_t count, double damping)
+{
+    struct vec3 rows[3] = {{0}}, right = {0}, mean = {0};
+    for (size_t i = 0; i < count; i++) {
+        mean = vec3_add(mean, touches[i].normal);
+        right = vec3_add_scaled(right, -touches[i].height, touches[i].normal);
+        for (size_t k = 0; k < 3; k++)
+            rows[k] = vec3_add_scaled(rows[k], vec3_at(touches[i].normal, k), touches[i].normal);
+    }
+    mean = vec3_unit(mean);
+    for (size_t k = 0; k < 3; k++) {
+        *vec3_axis(&rows[k], k) += damping;
+        rows[k] = vec3_add_scaled(rows[k], -0.99 * damping * vec3_at(mean, k), mean);
+    }
+    const struct vec3 x = vec3_cross(rows[1], rows[2]);
+    return vec3_scale(vec3(vec3_dot(x, right), vec3_dot(vec3_cross(rows[2], rows[0]), right),
+                           vec3_dot(vec3_cross(rows[0], rows[1]), right)),
+                      1 / vec3_dot(rows[0], x));
+}
+
+static double smooth_at(const struct joint *joint, double t)
+{
+    size_t low = 0, high = joint->point_count - 1;
+    while (high - low > 1) {
+        const size_t middle = (low + high) / 2;
+        *(joint->points[middle].t <= t ? &low : &high) = middle;
+    }
+    return lerp(
+        joint->smooth[low], joint->smooth[high],
+        clamp((t - joint->points[low].t) / (joint->points[high].t - joint->points[low].t), 0, 1));
+}
+
+void strak_place_station(const struct patch_scan *scan, const struct joint *joint,
+                         struct station *station)
+{
+    struct vec3 jet[2];
+    struct touch touches[2];
+    strak_curve_jet(&joint->guide, station->t, 1, jet);
+    station->point = joint->shape ? touch_shape(scan, joint->shape, jet[0]).point : jet[0];
+    strak_touch_joint(scan, joint, station->point, station->feet, touches);
+    for (int step = 0; step < 2 && !joint->shape; step++) {
+        const struct vec3 sum = vec3_add(touches[0].normal, touches[1].normal);
+        station->point = vec3_add_scaled(
+            station->point,
+            -(touches[0].height + touches[1].height) / greater(vec3_squared(sum), 0.1), sum);
+        strak_touch_joint(scan, joint, station->point, station->feet, touches);
+    }
+    station->tangent = jet[1];
+    station->gap = vec3_distance(touches[0].point, touches[1].point);
+    station->crease = vec3_angle(touches[0].normal, touches[1].normal);
+    station->smooth = smooth_at(joint, station->t);
+}
+
+static double step_after(const struct joint *joint, const struct station *station)
+{
+    const struct basis *basis = &joint->guide.basis;
+    const size_t span = strak_basis_span(basis, station->t);
+    double rate = 1 / (basis->knots[span + 1] - basis->knots[span]);
+    for (size_t side = 0; side < joint_sides(joint); side++) {
+        const struct net *net = &joint->charts[side]->net;
+        struct net_jet jet;
+        jet_at_foot(net, &station->feet[side], &jet);
+        for (size_t d = 0; d < 2; d++) {
+            const struct vec3 along = d ? jet.dv : jet.du;
+            rate = greater(rate, fabs(vec3_dot(station->tangent, along)) / vec3_squared(along) /
+                                     span_width(net, d, station->feet[side].span[d]));
+        }
+    }
+    const double step = greater(1 / (STATIONS_IN_SPAN * rate), basis_end(basis) / MOST_STATIONS),
+                 left = basis->knots[span + 1] - station->t;
+    return left < 1.3 * step ? basis->knots[span + 1] : station->t + lesser(step, left / 2);
+}
+
+bool strak_place_stations(const struct patch_scan *scan, struct joint *joint)
+{
+    struct station station = {.feet = {joint->start[0], joint->start[1]}};
+    joint->station_count = 0;
+    joint->gap = joint->crease = 0;
+    for (;; station.t = step_after(joint, &station)) {
+        if (!RESERVE(joint->stations, joint->station_capacity, joint->station_count + 1))
+            return false;
+        strak_place_station(scan, joint, &station);
+        joint->stations[joint->station_count++] = station;
+        joint->gap = station.gap < INFINITY ? greater(joint->gap, station.gap) : INFINITY;
+        if (station.smooth == 1 && station.crease > joint->crease) {
+            joint->crease = station.crease;
+            joint->crease_point = station.point;
+        }
+        if (!(station.t < basis_end(&joint->guide.basis)))
+            return true;
+    }
+}
+
+/* The different regions round a vertex. */
+static size_t regions_at(const struct manifold *mesh, uint32_t vertex, uint32_t *regions)
+{
+    size_t count = 0;
+    for (uint32_t h = mesh->leaving[vertex]; h != NO_HALF_EDGE && count < MOST_AT_NODE;
+         h = next_in_fan(mesh, h)) {
+        size_t k = 0;
+        while (k < count && regions[k] != mesh->labels[h / 3])
+            k++;
+        regions[k] = mesh->labels[h / 3];
+        count += k == count;
+    }
+    return count;
+}
+
+void strak_place_node(struct network *network, size_t node, double damping)
+{
+    const struct patch_scan *scan = network->scan;
+    const struct region *shape = NULL;
+    uint32_t regions[MOST_AT_NODE];
+    struct sample_foot feet[MOST_AT_NODE];
+    if (network->layout->nodes[node].fixed)
+        return;
+    const size_t count = regions_at(scan->mesh, network->layout->nodes[node].vertex, regions);
+    struct vec3 point = network->nodes[node];
+    for (size_t k = 0; k < count; k++)
+        if (network->charts[regions[k]])
+            feet[k] = strak_chart_start(network->charts[regions[k]], point);
+        else if (shape)
+            return;
+        else
+            shape = &scan->partition->regions[regions[k]];
+    for (int step = 0; step < 2; step++) {
+        struct touch touches[MOST_AT_NODE];
+        for (size_t k = 0; k < count; k++)
+            touches[k] = network->charts[regions[k]]
+                             ? strak_touch_chart(network->charts[regions[k]], point, &feet[k])
+                             : touch_shape(scan, shape, point);
+        point = vec3_add(point, strak_step_to_planes(touches, count, damping));
+    }
+    network->nodes[node] = shape ? touch_shape(scan, shape, point).point : point;
+}

@@ -1,0 +1,102 @@
+#include "rebuild/patch/scan.h"
+
+#include "base/memory.h"
+
+/* Degrees between two triangles from which their edge is sharp. CAD systems export curved faces in
+ * steps of up to 30; a decimated scan has larger ones on its rounded edges. */
+static const double EXACT_FOLD = 35, SCANNED_FOLD = 55;
+
+struct fold {
+    double angle, height; /* that of the lower triangle over the edge */
+};
+
+static struct fold fold_at(const struct patch_scan *scan, uint32_t half_edge)
+{
+    const uint32_t twin = scan->mesh->twins[half_edge];
+    const double length = vec3_length(scan_edge(scan, half_edge));
+    if (twin == NO_HALF_EDGE || !(length > 0))
+        return (struct fold){0, 0};
+    const struct vec3 a = scan_area(scan, half_edge / 3), b = scan_area(scan, twin / 3);
+    return (struct fold){vec3_angle(a, b), 2 * lesser(vec3_length(a), vec3_length(b)) / length};
+}
+
+bool strak_edge_is_sharp(const struct patch_scan *scan, uint32_t half_edge)
+{
+    const uint32_t twin = scan->mesh->twins[half_edge];
+    if (twin == NO_HALF_EDGE)
+        return false;
+    const struct vec3 a = manifold_cross(scan->mesh, half_edge / 3),
+                      b = manifold_cross(scan->mesh, twin / 3);
+    const double least = cos(radians(scan_is_exact(scan) ? EXACT_FOLD : SCANNED_FOLD));
+    if (!(vec3_dot(a, b) < least * sqrt(vec3_squared(a) * vec3_squared(b))))
+        return false;
+    const struct fold fold = fold_at(scan, half_edge);
+    return scan_is_exact(scan) || fold.angle * fold.height > scan->tolerance;
+}
+
+/* A chord of length h that turns by an angle a lies h a / 8 below its arc. This allows twice that,
+ * for a face that bends both ways. */
+static double largest_sag(const struct patch_scan *scan)
+{
+    double sag = 0;
+    for (uint32_t h = 0; h < 3 * scan->mesh->triangle_count; h++) {
+        const struct fold fold = h < scan->mesh->twins[h] ? fold_at(scan, h) : (struct fold){0, 0};
+        if (fold.angle < radians(EXACT_FOLD))
+            sag = greater(sag, fold.angle * fold.height / 4);
+    }
+    return sag;
+}
+
+enum strak_status strak_patch_scan_init(struct patch_scan *scan, const struct partition *partition,
+                                        struct strak_error *error)
+{
+    const struct manifold *mesh = &partition->mesh;
+    struct box box = box_empty();
+    for (size_t v = 0; v < mesh->vertex_count; v++)
+        if (mesh->leaving[v] != NO_HALF_EDGE)
+            box_include(&box, mesh->points[v]);
+    *scan = (struct patch_scan){.partition = partition,
+                                .mesh = mesh,
+                                .frame = {box_centre(box), box_diagonal(box)},
+                                .vertex_count = mesh->vertex_count,
+                                .first_point = NEW_ARRAY(uint32_t, mesh->vertex_count + 2),
+                                .points = NEW_ARRAY(uint32_t, partition->point_count)};
+    if (!scan->first_point || !scan->points)
+        return OUT_OF_MEMORY(error);
+    if (!(scan->frame.size > 0 && partition->tolerance > 0))
+        return FAIL(error, STRAK_BAD_INPUT, "patches need a surface of some size, and a tolerance");
+    scan->tolerance = partition->tolerance / scan->frame.size;
+    scan->sag = scan_is_exact(scan) ? largest_sag(scan) : 0;
+
+    for (size_t i = 0; i < partition->point_count; i++)
+        scan->first_point[partition->anchors[i] + 2]++;
+    for (size_t v = 0; v < mesh->vertex_count; v++)
+        scan->first_point[v + 2] += scan->first_point[v + 1];
+    for (uint32_t i = 0; i < partition->point_count; i++)
+        scan->points[scan->first_point[partition->anchors[i] + 1]++] = i;
+    return STRAK_OK;
+}
+
+void strak_patch_scan_release(struct patch_scan *scan)
+{
+    free(scan->first_point);
+    free(scan->points);
+    *scan = (struct patch_scan){0};
+}
+
+double strak_piece_area(const struct patch_scan *scan, const struct piece *piece)
+{
+    double area = 0;
+    for (size_t i = 0; i < piece->count; i++)
+        area += vec3_length(scan_area(scan, piece->triangles[i]));
+    return area;
+}
+
+double strak_piece_diagonal(const struct patch_scan *scan, const struct piece *piece)
+{
+    struct box box = box_empty();
+    for (size_t i = 0; i < piece->count; i++)
+        for (size_t k = 0; k < 3; k++)
+            box_include(&box, manifold_corner(scan->mesh, piece->triangles[i], k));
+    return box_diagonal(box) / scan->frame.size;
+}

@@ -1,0 +1,243 @@
+/*
+ * Steps of all charts together, until the samples, the gaps and the creases are within their goals.
+ * What misses first gets more weight, and then knots. Only the charts that miss take a step. Where
+ * not all can be had, the tangency to an analytic face gives way.
+ */
+#include "rebuild/patch/tie.h"
+
+#include "base/memory.h"
+#include "rebuild/patch/joints.h"
+#include "rebuild/patch/knots.h"
+#include "rebuild/patch/tie_step.h"
+
+enum {
+    MOST_STEPS = 16,
+    CREASE_MISSES = 7,  /* steps after which a joint's crease is left as it is */
+    YIELD_AFTER = 3,    /* steps in which a chart misses its samples */
+    MOST_CONTROL = 2200 /* points, from which a net gets no more knots */
+};
+
+/* In tolerances: the goals, and the widest gap that is no failure. */
+static const double ERROR_GOAL = 0.96, GAP_GOAL = 0.06, WIDEST_GAP = 0.18;
+
+/* In degrees. Against an analytic face, more is not worth knots. */
+static const double CREASE_GOAL = 0.85, SHAPE_CREASE_GOAL = 1.5;
+
+/* A weight grows by the first factor in a step, up to the second. */
+static const double HEAVIER = 3, HEAVIEST = 100;
+
+struct chart_state {
+    double largest;
+    size_t misses;
+    struct knot_needs needs;
+};
+
+struct joint_state {
+    size_t gap_misses, crease_misses;
+    bool has_yielded;
+};
+
+struct tying {
+    struct network *network;
+    size_t region_count, border_count;
+    bool *moves;
+    struct chart_state *charts;
+    struct joint_state *joints;
+    struct tie_weights *weights;
+};
+
+/* The knots that the joint crosses on a unit of its length, and the direction in which more would
+ * add most to those. */
+static double knot_density(const struct joint *joint, const struct station *station, size_t side,
+                           size_t *direction)
+{
+    const struct net *net = &joint->charts[side]->net;
+    struct net_jet jet;
+    jet_at_foot(net, &station->feet[side], &jet);
+    double density = 0, gain[2];
+    for (size_t d = 0; d < 2; d++) {
+        const double along = fabs(
+                         vec3_dot(vec3_unit(station->tangent), vec3_unit(d ? jet.dv : jet.du))),
+                     width = span_width(net, d, station->feet[side].span[d]);
+        density += along / width;
+        gain[d] = square(along) * width;
+    }
+    *direction = gain[1] > gain[0];
+    return density;
+}
+
+/* The coarser chart cannot follow the finer one. */
+static void ask_for_knots(struct tying *tying, const struct joint *joint,
+                          const struct station *station)
+{
+    double density[2] = {0, INFINITY};
+    size_t direction[2] = {0, 0};
+    for (size_t side = 0; side < joint_sides(joint); side++)
+        density[side] = knot_density(joint, station, side, &direction[side]);
+    for (size_t side = 0; side < joint_sides(joint); side++) {
+        const size_t d = direction[side];
+        if (density[side] < 1.4 * density[1 - side])
+            tying->charts[joint->regions[side]].needs.excess[d][station->feet[side].span[d]] = 2;
+    }
+}
+
+static void judge_joint(struct tying *tying, size_t border, bool is_first)
+{
+    const struct joint *joint = &tying->network->joints[border];
+    struct joint_state *state = &tying->joints[border];
+    struct tie_weights *weights = &tying->weights[border];
+    const double gap_goal = GAP_GOAL * tying->network->scan->tolerance,
+                 crease_goal = radians(joint->shape ? SHAPE_CREASE_GOAL : CREASE_GOAL);
+    if (joint->shape && tying->charts[joint->regions[0]].misses > YIELD_AFTER) {
+        weights->crease /= square(HEAVIER);
+        state->has_yielded = true;
+    }
+    const bool is_old =
+        joint->charts[0]->is_tied && (!joint->charts[1] || joint->charts[1]->is_tied);
+    const bool gapes = joint->gap > gap_goal,
+               creases = joint->crease > crease_goal && !state->has_yielded &&
+                         state->crease_misses < CREASE_MISSES && !(is_first && is_old);
+    for (size_t side = 0; side < joint_sides(joint) && (gapes || creases); side++)
+        tying->moves[joint->regions[side]] = true;
+    if (is_first)
+        return;
+    state->gap_misses += gapes;
+    state->crease_misses += creases;
+    if (gapes || creases)
+        weights->gap = lesser(weights->gap * HEAVIER,
+                              gapes ? square(HEAVIEST) : greater(weights->gap, HEAVIEST));
+    if (creases)
+        weights->crease = lesser(weights->crease * HEAVIER, HEAVIEST);
+    for (size_t i = 0; i < joint->station_count; i++) {
+        const struct station *station = &joint->stations[i];
+        if ((gapes && state->gap_misses % 2 == 0 && station->gap > gap_goal) ||
+            (creases && state->crease_misses % 2 == 1 && state->crease_misses > 1 &&
+             station->smooth == 1 && station->crease > crease_goal))
+            ask_for_knots(tying, joint, station);
+    }
+}
+
+static bool judge_chart(struct tying *tying, size_t region, bool is_first)
+{
+    struct chart *chart = tying->network->charts[region];
+    struct chart_state *state = &tying->charts[region];
+    const double goal = ERROR_GOAL * chart->tolerance;
+    if (tying->moves[region] && !is_first)
+        state->largest = strak_chart_measure(chart, goal);
+    tying->moves[region] = is_first ? !chart->is_tied : state->largest > goal;
+    strak_needs_release(&state->needs);
+    if (!strak_needs_init(&state->needs, &chart->net))
+        return false;
+    if (!(state->largest > goal))
+        return true;
+    strak_chart_reweigh(chart, goal);
+    return ++state->misses % 2 == 1 ||
+           strak_needs_of_samples(&state->needs, chart, tying->network->scan, goal);
+}
+
+static bool measure_joints(struct tying *tying, const bool *changed)
+{
+    bool has_room = true;
+#pragma omp parallel for schedule(dynamic, 4) reduction(&& : has_room)
+    for (size_t b = 0; b < tying->border_count; b++) {
+        struct joint *joint = &tying->network->joints[b];
+        if (!joint->charts[0])
+            continue;
+        const struct station *stations = joint->stations;
+        const bool is_stale =
+            changed[joint->regions[0]] || (joint->charts[1] && changed[joint->regions[1]]) ||
+            greater(vec3_distance(stations[0].point, curve_first_point(&joint->guide)),
+                    vec3_distance(stations[joint->station_count - 1].point,
+                                  curve_last_point(&joint->guide))) > 0;
+        has_room = (!is_stale || strak_place_stations(tying->network->scan, joint)) && has_room;
+    }
+    return has_room;
+}
+
+static bool judge(struct tying *tying, bool is_first, bool *is_done)
+{
+    bool has_room = true;
+#pragma omp parallel for schedule(dynamic, 1) reduction(&& : has_room)
+    for (size_t r = 0; r < tying->region_count; r++)
+        has_room = (!tying->network->charts[r] || judge_chart(tying, r, is_first)) && has_room;
+    for (size_t b = 0; has_room && b < tying->border_count; b++)
+        if (tying->network->joints[b].charts[0])
+            judge_joint(tying, b, is_first);
+    *is_done = true;
+    for (size_t r = 0; r < tying->region_count; r++)
+        *is_done = *is_done && !tying->moves[r];
+    return has_room;
+}
+
+static bool add_knots(struct tying *tying)
+{
+    bool has_room = true;
+#pragma omp parallel for schedule(dynamic, 1) reduction(&& : has_room)
+    for (size_t r = 0; r < tying->region_count; r++) {
+        struct chart *chart = tying->network->charts[r];
+        if (tying->moves[r] && net_count(&chart->net) < MOST_CONTROL)
+            has_room = strak_chart_refine(chart, &tying->charts[r].needs, false) && has_room;
+    }
+    return has_room && measure_joints(tying, tying->moves);
+}
+
+static void mark_failures(struct tying *tying)
+{
+    const struct patch_scan *scan = tying->network->scan;
+#pragma omp parallel for schedule(dynamic, 1)
+    for (size_t r = 0; r < tying->region_count; r++) {
+        struct chart *chart = tying->network->charts[r];
+        if (!chart)
+            continue;
+        chart->has_failed =
+            tying->charts[r].largest > scan->tolerance || strak_chart_folds(chart, scan);
+        chart->is_tied = true;
+    }
+    for (size_t b = 0; b < tying->border_count; b++) {
+        const struct joint *joint = &tying->network->joints[b];
+        for (size_t side = 0; side < joint_sides(joint); side++)
+            joint->charts[side]->has_failed |= joint->gap > WIDEST_GAP * scan->tolerance;
+    }
+}
+
+static bool run_steps(struct tying *tying)
+{
+    for (size_t b = 0; b < tying->border_count; b++)
+        tying->weights[b] = (struct tie_weights){1, 1};
+    for (int step = 0;; step++) {
+        bool is_done;
+        if (!judge(tying, step == 0, &is_done))
+            return false;
+        if (is_done || step == MOST_STEPS)
+            return true;
+        if (!add_knots(tying) || !strak_tie_step(tying->network, tying->moves, tying->weights))
+            return false;
+        strak_follow_nodes(tying->network, tying->moves);
+        if (!measure_joints(tying, tying->moves))
+            return false;
+    }
+}
+
+bool strak_tie_charts(struct network *network)
+{
+    const size_t regions = network->scan->partition->region_count,
+                 borders = network->layout->border_count;
+    struct tying tying = {network,
+                          regions,
+                          borders,
+                          NEW_ARRAY(bool, regions),
+                          NEW_ARRAY(struct chart_state, regions),
+                          NEW_ARRAY(struct joint_state, borders),
+                          NEW_ARRAY(struct tie_weights, borders)};
+    const bool has_room =
+        tying.moves && tying.charts && tying.joints && tying.weights && run_steps(&tying);
+    if (has_room)
+        mark_failures(&tying);
+    for (size_t r = 0; tying.charts && r < regions; r++)
+        strak_needs_release(&tying.charts[r].needs);
+    free(tying.moves);
+    free(tying.charts);
+    free(tying.joints);
+    free(tying.weights);
+    return has_room;
+}
