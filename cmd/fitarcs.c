@@ -7,8 +7,12 @@ static enum strak_status write_pieces(void *tool, const struct point_set *set,
                                       struct strak_error *error)
 {
     (void)error;
-    tool_report(tool, "points: %zu, arcs: %zu, lines: %zu, corners: %zu, max: %.3g, rms: %.3g",
-                set->count, report->arcs, report->lines, report->corners, report->max, report->rms);
+    char helices[40] = "";
+    if (report->helices > 0)
+        snprintf(helices, sizeof helices, ", helices: %zu", report->helices);
+    tool_report(tool, "points: %zu, arcs: %zu, lines: %zu, corners: %zu, max: %.3g, rms: %.3g%s",
+                set->count, report->arcs, report->lines, report->corners, report->max, report->rms,
+                helices);
     enum strak_status status = STRAK_OK;
     for (size_t i = 0; i < pieces->count && status == STRAK_OK; i++)
         status = tool_write_object(tool, &pieces->objects[i]);
@@ -28,7 +32,9 @@ int main(int argc, char **argv)
         {"closed", 0, NULL, "go on from the last point to the first",
          switch_on(&arcs.request.closed)},
         {"pin-ends", 0, NULL, "start and end exactly at the first and last point",
-         switch_on(&arcs.request.pin_ends)}};
+         switch_on(&arcs.request.pin_ends)},
+        {"helices", 0, NULL, "in space, fit helices along the axes, as G-code has them",
+         switch_on(&arcs.request.helices)}};
     const struct usage usage = {
         .name = "fitarcs",
         .operands = "[POINTS]",

@@ -4,8 +4,8 @@
 #include "base/memory.h"
 #include "base/transform.h"
 #include "cloud/polyline.h"
-#include "fit/arcs/chain.h"
-#include "geom/arc.h"
+#include "fit/arcs/helices.h"
+#include "geom/helix.h"
 #include "query/nearest.h"
 
 /* Points within this fraction of the tolerance of one plane get a curve in that plane. The fit
@@ -15,6 +15,9 @@ static const double FLATNESS = 0.05;
 /* A point within this fraction of the tolerance of the last one is a repeat, and is fitted with it.
  */
 static const double REPEAT = 1e-3;
+
+/* A helix that rises by no more than this fraction of the tolerance is an arc. */
+static const double LEVEL = 1e-6;
 
 struct job {
     const struct arc_request *request;
@@ -78,7 +81,8 @@ static void choose_frame(struct job *job)
     job->frame = transform_identity();
     job->frame.origin = job->points[0];
     job->planar = try_plane(job, vec3(0, 0, 1)) || try_plane(job, vec3(0, 1, 0)) ||
-                  try_plane(job, vec3(1, 0, 0)) || try_plane(job, likely_normal(job));
+                  try_plane(job, vec3(1, 0, 0)) ||
+                  (!job->request->helices && try_plane(job, likely_normal(job)));
 }
 
 static enum strak_status make_curve(const struct job *job, const struct piece *piece,
@@ -148,14 +152,81 @@ static enum strak_status fit_chain(const struct job *job, size_t first, size_t c
         chain.pinned[0] = chain.pinned[1] = !closed;
     for (size_t i = 0; i < count; i++)
         chain.samples[i].point = to_chain(job, job->points[(first + i) % job->count]);
-    strak_chain_make_corridors(&chain);
-    strak_chain_grow(&chain);
-    strak_chain_improve(&chain);
+    chain_fit(&chain);
     const struct vec3 ends[] = {job->points[first], job->points[(first + count - 1) % job->count]};
     const enum strak_status status =
         chain.out_of_memory ? OUT_OF_MEMORY(error) : add_curves(job, &chain, ends, error);
     free(chain.samples);
     free(chain.pieces);
+    return status;
+}
+
+static enum strak_status make_helix(const struct job *job, const struct helix_piece *piece,
+                                    struct vec3 start, struct vec3 end, struct strak_curve *curve,
+                                    struct strak_error *error)
+{
+    const struct piece *const plan = &piece->plan;
+    if (plan->straight || fabs(piece->rise) <= LEVEL) {
+        ++*(plan->straight ? &job->report->lines : &job->report->arcs);
+        return make_curve(job, plan, start, end, curve, error);
+    }
+    job->report->helices++;
+    const double unit = job->request->tolerance, length = unit * plan->length;
+    const struct arc_frame frame = {start, transform_vector(&job->frame, plan->start.tangent),
+                                    transform_vector(&job->frame, vec3_unit(plan->bend))};
+    const struct helix helix = {{frame, vec3_length(plan->bend) / length, length},
+                                vec3_scale(job->frame.axis[2], unit * piece->rise)};
+    return strak_make_helix(&helix, end, curve, error);
+}
+
+static enum strak_status add_helices(const struct job *job, const struct helix_pieces *pieces,
+                                     struct vec3 start, struct vec3 last, struct strak_error *error)
+{
+    for (size_t j = 0; j < pieces->count; j++) {
+        const struct vec3 end =
+            j + 1 < pieces->count ? to_space(job, pieces->items[j + 1].plan.start.point) : last;
+        struct strak_curve curve;
+        TRY(make_helix(job, &pieces->items[j], start, end, &curve, error));
+        TRY(strak_model_add_curve(job->model, &curve, error));
+        start = end;
+    }
+    return STRAK_OK;
+}
+
+/* Like fit_chain, along the axis that needs the fewest pieces; z, if none needs fewer. */
+static enum strak_status fit_helical_chain(const struct job *job, size_t first, size_t count,
+                                           struct strak_error *error)
+{
+    struct vec3 *const local = NEW_ARRAY(struct vec3, count);
+    if (!local)
+        return OUT_OF_MEMORY(error);
+    const struct transform axes = transform_identity();
+    struct job turned = *job, best_job = *job;
+    struct helix_pieces best = {0};
+    enum strak_status status = STRAK_OK;
+    for (size_t axis = 3; axis-- > 0 && status == STRAK_OK && !(best.holds && best.count == 1);) {
+        turned.frame = (struct transform){
+            {axes.axis[(axis + 1) % 3], axes.axis[(axis + 2) % 3], axes.axis[axis]},
+            job->points[first]};
+        for (size_t i = 0; i < count; i++)
+            local[i] = to_chain(&turned, job->points[(first + i) % job->count]);
+        struct helix_pieces pieces = {0};
+        status = strak_fit_helices(local, count, job->request->observer, &pieces, error);
+        const bool better =
+            pieces.count > 0 &&
+            (best.count == 0 ||
+             (pieces.holds == best.holds ? pieces.count < best.count : pieces.holds));
+        free(better ? best.items : pieces.items);
+        if (better) {
+            best = pieces;
+            best_job = turned;
+        }
+    }
+    if (status == STRAK_OK)
+        status = add_helices(&best_job, &best, job->points[first],
+                             job->points[(first + count - 1) % job->count], error);
+    free(best.items);
+    free(local);
     return status;
 }
 
@@ -182,11 +253,14 @@ static enum strak_status fit_between_corners(const struct job *job, struct strak
     size_t first = 0;
     while (job->closed && !smooth_loop && !is_corner[first])
         first++;
-    const size_t last = job->closed && !smooth_loop ? first + job->count : job->count - 1;
+    const bool helical = job->request->helices && !job->planar;
+    const size_t last =
+        job->closed && (helical || !smooth_loop) ? first + job->count : job->count - 1;
     enum strak_status status = STRAK_OK;
     for (size_t i = first + 1; i <= last && status == STRAK_OK; i++)
         if (i == last || is_corner[i % job->count]) {
-            status = fit_chain(job, first, i - first + 1, smooth_loop, error);
+            status = helical ? fit_helical_chain(job, first, i - first + 1, error)
+                             : fit_chain(job, first, i - first + 1, smooth_loop, error);
             first = i;
         }
     free(is_corner);

@@ -16,12 +16,14 @@ struct arc_request {
     double tolerance;
     double corner_angle; /* radians; 0 for no corners */
     bool closed, pin_ends;
+    bool helices; /* along the axes, in place of arcs in oblique planes; see helices.c */
     const struct observer *observer;
 };
 
 struct arc_report {
     size_t arcs, lines, corners;
     double max, rms; /* of the distances from the points */
+    size_t helices;
 };
 
 /* Appends one curve for each piece, in order. With STRAK_MISSED they are there all the same. */

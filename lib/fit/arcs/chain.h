@@ -58,4 +58,11 @@ void strak_chain_grow(struct chain *chain);
  * squares. */
 void strak_chain_improve(struct chain *chain);
 
+static inline void chain_fit(struct chain *chain)
+{
+    strak_chain_make_corridors(chain);
+    strak_chain_grow(chain);
+    strak_chain_improve(chain);
+}
+
 #endif

@@ -1,0 +1,83 @@
+/* Tool paths of known moves, fitted with helices. */
+#include "fit/arcs/arc_fit.h"
+#include "support/sweep.h"
+
+enum {
+    MOVES = 6,
+    STEPS = 60,
+    COUNT = MOVES * STEPS + 1
+};
+
+static const double TOLERANCE = 0.01;
+
+/* Ramps, arcs, helices and plunges, which meet smoothly in plan unless `kinked`. */
+static void make_path(struct random *random, size_t axis, bool kinked, double far,
+                      struct vec3 *points)
+{
+    struct vec3 at = vec3(far, far, 0);
+    double heading = 0;
+    size_t count = 0;
+    points[count++] = at;
+    for (size_t k = 0; k < MOVES; k++) {
+        const size_t kind = k == 0 ? 3 : strak_random_below(random, 5);
+        const double length = kind == 4 ? 0 : strak_random_between(random, 5, 20);
+        const double turn = kind == 0 || kind == 4 ? 0 : strak_random_between(random, -5, 5);
+        const double rise = kind == 1 ? 0 : strak_random_between(random, -3, -1);
+        heading += kinked ? strak_random_between(random, -2, 2) : 0;
+        const double half = turn / STEPS / 2,
+                     chord = length / STEPS * (half ? sin(half) / half : 1);
+        for (size_t i = 0; i < STEPS; i++) {
+            *vec3_axis(&at, (axis + 1) % 3) += chord * cos(heading + half);
+            *vec3_axis(&at, (axis + 2) % 3) += chord * sin(heading + half);
+            *vec3_axis(&at, axis) += rise / STEPS;
+            heading += 2 * half;
+            points[count++] = at;
+        }
+    }
+}
+
+/* The way back: the curves join, and keep to the polyline. */
+static void check_curves(const struct strak_model *model, const struct vec3 *points)
+{
+    struct vec3 end = points[0];
+    for (size_t j = 0; j < model->count; j++) {
+        const struct strak_curve *const curve = &model->objects[j].curve;
+        ck_assert(vec3_equal(curve_first_point(curve), end));
+        end = curve_last_point(curve);
+        for (int k = 1; k < 5; k++) {
+            const struct vec3 point = strak_curve_point(curve, k / 5.);
+            double least = INFINITY;
+            for (size_t i = 1; i < COUNT; i++)
+                least = lesser(least, segment_distance(points[i - 1], points[i], point));
+            assert_near(least, 0, 3 * TOLERANCE);
+        }
+    }
+    ck_assert(vec3_equal(end, points[COUNT - 1]));
+}
+
+START_TEST(a_tool_path_comes_back_as_about_its_moves)
+{
+    struct random random = {(uint64_t)_i};
+    struct vec3 points[COUNT];
+    const bool kinked = _i % 2, noisy = _i % 4 > 1;
+    make_path(&random, (size_t)_i % 3, kinked, _i % 5 ? 0 : 5e6, points);
+    for (size_t i = 0; i < COUNT && noisy; i++)
+        for (size_t k = 0; k < 3; k++)
+            *vec3_axis(&points[i], k) += TOLERANCE * strak_random_between(&random, -0.2, 0.2);
+    const struct arc_request request = {
+        .tolerance = TOLERANCE, .corner_angle = kinked ? radians(20) : 0, .helices = true};
+    struct strak_model model = {0};
+    struct arc_report report;
+    struct strak_error error;
+    assert_ok(strak_fit_arcs(points, COUNT, 3, &request, &model, &report, &error));
+    ck_assert_uint_eq(report.arcs + report.lines + report.helices, model.count);
+    ck_assert_uint_le(model.count, (size_t)3 * MOVES);
+    check_curves(&model, points);
+    strak_model_release(&model);
+}
+END_TEST
+
+void add_tests(TCase *tests)
+{
+    tcase_add_loop_test(tests, a_tool_path_comes_back_as_about_its_moves, 0, 12 * SWEEP);
+}
