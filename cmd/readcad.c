@@ -1,4 +1,4 @@
-/* readcad: an IGES, STEP or DXF file as a spline stream. */
+/* readcad: IGES, STEP, DXF or G-code as a spline stream. */
 #include <string.h>
 
 #include "common/input.h"
@@ -53,7 +53,7 @@ int main(int argc, char **argv)
          {.parse = parse_unit, .target = &options.unit, .words = UNIT_NAMES}}};
     const struct usage usage = {.name = "readcad",
                                 .operands = "[FILE]",
-                                .purpose = "Convert an IGES, STEP or DXF file to a spline stream.",
+                                .purpose = "Convert IGES, STEP, DXF or G-code to a spline stream.",
                                 .example = "readcad part.igs > part.spl",
                                 FLAGS(flags)};
     struct tool tool;

@@ -11,6 +11,7 @@
 #include "io/byte_stream.h"
 #include "io/cad/read_external.h"
 #include "io/dxf/read.h"
+#include "io/gcode/read.h"
 
 enum {
     BLOCK = 1 << 16
@@ -26,6 +27,10 @@ static format_reader *choose_reader(const struct text *text, struct cad_report *
         report->format = "DXF";
         return strak_read_dxf;
     }
+    if (strak_looks_like_gcode(text->bytes, text->length)) {
+        report->format = "G-code";
+        return strak_read_gcode;
+    }
     report->format = "IGES";
     return strak_looks_like_iges(text->bytes, text->length) ? strak_read_iges : NULL;
 }
@@ -33,13 +38,16 @@ static format_reader *choose_reader(const struct text *text, struct cad_report *
 static enum strak_status refuse_format(const struct text *text, struct strak_error *error)
 {
     if (text->length == 0)
-        return FAIL(error, STRAK_BAD_INPUT, "the input is empty; give an IGES, STEP or DXF file");
+        return FAIL(error, STRAK_BAD_INPUT, "the input is empty; give IGES, STEP, DXF or G-code");
     if (strncmp(text->bytes, "PK\x03\x04", 4) == 0)
         return FAIL(error, STRAK_BAD_INPUT, "this file is compressed; unpack it first");
+    if (strncmp(text->bytes, "\xFF\xFE", 2) == 0 || strncmp(text->bytes, "\xFE\xFF", 2) == 0)
+        return FAIL(error, STRAK_BAD_INPUT, "this text is in UTF-16; save it as ASCII or UTF-8");
     if (strncmp(text->bytes, "AC10", 4) == 0)
         return FAIL(error, STRAK_BAD_INPUT, "this is a DWG drawing; save it as DXF");
-    return FAIL_AT(error, STRAK_BAD_INPUT, 1,
-                   "this is neither IGES nor STEP nor DXF; export the model in one of them");
+    return FAIL_AT(
+        error, STRAK_BAD_INPUT, 1,
+        "this is neither IGES nor STEP nor DXF nor G-code; export the model in one of them");
 }
 
 /* The first block tells the format, so that another kind of file is refused unread. */
@@ -85,6 +93,8 @@ static enum strak_status read_part_file(struct reading *reading, FILE *file)
     enum strak_status status = load(file, reading, &text, &reader);
     if (status == STRAK_OK && reader == strak_read_dxf)
         status = FAIL(reading->error, STRAK_BAD_INPUT, "it is a drawing, and no model");
+    if (status == STRAK_OK && reader == strak_read_gcode)
+        status = FAIL(reading->error, STRAK_BAD_INPUT, "it is a program, and no model");
     if (status == STRAK_OK)
         status = reader(reading, text.bytes, text.length);
     strak_text_release(&text);
@@ -107,12 +117,14 @@ static enum strak_status convert(format_reader *reader, const struct text *text,
     return status;
 }
 
-static enum strak_status conclude(const struct reading *reading, const struct strak_model *model)
+static enum strak_status conclude(format_reader *reader, const struct reading *reading,
+                                  const struct strak_model *model)
 {
     const size_t lost = reading->report->lost;
+    const char *const nouns[2][2] = {{"entities", "entity"}, {"lines", "line"}};
     if (lost > 0)
         return FAIL(reading->error, STRAK_MISSED, "%zu %s could not be converted: %s%s", lost,
-                    lost == 1 ? "entity" : "entities", reading->lost_names,
+                    nouns[reader == strak_read_gcode][lost == 1], reading->lost_names,
                     lost > MAX_NAMED_LOSSES ? " and more" : "");
     if (model->count == 0)
         return FAIL(reading->error, STRAK_BAD_INPUT,
@@ -148,7 +160,7 @@ enum strak_status strak_read_cad(FILE *file, const struct cad_options *options,
     }
     strak_text_release(&text);
     if (status == STRAK_OK)
-        status = conclude(&reading, model);
+        status = conclude(reader, &reading, model);
     if (status != STRAK_OK && error)
         *error = own;
     return status;

@@ -1,4 +1,4 @@
-/* IGES, STEP and DXF files as faces and curves. */
+/* IGES, STEP, DXF and G-code files as faces and curves. */
 #ifndef STRAK_IO_READ_CAD_H
 #define STRAK_IO_READ_CAD_H
 
@@ -29,10 +29,10 @@ struct cad_options {
 };
 
 struct cad_report {
-    const char *format;     /* "IGES", "STEP" or "DXF" */
+    const char *format;     /* "IGES", "STEP", "DXF" or "G-code" */
     double file_unit;       /* in millimetres */
     size_t curves_left_out; /* loose ones */
-    size_t lost;            /* entities that could not be converted */
+    size_t lost;            /* entities, or lines of G-code, that could not be converted */
     double gap,
         off_surface; /* the widest gap closed and the farthest edge, in the unit asked for */
 };

@@ -59,5 +59,14 @@ for stream in splines/*; do
     writecad --format step -o "step/${stream#*/}" "$stream"
 done
 
+mkdir -p gcode
+writecad -q --format gcode -o gcode/arc splines/arc
+printf '%s\n' % 'O12 (part)' 'N1 G20 G90 G17 G40 T1 M6' 'G91 G28 Z0' 'G90 G0 X1 Y.5 Z1 A0' 'G1 Z0 F9*7' \
+    'G3 Z-1 I-1 P2' 'G18 G2 X2 Z0 R-1 ; up' '/G19 G90.1 G3 J0 K0' 'G7 G1 X3' M30 % >gcode/moves
+printf '%s\n' 'G21 G10 L2 P2 X5 Y5 Z0' 'G10 L20 P1 X1' 'G1 X2' 'G92 X0' 'G55 G1 Y1' G92.2 'G52 Z1' \
+    'G54.1 P3 G53 X1' G92.3 'G41 G1 X0' 'G81 X1 R1' G80 'G16 X1' G15 >gcode/offsets
+printf '%s\n' 'o<a> sub' 'o<a> endsub' '#1=[2*sin[#<b>]]' 'G1 X-#1 Y2' 'M98 P1' 'G0 X0 Y0 Z0' \
+    'G1 X1 E.5' 'M117 done' M2 X1 >gcode/macros
+
 mkdir -p dxf
 (cd dxf && sh "$tests/examples/make-data.sh" plate.dxf)

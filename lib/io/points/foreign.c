@@ -181,7 +181,7 @@ static enum strak_status refuse_text(struct chars head, struct strak_error *erro
     if (is_json(head))
         return refuse("JSON or GeoJSON, not one table", EXPORT, error);
     if (has_g_code(head))
-        return refuse("G-code, not a table", "write its points as plain numbers", error);
+        return refuse("G-code, not a table", CONVERT, error);
     if (is_dxf(head))
         return refuse("a DXF drawing", CONVERT, error);
 
