@@ -77,6 +77,11 @@ static enum strak_status run(struct tool *tool, struct settings *settings)
             tool_report(tool, "solids: %zu, open shells: %zu, uncertainty: %s", report->solids,
                         report->open_shells, uncertainty);
         }
+        if (settings->format == FORMAT_GCODE) {
+            tool_report(tool, "feed moves: %zu lines, %zu arcs, %zu helices", report->program.lines,
+                        report->program.arcs, report->program.helices);
+            strak_job_warn_of_program(&tool->job, &settings->options);
+        }
         if (settings->format == FORMAT_IGES || settings->format == FORMAT_STEP)
             strak_job_warn_of_degree(&tool->job, &model);
         status = strak_text_write(&text, tool->out, &tool->error);
@@ -99,7 +104,7 @@ int main(int argc, char **argv)
         {"loose", 0, NULL, "STEP: leave the faces apart, as B-splines", switch_on(&options->loose)},
         {"feed", 0, "F", "G-code: mm or inches a minute (default: 100 mm, 4 inches)",
          positive_number(&options->feed)},
-        {"clearance", 0, "Z", "G-code: lift to this height for rapid moves",
+        {"clearance", 0, "Z", "G-code: the height of rapid moves, in mm or inches",
          any_number(&options->clearance)},
         {"decimals", 0, "N", "G-code: digits behind the point (default: 4 in mm, 5 in inches)",
          count_between(&options->decimals, 1, MAX_GCODE_DECIMALS)}};

@@ -22,8 +22,10 @@ static const struct advice {
     {REMEDY_DIVIDE_AT_KNOT, "divide it there with spledit --cut"},
     {REMEDY_FIT_ARCS, "make those of it with spleval -t E | fitarcs -t E"},
     {REMEDY_FIT_GRAPH, "give -p x"},
+    {REMEDY_FIT_HELICES, "fitarcs --helices gives fewer moves"},
     {REMEDY_FIT_TO_TOLERANCE, "fit with -t instead"},
     {REMEDY_FIT_WITHOUT_WEIGHTS, "fit both without --rational"},
+    {REMEDY_GIVE_CLEARANCE, "give --clearance Z, with a height above the work"},
     {REMEDY_GIVE_CUTTER, "give a second operand or --plane to cut them with"},
     {REMEDY_GIVE_TOLERANCE, "give -t E, in the points' units"},
     {REMEDY_KEEP_CURVES, "--curves keeps them"},
@@ -34,6 +36,7 @@ static const struct advice {
     {REMEDY_MESH_OR_BOUNDARY,
      "use splmesh -t for a surface, or spledit --boundary first for its edges"},
     {REMEDY_MOVE_OR_WIDEN, "move the plane or raise --width"},
+    {REMEDY_MOVE_TO_ORIGIN, "move the curves to the origin with spledit --transform"},
     {REMEDY_NAME_COLUMNS, "say what the columns are with -c"},
     {REMEDY_NAME_THEM, "name them with -c"},
     {REMEDY_NAME_THE_COLUMN, "name it with -c"},
@@ -71,8 +74,6 @@ static const struct advice {
     {REMEDY_SUMMARISE_SHARDS, "run each shard with --summary"},
     {REMEDY_TRIM_TO_POINTS, "--trim cuts that off"},
     {REMEDY_TRY_OPEN_CURVE, "try --open"},
-    {REMEDY_TURN_OR_FLATTEN, "turn the curve with spledit --transform, or make lines of it with "
-                             "spleval -t E | fitcurve -d 1 --interpolate"},
     {REMEDY_WIDER_GAP, "give a larger --gap, or other curves"},
     {REMEDY_WIDER_OR_ROBUST, "consider a wider tolerance, or --robust"},
 };

@@ -4,6 +4,7 @@
 #define STRAK_JOB_EXCHANGE_H
 
 #include "geom/triangle_mesh.h"
+#include "io/cad/write.h"
 #include "io/mesh/write.h"
 #include "io/read_cad.h"
 #include "job/job.h"
@@ -19,6 +20,9 @@ enum strak_status strak_job_model_unit(const struct strak_model *model,
 
 /* Warns of objects whose degree is too high for the systems that read IGES and STEP. */
 void strak_job_warn_of_degree(struct job *job, const struct strak_model *model);
+
+/* Warns of what may surprise at the machine, from the report of strak_write_gcode. */
+void strak_job_warn_of_program(struct job *job, const struct write_options *options);
 
 struct mesh_job {
     double tolerance; /* 0 for the default */

@@ -60,6 +60,37 @@ void strak_job_warn_of_degree(struct job *job, const struct strak_model *model)
                      first, highest_degree(&model->objects[first]), MAX_CAD_DEGREE, count);
 }
 
+void strak_job_warn_of_program(struct job *job, const struct write_options *options)
+{
+    const struct program_report *const report = &options->report->program;
+    const char *const unit = report->unit->name;
+    if (report->low_rapids > 0)
+        strak_notice(&job->warnings, 0, "%zu rapid %s at cutting depth; " REMEDY_GIVE_CLEARANCE,
+                     report->low_rapids, report->low_rapids == 1 ? "move runs" : "moves run");
+    if (report->cuts_at_clearance)
+        strak_notice(&job->warnings, 0,
+                     "a cut lies at the clearance, so rapid moves run at cutting depth; raise it");
+    if (options->has_clearance && options->clearance != 0 && report->unit != options->unit)
+        strak_notice(&job->warnings, 0,
+                     "the clearance is in the program's unit: it is %g %s, and not %g %s (%g %s)",
+                     options->clearance, unit, options->clearance, options->unit->name,
+                     options->clearance * options->unit->millimetres / report->unit->millimetres,
+                     unit);
+    if (report->oblique_arcs > 0)
+        strak_notice(
+            &job->warnings, 0,
+            "arcs in oblique planes are cut as several helices each (%zu); " REMEDY_FIT_HELICES,
+            report->oblique_arcs);
+    if (report->straightened_arcs > 0)
+        strak_notice(&job->warnings, 0,
+                     "arcs that a controller could refuse or bend are cut as lines (%zu)",
+                     report->straightened_arcs);
+    if (report->is_too_far)
+        strak_notice(&job->warnings, 0,
+                     "a controller in single precision cannot hold such large "
+                     "coordinates; " REMEDY_MOVE_TO_ORIGIN);
+}
+
 enum strak_status strak_job_mesh(struct job *job, struct mesh_job *meshing,
                                  const struct strak_model *model, struct mesh *mesh,
                                  struct strak_error *error)

@@ -20,7 +20,7 @@ test_a_section_becomes_gcode() {
     intersect --plane 0,0,1,20 "$TESTS/examples/part.spl" | fitarcs -t 0.01 --corners 20 >path.spl
     expect_equal "$(radii <path.spl | xargs -n 1 | sort | xargs)" '10.00 line line line line'
     expect_equal "$(spleval -n 5 path.spl | values_of z | sort -u)" 20
-    expect_equal "$(writecad --format gcode path.spl | grep -c '^G1 ')" 4
+    expect_equal "$(writecad -q --format gcode path.spl | grep -c '^G1 ')" 4
 }
 
 test_the_tolerance_holds_in_the_plane_and_in_space() {

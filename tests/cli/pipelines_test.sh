@@ -3,6 +3,8 @@
 # by the block of tests/examples/part.spl: 80 by 50 by 30, with a bore of radius 10 at (30, 25).
 # shellcheck source=harness.sh
 . "$(dirname "$0")/harness.sh"
+# shellcheck source=linuxcnc.sh
+. "$(dirname "$0")/linuxcnc.sh"
 
 example_data() {
     sh "$TESTS/examples/make-data.sh" "$@"
@@ -90,7 +92,8 @@ test_faces_are_refitted_as_built() {
 
 test_a_section_becomes_four_lines_and_a_circle_of_g_code() {
     example_data part.spl
-    intersect --plane 0,0,1,20 part.spl | fitarcs -t 0.01 --corners 20 | writecad --format gcode >cut.nc
+    intersect --plane 0,0,1,20 part.spl | fitarcs -t 0.01 --corners 20 | writecad -q --format gcode >cut.nc
+    expect_linuxcnc_agrees cut.nc
     expect_equal "$(grep -c '^G0 ' cut.nc)" 2
     expect_equal "$(awk '$1 == "G1" { print $2, $3, $4 }' cut.nc | sort | xargs)" \
         "$(printf '%s Z20.0000\n' X{0,80}.0000\ Y{0,50}.0000 | xargs)"

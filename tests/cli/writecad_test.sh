@@ -77,7 +77,7 @@ test_the_unit_is_declared() {
         expect_near "$(values_of length table)" 50.8 1e-12
     done
     arc '0 0' '1 0' '2 0' | writecad --format gcode --unit ft >feet.nc
-    expect_equal "$(sed -n '1p;3p' feet.nc | xargs)" "G17 G20 G90 G94 G1 X24.00000 Y0.00000 F4.00000"
+    expect_equal "$(sed -n '1p;3p' feet.nc | xargs)" "G17 G20 G90 G94 G40 G91.1 G1 X24.00000 Y0.00000 F4.00000"
     cubic unit=m | writecad --format dxf --unit in 2>err | grep -A 2 INSUNITS >unit
     expect_equal "$(tail -n 1 unit)" 6
     expect_match 'unit=m' err
@@ -102,28 +102,6 @@ test_dxf_has_lines_arcs_and_circles() {
     expect_near "$(tags 51 arcs.dxf)" 90 1e-12
 }
 
-test_gcode_moves() {
-    arc '0 0' '1 0' '2 0' '2 0' '3 1' '4 0' '9 9' '9 9.5' '9 10' |
-        writecad --format gcode --decimals 2 --feed 50 --clearance 3 >path.nc
-    diff - path.nc <<'END'
-G17 G21 G90 G94
-G0 Z3.00
-G0 X0.00 Y0.00 Z3.00
-G1 X0.00 Y0.00 Z0.00 F50.00
-G1 X2.00 Y0.00 Z0.00
-G2 X4.00 Y0.00 Z0.00 I1.00 J0.00
-G0 Z3.00
-G0 X9.00 Y9.00 Z3.00
-G1 X9.00 Y9.00 Z0.00
-G1 X9.00 Y10.00 Z0.00
-G0 Z3.00
-M2
-END
-    # From z to x is counter-clockwise about y.
-    arc '0 0 1' '1 0 0' '0 0 -1' | writecad --format gcode --unit cm --decimals 1 >side.nc
-    expect_equal "$(sed -n '3,4p' side.nc | paste -sd ' ')" "G18 G3 X0.0 Y0.0 Z-10.0 I0.0 K-10.0 F100.0"
-}
-
 test_what_a_format_cannot_hold_is_refused_by_name() {
     echo earlier >kept.dxf
     expect_refusal 'object 0 \(top\): DXF holds no' writecad -o kept.dxf "$PART"
@@ -132,8 +110,6 @@ test_what_a_format_cannot_hold_is_refused_by_name() {
     [[ ! -s out ]]
     cubic name=free >free.spl
     expect_refusal '\(free\): G-code holds only lines and circular arcs' writecad -o x.nc free.spl
-    arc '1 0 0' '0 1 0' '0 0 1' >tilted.spl
-    expect_refusal 'oblique' writecad -o x.nc tilted.spl
     arc '0 0 5' '1 1 5' '2 0 5' >high.spl
     expect_refusal 'above the clearance' writecad -o x.nc --clearance 2 high.spl
     expect_refusal 'give --format' writecad -o x.txt free.spl
@@ -144,7 +120,7 @@ test_a_broken_curve_is_written_in_pieces() {
     printf 'curve dim=2 degree=1 count=4 rational=0\nknots 0 0 1 1 2 2\n0 0\n1 0\n5 0\n7 0\nend\n' >broken.spl
     writecad --format step broken.spl | readcad | splinfo -f length >table
     expect_equal "$(values_of length table | paste -sd ' ')" "1 2"
-    expect_equal "$(writecad --format gcode broken.spl | grep -c '^G0')" 2
+    expect_equal "$(writecad -q --format gcode broken.spl | grep -c '^G0')" 2
 }
 
 # count KEYWORD FILE

@@ -8,10 +8,21 @@
 #include "geom/model.h"
 #include "io/cad/unit.h"
 
-/* What a STEP file with sewn bodies holds. */
+/* What a G-code program holds. */
+struct program_report {
+    const struct length_unit *unit;
+    size_t lines, arcs, helices; /* feed moves */
+    size_t low_rapids;           /* that go to or from a cut without a clearance */
+    size_t oblique_arcs;         /* of the model, which became several helices */
+    size_t straightened_arcs;    /* of the model, which became many lines */
+    bool cuts_at_clearance;
+    bool is_too_far; /* from the origin, for single precision */
+};
+
 struct write_report {
-    size_t solids, open_shells;
-    double uncertainty; /* the greatest that a part states */
+    size_t solids, open_shells; /* of a STEP file with sewn bodies */
+    double uncertainty;         /* the greatest that a part of it states */
+    struct program_report program;
 };
 
 struct write_options {
@@ -25,7 +36,8 @@ struct write_options {
     double clearance; /* the z of rapid moves */
 
     /* For STEP. */
-    bool loose;                  /* the faces stay apart, and all geometry is B-splines */
+    bool loose; /* the faces stay apart, and all geometry is B-splines */
+
     struct write_report *report; /* or NULL; not filled in for loose faces */
 };
 

@@ -1,11 +1,12 @@
 /*
- * Each knot span is tested for being a line or a circular arc, and is joined greedily to the run
- * before it while the two are still one arc. The method is our own.
+ * Each knot span is tested for being a line, a circular arc or a helix, and is joined greedily to
+ * the run before it while the two are still one arc. The method is our own.
  */
 #include "io/cad/write_common.h"
 
 #include "base/memory.h"
 #include "geom/edit.h"
+#include "geom/helix.h"
 
 /* Arcs whose curvatures differ by more, relatively, are not tried as one. It only saves time. */
 static const double SIMILAR_CURVATURE = 1e-3;
@@ -14,23 +15,17 @@ static const double TURN_SLACK = 1e-6;
 
 struct vec3 strak_arc_run_point(const struct arc_run *run, double length)
 {
-    const struct arc_frame *const frame = &run->shape.start;
-    const double curvature = run->shape.curvature, angle = curvature * length;
-    if (curvature == 0)
-        return vec3_add_scaled(run->start, length, frame->tangent);
-    const struct vec3 ahead = vec3_scale(frame->tangent, sin(angle) / curvature);
-    return vec3_add(run->start,
-                    vec3_add_scaled(ahead, 2 * square(sin(angle / 2)) / curvature, frame->inward));
+    return strak_helix_point(&(struct helix){run->shape, run->rise}, length / run->shape.length);
 }
 
 enum part_kind {
     PART_POINT,
-    PART_CIRCULAR,
+    PART_CIRCULAR, /* at least in plan */
     PART_OTHER
 };
 
 static enum strak_status examine(const struct strak_curve *curve, double from, double to,
-                                 struct arc_run *run, enum part_kind *kind,
+                                 bool helices, struct arc_run *run, enum part_kind *kind,
                                  struct strak_error *error)
 {
     struct strak_curve part;
@@ -42,8 +37,19 @@ static enum strak_status examine(const struct strak_curve *curve, double from, d
         *kind = PART_POINT;
     else
         *kind = strak_curve_is_circular(&part, 0, &run->shape) ? PART_CIRCULAR : PART_OTHER;
+    enum strak_status status = STRAK_OK;
+    if (*kind == PART_OTHER && helices) {
+        struct helix helix;
+        bool found;
+        status = strak_recognise_helix(&part, &helix, &found, error);
+        if (status == STRAK_OK && found) {
+            *kind = PART_CIRCULAR;
+            run->shape = helix.plan;
+            run->rise = helix.rise;
+        }
+    }
     strak_curve_release(&part);
-    return STRAK_OK;
+    return status;
 }
 
 /* Joins the last two runs if they are arcs of one circle, and at most all of it. */
@@ -64,7 +70,7 @@ static enum strak_status join_last(const struct strak_curve *curve, struct arc_r
     struct arc_run joined;
     enum part_kind kind;
     const enum strak_status status =
-        examine(curve, before->from, before[1].to, &joined, &kind, error);
+        examine(curve, before->from, before[1].to, runs->helices, &joined, &kind, error);
     if (status == STRAK_OK && kind == PART_CIRCULAR) {
         *before = joined;
         runs->count--;
@@ -85,7 +91,7 @@ enum strak_status strak_find_arc_runs(const struct strak_curve *curve, struct ar
         if (!RESERVE(runs->items, runs->capacity, runs->count + 1))
             return OUT_OF_MEMORY(error);
         enum part_kind kind;
-        status = examine(curve, basis->knots[span], basis->knots[span + 1],
+        status = examine(curve, basis->knots[span], basis->knots[span + 1], runs->helices,
                          &runs->items[runs->count], &kind, error);
         if (status != STRAK_OK || kind == PART_OTHER) {
             runs->complete = false;

@@ -43,25 +43,27 @@ enum strak_status strak_each_continuous_part(const struct strak_curve *curve, cu
 enum strak_status strak_continuous_surface(const struct strak_surface *surface,
                                            struct strak_surface *copy, struct strak_error *error);
 
-/* One or more spans on one line or circle. */
+/* One or more spans on one line, circle or helix. */
 struct arc_run {
     double from, to;
     struct vec3 start, end;
-    struct circular shape;
+    struct circular shape; /* a helix's plan */
+    struct vec3 rise;      /* zero but for a helix */
 };
 
 /* Start from {0}, and free `items` at the end. */
 struct arc_runs {
     size_t count, capacity;
     struct arc_run *items;
-    bool complete; /* false if some span is neither */
+    bool helices;  /* the caller takes those along the axes too */
+    bool complete; /* false if some span is of another kind */
 };
 
 /* Replaces what `runs` held. Spans that are a single point are left out. */
 enum strak_status strak_find_arc_runs(const struct strak_curve *curve, struct arc_runs *runs,
                                       struct strak_error *error);
 
-/* The point at this length from the start, and the axis that the arc turns left about. */
+/* The point at this length of `shape`, and the axis that the arc turns left about. */
 struct vec3 strak_arc_run_point(const struct arc_run *run, double length);
 
 static inline struct vec3 arc_run_axis(const struct arc_run *run)

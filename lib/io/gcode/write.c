@@ -1,10 +1,11 @@
 /*
- * Writing G-code: G0 to G3 with I J K centres, G17 to G19, G20, G21, G90, G94, F and M2 (Kramer,
- * Proctor and Messina, "The NIST RS274NGC Interpreter - Version 3", 2000).
+ * Writing G-code: G0 to G3 with I J K centres, G17 to G19, G20, G21, G40, G90, G91.1, G94, F and M2
+ * (Kramer, Proctor and Messina, "The NIST RS274NGC Interpreter - Version 3", 2000).
  *
- * A controller sees only the rounded numbers, and refuses an arc whose ends are at different
- * distances from its centre. So the moves are worked out on the grid of those numbers: a step is
- * one unit of the last decimal, and positions are whole numbers of steps. This rounding is our own.
+ * The moves are worked out on the grid of the written numbers: a step is one unit of the last
+ * decimal, and positions are whole numbers of steps. An arc or a helix is marked off into the
+ * chords that would do for it. Each stretch of those becomes one G2 or G3 if there is a safe one,
+ * and is halved if not. So an oblique arc becomes helices, and one that no controller holds, lines.
  */
 #include "io/cad/write.h"
 
@@ -14,28 +15,25 @@
 
 #include "base/remedy.h"
 #include "io/cad/write_common.h"
+#include "io/gcode/write_arcs.h"
 #include "io/utf8.h"
 
-/* What a step away from the ideal centre costs, against a step between the two radii. A guess;
- * with more, the radii agree less well. */
-static const double CENTRE_DRIFT_COST = 0.2;
-
 /* In steps. */
-#define FLAT_SAGITTA 0.5  /* an arc that bulges less is a line */
-#define MIN_CHORD 20      /* the ends of a shorter arc could meet or swap when rounded again */
-#define MAX_RADIUS 1e9    /* nine digits; a flatter arc becomes lines */
-#define MAX_POSITION 1e14 /* whole numbers up to this are exact in a double */
+static const double CHORD_SAGITTA = 0.5;
+static const double MAX_POSITION = 1e14; /* whole numbers up to this are exact in a double */
 
 enum {
-    MAX_LINES_PER_ARC = 1 << 20,
-    MAX_COMMENT = 48
+    MAX_MOVES_PER_ARC = 1 << 20,
+    MAX_BLOCK = 79, /* characters besides blanks; Grbl takes no more */
+    MAX_COMMENT = 48,
+    MANY_CHORDS = 16 /* for one arc; fewer are not worth telling of */
 };
 
 struct program {
     struct text *text;
     const struct write_options *options;
     int decimals;
-    double steps_per_unit, steps_per_model_unit, feed;
+    double steps_per_unit, steps_per_model_unit, millimetre, feed, clearance;
     size_t axis_count; /* 2 if there is no Z word */
     struct arc_runs runs;
 
@@ -43,6 +41,8 @@ struct program {
     bool started, has_feed;
     struct vec3 position;
     size_t plane; /* its normal axis */
+    double reach; /* of the farthest position */
+    struct program_report report;
 };
 
 static struct vec3 on_grid(const struct program *program, struct vec3 point)
@@ -59,12 +59,21 @@ static void put_word(struct program *program, char letter, double steps)
                       size / unit, program->decimals, size % unit);
 }
 
+static size_t word_length(const struct program *program, double steps)
+{
+    size_t length = 3 + (size_t)program->decimals + (steps < 0);
+    for (uint64_t whole = (uint64_t)(fabs(steps) / program->steps_per_unit); whole > 9; whole /= 10)
+        length++;
+    return length;
+}
+
 static void begin_move(struct program *program, int code, struct vec3 target)
 {
     strak_text_format(program->text, "G%d", code);
     for (size_t axis = 0; axis < program->axis_count; axis++)
         put_word(program, (char)('X' + axis), vec3_at(target, axis));
     program->position = target;
+    program->reach = greater(program->reach, vec3_length(target));
 }
 
 static void end_cut(struct program *program)
@@ -79,13 +88,14 @@ static void put_line(struct program *program, struct vec3 target)
 {
     if (vec3_equal(target, program->position))
         return;
+    program->report.lines++;
     begin_move(program, 1, target);
     end_cut(program);
 }
 
 static void retract(struct program *program)
 {
-    program->position.z = round(program->options->clearance * program->steps_per_unit);
+    program->position.z = program->clearance;
     strak_text_add(program->text, "G0");
     put_word(program, 'Z', program->position.z);
     strak_text_add_char(program->text, '\n');
@@ -98,8 +108,9 @@ static void travel(struct program *program, struct vec3 target)
         put_line(program, target);
         return;
     }
-    program->started = true;
     const bool clears = program->options->has_clearance;
+    program->report.low_rapids += !clears && (program->started || program->axis_count == 3);
+    program->started = true;
     if (clears)
         retract(program);
     begin_move(program, 0, vec3(target.x, target.y, clears ? program->position.z : target.z));
@@ -107,108 +118,108 @@ static void travel(struct program *program, struct vec3 target)
     put_line(program, target);
 }
 
-/* Among the grid points round `ideal`, the centre whose distances to both ends agree best. Centres
- * are relative to the start, in the plane's own x and y. */
-static struct vec3 round_centre(struct vec3 ideal, struct vec3 end)
+/* Unless its block would be too long. */
+static bool put_arc(struct program *program, const struct arc_move *move, struct vec3 target)
 {
-    struct vec3 best = ideal;
-    double least = INFINITY;
-    for (int i = -1; i <= 1; i++) {
-        for (int j = -1; j <= 1; j++) {
-            const struct vec3 centre = vec3(round(ideal.x) + i, round(ideal.y) + j, 0);
-            const double mismatch = fabs(vec3_length(centre) - vec3_distance(centre, end));
-            const double cost = mismatch + CENTRE_DRIFT_COST * vec3_distance(centre, ideal);
-            if (cost < least) {
-                least = cost;
-                best = centre;
-            }
-        }
+    size_t length = 2;
+    for (size_t axis = 0; axis < 3; axis++)
+        length += (axis < program->axis_count ? word_length(program, vec3_at(target, axis)) : 0) +
+                  (axis != move->plane ? word_length(program, vec3_at(move->to_centre, axis)) : 0);
+    if (length > MAX_BLOCK)
+        return false;
+    if (!program->has_feed && length + word_length(program, program->feed) > MAX_BLOCK) {
+        strak_text_add(program->text, "G94");
+        end_cut(program);
     }
-    return best;
-}
-
-/* The arc from the rounded start to the rounded end through the true middle, if that is safe. */
-static bool put_arc(struct program *program, size_t plane, struct vec3 middle, struct vec3 target)
-{
-    const size_t x = (plane + 1) % 3, y = (plane + 2) % 3;
-    const struct vec3 to_end = vec3_sub(target, program->position);
-    const struct vec3 to_middle =
-        vec3_sub(vec3_scale(middle, program->steps_per_model_unit), program->position);
-    const struct vec3 end = vec3(vec3_at(to_end, x), vec3_at(to_end, y), 0);
-    const struct vec3 via = vec3(vec3_at(to_middle, x), vec3_at(to_middle, y), 0);
-    const double chord = vec3_length(end), turn = vec3_cross(via, end).z; /* chord times sagitta */
-    if (chord < MIN_CHORD || fabs(turn) < FLAT_SAGITTA * chord)
-        return false;
-    const double to_left = vec3_dot(via, vec3_sub(end, via)) / (2 * turn);
-    const struct vec3 ideal = vec3(end.x / 2 - to_left * end.y, end.y / 2 + to_left * end.x, 0);
-    if (vec3_length(ideal) >= greater(MAX_RADIUS - 2, 100 * chord))
-        return false;
-
-    if (plane != program->plane)
-        strak_text_format(program->text, "G%zu\n", 19 - plane);
-    program->plane = plane;
-    const struct vec3 centre = round_centre(ideal, end);
-    begin_move(program, turn > 0 ? 3 : 2, target);
-    put_word(program, (char)('I' + min_size(x, y)), x < y ? centre.x : centre.y);
-    put_word(program, (char)('I' + max_size(x, y)), x < y ? centre.y : centre.x);
+    if (move->plane != program->plane)
+        strak_text_format(program->text, "G%zu\n", 19 - move->plane);
+    program->plane = move->plane;
+    const bool is_level = vec3_at(target, move->plane) == vec3_at(program->position, move->plane);
+    ++*(is_level ? &program->report.arcs : &program->report.helices);
+    begin_move(program, move->clockwise ? 2 : 3, target);
+    for (size_t axis = 0; axis < 3; axis++)
+        if (axis != move->plane)
+            put_word(program, (char)('I' + axis), vec3_at(move->to_centre, axis));
     end_cut(program);
     return true;
 }
 
-/* The axis along which the arc stays within a step, or 3. */
-static size_t find_plane(const struct program *program, const struct arc_run *run)
+static size_t move_count(const struct program *program)
 {
-    struct box box = box_empty();
-    for (int i = 0; i <= 8; i++)
-        box_include(&box, strak_arc_run_point(run, run->shape.length * i / 8));
-    const struct vec3 size = vec3_scale(vec3_sub(box.high, box.low), program->steps_per_model_unit);
-    const struct vec3 normal = arc_run_axis(run);
-    for (size_t axis = 3; axis-- > 0;)
-        if (vec3_at(size, axis) <= 0.5 && fabs(vec3_at(normal, axis)) > 0.5)
-            return axis;
-    return 3;
+    return program->report.lines + program->report.arcs + program->report.helices;
 }
 
-/* In steps; sagitta <= curvature length^2 / 8. */
-static double sagitta_bound(const struct program *program, const struct arc_run *run, double length)
+/* A run, marked off into equal chords. */
+struct marked_run {
+    const struct arc_run *run;
+    double chords;
+    size_t plane;     /* the nearest to its own */
+    size_t last_move; /* that the limit allows */
+};
+
+static struct vec3 mark_point(const struct marked_run *marked, double mark)
 {
-    return run->shape.curvature * square(length) / 8 * program->steps_per_model_unit;
+    return strak_arc_run_point(marked->run, marked->run->shape.length * (mark / marked->chords));
 }
 
-static enum strak_status put_chords(struct program *program, const struct arc_run *run, double from,
-                                    double to, struct vec3 end, struct strak_error *error)
+static bool try_arc(struct program *program, const struct marked_run *marked, double from,
+                    double to, struct vec3 end)
 {
-    const double count = ceil(sqrt(sagitta_bound(program, run, to - from) / FLAT_SAGITTA));
-    if (count > MAX_LINES_PER_ARC)
-        return FAIL(error, STRAK_TOO_LARGE, "an arc is too large for G-code; check the unit");
-    for (int i = 1; i < (int)count; i++)
-        put_line(program, on_grid(program, strak_arc_run_point(run, lerp(from, to, i / count))));
-    put_line(program, end);
-    return STRAK_OK;
+    struct stretch stretch = {
+        .start = program->position, .end = end, .millimetre = program->millimetre};
+    for (size_t i = 0; i < ARC_SAMPLES; i++)
+        stretch.samples[i] =
+            vec3_scale(mark_point(marked, lerp(from, to, (double)(i + 1) / (ARC_SAMPLES + 1))),
+                       program->steps_per_model_unit);
+    for (size_t k = 0; k < 3; k++) {
+        struct arc_move move = {.plane = (marked->plane + k) % 3};
+        if (strak_gcode_plan_arc(&stretch, &move) && put_arc(program, &move, end))
+            return true;
+    }
+    return false;
 }
 
 /* No move turns by more than half a circle, so none has its ends close together by going round. */
+static enum strak_status put_stretch(struct program *program, const struct marked_run *marked,
+                                     double from, double to, struct strak_error *error)
+{
+    const struct arc_run *const run = marked->run;
+    const double turn = run->shape.curvature * run->shape.length * (to - from) / marked->chords;
+    const struct vec3 end =
+        on_grid(program, to < marked->chords ? mark_point(marked, to) : run->end);
+    if (move_count(program) > marked->last_move)
+        return FAIL(error, STRAK_TOO_LARGE,
+                    "an arc needs more than %d moves; check the unit, or write fewer decimals",
+                    MAX_MOVES_PER_ARC);
+    if (to - from == 1) {
+        put_line(program, end);
+    } else if (turn > M_PI * (1 + 1e-6) || !try_arc(program, marked, from, to, end)) {
+        const double middle = floor((from + to) / 2);
+        TRY(put_stretch(program, marked, from, middle, error));
+        return put_stretch(program, marked, middle, to, error);
+    }
+    return STRAK_OK;
+}
+
+/* A chord's sagitta is at most curvature length^2 / 8. An even number makes equal halves. */
 static enum strak_status put_run(struct program *program, const struct arc_run *run,
                                  struct strak_error *error)
 {
-    const double length = run->shape.length;
-    const size_t plane = find_plane(program, run);
-    const bool is_line = sagitta_bound(program, run, length) < FLAT_SAGITTA;
-    if (!is_line && plane == 3 && length * program->steps_per_model_unit > 2 * MIN_CHORD)
-        return FAIL(error, STRAK_BAD_INPUT,
-                    "G-code holds no arc in an oblique plane; " REMEDY_TURN_OR_FLATTEN);
+    const double sagitta =
+        run->shape.curvature * square(run->shape.length) / 8 * program->steps_per_model_unit;
+    const double chords = sagitta < CHORD_SAGITTA ? 1 : 2 * ceil(sqrt(sagitta / CHORD_SAGITTA) / 2);
+    const struct vec3 normal = arc_run_axis(run);
+    struct marked_run marked = {run, chords, 2, move_count(program) + MAX_MOVES_PER_ARC};
+    for (size_t axis = 2; axis-- > 0;)
+        if (fabs(vec3_at(normal, axis)) > fabs(vec3_at(normal, marked.plane)))
+            marked.plane = axis;
     travel(program, on_grid(program, run->start));
-    const int parts = (int)greater(1, ceil(run->shape.curvature * length / M_PI - 1e-6));
-    enum strak_status status = STRAK_OK;
-    for (int i = 1; i <= parts && status == STRAK_OK; i++) {
-        const double from = length * (i - 1) / parts, to = length * i / parts;
-        const struct vec3 end =
-            on_grid(program, i < parts ? strak_arc_run_point(run, to) : run->end);
-        if (is_line || plane == 3 ||
-            !put_arc(program, plane, strak_arc_run_point(run, (from + to) / 2), end))
-            status = put_chords(program, run, from, to, end, error);
-    }
-    return status;
+    const struct program_report before = program->report;
+    TRY(put_stretch(program, &marked, 0, chords, error));
+    program->report.oblique_arcs +=
+        vec3_squared(run->rise) == 0 && program->report.helices > before.helices + 2;
+    program->report.straightened_arcs += program->report.lines > before.lines + MANY_CHORDS;
+    return STRAK_OK;
 }
 
 /* Controllers act on comments that start with words such as MSG, so ours start with "curve". */
@@ -235,13 +246,25 @@ static enum strak_status check_object(const struct program *program, const struc
     return STRAK_OK;
 }
 
-static enum strak_status check_clearance(const struct program *program, const struct arc_run *run,
+/* A cut may come down from the clearance, but one that stays there is in the rapids' way. */
+static enum strak_status check_clearance(struct program *program, const struct arc_run *run,
                                          struct strak_error *error)
 {
-    const double clearance = round(program->options->clearance * program->steps_per_unit);
-    for (int i = 0; program->options->has_clearance && i <= 16; i++)
-        if (on_grid(program, strak_arc_run_point(run, run->shape.length * i / 16)).z > clearance)
-            return FAIL(error, STRAK_BAD_OPTION, "the curve rises above the clearance; raise that");
+    if (!program->options->has_clearance)
+        return STRAK_OK;
+    const struct circular *const shape = &run->shape;
+    double top = greater(run->start.z, run->end.z);
+    const double crest = M_PI - atan2(shape->start.tangent.z, shape->start.inward.z);
+    if (crest < shape->curvature * shape->length)
+        top = greater(top, strak_arc_run_point(run, crest / shape->curvature).z);
+    if (round(top * program->steps_per_model_unit) > program->clearance)
+        return FAIL(error, STRAK_BAD_OPTION,
+                    "the curve rises above the clearance, to %g %s; raise that",
+                    top * program->steps_per_model_unit / program->steps_per_unit,
+                    program->report.unit->name);
+    const struct vec3 middle = strak_arc_run_point(run, shape->length / 2);
+    program->report.cuts_at_clearance |= on_grid(program, run->start).z == program->clearance &&
+                                         on_grid(program, middle).z == program->clearance;
     return STRAK_OK;
 }
 
@@ -256,7 +279,7 @@ static enum strak_status put_object(const struct object *object, void *context,
         return status;
     if (!program->runs.complete)
         return FAIL(error, STRAK_BAD_INPUT,
-                    "G-code holds only lines and circular arcs; " REMEDY_FIT_ARCS);
+                    "G-code holds only lines and circular arcs, and helices; " REMEDY_FIT_ARCS);
     const char *const name = strak_object_name(object);
     if (*name && strcmp(name, program->name) != 0)
         put_name(program, name);
@@ -273,13 +296,20 @@ static enum strak_status put_object(const struct object *object, void *context,
 static struct program plan(const struct strak_model *model, const struct write_options *options,
                            bool inches)
 {
-    struct program program = {
-        .options = options, .name = "", .axis_count = 2, .plane = 2, .steps_per_unit = 1};
+    struct program program = {.options = options,
+                              .name = "",
+                              .axis_count = 2,
+                              .plane = 2,
+                              .steps_per_unit = 1,
+                              .runs.helices = true,
+                              .report.unit = strak_unit_named(inches ? "in" : "mm")};
     program.decimals = options->decimals ? (int)options->decimals : inches ? 5 : 4;
     for (int i = 0; i < program.decimals; i++)
         program.steps_per_unit *= 10;
-    program.steps_per_model_unit =
-        program.steps_per_unit * (options->unit->millimetres / (inches ? 25.4 : 1));
+    const double unit = program.report.unit->millimetres;
+    program.steps_per_model_unit = program.steps_per_unit * (options->unit->millimetres / unit);
+    program.millimetre = program.steps_per_unit / unit;
+    program.clearance = round(options->clearance * program.steps_per_unit);
     const double feed = options->feed > 0 ? options->feed : inches ? 4 : 100;
     program.feed = greater(1, round(feed * program.steps_per_unit));
     for (size_t i = 0; i < model->count; i++)
@@ -296,13 +326,16 @@ enum strak_status strak_write_gcode(const struct strak_model *model,
     const bool inches = !options->unit->si_prefix;
     struct program program = plan(model, options, inches);
     program.text = text;
-    if (greater(program.feed, fabs(options->clearance) * program.steps_per_unit) > MAX_POSITION)
+    if (greater(program.feed, fabs(program.clearance)) > MAX_POSITION)
         return FAIL(error, STRAK_BAD_OPTION, "the feed or the clearance has too many digits");
-    strak_text_format(text, "G17 G%d G90 G94\n", inches ? 20 : 21);
+    strak_text_format(text, "G17 G%d G90 G94 G40 G91.1\n", inches ? 20 : 21);
     const enum strak_status status = strak_each_object(model, put_object, &program, error);
     if (options->has_clearance)
         retract(&program);
     strak_text_add(text, "M2\n");
     free(program.runs.items);
+    program.report.is_too_far = !strak_gcode_float_holds(program.reach, program.millimetre);
+    if (options->report)
+        options->report->program = program.report;
     return status;
 }
