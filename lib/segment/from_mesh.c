@@ -5,6 +5,7 @@
 
 #include "base/box.h"
 #include "base/memory.h"
+#include "segment/exact.h"
 #include "segment/mesh_noise.h"
 #include "segment/repair.h"
 
@@ -108,7 +109,7 @@ static enum strak_status mend(struct job *job)
     if (is_spike && !is_exact)
         strak_remove_spikes(mesh, partition->noise, is_spike, &job->repairs);
     const bool has_room = is_spike && keep_points(partition, is_spike) &&
-                          strak_fill_holes(mesh, is_exact, &job->repairs) &&
+                          strak_fill_holes(partition, &job->repairs) &&
                           (is_exact || strak_remove_folds(mesh, &job->repairs));
     free(is_spike);
     if (!has_room)
@@ -155,11 +156,13 @@ static void tell_repairs(const struct job *job)
     tell_place(warnings, "closed", done->holes, "small hole", done->hole);
 }
 
-static void judge_noise(struct job *job)
+static enum strak_status judge_noise(struct job *job)
 {
     struct partition *partition = job->partition;
-    const bool is_exact = strak_has_exact_facets(&partition->mesh, &job->precision) ||
-                          partition->mesh.triangle_count < FEW_TRIANGLES;
+    bool is_exact = strak_has_exact_facets(&partition->mesh, &job->precision) ||
+                    partition->mesh.triangle_count < FEW_TRIANGLES;
+    if (!is_exact)
+        TRY(strak_has_exact_surfaces(&partition->mesh, job->precision, &is_exact, job->error));
     partition->kind = is_exact ? SCAN_EXACT_MESH : SCAN_MESH;
     partition->noise =
         greater(job->precision / 3, is_exact ? 0 : strak_mesh_noise(&partition->mesh));
@@ -167,6 +170,23 @@ static void judge_noise(struct job *job)
                                ? job->request->tolerance
                                : greater(NOISE_TOLERANCE * partition->noise,
                                          (is_exact ? EXACT_TOLERANCE : SCAN_TOLERANCE) * job->size);
+    return STRAK_OK;
+}
+
+/* A spline through the vertices alone is uncertain by about the sag between them. */
+static enum strak_status segment_exact(const struct job *job)
+{
+    struct partition *partition = job->partition;
+    double sag = 0;
+    TRY(strak_segment_exact_mesh(partition, job->precision, job->request->free_form, &sag,
+                                 job->error));
+    bool has_splines = false;
+    for (size_t r = 0; r < partition->region_count; r++)
+        has_splines |= is_free_form(&partition->regions[r]);
+    if (has_splines && !(job->request->tolerance > 0))
+        partition->tolerance =
+            greater(partition->tolerance, lesser(sag, SCAN_TOLERANCE * job->size));
+    return STRAK_OK;
 }
 
 enum strak_status strak_partition_mesh(const struct indexed_mesh *mesh,
@@ -180,10 +200,12 @@ enum strak_status strak_partition_mesh(const struct indexed_mesh *mesh,
     TRY(make_manifold(mesh, &job));
     TRY(check_surface(&job));
     strak_remove_caps(&partition->mesh, HAIRLINE * job.precision, &job.repairs);
-    judge_noise(&job);
+    TRY(judge_noise(&job));
     TRY(mend(&job));
     tell_repairs(&job);
     strak_progress(request->observer, "finding the faces", -1);
+    if (partition->kind == SCAN_EXACT_MESH)
+        return segment_exact(&job);
     memset(partition->mesh.labels, 0, partition->mesh.triangle_count * sizeof(uint32_t));
     if (strak_partition_add_region(partition, (struct region){0}) == NO_REGION)
         return OUT_OF_MEMORY(error);

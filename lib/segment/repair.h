@@ -4,7 +4,7 @@
 #define STRAK_SEGMENT_REPAIR_H
 
 #include "geom/indexed_mesh.h"
-#include "geom/manifold.h"
+#include "segment/partition.h"
 
 /* What was mended. Each step adds to it. */
 struct repairs {
@@ -32,8 +32,8 @@ enum strak_status strak_orient_pieces(struct manifold *mesh, struct repairs *rep
 /* Numbers the pieces in the triangles' labels. */
 bool strak_label_pieces(struct manifold *mesh, size_t *count);
 
-/* Closes the small holes. A scan's get new vertices, at the end. Overwrites the labels. */
-bool strak_fill_holes(struct manifold *mesh, bool is_exact, struct repairs *repairs);
+/* Closes the small holes, and lists them. A scan's get new vertices. Overwrites the labels. */
+bool strak_fill_holes(struct partition *partition, struct repairs *repairs);
 
 /* Flips away the triangles that are lower than `hairline`. */
 void strak_remove_caps(struct manifold *mesh, double hairline, struct repairs *repairs);

@@ -6,7 +6,6 @@
  */
 #include "segment/repair.h"
 
-#include "base/box.h"
 #include "base/memory.h"
 
 /* The largest hole that is closed: its area over that of its piece. */
@@ -26,6 +25,7 @@ struct hole {
     uint32_t vertex, piece;
     size_t count;
     double area;
+    struct filled_hole ball;
     bool is_small;
 };
 
@@ -59,10 +59,13 @@ static struct hole measure_hole(const struct manifold *mesh, uint32_t vertex, bo
     }
     const struct vec3 centre = vec3_add_scaled(origin, 1 / (double)hole.count, sum);
     double length = 0, fan = 0;
+    hole.ball.centre = centre;
     uint32_t h = mesh->leaving[vertex];
     for (size_t i = 0; i < hole.count; i++, h = mesh->leaving[half_edge_end(mesh, h)]) {
         const struct vec3 cross = vec3_cross(vec3_sub(mesh->points[half_edge_end(mesh, h)], centre),
                                              vec3_sub(mesh->points[mesh->starts[h]], centre));
+        hole.ball.radius =
+            greater(hole.ball.radius, vec3_distance(mesh->points[mesh->starts[h]], centre));
         across = vec3_add(across, cross);
         fan += vec3_length(cross) / 2;
         length += side_length(mesh, h);
@@ -309,8 +312,10 @@ static bool find_holes(const struct manifold *mesh, struct piece_totals *totals,
     return has_room;
 }
 
-bool strak_fill_holes(struct manifold *mesh, bool is_exact, struct repairs *repairs)
+bool strak_fill_holes(struct partition *partition, struct repairs *repairs)
 {
+    struct manifold *mesh = &partition->mesh;
+    const bool is_exact = partition->kind == SCAN_EXACT_MESH;
     bool is_open = false;
     for (size_t h = 0; h < 3 * mesh->triangle_count; h++)
         is_open |= mesh->twins[h] == NO_HALF_EDGE;
@@ -328,11 +333,14 @@ bool strak_fill_holes(struct manifold *mesh, bool is_exact, struct repairs *repa
         const bool is_designed = is_exact && totals[hole->piece].stays_open && hole->count > 3;
         if (!hole->is_small || is_designed)
             continue;
-        has_room = fill(&work, hole, is_exact);
+        has_room = fill(&work, hole, is_exact) &&
+                   RESERVE(partition->holes, partition->hole_capacity, partition->hole_count + 1);
+        if (has_room)
+            partition->holes[partition->hole_count++] = hole->ball;
         repairs->holes++;
         if (hole->area >= largest) {
             largest = hole->area;
-            repairs->hole = mesh->points[hole->vertex];
+            repairs->hole = hole->ball.centre;
         }
     }
     free(holes);

@@ -1,0 +1,16 @@
+/* The designer's faces of a mesh whose vertices lie on them. */
+#ifndef STRAK_SEGMENT_EXACT_H
+#define STRAK_SEGMENT_EXACT_H
+
+#include "segment/partition.h"
+
+/* Whether much of a mesh lies on curved analytic surfaces, to the precision. */
+enum strak_status strak_has_exact_surfaces(const struct manifold *mesh, double precision,
+                                           bool *answer, struct strak_error *error);
+
+/* Gives a partition with no regions its regions. `sag` is about the most by which the triangles of
+ * curved faces leave them. */
+enum strak_status strak_segment_exact_mesh(struct partition *partition, double precision,
+                                           bool free_form, double *sag, struct strak_error *error);
+
+#endif

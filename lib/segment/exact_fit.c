@@ -1,0 +1,202 @@
+/*
+ * A surface through the vertices of a few triangles. Their normals are only a start, since they
+ * are off by half a tessellator's step; least squares on the vertices then ends at the precision,
+ * or the kind is wrong. A torus needs a better start than they give. It is also tried about the
+ * axis of each surface beside it, since a fillet shares that, with a circle fitted to its profile
+ * (Kasa, "A circle fitting procedure and its error analysis", IEEE TIM, 1976).
+ */
+#include "base/select.h"
+#include "geom/analytic_descent.h"
+#include "segment/exact_work.h"
+
+enum {
+    SAMPLE = 96,
+    STEPS = 16,
+    TORUS_STEPS = 40,
+    MOST_AXES = 4,
+    REWEIGHTINGS = 6
+};
+
+struct sample {
+    size_t count;
+    struct vec3 points[SAMPLE];
+};
+
+/* The steps are uneven, so that they do not pick one ring of a strip. */
+static size_t sample_place(size_t i, size_t taken, size_t count)
+{
+    const size_t low = i * count / taken, high = (i + 1) * count / taken;
+    return low + (i * 2654435761U >> 8) % (high - low);
+}
+
+static void take_sample(const struct exact_work *work, struct sample *sample)
+{
+    const struct numbers *vertices = &work->patch.vertices;
+    sample->count = min_size(vertices->count, SAMPLE);
+    for (size_t i = 0; i < sample->count; i++)
+        sample->points[i] =
+            work->mesh->points[vertices->items[sample_place(i, sample->count, vertices->count)]];
+}
+
+static double descend(const struct sample *sample, struct analytic *shape)
+{
+    const struct analytic_points set = {.count = sample->count, .points = sample->points};
+    strak_analytic_descend(shape, &set, shape->kind == ANALYTIC_TORUS ? TORUS_STEPS : STEPS);
+    double gap = 0;
+    for (size_t i = 0; i < sample->count; i++)
+        gap = greater(gap, fabs(strak_analytic_distance(shape, sample->points[i])));
+    return gap;
+}
+
+static void choose_side(const struct exact_work *work, struct region *region)
+{
+    const struct numbers *triangles = &work->patch.triangles;
+    const size_t votes = min_size(triangles->count, 5);
+    double sum = 0;
+    for (size_t i = 0; i < votes; i++) {
+        const uint32_t t = triangles->items[i * triangles->count / votes];
+        sum +=
+            vec3_dot(strak_analytic_foot(&region->shape, triangle_centroid(work->mesh, t)).normal,
+                     manifold_cross(work->mesh, t));
+    }
+    region->reversed = sum < 0;
+}
+
+double strak_refit_patch(const struct exact_work *work, struct region *region)
+{
+    struct sample sample;
+    take_sample(work, &sample);
+    const double gap = descend(&sample, &region->shape);
+    choose_side(work, region);
+    return gap;
+}
+
+/* A chord's normal is the surface's halfway across it, so the middle of the longest side is a
+ * better place for it than the centroid. */
+static bool start_from_normals(const struct exact_work *work, enum analytic_kind kind,
+                               struct analytic *shape)
+{
+    const struct manifold *mesh = work->mesh;
+    const struct numbers *triangles = &work->patch.triangles;
+    struct vec3 points[SAMPLE], normals[SAMPLE];
+    const size_t taken = min_size(triangles->count, SAMPLE);
+    size_t count = 0;
+    for (size_t i = 0; i < taken; i++) {
+        const uint32_t t = triangles->items[sample_place(i, taken, triangles->count)];
+        const uint32_t h = longest_side(mesh, t);
+        points[count] =
+            vec3_lerp(mesh->points[mesh->starts[h]], mesh->points[half_edge_end(mesh, h)], 0.5);
+        normals[count] = work->tiles[t].normal;
+        count += vec3_squared(normals[count]) > 0;
+    }
+    return strak_analytic_estimate(kind, points, normals, count, shape);
+}
+
+static bool start_about_axis(const struct sample *sample, const struct analytic *other,
+                             struct analytic *shape)
+{
+    double gram[TRIANGLE(3)] = {0}, circle[3] = {0}, first_out = 0, first_up = 0;
+    for (size_t i = 0; i < sample->count; i++) {
+        const struct vec3 step = vec3_sub(sample->points[i], other->origin);
+        double out = vec3_length(vec3_reject(step, other->axis)), up = vec3_dot(step, other->axis);
+        first_out = i ? first_out : out;
+        first_up = i ? first_up : up;
+        out -= first_out;
+        up -= first_up;
+        add_residual(3, gram, circle, -(out * out + up * up), (double[]){2 * out, 2 * up, 1}, 1);
+    }
+    if (!strak_ldl_factor(3, gram))
+        return false;
+    strak_ldl_solve(3, gram, circle);
+    *shape = (struct analytic){ANALYTIC_TORUS,
+                               vec3_add_scaled(other->origin, first_up + circle[1], other->axis),
+                               other->axis, first_out + circle[0],
+                               .minor = sqrt(circle[2] + square(circle[0]) + square(circle[1]))};
+    return shape->minor > 0 && shape->radius > -shape->minor && isfinite(shape->minor);
+}
+
+/* The owners of the patch's triangles and of their neighbours, if they have an axis. */
+static size_t find_axes(const struct exact_work *work, uint32_t owners[MOST_AXES])
+{
+    const struct numbers *triangles = &work->patch.triangles;
+    const size_t taken = min_size(triangles->count, SAMPLE);
+    size_t count = 0;
+    for (size_t i = 0; i < 3 * taken && count < MOST_AXES; i++) {
+        const size_t t = triangles->items[sample_place(i / 3, taken, triangles->count)];
+        const uint32_t twin = work->mesh->twins[3 * t + i % 3];
+        owners[count] = twin == NO_HALF_EDGE ? NO_REGION : work->tiles[twin / 3].owner;
+        if (owners[count] == NO_REGION)
+            continue;
+        const enum analytic_kind kind = work->candidates[owners[count]].region.shape.kind;
+        size_t place = 0;
+        while (owners[place] != owners[count])
+            place++;
+        count += place == count && kind != ANALYTIC_PLANE && kind != ANALYTIC_SPHERE;
+    }
+    return count;
+}
+
+static bool fit_about_axes(const struct exact_work *work, const struct sample *sample,
+                           struct analytic *shape)
+{
+    uint32_t owners[MOST_AXES];
+    const size_t count = find_axes(work, owners);
+    for (size_t i = 0; i < count; i++)
+        if (start_about_axis(sample, &work->candidates[owners[i]].region.shape, shape) &&
+            descend(sample, shape) <= work->slack)
+            return true;
+    return false;
+}
+
+bool strak_fit_patch(const struct exact_work *work, enum analytic_kind kind, struct region *region)
+{
+    struct sample sample;
+    struct analytic *shape = &region->shape;
+    take_sample(work, &sample);
+    if (!(start_from_normals(work, kind, shape) && descend(&sample, shape) <= work->slack) &&
+        !(kind == ANALYTIC_TORUS && fit_about_axes(work, &sample, shape)))
+        return false;
+    choose_side(work, region);
+    return true;
+}
+
+/* Cauchy's weights. A model's edges may be off its faces, and the vertices on them with them. */
+static void reweight(const struct exact_work *work, struct analytic *shape,
+                     struct analytic_points set, double *weights)
+{
+    for (size_t round = 0; round < REWEIGHTINGS; round++) {
+        double worst = 0;
+        for (size_t i = 0; i < set.count; i++) {
+            weights[i] = fabs(strak_analytic_distance(shape, set.points[i]));
+            worst = greater(worst, weights[i]);
+        }
+        if (worst <= 2 * work->precision)
+            return;
+        const double scale = greater(2 * median_of(weights, set.count), work->precision);
+        for (size_t i = 0; i < set.count; i++)
+            weights[i] = 1 / (1 + square(strak_analytic_distance(shape, set.points[i]) / scale));
+        set.weights = weights;
+        strak_analytic_descend(shape, &set, STEPS);
+    }
+}
+
+void strak_polish_patch(struct exact_work *work, struct region *region)
+{
+    const struct numbers *vertices = &work->patch.vertices;
+    struct vec3 *points = NEW_ARRAY(struct vec3, vertices->count);
+    double *weights = NEW_ARRAY(double, vertices->count);
+    work->failed |= !points || !weights;
+    if (!work->failed) {
+        const struct analytic_points set = {.count = vertices->count, .points = points};
+        for (size_t i = 0; i < set.count; i++)
+            points[i] = work->mesh->points[vertices->items[i]];
+        strak_analytic_descend(&region->shape, &set, STEPS);
+        if (set.count > 2 * motion_count(region->shape.kind))
+            reweight(work, &region->shape, set, weights);
+        strak_analytic_centre(&region->shape,
+                              triangle_centroid(work->mesh, work->patch.triangles.items[0]));
+        choose_side(work, region);
+    }
+    free(points);
+    free(weights);
+}
