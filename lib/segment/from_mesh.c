@@ -109,7 +109,7 @@ static enum strak_status mend(struct job *job)
     if (is_spike && !is_exact)
         strak_remove_spikes(mesh, partition->noise, is_spike, &job->repairs);
     const bool has_room = is_spike && keep_points(partition, is_spike) &&
-                          strak_fill_holes(partition, &job->repairs) &&
+                          strak_fill_holes(mesh, is_exact, &job->repairs) &&
                           (is_exact || strak_remove_folds(mesh, &job->repairs));
     free(is_spike);
     if (!has_room)
@@ -193,7 +193,7 @@ enum strak_status strak_partition_mesh(const struct indexed_mesh *mesh,
                                        const struct partition_request *request,
                                        struct partition *partition, struct strak_error *error)
 {
-    struct job job = {request, partition, .error = error};
+    struct job job = {request, partition, error, .repairs.partition = partition};
     *partition = (struct partition){0};
     strak_progress(request->observer, "repairing the mesh", -1);
     TRY(check_extent(mesh, &job));

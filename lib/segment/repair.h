@@ -13,6 +13,7 @@ struct repairs {
     size_t junctions;                           /* edges of more than two triangles */
     size_t scraps, scrap_triangles, holes;
     struct vec3 scrap, hole, spike; /* where the largest of each is */
+    struct partition *partition;    /* unless NULL, the filled holes are listed in it */
 };
 
 /* Joins rims that run side by side. Vertices closer than `hairline` are one place. No vertex moves
@@ -32,8 +33,8 @@ enum strak_status strak_orient_pieces(struct manifold *mesh, struct repairs *rep
 /* Numbers the pieces in the triangles' labels. */
 bool strak_label_pieces(struct manifold *mesh, size_t *count);
 
-/* Closes the small holes, and lists them. A scan's get new vertices. Overwrites the labels. */
-bool strak_fill_holes(struct partition *partition, struct repairs *repairs);
+/* Closes the small holes. A scan's get new vertices. Overwrites the labels. */
+bool strak_fill_holes(struct manifold *mesh, bool is_exact, struct repairs *repairs);
 
 /* Flips away the triangles that are lower than `hairline`. */
 void strak_remove_caps(struct manifold *mesh, double hairline, struct repairs *repairs);

@@ -312,10 +312,16 @@ static bool find_holes(const struct manifold *mesh, struct piece_totals *totals,
     return has_room;
 }
 
-bool strak_fill_holes(struct partition *partition, struct repairs *repairs)
+static bool list_hole(struct partition *partition, struct filled_hole ball)
 {
-    struct manifold *mesh = &partition->mesh;
-    const bool is_exact = partition->kind == SCAN_EXACT_MESH;
+    if (!RESERVE(partition->holes, partition->hole_capacity, partition->hole_count + 1))
+        return false;
+    partition->holes[partition->hole_count++] = ball;
+    return true;
+}
+
+bool strak_fill_holes(struct manifold *mesh, bool is_exact, struct repairs *repairs)
+{
     bool is_open = false;
     for (size_t h = 0; h < 3 * mesh->triangle_count; h++)
         is_open |= mesh->twins[h] == NO_HALF_EDGE;
@@ -334,9 +340,7 @@ bool strak_fill_holes(struct partition *partition, struct repairs *repairs)
         if (!hole->is_small || is_designed)
             continue;
         has_room = fill(&work, hole, is_exact) &&
-                   RESERVE(partition->holes, partition->hole_capacity, partition->hole_count + 1);
-        if (has_room)
-            partition->holes[partition->hole_count++] = hole->ball;
+                   (!repairs->partition || list_hole(repairs->partition, hole->ball));
         repairs->holes++;
         if (hole->area >= largest) {
             largest = hole->area;
