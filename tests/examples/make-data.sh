@@ -5,7 +5,8 @@ set -eu
 here=$(dirname "$0")
 export LC_ALL=C
 all="wing.dat profile.xy cam.xy bracket.xy path.xyz panel.xyz panel.ply rim.xyz pipe.xyz
-    wing.spl profile.spl panel.spl part.spl part.igs part.stp scan.xyz moved.xyz plate.dxf"
+    wing.spl profile.spl panel.spl part.spl part.igs part.stp scan.xyz moved.xyz plate.dxf
+    scan.ply scan.stl"
 prefix=${PROGRAM_PREFIX:-}
 
 points() {
@@ -13,10 +14,16 @@ points() {
 }
 
 scan() {
-    "${prefix}spleval" --random 5000 --noise 0.02 "$here/part.spl" |
+    "${prefix}spleval" --random "${3:-5000}" --noise 0.02 "$here/part.spl" |
         awk -v turn="$1" -v shift="$2" '!/^#/ {
             c = cos(turn); s = sin(turn); x = c * $1 - s * $2; y = s * $1 + c * $2
             printf "%.4f %.4f %.4f\n", x + shift, c * y - s * $3 - shift, s * y + c * $3 + shift }'
+}
+
+ply_header() {
+    printf 'ply\nformat ascii 1.0\nelement vertex %d\n' "$1"
+    printf 'property double %s\n' x y z
+    echo end_header
 }
 
 # A plate with two round corners, a row of three holes and a slot, as DXF's codes and values.
@@ -36,12 +43,9 @@ contents() {
     wing.dat | profile.xy | cam.xy | bracket.xy | path.xyz | panel.xyz | rim.xyz | pipe.xyz)
         points "${1%.*}"
         ;;
-    panel.ply)
-        printf 'ply\nformat ascii 1.0\nelement vertex 3000\n'
-        printf 'property double %s\n' x y z
-        echo end_header
-        points panel
-        ;;
+    panel.ply) ply_header 3000 && points panel ;;
+    scan.ply) ply_header 20000 && scan 0 0 20000 ;;
+    scan.stl) points flange ;;
     wing.spl) points wing | "${prefix}fitcurve" -t 1e-4 ;;
     profile.spl) points profile | "${prefix}fitcurve" -t 0.05 ;;
     panel.spl) points panel | "${prefix}fitsurf" -t 0.2 ;;

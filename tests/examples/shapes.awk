@@ -108,6 +108,51 @@ function pipe(    i, angle, z, radius) {
     }
 }
 
+# One leg of a turned part's profile, but for its last point; with a sweep, an arc that turns left.
+function leg(r0, z0, r1, z1, sweep,    steps, i, angle) {
+    steps = int(density * (sweep ? 8 : 3 + sqrt((r1 - r0) ^ 2 + (z1 - z0) ^ 2) / 2.5))
+    for (i = 0; i < steps; i++) {
+        angle = sweep * i / steps
+        ring_r[rings] = r0 + (r1 - r0) * (sweep ? 1 - cos(angle) : i / steps)
+        ring_z[rings++] = z0 + (z1 - z0) * (sweep ? sin(angle) : i / steps)
+    }
+}
+
+function facet(a, b, c, as_stl) {
+    if (as_stl)
+        printf "facet normal 0 0 0\nouter loop\nvertex %s\nvertex %s\nvertex %s\nendloop\nendfacet\n",
+            vertex[a], vertex[b], vertex[c]
+    else
+        print 3, a, b, c
+}
+
+# A scanner's mesh of a flange with a countersunk bore, a chamfer and a fillet, as STL or OFF. It
+# has about 10,000 density^2 triangles.
+function flange(as_stl,    around, i, j, angle, later, beside) {
+    density = density ? density : 1
+    rings = 0
+    leg(6, 0, 6, 20); leg(6, 20, 10, 24); leg(10, 24, 14, 24); leg(14, 24, 17, 21)
+    leg(17, 21, 17, 12); leg(17, 12, 21, 8, PI / 2); leg(21, 8, 28, 8); leg(28, 8, 28, 0)
+    leg(28, 0, 6, 0)
+    around = int(80 * density)
+    if (as_stl) print "solid flange"
+    else print "OFF\n" rings * around, 2 * rings * around, 0
+    for (i = 0; i < rings * around; i++) {
+        angle = 2 * PI * (i % around + 0.4 * uniform()) / around
+        j = int(i / around)
+        vertex[i] = sprintf("%.4f %.4f %.4f", ring_r[j] * cos(angle) + noise(0.01),
+            ring_r[j] * sin(angle) + noise(0.01), ring_z[j] + noise(0.01))
+        if (!as_stl) print vertex[i]
+    }
+    for (i = 0; i < rings * around; i++) {
+        later = (i + around) % (rings * around)
+        beside = (i + 1) % around - i % around
+        facet(i, later, later + beside, as_stl)
+        facet(i, later + beside, i + beside, as_stl)
+    }
+    if (as_stl) print "endsolid flange"
+}
+
 BEGIN {
     PI = atan2(0, -1)
     state = 20261221
@@ -119,5 +164,7 @@ BEGIN {
     else if (shape == "panel") panel()
     else if (shape == "rim") rim()
     else if (shape == "pipe") pipe()
+    else if (shape == "flange") flange(1)
+    else if (shape == "flange.off") flange(0)
     else exit 2
 }
