@@ -20,8 +20,8 @@ static const double MOST_SLACK = 1e-4, SLACK_GROWTH = 8;
 static const double FLAT_SAG = 2.5;
 
 enum {
-    PATIENCE = 1500, /* a face with a thousandth of the loose triangles is mostly found */
-    SLACK_PATIENCE = 300,
+    PATIENCE = 600, /* a face with a few thousandths of the loose triangles is mostly found */
+    SLACK_PATIENCE = 100,
     TRIAL_PATIENCE = 30,
     SWEEPS = 16
 };
@@ -57,18 +57,57 @@ static void release_work(struct exact_work *work)
     free(work->frontier.items);
 }
 
-enum strak_status strak_has_exact_surfaces(const struct manifold *mesh, double precision,
-                                           bool *answer, struct strak_error *error)
+/* Whether no scanner would have made it: it is flat, not small, and mostly ends in creases. */
+static bool is_designed(const struct exact_work *work, uint32_t number, double *area)
+{
+    const struct facet *facet = &work->facets[number];
+    const double least_border = 0.05 * work->size;
+    double border = 0, sharp = 0;
+    *area = 0;
+    for (size_t i = 0; i < 3 * facet->count && facet->count > 1; i++) {
+        const uint32_t h = 3 * work->facet_triangles[facet->first + i / 3] + (uint32_t)(i % 3);
+        const uint32_t twin = work->mesh->twins[h];
+        *area += h % 3 ? 0 : vec3_length(manifold_cross(work->mesh, h / 3));
+        if (twin != NO_HALF_EDGE && work->tiles[twin / 3].facet == number)
+            continue;
+        border += side_length(work->mesh, h);
+        sharp += is_smooth(work, h) ? 0 : side_length(work->mesh, h);
+    }
+    return border > least_border && (2 * sharp > border || border > 10 * least_border);
+}
+
+/* A scan may have been cut off by a plane or two. */
+static bool shows_design(const struct exact_work *work)
+{
+    const double least_share = 0.005;
+    double total = 0, exact = 0, area;
+    size_t faces = 0;
+    for (size_t t = 0; t < work->mesh->triangle_count; t++) {
+        area = vec3_length(manifold_cross(work->mesh, t));
+        total += area;
+        exact += work->tiles[t].owner == NO_REGION ? 0 : area;
+    }
+    for (size_t c = 0; c < work->candidate_count; c++)
+        faces += work->candidates[c].vertices > 4 * motion_count(ANALYTIC_TORUS);
+    for (uint32_t f = 0; f < work->facet_count; f++)
+        if (is_designed(work, f, &area)) {
+            exact += area;
+            faces++;
+        }
+    return 2 * exact > total || (faces > 2 && exact > least_share * total);
+}
+
+enum strak_status strak_is_exact_mesh(const struct manifold *mesh, double precision, bool *answer,
+                                      struct strak_error *error)
 {
     struct exact_work work;
     start_work(&work, mesh, precision);
     work.patience = TRIAL_PATIENCE;
-    if (!work.failed)
+    *answer = !work.failed && shows_design(&work);
+    if (!work.failed && !*answer) {
         strak_search_surfaces(&work);
-    size_t owned = 0;
-    for (size_t c = 0; c < work.candidate_count; c++)
-        owned += work.candidates[c].owned;
-    *answer = 5 * owned > mesh->triangle_count;
+        *answer = shows_design(&work);
+    }
     release_work(&work);
     return work.failed ? OUT_OF_MEMORY(error) : STRAK_OK;
 }
@@ -85,9 +124,9 @@ static void learn_tessellation(struct exact_work *work)
     }
 }
 
-static void search(struct exact_work *work, double tolerance)
+static void search(struct exact_work *work)
 {
-    const double most_slack = lesser(tolerance / 2, MOST_SLACK * work->size);
+    const double most_slack = work->most_slack;
     for (bool is_last = false; !is_last && !work->failed;) {
         work->takes_weak = false;
         work->least_cos = cos(FINE_STEP);
@@ -112,6 +151,50 @@ static void give(struct exact_work *work, uint32_t triangle, uint32_t owner)
     if (owner != NO_REGION) {
         work->candidates[owner].owned++;
         push_number(work, &work->candidates[owner].triangles, triangle);
+    }
+}
+
+/* With slack, a small patch of a free-form face fits something by chance. */
+static bool is_proven(const struct exact_work *work, const struct candidate *found)
+{
+    const size_t factor = found->residual <= 4 * work->precision ? 0 : 4;
+    return !found->is_weak && found->vertices > factor * motion_count(found->region.shape.kind);
+}
+
+static bool touches(const struct exact_work *work, const struct candidate *found, uint32_t triangle)
+{
+    size_t known = 0;
+    for (size_t k = 0; k < 3; k++) {
+        const uint32_t vertex = work->mesh->starts[3 * (size_t)triangle + k];
+        if (fabs(strak_analytic_distance(&found->region.shape, work->mesh->points[vertex])) <=
+            2 * greater(found->residual, work->precision))
+            return true;
+        known += work->vertex_stamps[vertex] == work->patch.stamp;
+    }
+    return known == 3;
+}
+
+/* An edge that is far off its face holds up the growth one row of triangles before it. */
+static void reach_edges(struct exact_work *work, uint32_t number, double slack)
+{
+    const size_t outweighs = 8; /* a candidate that has so many times fewer triangles */
+    const struct candidate *found = &work->candidates[number];
+    const struct numbers *triangles = &work->patch.triangles;
+    strak_patch_of_candidate(work, number);
+    for (size_t i = 0; i < 3 * triangles->count; i++) {
+        const uint32_t h = side_of(triangles, i), other = work->mesh->twins[h] / 3;
+        if (!is_smooth(work, h) || is_in_patch(work, other))
+            continue;
+        const uint32_t owner = work->tiles[other].owner;
+        const bool is_free = owner == NO_REGION
+                                 ? is_loose(work, other)
+                                 : outweighs * work->candidates[owner].owned < found->owned &&
+                                       work->candidates[owner].residual > 4 * work->precision;
+        if (is_free && strak_is_on_surface(work, &found->region, other, slack) &&
+            touches(work, found, other)) {
+            add_to_patch(work, other);
+            give(work, other, number);
+        }
     }
 }
 
@@ -211,11 +294,19 @@ static void add_region(struct exact_work *work, struct partition *partition, str
     }
 }
 
-/* With slack, a small patch of a free-form face fits something by chance. */
-static bool is_proven(const struct exact_work *work, const struct candidate *found)
+/* A face that was found piece by piece may have kept the kind of a piece. */
+static struct region simplest_region(struct exact_work *work, const struct candidate *found)
 {
-    const size_t factor = found->residual <= 4 * work->precision ? 0 : 4;
-    return !found->is_weak && found->vertices > factor * motion_count(found->region.shape.kind);
+    static const enum analytic_kind SIMPLER[] = {ANALYTIC_CYLINDER, ANALYTIC_SPHERE, ANALYTIC_CONE};
+    struct region region;
+    const double model_error = 1e-6; /* of the size; no designer's taper is so slight */
+    work->slack = greater(3 * greater(found->residual, work->precision), model_error * work->size);
+    for (size_t k = 0; k < LENGTH_OF(SIMPLER) && found->owned; k++)
+        if (motion_count(SIMPLER[k]) < motion_count(found->region.shape.kind) &&
+            (SIMPLER[k] != ANALYTIC_SPHERE || !found->is_strip) &&
+            strak_fit_patch(work, SIMPLER[k], &region))
+            return region;
+    return found->region;
 }
 
 static void make_regions(struct exact_work *work, struct partition *partition, bool *sure)
@@ -223,7 +314,7 @@ static void make_regions(struct exact_work *work, struct partition *partition, b
     for (uint32_t c = 0; c < work->candidate_count; c++) {
         const struct candidate *found = &work->candidates[c];
         strak_patch_of_candidate(work, c);
-        add_region(work, partition, found->region, is_proven(work, found), sure);
+        add_region(work, partition, simplest_region(work, found), is_proven(work, found), sure);
     }
     for (size_t f = 0; f < work->facet_count; f++) {
         const struct facet *facet = &work->facets[f];
@@ -243,8 +334,12 @@ enum strak_status strak_segment_exact_mesh(struct partition *partition, double p
     bool *sure = NEW_ARRAY(bool, partition->mesh.triangle_count);
     start_work(&work, &partition->mesh, precision);
     work.failed |= !sure;
-    search(&work, partition->tolerance);
+    work.most_slack = lesser(partition->tolerance / 2, MOST_SLACK * work.size);
+    search(&work);
     if (!work.failed) {
+        for (uint32_t c = 0; c < work.candidate_count; c++)
+            if (work.candidates[c].owned && is_proven(&work, &work.candidates[c]))
+                reach_edges(&work, c, greater(partition->tolerance / 2, work.slack));
         free_flats(&work);
         settle_borders(&work);
         make_regions(&work, partition, sure);
@@ -252,7 +347,8 @@ enum strak_status strak_segment_exact_mesh(struct partition *partition, double p
     *sag = work.sag;
     release_work(&work);
     enum strak_status status =
-        work.failed ? OUT_OF_MEMORY(error) : strak_gather_free_form(partition, sure, *sag, error);
+        work.failed ? OUT_OF_MEMORY(error)
+                    : strak_gather_free_form(partition, sure, *sag, work.most_slack, error);
     if (status == STRAK_OK && free_form)
         status = strak_keep_only_creases(partition, error);
     free(sure);

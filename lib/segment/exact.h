@@ -4,9 +4,10 @@
 
 #include "segment/partition.h"
 
-/* Whether much of a mesh lies on curved analytic surfaces, to the precision. */
-enum strak_status strak_has_exact_surfaces(const struct manifold *mesh, double precision,
-                                           bool *answer, struct strak_error *error);
+/* Whether some faces are planes or other analytic surfaces to the precision, as a scan's are not.
+ */
+enum strak_status strak_is_exact_mesh(const struct manifold *mesh, double precision, bool *answer,
+                                      struct strak_error *error);
 
 /* Gives a partition with no regions its regions. `sag` is about the most by which the triangles of
  * curved faces leave them. */

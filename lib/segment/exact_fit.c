@@ -10,9 +10,10 @@
 #include "segment/exact_work.h"
 
 enum {
-    SAMPLE = 96,
+    SAMPLE = 64,
     STEPS = 16,
-    TORUS_STEPS = 40,
+    BOUT = 3, /* steps, after which a descent must have gained much to go on */
+    MOST_BOUTS = 12,
     MOST_AXES = 4,
     REWEIGHTINGS = 6
 };
@@ -41,7 +42,14 @@ static void take_sample(const struct exact_work *work, struct sample *sample)
 static double descend(const struct sample *sample, struct analytic *shape)
 {
     const struct analytic_points set = {.count = sample->count, .points = sample->points};
-    strak_analytic_descend(shape, &set, shape->kind == ANALYTIC_TORUS ? TORUS_STEPS : STEPS);
+    const double least_gain = 0.4; /* towards an exact fit the cost falls ever faster */
+    double cost = INFINITY;
+    for (size_t bout = 0; bout < MOST_BOUTS; bout++) {
+        const double before = cost;
+        cost = strak_analytic_descend(shape, &set, BOUT + bout);
+        if (!(cost < (1 - least_gain) * before))
+            break;
+    }
     double gap = 0;
     for (size_t i = 0; i < sample->count; i++)
         gap = greater(gap, fabs(strak_analytic_distance(shape, sample->points[i])));

@@ -20,12 +20,14 @@ static const double TANGENT = 0.1;
 
 enum {
     LEAST_CHAIN = 4, /* regions; fewer may be a designer's bevels */
+    SPECK = 12,      /* triangles */
+    PAST_DOUBT = 200,
     SWEEPS = 8
 };
 
 struct member {
     size_t triangles, chain;
-    double area, border, smooth, to_free_form; /* the last three are lengths */
+    double to_free_form, to_others; /* lengths of its smooth border */
     bool is_sure, has_inner_vertex, is_free;
 };
 
@@ -33,7 +35,7 @@ struct gathering {
     struct partition *partition;
     struct member *members;
     struct set_node *sets;
-    double sag, most_sag;
+    double sag, most_sag, slack;
 };
 
 static double shape_angle(const struct partition *partition, uint32_t half_edge)
@@ -56,6 +58,22 @@ static bool is_band(const struct gathering *work, uint32_t region)
            (kind == ANALYTIC_CONE || kind == ANALYTIC_CYLINDER);
 }
 
+/* Sure regions can be facets too: the bands of a turned face, or triangles that were subdivided. */
+static bool are_alike(const struct gathering *work, uint32_t a, uint32_t b)
+{
+    const struct analytic *first = &work->partition->regions[a].shape;
+    const struct analytic *second = &work->partition->regions[b].shape;
+    if (work->members[a].is_sure != work->members[b].is_sure)
+        return is_band(work, a) && is_band(work, b) && first->kind == ANALYTIC_CONE &&
+               second->kind == ANALYTIC_CONE;
+    if (!work->members[a].is_sure ||
+        (first->kind == ANALYTIC_PLANE && second->kind == ANALYTIC_PLANE))
+        return true;
+    return is_band(work, a) && is_band(work, b) &&
+           vec3_length(vec3_reject(vec3_sub(first->origin, second->origin), first->axis)) <=
+               work->slack;
+}
+
 /* Whether the region on the half-edge's side can be a facet of a surface that goes on across it. A
  * wide plane beside narrow facets is the designer's. */
 static bool may_be_facet(const struct gathering *work, uint32_t half_edge, double angle)
@@ -72,8 +90,7 @@ static bool is_soft(const struct gathering *work, uint32_t half_edge)
 {
     const struct manifold *mesh = &work->partition->mesh;
     const uint32_t a = mesh->labels[half_edge / 3], b = region_across(mesh, half_edge);
-    const bool are_bands = is_band(work, a) && is_band(work, b);
-    if ((work->members[a].is_sure || work->members[b].is_sure) && !are_bands)
+    if (!are_alike(work, a, b))
         return false;
     const double angle = dihedral_angle(mesh, half_edge);
     if (angle >= CREASE)
@@ -121,32 +138,51 @@ static void find_chains(const struct gathering *work)
             work->members[strak_set_find(work->sets, r)].chain >= LEAST_CHAIN;
 }
 
-/* A doubtful region joins the free-form face that most of its smooth border is on. A lone triangle
- * may be a steep sliver, so any border counts. */
-static bool absorb_doubtful(const struct gathering *work)
+/* A small region may be a piece of a free-form face that fits by chance. */
+static bool is_suspect(const struct gathering *work, uint32_t region)
+{
+    const struct member *member = &work->members[region];
+    const bool is_plane = work->partition->regions[region].shape.kind == ANALYTIC_PLANE;
+    return !member->is_sure || (member->triangles < PAST_DOUBT && !is_plane);
+}
+
+static void weigh_side(const struct gathering *work, uint32_t half_edge)
+{
+    const double of_suspect = 0.25; /* the weight of a border with another suspect */
+    const struct manifold *mesh = &work->partition->mesh;
+    const uint32_t region = mesh->labels[half_edge / 3], other = region_across(mesh, half_edge);
+    struct member *member = &work->members[region];
+    const double length = side_length(mesh, half_edge), angle = dihedral_angle(mesh, half_edge);
+    const bool is_lone = member->triangles == 1;
+    const bool is_sliver = is_lone && angle < 0.45 * M_PI &&
+                           height_over(mesh, longest_side(mesh, half_edge / 3)) < work->most_sag;
+    if (angle >= CREASE && !is_sliver)
+        return;
+    const bool is_plane = work->partition->regions[region].shape.kind == ANALYTIC_PLANE;
+    if (work->members[other].is_free && (!is_plane || may_be_facet(work, half_edge, angle)))
+        member->to_free_form += length;
+    else if (!is_lone)
+        member->to_others +=
+            is_suspect(work, other) && may_be_facet(work, mesh->twins[half_edge], angle)
+                ? of_suspect * length
+                : length;
+}
+
+/* A suspect joins the free-form faces if most of its smooth border is on them. A lone triangle may
+ * be a steep sliver, so any such border counts. */
+static bool absorb_suspects(const struct gathering *work)
 {
     const struct manifold *mesh = &work->partition->mesh;
     for (size_t r = 0; r < work->partition->region_count; r++)
-        work->members[r].border = work->members[r].smooth = work->members[r].to_free_form = 0;
-    for (uint32_t h = 0; h < 3 * mesh->triangle_count; h++) {
-        struct member *member = &work->members[mesh->labels[h / 3]];
-        if (member->is_free || member->is_sure || mesh->twins[h] == NO_HALF_EDGE ||
-            !is_on_border(mesh, h))
-            continue;
-        const double length = side_length(mesh, h), angle = dihedral_angle(mesh, h);
-        const bool is_sliver = member->triangles == 1 && angle < 0.45 * M_PI &&
-                               height_over(mesh, longest_side(mesh, h / 3)) < work->most_sag;
-        member->border += length;
-        if (angle >= CREASE && !is_sliver)
-            continue;
-        member->smooth += length;
-        if (work->members[region_across(mesh, h)].is_free && may_be_facet(work, h, angle))
-            member->to_free_form += member->triangles == 1 ? member->border + length : length;
-    }
+        work->members[r].to_others = work->members[r].to_free_form = 0;
+    for (uint32_t h = 0; h < 3 * mesh->triangle_count; h++)
+        if (!work->members[mesh->labels[h / 3]].is_free && is_suspect(work, mesh->labels[h / 3]) &&
+            mesh->twins[h] != NO_HALF_EDGE && is_on_border(mesh, h))
+            weigh_side(work, h);
     bool has_changed = false;
     for (size_t r = 0; r < work->partition->region_count; r++) {
         struct member *member = &work->members[r];
-        const bool joins = member->to_free_form > 0.6 * member->smooth;
+        const bool joins = member->to_free_form > (member->is_sure ? 2.5 : 1.2) * member->to_others;
         member->is_free |= joins;
         has_changed |= joins;
     }
@@ -190,23 +226,93 @@ static void join_free_form(const struct gathering *work)
         }
 }
 
+/* How far a speck's corners and centroids are from a shape. */
+static double speck_gap(const struct manifold *mesh, const uint32_t *triangles, size_t count,
+                        const struct analytic *shape, double sag)
+{
+    double gap = 0;
+    for (size_t i = 0; i < count; i++) {
+        gap = greater(
+            gap, fabs(strak_analytic_distance(shape, triangle_centroid(mesh, triangles[i]))) - sag);
+        for (size_t k = 0; k < 3; k++)
+            gap = greater(
+                gap, fabs(strak_analytic_distance(shape, manifold_corner(mesh, triangles[i], k))));
+    }
+    return gap;
+}
+
+/* The triangles of the seed's region; none if they are too many for a speck. */
+static size_t find_speck(const struct manifold *mesh, uint32_t seed, uint32_t triangles[SPECK + 1])
+{
+    size_t count = 1;
+    triangles[0] = seed;
+    for (size_t i = 0; i < 3 * count; i++) {
+        const uint32_t h = 3 * triangles[i / 3] + (uint32_t)(i % 3);
+        if (is_on_border(mesh, h))
+            continue;
+        size_t place = 0;
+        triangles[count] = mesh->twins[h] / 3;
+        while (triangles[place] != triangles[count])
+            place++;
+        count += place == count;
+        if (count > SPECK)
+            return 0;
+    }
+    return count;
+}
+
+/* Slivers along an edge that is off its face are planes of their own, or free-form. */
+static void absorb_specks(const struct gathering *work, const bool *is_sure)
+{
+    const struct partition *partition = work->partition;
+    const struct manifold *mesh = &partition->mesh;
+    for (uint32_t t = 0; t < mesh->triangle_count; t++) {
+        uint32_t triangles[SPECK + 1], best = NO_REGION;
+        const size_t count = is_sure[t] ? 0 : find_speck(mesh, t, triangles);
+        double least = work->slack;
+        if (count > 1 && !is_free_form(&partition->regions[mesh->labels[t]]))
+            continue;
+        for (size_t i = 0; i < 3 * count; i++) {
+            const uint32_t h = 3 * triangles[i / 3] + (uint32_t)(i % 3),
+                           other = region_across(mesh, h);
+            if (other == NO_REGION || other == mesh->labels[t] ||
+                is_free_form(&partition->regions[other]))
+                continue;
+            const struct analytic *shape = &partition->regions[other].shape;
+            const double gap = speck_gap(mesh, triangles, count, shape,
+                                         shape->kind == ANALYTIC_PLANE ? 0 : work->sag);
+            best = gap < least ? other : best;
+            least = lesser(gap, least);
+        }
+        for (size_t i = 0; i < count && best != NO_REGION; i++)
+            mesh->labels[triangles[i]] = best;
+    }
+}
+
 enum strak_status strak_gather_free_form(struct partition *partition, const bool *is_sure,
-                                         double sag, struct strak_error *error)
+                                         double sag, double slack, struct strak_error *error)
 {
     TRY(strak_partition_renumber(partition, error));
     const double size =
         box_diagonal(box_of_points(partition->mesh.points, partition->mesh.vertex_count));
-    const struct gathering work = {partition, NEW_ARRAY(struct member, partition->region_count),
-                                   strak_sets_new(partition->region_count), sag,
-                                   greater(2 * sag, USUAL_SAG * size)};
+    const struct gathering work = {partition,
+                                   NEW_ARRAY(struct member, partition->region_count),
+                                   strak_sets_new(partition->region_count),
+                                   sag,
+                                   greater(2 * sag, USUAL_SAG * size),
+                                   slack};
     enum strak_status status = work.members && work.sets ? STRAK_OK : OUT_OF_MEMORY(error);
     if (status == STRAK_OK) {
         describe_members(&work, is_sure);
         find_chains(&work);
-        for (size_t sweep = 0; sweep < SWEEPS && absorb_doubtful(&work);)
+        for (size_t sweep = 0; sweep < SWEEPS && absorb_suspects(&work);)
             sweep++;
         join_free_form(&work);
         status = merge_sets(partition, work.sets, error);
+    }
+    if (status == STRAK_OK) {
+        absorb_specks(&work, is_sure);
+        status = strak_partition_renumber(partition, error);
     }
     free(work.members);
     free(work.sets);

@@ -188,10 +188,13 @@ static void judge_border(const struct exact_work *work, struct candidate *found)
         const double gap = fabs(strak_analytic_distance(&found->region.shape,
                                                         mesh->points[opposite_vertex(mesh, twin)]));
         smooth++;
-        vague += gap < near && gap > found->residual;
+        vague += gap < near &&
+                 (gap > found->residual || !work->facets[work->tiles[twin / 3].facet].is_polygon);
     }
     found->is_strip = sides >= work->patch.vertices.count;
-    found->is_vague = 4 * vague > smooth && 20 * vague > triangles->count;
+    found->is_vague = found->residual <= 4 * work->precision
+                          ? 4 * vague > smooth && 20 * vague > triangles->count
+                          : 8 * vague > smooth;
 }
 
 struct candidate strak_describe_patch(struct exact_work *work, const struct region *region)

@@ -218,7 +218,7 @@ static bool spread_disc(struct exact_work *work, uint32_t seed, size_t least, si
 
 static bool try_seed(struct exact_work *work, uint32_t seed)
 {
-    static const size_t DISCS[] = {96, 28, 14, 9, 5};
+    static const size_t DISCS[] = {48, 22, 13, 9, 5};
     for (size_t i = 0; i + 1 < LENGTH_OF(DISCS); i++)
         if (spread_disc(work, seed, DISCS[i + 1], DISCS[i]) && try_patch(work, ANALYTIC_TORUS))
             return true;
@@ -247,10 +247,11 @@ static bool try_seeds(struct exact_work *work, bool *gave_up)
         work->tiles[seed].tried = work->pass;
         if (try_seed(work, seed)) {
             has_found = true;
-            failures -=
-                min_size(failures, max_size(work->patch.triangles.count, work->patience / 20));
+            failures -= min_size(failures, work->patch.triangles.count);
         } else {
             *gave_up = ++failures > work->patience;
+            spread_disc(work, seed, 0, 6);
+            mark_tried(work);
         }
     }
     free(seeds.items);

@@ -54,7 +54,7 @@ struct patch {
 
 struct exact_work {
     const struct manifold *mesh;
-    double size, precision;
+    double size, precision, most_slack;
     struct tile *tiles;
     uint32_t *vertex_stamps, stamp;
     size_t facet_count, facet_capacity;
@@ -176,7 +176,7 @@ void strak_search_surfaces(struct exact_work *work);
 /* Makes free-form regions of the small ones that only follow a curved face, and parts them at
  * creases. `is_sure` says of each triangle whether the vertices prove its shape. */
 enum strak_status strak_gather_free_form(struct partition *partition, const bool *is_sure,
-                                         double sag, struct strak_error *error);
+                                         double sag, double slack, struct strak_error *error);
 
 /* Makes all free-form, with borders only where the regions met at an angle. */
 enum strak_status strak_keep_only_creases(struct partition *partition, struct strak_error *error);

@@ -159,10 +159,10 @@ static void tell_repairs(const struct job *job)
 static enum strak_status judge_noise(struct job *job)
 {
     struct partition *partition = job->partition;
-    bool is_exact = strak_has_exact_facets(&partition->mesh, &job->precision) ||
-                    partition->mesh.triangle_count < FEW_TRIANGLES;
+    bool is_exact = partition->mesh.triangle_count < FEW_TRIANGLES;
+    job->precision = strak_facet_precision(&partition->mesh, job->precision);
     if (!is_exact)
-        TRY(strak_has_exact_surfaces(&partition->mesh, job->precision, &is_exact, job->error));
+        TRY(strak_is_exact_mesh(&partition->mesh, job->precision, &is_exact, job->error));
     partition->kind = is_exact ? SCAN_EXACT_MESH : SCAN_MESH;
     partition->noise =
         greater(job->precision / 3, is_exact ? 0 : strak_mesh_noise(&partition->mesh));

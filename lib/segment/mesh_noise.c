@@ -1,8 +1,9 @@
 /*
  * The precision comes from the numbers themselves: whether they are floats, and how many digits or
- * decimals they have. Exactness shows in the twist of the edges, the least move that puts the four
- * corners of two triangles in one plane. A CAD mesh has many twists within the precision and then
- * a gap, while a scan's are spread evenly. A scan's noise is the median residual of local quadrics.
+ * decimals they have. An earlier rounding shows in the twist of the edges, the least move that puts
+ * the four corners of two triangles in one plane. A CAD mesh has many twists within the precision
+ * and then a gap, while a scan's are spread evenly. A scan's noise is the median residual of local
+ * quadrics.
  */
 #include "segment/mesh_noise.h"
 
@@ -84,7 +85,7 @@ static double twist(const struct manifold *mesh, uint32_t half_edge)
     return faces > 0 ? fabs(vec3_dot(bc, d)) / faces : 0;
 }
 
-bool strak_has_exact_facets(const struct manifold *mesh, double *precision)
+double strak_facet_precision(const struct manifold *mesh, double of_numbers)
 {
     const double least_share = 0.08; /* of the edges; a mesh of flat quadrilaterals has a third */
     const double size = box_diagonal(box_of_points(mesh->points, mesh->vertex_count));
@@ -92,7 +93,7 @@ bool strak_has_exact_facets(const struct manifold *mesh, double *precision)
     for (uint32_t h = 0; h < 3 * mesh->triangle_count; h++) {
         if (mesh->twins[h] > h)
             continue;
-        const double ratio = twist(mesh, h) / *precision;
+        const double ratio = twist(mesh, h) / of_numbers;
         const size_t bin = ratio < 1 ? 0 : min_size((size_t)ilogb(ratio) + 1, TWIST_BINS - 1);
         const double weight = vec3_length(manifold_cross(mesh, h / 3)) +
                               vec3_length(manifold_cross(mesh, mesh->twins[h] / 3));
@@ -101,7 +102,7 @@ bool strak_has_exact_facets(const struct manifold *mesh, double *precision)
         count++;
         area += weight;
     }
-    double flat_count = 0, flat_area = 0, level = *precision;
+    double flat_count = 0, flat_area = 0, level = of_numbers;
     for (size_t bin = 0; bin + GAP_BINS + 1 < TWIST_BINS && level <= COARSEST * size; bin++) {
         double next_count = 0, next_area = 0;
         flat_count += by_count[bin];
@@ -111,13 +112,11 @@ bool strak_has_exact_facets(const struct manifold *mesh, double *precision)
             next_area += by_area[bin + k];
         }
         if (flat_count - 2 * next_count > least_share * count &&
-            flat_area - 2 * next_area > least_share * area) {
-            *precision = level;
-            return true;
-        }
+            flat_area - 2 * next_area > least_share * area)
+            return level;
         level *= 2;
     }
-    return false;
+    return of_numbers;
 }
 
 /* Two rings of neighbours, or as many of them as there is room for. */
