@@ -113,7 +113,7 @@ int main(int argc, char **argv)
         tool_refuse(&tool, "--base needs --by object, on the output of project");
     if (base_path && job.request.kind != ANALYTIC_NONE)
         tool_refuse(&tool, "with --base, each face has its own kind; leave out -s");
-    const char *const kept_columns[] = {job.by, "edge", NULL};
+    const char *const kept_columns[] = {job.by, "edge", "shape", NULL};
     tool.point_options.roles_only = true;
     tool.point_options.also_keep = kept_columns;
     tool.point_options.finite_roles = ROLE_BIT(ROLE_WEIGHT) | ROLE_BIT(ROLE_SIGMA);

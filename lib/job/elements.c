@@ -1,5 +1,6 @@
 #include "job/elements.h"
 
+#include <string.h>
 #include <strings.h>
 
 #include "base/memory.h"
@@ -13,6 +14,12 @@ enum {
     LABEL_SIZE = 64 + NUMBER_SIZE
 };
 
+/* What the `shape` column says of a segment. */
+struct segment_kind {
+    double segment;
+    enum analytic_kind kind;
+};
+
 struct run {
     struct job *job;
     const struct element_job *elements;
@@ -20,6 +27,8 @@ struct run {
     struct element_points points; /* of the fit under way */
     size_t point_capacity, weight_capacity;
     size_t dim;
+    size_t kind_count, kind_capacity;
+    struct segment_kind *kinds;       /* in rising order */
     size_t fitted, free_form, strays; /* groups, groups and rows */
 };
 
@@ -29,7 +38,71 @@ struct source {
     const char *label;
     const struct object *nominal; /* may be NULL */
     struct recognised known;
+    enum analytic_kind kind; /* to fit, unless there is a nominal */
 };
+
+static bool is_by_segment(const struct run *run)
+{
+    return run->rows.by && strcasecmp(run->rows.by, "segment") == 0;
+}
+
+/* Where a segment stands among the kinds, or would. */
+static size_t place_of_kind(const struct run *run, double segment)
+{
+    size_t low = 0;
+    for (size_t high = run->kind_count; low < high;) {
+        const size_t middle = (low + high) / 2;
+        if (run->kinds[middle].segment < segment)
+            low = middle + 1;
+        else
+            high = middle;
+    }
+    return low;
+}
+
+static const struct segment_kind *find_kind(const struct run *run, double segment)
+{
+    const size_t place = place_of_kind(run, segment);
+    return place < run->kind_count && run->kinds[place].segment == segment ? &run->kinds[place]
+                                                                           : NULL;
+}
+
+static enum strak_status note_kind(struct run *run, double segment, double shape, size_t line,
+                                   struct strak_error *error)
+{
+    if (!(shape >= ANALYTIC_NONE && shape <= ANALYTIC_CIRCLE && shape == floor(shape)))
+        return FAIL_AT(error, STRAK_BAD_INPUT, line,
+                       "the shape %g is none of the kinds 0 to %d; rename the column, or name a "
+                       "kind for all",
+                       shape, ANALYTIC_CIRCLE);
+    const struct segment_kind noted = {segment, (enum analytic_kind)shape};
+    const struct segment_kind *const known = find_kind(run, segment);
+    if (known && known->kind != noted.kind)
+        return FAIL_AT(error, STRAK_BAD_INPUT, line,
+                       "segment %g has the shapes %d and %d; do the rows come from two scans?",
+                       segment, known->kind, noted.kind);
+    if (known)
+        return STRAK_OK;
+    if (!RESERVE(run->kinds, run->kind_capacity, run->kind_count + 1))
+        return OUT_OF_MEMORY(error);
+    const size_t place = place_of_kind(run, segment);
+    memmove(run->kinds + place + 1, run->kinds + place, (run->kind_count++ - place) * sizeof noted);
+    run->kinds[place] = noted;
+    return STRAK_OK;
+}
+
+static enum strak_status note_kinds(struct run *run, const struct point_block *block,
+                                    struct strak_error *error)
+{
+    const size_t segment = strak_columns_find(block->columns, run->rows.by);
+    const size_t shape = strak_columns_find(block->columns, "shape");
+    for (size_t i = 0; i < block->count && shape != NO_COLUMN; i++) {
+        const double *const row = block->values + i * block->columns->count;
+        if (row[segment] != -1)
+            TRY(note_kind(run, row[segment], row[shape], block->lines[i], error));
+    }
+    return STRAK_OK;
+}
 
 /* Rows of weight 0 take no part. */
 static enum strak_status add_points(struct run *run, const struct surface_row *rows, size_t count,
@@ -53,6 +126,8 @@ static enum strak_status take_block(void *context, const struct point_block *blo
     struct run *const run = context;
     run->dim = max_size(run->dim, columns_dim(block->columns));
     TRY(strak_surface_rows_add(&run->rows, block, error));
+    if (is_by_segment(run) && run->elements->request.kind == ANALYTIC_NONE)
+        return note_kinds(run, block, error);
     if (run->rows.by)
         return STRAK_OK;
     const size_t count = run->rows.count;
@@ -70,6 +145,7 @@ static enum strak_status fit(const struct run *run, const struct source *source,
         equal++;
     points.weights = equal < points.count ? points.weights : NULL;
     points.dim = run->dim;
+    request.kind = source->kind;
     request.nominal = source->nominal ? &source->known.shape : NULL;
     TRY(strak_fit_element(&points, &request, element, error));
 
@@ -140,8 +216,8 @@ static enum strak_status fit_and_deliver(struct run *run, const struct source *s
     struct element_result result = {.number = source->number,
                                     .label = source->label,
                                     .points = run->points.count,
-                                    .kind = source->nominal ? source->known.shape.kind
-                                                            : elements->request.kind,
+                                    .kind =
+                                        source->nominal ? source->known.shape.kind : source->kind,
                                     .departure = {NAN, NAN, NAN}};
     char prefix[LABEL_SIZE + 2];
     snprintf(prefix, sizeof prefix, "%s%s", source->label, *source->label ? ": " : "");
@@ -178,8 +254,10 @@ static enum strak_status fit_set(void *context, const struct point_set *set, siz
     char label[LABEL_SIZE] = "";
     if (name || number > 0)
         snprintf(label, sizeof label, "set %zu%s%.60s", number, name ? ", " : "", name ? name : "");
-    const enum strak_status status =
-        fit_and_deliver(run, &(struct source){(double)number, name, .label = label}, error);
+    const enum strak_status status = fit_and_deliver(
+        run,
+        &(struct source){(double)number, name, .label = label, .kind = run->elements->request.kind},
+        error);
     run->points.count = run->dim = 0;
     return status;
 }
@@ -198,11 +276,21 @@ static enum strak_status find_nominal(const struct strak_model *model, size_t li
     return STRAK_OK;
 }
 
+/* A free-form segment has a row in a table, and no element. */
+static enum strak_status pass_over_segment(struct run *run, double number, const char *label,
+                                           size_t count, struct strak_error *error)
+{
+    const struct element_result result = {
+        .number = number, .label = label, .points = count, .departure = {NAN, NAN, NAN}};
+    run->free_form++;
+    return run->elements->sink(run->elements->context, &result, error);
+}
+
 static enum strak_status fit_group(struct run *run, size_t first, size_t count,
                                    struct strak_error *error)
 {
     const struct row_label *const row = &run->rows.labels[first];
-    if (row->group == -1 && strcasecmp(run->rows.by, "segment") == 0) {
+    if (row->group == -1 && is_by_segment(run)) {
         run->strays = count;
         return STRAK_OK;
     }
@@ -210,7 +298,11 @@ static enum strak_status fit_group(struct run *run, size_t first, size_t count,
     strak_format_number(row->group, number);
     snprintf(name, sizeof name, "%.60s-%s", run->rows.by, number);
     snprintf(label, sizeof label, "%.60s %s", run->rows.by, number);
-    struct source source = {row->group, name, .label = label};
+    const struct segment_kind *const known = find_kind(run, row->group);
+    if (known && known->kind == ANALYTIC_NONE)
+        return pass_over_segment(run, row->group, label, count, error);
+    struct source source = {row->group, name, .label = label,
+                            .kind = known ? known->kind : run->elements->request.kind};
     TRY(run->elements->model ? find_nominal(run->elements->model, row->line, &source, error)
                              : STRAK_OK);
     if (source.nominal && source.known.shape.kind == ANALYTIC_NONE) {
@@ -238,10 +330,15 @@ static enum strak_status fit_groups(struct run *run, struct strak_error *error)
     }
     if (run->strays > 0)
         strak_notice(warnings, 0, "left out %zu rows that are in no segment", run->strays);
-    if (run->free_form > 0)
+    const bool lists_free_form =
+        run->free_form > 0 && is_by_segment(run) && !run->elements->wants_objects;
+    if (run->free_form > 0 && is_by_segment(run) && !lists_free_form)
+        strak_notice(warnings, 0, "passed over %zu free-form %s", run->free_form,
+                     run->free_form == 1 ? "segment" : "segments");
+    if (run->free_form > 0 && !is_by_segment(run))
         strak_notice(warnings, 0, "passed over %zu free-form %s, with no nominal element",
                      run->free_form, run->free_form == 1 ? "object" : "objects");
-    return run->fitted > 0
+    return run->fitted > 0 || lists_free_form
                ? STRAK_OK
                : FAIL(error, STRAK_BAD_INPUT, "no group of the points gives an element");
 }
@@ -257,6 +354,7 @@ enum strak_status strak_job_fit_elements(struct job *job, const struct element_j
     if (status == STRAK_OK && elements->by)
         status = strak_job_outcome(job, fit_groups(&run, error), error);
     strak_surface_rows_release(&run.rows);
+    free(run.kinds);
     free(run.points.points);
     free(run.points.weights);
     return status;

@@ -30,7 +30,7 @@ static double misfit(const struct segmenter *segmenter, uint32_t label, uint32_t
 {
     const struct piece *const piece = &segmenter->pieces[label];
     const double distance = piece_distance(segmenter, label, point);
-    if (!(fabs(distance) <= (is_own ? segmenter->tolerance : band_of(segmenter, piece->noise))))
+    if (!(fabs(distance) <= (is_own ? segmenter->tolerance : band_of(segmenter, piece->accuracy))))
         return INFINITY;
     return square(distance) +
            SMALLNESS * square(segmenter->survey->noise) * log((double)piece->count);
@@ -56,7 +56,7 @@ static uint32_t nearest_piece(const struct segmenter *segmenter, uint32_t point)
         }
         if (least < 0)
             least = own == NO_SEGMENT ? INFINITY
-                    : friends == 0    ? square(band_of(segmenter, segmenter->pieces[own].noise))
+                    : friends == 0    ? square(band_of(segmenter, segmenter->pieces[own].accuracy))
                                       : misfit(segmenter, own, point, true);
         const double cost = misfit(segmenter, label, point, false);
         if (cost < least && (offers > 1 || friends < 2)) {
@@ -194,8 +194,8 @@ static bool settle_border(struct zone *zone, const struct contact *contacts, siz
     struct segmenter *const segmenter = zone->segmenter;
     zone->pieces[0] = contacts->piece;
     zone->pieces[1] = contacts->other;
-    zone->band = band_of(segmenter, greater(segmenter->pieces[contacts->piece].noise,
-                                            segmenter->pieces[contacts->other].noise));
+    zone->band = band_of(segmenter, coarser(segmenter->pieces[contacts->piece].accuracy,
+                                            segmenter->pieces[contacts->other].accuracy));
     zone->stamp = strak_next_stamps(segmenter, 2);
     zone->count = 0;
     for (size_t k = 0; k < count; k++)

@@ -164,7 +164,7 @@ bool strak_find_consensus(const struct segmenter *segmenter, const struct point_
                           struct analytic *shape)
 {
     struct poll poll = {.patch = patch,
-                        .band = band_of(segmenter, segmenter->noise),
+                        .band = band_of(segmenter, segmenter->accuracy),
                         .random = {patch->members[0] + segmenter->count},
                         .score = LEAST_SCORE};
     try_planes(&poll);

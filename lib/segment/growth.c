@@ -19,7 +19,8 @@ enum {
     GROWTH = 3, /* from one fit to the next; more trusts a shape farther beyond its points */
     MOST_ROUNDS = 40,
     FIT_POINTS = 400,
-    DRIFT_PROBES = 200
+    DRIFT_PROBES = 200,
+    SURE_COUNT = 300 /* points that show beyond doubt whether they drift */
 };
 
 /* Of a point's unexplained neighbours. A thin wall has half of them, and a cut about a tenth. */
@@ -31,12 +32,16 @@ static const double GOOD_FIT = 1.15;
 /* A region has stopped when it gains less than this factor. */
 static const double STALL = 1.02;
 
-/* In the noise: the median of the local means of a face's residuals. White noise gives 0.22, and a
- * shape on a free-form surface about 0.9. */
-static const double MOST_DRIFT = 0.45;
+/* In the noise: the median of the local means of a face's residuals. White noise gives the first,
+ * and a shape on a free-form surface about twice the second. */
+static const double NO_DRIFT = 0.3, MOST_DRIFT = 0.45;
 
-/* The logarithm of the odds against so many points lying in the band by chance. A guess. */
-static const double LEAST_EVIDENCE = 9;
+/* In bands: how far the fringe reaches. And the cosine of the angle that makes an edge. */
+static const double FRINGE = 4, SMOOTH = 0.9;
+
+/* The fringe of a face, over its points, without and with drift. A shape on a free-form surface has
+ * about 1, or 0.35 if that is curved one way only. */
+static const double MOST_FRINGE = 0.4, LEAST_FRINGE = 0.15;
 
 enum mark {
     OUTSIDE,
@@ -100,10 +105,10 @@ static void refit(struct flood *flood, bool may_keep_kind, bool search)
     strak_sample_members(segmenter->survey, segmenter->queue, flood->count, FIT_POINTS, &sample);
     const struct analytic_points set = {.count = sample.count, .points = sample.points};
     if (may_keep_kind && strak_analytic_descend(&flood->shape, &set, 3) <=
-                             square(GOOD_FIT * segmenter->noise) * (double)sample.count)
+                             square(GOOD_FIT * segmenter->accuracy.noise) * (double)sample.count)
         return;
     const struct candidate best =
-        strak_choose_shape(&sample, &flood->shape, segmenter->noise, search);
+        strak_choose_shape(&sample, &flood->shape, segmenter->accuracy, search);
     if (isfinite(best.cost))
         flood->shape = best.shape;
 }
@@ -127,18 +132,44 @@ static double drift_of(const struct flood *flood)
     return median_of(means, probes);
 }
 
-/* Each point beyond those that define the shape might have been anywhere among its neighbours. */
-static double evidence_of(const struct flood *flood)
+/* The number of points into which the surface goes on smoothly, but outside the band. They follow
+ * the region's in the queue. */
+static size_t fringe_of(const struct flood *flood)
 {
-    const double radius = flood->segmenter->survey->radii[flood->segmenter->queue[0]];
-    return redundancy(flood->shape.kind, flood->count) *
-           log(greater(radius / flood->band / 2, 1.2));
+    struct segmenter *const segmenter = flood->segmenter;
+    const struct survey *const survey = segmenter->survey;
+    const uint32_t seen = strak_next_stamps(segmenter, 1);
+    size_t count = flood->count;
+    for (size_t next = 0; next < count && count < 2 * flood->count; next++)
+        FOR_NEIGHBOURS (flood->graph, segmenter->queue[next], other) {
+            if (segmenter->stamps[other] >= flood->stamp + MEMBER ||
+                segmenter->labels[other] != NO_SEGMENT)
+                continue;
+            segmenter->stamps[other] = seen;
+            const struct analytic_foot foot =
+                strak_analytic_foot(&flood->shape, survey->points[other]);
+            if (fabs(foot.distance) <= FRINGE * flood->band &&
+                fabs(vec3_dot(foot.normal, survey->normals[other])) >= SMOOTH)
+                segmenter->queue[count++] = other;
+        }
+    return count - flood->count;
+}
+static bool is_face(const struct flood *flood)
+{
+    const double drift = drift_of(flood) / flood->segmenter->accuracy.noise;
+    if (flood->segmenter->is_at_noise && flood->count >= SURE_COUNT && drift <= NO_DRIFT)
+        return true;
+    const double fringe = (double)fringe_of(flood);
+    const bool ok =
+        fringe + 2 * sqrt(fringe + 1) <= (drift <= MOST_DRIFT ? MOST_FRINGE : LEAST_FRINGE) *
+                                             redundancy(flood->shape.kind, flood->count);
+    return ok;
 }
 
 struct grown strak_grow_region(struct segmenter *segmenter, const struct neighbour_graph *graph,
                                const struct point_patch *seed, struct analytic shape, bool search)
 {
-    struct flood flood = {segmenter, graph, shape, band_of(segmenter, segmenter->noise), 0, 0};
+    struct flood flood = {segmenter, graph, shape, band_of(segmenter, segmenter->accuracy), 0, 0};
     size_t most = 0;
     bool was_chosen = false;
     for (size_t round = 0;; round++) {
@@ -153,7 +184,5 @@ struct grown strak_grow_region(struct segmenter *segmenter, const struct neighbo
         refit(&flood, !was_chosen, search && was_chosen);
         most = max_size(most, flood.count);
     }
-    return (struct grown){flood.shape, flood.count,
-                          evidence_of(&flood) >= LEAST_EVIDENCE &&
-                              drift_of(&flood) <= MOST_DRIFT * segmenter->noise};
+    return (struct grown){flood.shape, flood.count, is_face(&flood)};
 }

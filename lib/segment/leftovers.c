@@ -97,7 +97,7 @@ enum strak_status strak_place_leftovers(struct segmenter *segmenter, struct stra
         const size_t size = gather(segmenter, left[k], stamp);
         if (size < FEWEST_FREE_FORM)
             continue;
-        const uint32_t piece = strak_add_piece(segmenter, (struct analytic){0}, 0);
+        const uint32_t piece = strak_add_piece(segmenter, (struct analytic){0});
         if (piece == NO_SEGMENT)
             return OUT_OF_MEMORY(error);
         take_slopes(segmenter, piece, size, stamp);

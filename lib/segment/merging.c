@@ -38,7 +38,7 @@ void strak_refit_pieces(struct segmenter *segmenter)
         if (sample.count <= fewest_points(piece->shape.kind))
             continue;
         const struct candidate best =
-            strak_choose_shape(&sample, &piece->shape, piece->noise, true);
+            strak_choose_shape(&sample, &piece->shape, piece->accuracy, segmenter->is_at_noise);
         if (isfinite(best.cost))
             piece->shape = best.shape;
     }
@@ -71,7 +71,7 @@ static bool may_continue(const struct segmenter *segmenter, const struct contact
 
 /* The first piece is the larger. */
 static bool fit_as_one(const struct segmenter *segmenter, const uint32_t pair[static 2],
-                       double noise, struct analytic *shape)
+                       struct accuracy accuracy, struct analytic *shape)
 {
     struct point_sample sample;
     size_t ends[3] = {0};
@@ -80,16 +80,17 @@ static bool fit_as_one(const struct segmenter *segmenter, const uint32_t pair[st
         sample_piece(segmenter, pair[k], MERGE_POINTS, &sample);
         ends[k + 1] = sample.count;
     }
-    const bool are_small = segmenter->pieces[pair[0]].count < MERGE_POINTS;
+    const bool are_small =
+        segmenter->is_at_noise && segmenter->pieces[pair[0]].count < MERGE_POINTS;
     const struct candidate both =
-        strak_choose_shape(&sample, &segmenter->pieces[pair[0]].shape, noise, are_small);
+        strak_choose_shape(&sample, &segmenter->pieces[pair[0]].shape, accuracy, are_small);
     *shape = both.shape;
     for (size_t k = 0; k < 2 && isfinite(both.cost); k++) {
         const struct vec3 *const points = sample.points + ends[k];
         const size_t count = ends[k + 1] - ends[k];
         if (cost_of(shape, points, count) >
             cost_of(&segmenter->pieces[pair[k]].shape, points, count) +
-                1.5 * strak_significant_gain(count, noise))
+                1.5 * strak_significant_gain(count, accuracy))
             return false;
     }
     return isfinite(both.cost);
@@ -109,16 +110,16 @@ static size_t merge_round(struct segmenter *segmenter, const struct contacts *co
                                   swap ? border->piece : border->other};
         struct piece *const large = &segmenter->pieces[pair[0]];
         const struct piece *const small = &segmenter->pieces[pair[1]];
-        const double noise = greater(large->noise, small->noise);
+        const struct accuracy accuracy = coarser(large->accuracy, small->accuracy);
         struct analytic shape;
         if (changed[pair[0]] > round || changed[pair[1]] > round ||
-            !may_continue(segmenter, border, end - begin, noise) ||
-            !fit_as_one(segmenter, pair, noise, &shape))
+            !may_continue(segmenter, border, end - begin, accuracy.noise) ||
+            !fit_as_one(segmenter, pair, accuracy, &shape))
             continue;
         for (size_t i = segmenter->first[pair[1]]; i < segmenter->first[pair[1] + 1]; i++)
             segmenter->labels[segmenter->members[i]] = pair[0];
         large->shape = shape;
-        large->noise = noise;
+        large->accuracy = accuracy;
         changed[pair[0]] = changed[pair[1]] = round + 1;
         merged++;
     }
@@ -183,8 +184,9 @@ static bool is_needless(const struct segmenter *segmenter, uint32_t label,
                         const struct heirs *heirs)
 {
     const struct piece *const piece = &segmenter->pieces[label];
-    const double allowed = strak_significant_gain(piece->count, piece->noise) +
-                           square(piece->noise) * 4 * (double)fewest_points(piece->shape.kind);
+    const double allowed =
+        strak_significant_gain(piece->count, piece->accuracy) +
+        square(piece->accuracy.noise) * 4 * (double)fewest_points(piece->shape.kind);
     double loss = 0;
     for (size_t i = segmenter->first[label]; i < segmenter->first[label + 1] && loss <= 4 * allowed;
          i++) {
@@ -208,7 +210,7 @@ enum strak_status strak_dissolve_pieces(struct segmenter *segmenter, struct stra
         for (size_t i = segmenter->first[piece]; i < segmenter->first[piece + 1]; i++) {
             double distance;
             const uint32_t heir = nearest_heir(segmenter, &heirs, segmenter->members[i], &distance);
-            const bool is_near = distance <= band_of(segmenter, segmenter->pieces[piece].noise);
+            const bool is_near = distance <= band_of(segmenter, segmenter->pieces[piece].accuracy);
             segmenter->labels[segmenter->members[i]] = is_near ? heir : NO_SEGMENT;
             if (is_near)
                 has_inherited[heir] = true;

@@ -9,11 +9,13 @@
 
 #include "base/select.h"
 #include "cloud/statistics.h"
+#include "segment/mesh_noise.h"
 #include "segment/simplest.h"
 
 enum {
     PATCHES = 400,
     PATCH_POINTS = 24,
+    SHEET_TRIES = 12,
     TERMS = 6, /* of a quadratic */
     SHIFTS = 12
 };
@@ -23,6 +25,15 @@ static const double CLEAN_FRACTION = 0.1;
 
 /* A clean patch passes this multiple of the variance once in a thousand times. */
 static const double SPREAD = 2.4;
+
+/* By this factor a plane through some of a patch must do better, to show a thin wall or an edge. */
+static const double TWO_SHEETS = 150;
+
+/* White noise grows by less than this factor in patches of twice the points. */
+static const double WHITE = 1.25;
+
+/* Of the radius of a neighbourhood. */
+static const double COARSEST_ROUNDING = 0.05;
 
 /* Of the size: CAD systems keep their edges on their faces no better. With less, the points on the
  * edges of an exact model belong to no face. */
@@ -48,13 +59,41 @@ static double quadratic_variance(const struct point_patch *patch)
     return greater(cost, 0) / (double)(patch->count - TERMS);
 }
 
+/* Of the points that lie within `band` of the plane through the first and two others. */
+static double sheet_variance(const struct point_patch *patch, size_t second, size_t third,
+                             double band)
+{
+    const struct vec3 *const p = patch->points;
+    const struct vec3 normal =
+        vec3_unit(vec3_cross(vec3_sub(p[second], p[0]), vec3_sub(p[third], p[0])));
+    struct vec3 sheet[MAX_PATCH];
+    size_t count = 0;
+    for (size_t i = 0; i < patch->count; i++)
+        if (fabs(vec3_dot(vec3_sub(p[i], p[0]), normal)) <= band)
+            sheet[count++] = p[i];
+    if (5 * count < 2 * patch->count)
+        return INFINITY;
+    return strak_principal_axes(sheet, count).variance[2] * (double)count /
+           redundancy(ANALYTIC_PLANE, count);
+}
+
 static double patch_variance(const struct point_patch *patch, double least)
 {
     const double variance = quadratic_variance(patch);
-    const struct candidate fit = strak_simplest_shape(&(struct shape_question){
-        .count = patch->count, .points = patch->points, .normals = patch->normals, .noise = least});
+    const struct candidate fit =
+        strak_simplest_shape(&(struct shape_question){.count = patch->count,
+                                                      .points = patch->points,
+                                                      .normals = patch->normals,
+                                                      .accuracy = {least, 0}});
     const double other = fit.cost / redundancy(fit.shape.kind, patch->count);
-    return SPREAD * other < variance ? other : variance;
+    if (SPREAD * other < variance)
+        return other;
+    for (size_t k = 2; k < min_size(patch->count, SHEET_TRIES); k++) {
+        const double sheet = sheet_variance(patch, k / 2, k, sqrt(variance) / 2);
+        if (TWO_SHEETS * sheet < variance)
+            return sheet;
+    }
+    return variance;
 }
 
 static double lowest_mode(double *variances, size_t count)
@@ -72,19 +111,32 @@ static double lowest_mode(double *variances, size_t count)
     return mode;
 }
 
-double strak_estimate_noise(const struct survey *survey, const struct segment_request *request)
+static double noise_in_patches(const struct survey *survey, size_t points, double least)
 {
-    const double least = LEAST_NOISE * survey->size;
     double variances[PATCHES];
     size_t count = 0;
     for (size_t k = 0, tries = min_size(PATCHES, survey->count); k < tries; k++) {
         struct point_patch patch;
         strak_gather_patch(survey, &survey->graph, NULL, (uint32_t)(k * survey->count / tries),
-                           PATCH_POINTS, &patch);
+                           points, &patch);
         if (patch.count > TERMS + 2)
             variances[count++] = patch_variance(&patch, least);
     }
+    return greater(count ? sqrt(lowest_mode(variances, count)) : 0, least);
+}
+
+/* A step that is not small beside the spacing is the grid of the scan, and no rounding. */
+static double least_noise(const struct survey *survey, const struct segment_request *request)
+{
     const double rounding = strak_rounding_sigma(request->points, request->count, 3);
-    return greater(count ? sqrt(lowest_mode(variances, count)) : 0,
-                   greater(least, lesser(rounding, 50 * least)));
+    const bool is_grid = rounding > COARSEST_ROUNDING * survey->radii[survey->count / 2];
+    return greater(greater(LEAST_NOISE * survey->size, is_grid ? 0 : rounding),
+                   strak_coordinate_precision(request->points, request->count) / 3);
+}
+void strak_estimate_noise(struct survey *survey, const struct segment_request *request)
+{
+    const double least = least_noise(survey, request);
+    survey->noise = noise_in_patches(survey, PATCH_POINTS, least);
+    const double w = noise_in_patches(survey, 2 * PATCH_POINTS, least);
+    survey->is_noise_white = survey->noise <= least || w <= WHITE * survey->noise;
 }

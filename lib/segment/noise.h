@@ -4,7 +4,7 @@
 
 #include "segment/survey.h"
 
-/* The standard deviation along the normal. It is positive even for exact points. */
-double strak_estimate_noise(const struct survey *survey, const struct segment_request *request);
+/* Sets the survey's noise, which is positive even for exact points. */
+void strak_estimate_noise(struct survey *survey, const struct segment_request *request);
 
 #endif

@@ -5,8 +5,9 @@
 #include "segment/segmenter.h"
 
 enum seeding {
-    SEED_WIDE,  /* patches that lie wholly on one shape */
-    SEED_NARROW /* parts of patches too, with more effort, and across small gaps */
+    SEED_WIDE,   /* patches that lie wholly on one shape */
+    SEED_NARROW, /* parts of patches too, and across small gaps */
+    SEED_BESIDE  /* the same, but only next to a piece */
 };
 
 enum strak_status strak_sow(struct segmenter *segmenter, enum seeding seeding,

@@ -15,14 +15,20 @@
 
 enum {
     NARROW_PASSES = 3,
-    MOST_LEVELS = 4
+    FORM_LEVELS = 3
 };
 
 /* In the noise: one point in 500 million lies farther off. */
 static const double DEFAULT_TOLERANCE = 6;
 
-/* The least factor between the noise of two levels. */
-static const double LEVEL_STEP = 1.7;
+/* Of the size: the least default for smoothed points, whose noise says little of their errors. */
+static const double SMOOTH_TOLERANCE = 1e-3;
+
+/* What a simpler shape may add: to white noise, and at the other levels to the tolerance. */
+static const double FORM_IN_NOISE = 0.25, FORM_IN_TOLERANCE = 0.125;
+
+/* The least factor between the noise and a level above it. */
+static const double LEVEL_STEP = 1.4;
 
 static enum strak_status tidy(struct segmenter *segmenter, struct strak_error *error)
 {
@@ -36,15 +42,19 @@ static enum strak_status tidy(struct segmenter *segmenter, struct strak_error *e
 
 static enum strak_status run_level(struct segmenter *segmenter, struct strak_error *error)
 {
-    for (size_t pass = 0; pass <= NARROW_PASSES; pass++) {
+    for (size_t pass = 0; pass <= (segmenter->is_at_noise ? NARROW_PASSES : 1); pass++) {
         const size_t before = segmenter->count;
-        TRY(strak_sow(segmenter, pass == 0 ? SEED_WIDE : SEED_NARROW, error));
+        TRY(strak_sow(segmenter,
+                      pass == 0                             ? SEED_WIDE
+                      : pass == 1 && segmenter->is_at_noise ? SEED_NARROW
+                                                            : SEED_BESIDE,
+                      error));
         if (segmenter->count > before)
             TRY(tidy(segmenter, error));
         else if (pass > 0)
             break;
     }
-    return STRAK_OK;
+    return segmenter->is_at_noise ? tidy(segmenter, error) : strak_list_members(segmenter, error);
 }
 
 /* On all of each piece's points. */
@@ -68,16 +78,22 @@ static enum strak_status fit_finally(struct segmenter *segmenter, struct strak_e
 static enum strak_status run_levels(struct segmenter *segmenter, const struct observer *observer,
                                     struct strak_error *error)
 {
-    const double noise = segmenter->survey->noise;
-    const double range = greater(segmenter->tolerance / BAND / noise, 1);
-    const size_t steps = (size_t)lesser(log(range) / log(LEVEL_STEP), MOST_LEVELS - 1);
-    for (size_t level = 0; level <= steps; level++) {
-        strak_progress(observer, "segmenting", (double)(level + 1) / (double)(steps + 3));
-        segmenter->noise = level == 0 ? noise : noise * pow(range, (double)level / (double)steps);
+    const struct survey *const survey = segmenter->survey;
+    for (size_t level = 0; level <= FORM_LEVELS; level++) {
+        strak_progress(observer, "segmenting", (double)(level + 1) / (FORM_LEVELS + 2));
+        const double noise = ldexp(segmenter->tolerance / BAND, (int)level - FORM_LEVELS);
+        const bool is_needed = level == 0 ? survey->is_noise_white || !survey->is_mesh
+                               : survey->is_noise_white
+                                   ? noise >= LEVEL_STEP * survey->noise
+                                   : noise >= survey->noise || level == FORM_LEVELS;
+        if (!is_needed)
+            continue;
+        segmenter->is_at_noise = level == 0;
+        segmenter->accuracy =
+            level == 0 ? (struct accuracy){survey->noise, FORM_IN_NOISE * survey->noise}
+                       : (struct accuracy){noise, FORM_IN_TOLERANCE * segmenter->tolerance};
         TRY(run_level(segmenter, error));
     }
-    strak_progress(observer, "segmenting", (double)(steps + 2) / (double)(steps + 3));
-    TRY(tidy(segmenter, error));
     TRY(fit_finally(segmenter, error));
     TRY(strak_move_borders(segmenter, error));
     return strak_place_leftovers(segmenter, error);
@@ -133,6 +149,45 @@ static enum strak_status label_all(const struct segmenter *segmenter,
     return STRAK_OK;
 }
 
+struct ranked {
+    struct segment segment;
+    uint32_t number;
+};
+
+static int largest_first(const void *first, const void *second)
+{
+    const struct ranked *const a = first, *const b = second;
+    if (a->segment.count != b->segment.count)
+        return a->segment.count > b->segment.count ? -1 : 1;
+    return (a->number > b->number) - (a->number < b->number);
+}
+
+enum strak_status strak_sort_segments(struct segmentation *segmentation, size_t count,
+                                      struct strak_error *error)
+{
+    const size_t segments = segmentation->count;
+    struct ranked *const ranks = NEW_ARRAY(struct ranked, segments);
+    uint32_t *const numbers = ranks ? NEW_ARRAY(uint32_t, segments) : NULL;
+    if (!numbers) {
+        free(ranks);
+        return OUT_OF_MEMORY(error);
+    }
+    for (uint32_t k = 0; k < segments; k++)
+        ranks[k] = (struct ranked){segmentation->items[k], k};
+    qsort(ranks, segments, sizeof *ranks, largest_first);
+    for (uint32_t k = 0; k < segments; k++) {
+        numbers[ranks[k].number] = k;
+        segmentation->items[k] = ranks[k].segment;
+        segmentation->count -= ranks[k].segment.count == 0;
+    }
+    for (size_t i = 0; i < count; i++)
+        if (segmentation->labels[i] != NO_SEGMENT)
+            segmentation->labels[i] = numbers[segmentation->labels[i]];
+    free(numbers);
+    free(ranks);
+    return STRAK_OK;
+}
+
 static enum strak_status write_result(const struct segmenter *segmenter,
                                       const struct segment_request *request,
                                       struct segmentation *result, struct strak_error *error)
@@ -160,7 +215,13 @@ static enum strak_status write_result(const struct segmenter *segmenter,
         if (segment->shape.kind != ANALYTIC_NONE)
             result->normals[i] = strak_analytic_foot(&segment->shape, request->points[i]).normal;
     }
-    return STRAK_OK;
+    return strak_sort_segments(result, request->count, error);
+}
+
+static double default_tolerance(const struct survey *survey)
+{
+    return greater(DEFAULT_TOLERANCE * survey->noise,
+                   survey->is_noise_white ? 0 : SMOOTH_TOLERANCE * survey->size);
 }
 
 static enum strak_status segment_survey(const struct survey *survey,
@@ -168,9 +229,8 @@ static enum strak_status segment_survey(const struct survey *survey,
                                         struct segmentation *result, struct strak_error *error)
 {
     struct segmenter segmenter = {.survey = survey,
-                                  .tolerance = request->tolerance > 0
-                                                   ? request->tolerance
-                                                   : DEFAULT_TOLERANCE * survey->noise,
+                                  .tolerance = request->tolerance > 0 ? request->tolerance
+                                                                      : default_tolerance(survey),
                                   .labels = NEW_ARRAY(uint32_t, survey->count),
                                   .members = NEW_ARRAY(uint32_t, survey->count),
                                   .stamps = NEW_ARRAY(uint32_t, survey->count),
@@ -202,7 +262,7 @@ enum strak_status strak_segment_points(const struct segment_request *request,
     struct survey survey;
     enum strak_status status = strak_survey_init(&survey, request, error);
     if (status == STRAK_OK) {
-        survey.noise = strak_estimate_noise(&survey, request);
+        strak_estimate_noise(&survey, request);
         status = segment_survey(&survey, request, result, error);
     }
     strak_survey_release(&survey);

@@ -22,7 +22,7 @@ struct segment {
     size_t count;
 };
 
-/* A zeroed one is empty. */
+/* A zeroed one is empty. The largest segment comes first. */
 struct segmentation {
     size_t count;
     struct segment *items;
@@ -32,9 +32,13 @@ struct segmentation {
     double tolerance;     /* the one that was used */
 };
 
-/* Release the result whatever the status. */
+/* STRAK_BAD_INPUT says why the points are no surface. Release the result whatever the status. */
 enum strak_status strak_segment_points(const struct segment_request *request,
                                        struct segmentation *result, struct strak_error *error);
 void strak_segmentation_release(struct segmentation *segmentation);
+
+/* Numbers the segments of `count` points from the largest down, and drops those that have none. */
+enum strak_status strak_sort_segments(struct segmentation *segmentation, size_t count,
+                                      struct strak_error *error);
 
 #endif

@@ -20,11 +20,12 @@ uint32_t strak_next_stamps(struct segmenter *segmenter, uint32_t count)
     return segmenter->last_stamp - count + 1;
 }
 
-uint32_t strak_add_piece(struct segmenter *segmenter, struct analytic shape, double noise)
+uint32_t strak_add_piece(struct segmenter *segmenter, struct analytic shape)
 {
     if (!RESERVE(segmenter->pieces, segmenter->capacity, segmenter->count + 1))
         return NO_SEGMENT;
-    segmenter->pieces[segmenter->count] = (struct piece){.shape = shape, .noise = noise};
+    segmenter->pieces[segmenter->count] =
+        (struct piece){.shape = shape, .accuracy = segmenter->accuracy};
     return (uint32_t)segmenter->count++;
 }
 
@@ -69,7 +70,7 @@ void strak_sample_members(const struct survey *survey, const uint32_t *members, 
 }
 
 struct candidate strak_choose_shape(struct point_sample *sample, const struct analytic *start,
-                                    double noise, bool search)
+                                    struct accuracy accuracy, bool search)
 {
     for (size_t i = 0; i < sample->count; i++) {
         const struct vec3 normal = strak_analytic_foot(start, sample->points[i]).normal;
@@ -79,7 +80,7 @@ struct candidate strak_choose_shape(struct point_sample *sample, const struct an
                                  : vec3_scale(sample->normals[i], copysign(1, cosine));
     }
     return strak_simplest_shape(&(struct shape_question){sample->count, sample->points,
-                                                         sample->normals, start, noise, search});
+                                                         sample->normals, start, accuracy, search});
 }
 
 static int compare_contacts(const void *first, const void *second)

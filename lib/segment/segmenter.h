@@ -11,7 +11,7 @@
 
 struct piece {
     struct analytic shape;
-    double noise; /* at which it was found: the cloud's, or more if it has errors of form */
+    struct accuracy accuracy; /* of the level at which it was found */
     size_t count;
 };
 
@@ -19,7 +19,8 @@ struct piece {
 struct segmenter {
     const struct survey *survey;
     double tolerance;
-    double noise; /* of the present level */
+    struct accuracy accuracy; /* of the present level */
+    bool is_at_noise;         /* that is the cloud's own white noise */
     uint32_t *labels;
     size_t count, capacity;
     struct piece *pieces;
@@ -33,9 +34,14 @@ struct segmenter {
     uint32_t *queue; /* room for all points */
 };
 
-static inline double band_of(const struct segmenter *segmenter, double noise)
+static inline struct accuracy coarser(struct accuracy a, struct accuracy b)
 {
-    return lesser(BAND * noise, segmenter->tolerance);
+    return a.noise > b.noise ? a : b;
+}
+
+static inline double band_of(const struct segmenter *segmenter, struct accuracy accuracy)
+{
+    return lesser(BAND * accuracy.noise, segmenter->tolerance);
 }
 
 static inline double piece_distance(const struct segmenter *segmenter, uint32_t piece,
@@ -48,8 +54,8 @@ static inline double piece_distance(const struct segmenter *segmenter, uint32_t 
 /* The first of `count` stamps that no point has. */
 uint32_t strak_next_stamps(struct segmenter *segmenter, uint32_t count);
 
-/* Returns its number, or NO_SEGMENT when out of memory. */
-uint32_t strak_add_piece(struct segmenter *segmenter, struct analytic shape, double noise);
+/* At the present level. Returns its number, or NO_SEGMENT when out of memory. */
+uint32_t strak_add_piece(struct segmenter *segmenter, struct analytic shape);
 
 /* Drops the pieces that have no points, and counts and lists those of the others. */
 enum strak_status strak_list_members(struct segmenter *segmenter, struct strak_error *error);
@@ -66,7 +72,7 @@ void strak_sample_members(const struct survey *survey, const uint32_t *members, 
 
 /* The simplest shape through a sample that lies near `start`. Sets the sample's normals. */
 struct candidate strak_choose_shape(struct point_sample *sample, const struct analytic *start,
-                                    double noise, bool search);
+                                    struct accuracy accuracy, bool search);
 
 /* Two pieces that are neighbours, and a point of the first that is next to the second. */
 struct contact {

@@ -18,13 +18,16 @@ enum {
 static const enum analytic_kind BY_SIMPLICITY[] = {ANALYTIC_PLANE, ANALYTIC_CYLINDER, ANALYTIC_CONE,
                                                    ANALYTIC_SPHERE, ANALYTIC_TORUS};
 
-/* In variances of the noise. Chance passes the first once in a thousand times, with two unknowns.
- * The second is a guess: with less, form errors change the kind. */
-static const double CHANCE_GAIN = 14, GAIN_PER_POINT = 0.06;
+/* In variances of the noise. Chance passes it once in a thousand times, with two unknowns. */
+static const double CHANCE_GAIN = 14;
 
-double strak_significant_gain(size_t count, double noise)
+/* What even the best shape leaves above the noise is an error of form, and a simpler one may leave
+ * so many times as much again. A guess: with less, warped flats become tori. */
+static const double FORM_FACTOR = 2;
+
+double strak_significant_gain(size_t count, struct accuracy accuracy)
 {
-    return square(noise) * (CHANCE_GAIN + GAIN_PER_POINT * (double)count);
+    return CHANCE_GAIN * square(accuracy.noise) + (double)count * square(accuracy.form);
 }
 
 struct contest {
@@ -50,10 +53,19 @@ static void enter_estimate(struct contest *contest, enum analytic_kind kind,
         enter(contest, shape);
 }
 
+/* The most that noise alone gives, as a rule. */
+static double cost_of_noise(const struct contest *contest)
+{
+    const double count = (double)contest->set.count;
+    return square(contest->question->accuracy.noise) * (1.05 * count + sqrt(2 * count));
+}
+
 static bool is_unbeaten(const struct contest *contest, enum analytic_kind kind, double least)
 {
     return contest->fits[kind].cost <=
-           least + strak_significant_gain(contest->set.count, contest->question->noise);
+           least + strak_significant_gain(contest->set.count, contest->question->accuracy) +
+               lesser(FORM_FACTOR * greater(least - cost_of_noise(contest), 0),
+                      cost_of_noise(contest));
 }
 
 static enum analytic_kind winner(const struct contest *contest)
@@ -68,8 +80,7 @@ static enum analytic_kind winner(const struct contest *contest)
 /* Whether a cost leaves nothing for another shape to gain. */
 static bool is_at_noise(const struct contest *contest, double cost)
 {
-    const double count = (double)contest->set.count;
-    return cost <= square(contest->question->noise) * (count + sqrt(2 * count));
+    return cost <= cost_of_noise(contest);
 }
 
 static bool has_enough_points(const struct contest *contest, enum analytic_kind kind)

@@ -4,12 +4,18 @@
 
 #include "fit/shape/steps.h"
 
+/* How far points may be from a shape that they belong to, as root mean squares along the normal. */
+struct accuracy {
+    double noise; /* all that there is */
+    double form;  /* the part of it that a simpler shape may add; a quarter of white noise */
+};
+
 struct shape_question {
     size_t count; /* at most MAX_SAMPLE: a sample of the set, whose coordinates are not far out */
     const struct vec3 *points;
     const struct vec3 *normals;   /* unit, roughly right and all to one side; or NULL */
     const struct analytic *start; /* a shape near the points; or NULL */
-    double noise;                 /* the standard deviation along the normal */
+    struct accuracy accuracy;
     bool search; /* if no fit comes down to the noise, try many starts: some milliseconds */
 };
 
@@ -18,6 +24,6 @@ struct shape_question {
 struct candidate strak_simplest_shape(const struct shape_question *question);
 
 /* By how much a sum of `count` squared distances must fall to justify a richer shape. */
-double strak_significant_gain(size_t count, double noise);
+double strak_significant_gain(size_t count, struct accuracy accuracy);
 
 #endif

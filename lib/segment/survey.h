@@ -32,6 +32,7 @@ struct survey {
     float *roughness;     /* their root mean square height above their plane, in radii */
     double size;          /* the diagonal */
     double noise;
+    bool is_noise_white; /* it is the same in wide patches as in small ones */
 };
 
 /* Refuses what is no surface. Release the survey whatever the status. */
