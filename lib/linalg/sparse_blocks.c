@@ -4,6 +4,7 @@
  * 1985). To eliminate a node joins its neighbours to each other. Each sweep eliminates nodes of
  * about the least degree, no two of which are neighbours.
  */
+/* Hot: built with -O3. */
 #include "linalg/sparse_blocks.h"
 
 #include <string.h>

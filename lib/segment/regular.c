@@ -13,8 +13,8 @@
 
 enum {
     SAMPLE = 2000,      /* of a region's points, until the last fit takes all */
-    CAREFUL_ROUNDS = 6, /* drop only the worst suspects */
-    MOST_ROUNDS = 12,   /* before a stage is given up */
+    CAREFUL_ROUNDS = 5, /* drop only the worst suspects */
+    MOST_ROUNDS = 10,   /* before a stage is given up */
     BLAME_DISTANCE = 8  /* in relations */
 };
 
@@ -83,7 +83,7 @@ static bool fits_points(const struct regular_problem *problem, const struct feat
 static bool has_opened(const struct regular_problem *problem, const struct shared_border *border)
 {
     if (border->given.median_angle > radians(FLAT_BORDER) ||
-        (border->tangency != NO_RELATION && problem->relations[border->tangency].state == IMPOSED))
+        (border->tangency != NO_RELATION && !problem->relations[border->tangency].dropped))
         return false;
     const struct border_fit fit = strak_border_fit(problem, border);
     const double noise = greater(problem->features[border->features[0]].noise,
@@ -139,7 +139,7 @@ static void find_suspects(const struct regular_problem *problem, size_t first,
             const struct relation *relation = &problem->relations[i / 2];
             const struct suspect other = suspects[relation->features[1 - i % 2]];
             struct suspect *own = &suspects[relation->features[i % 2]];
-            if (relation->state != IMPOSED)
+            if (relation->dropped)
                 continue;
             if (distance == 0 && i / 2 >= first)
                 offer(problem, own, (struct suspect){i / 2, 0});
@@ -148,56 +148,45 @@ static void find_suspects(const struct regular_problem *problem, size_t first,
         }
 }
 
-/* Returns whether there was any to drop. */
-static bool drop_suspects(struct regular_problem *problem, size_t first, struct suspect *suspects)
+static void drop_suspects(struct regular_problem *problem, size_t first, double least_blame,
+                          struct suspect *suspects)
 {
     find_suspects(problem, first, suspects);
-    double greatest = -1;
+    double greatest = 0;
     for (size_t f = 0; f < problem->feature_count; f++)
         if (problem->features[f].fails && suspects[f].relation != NO_RELATION)
             greatest = greater(greatest, problem->relations[suspects[f].relation].blame);
     for (size_t f = 0; f < problem->feature_count; f++)
         if (problem->features[f].fails && suspects[f].relation != NO_RELATION) {
             struct relation *relation = &problem->relations[suspects[f].relation];
-            if (relation->blame >= LEAST_BLAME * greatest && relation->state != DROPPED)
-                relation->state = suspects[f].distance == 0 ? DROPPED : SUSPENDED;
+            relation->dropped |= relation->blame >= least_blame * greatest;
         }
-    return greatest >= 0;
 }
 
-/* So that a few stubborn features do not cost the whole stage: each loses its worst relation of
- * this stage and those in which it follows another; or with none, all that it has. */
-static void cut_loose(struct regular_problem *problem, size_t first, struct suspect *suspects)
+/* So that a few stubborn features do not cost the whole stage: they, and those that so many sweeps
+ * over the earlier tangencies reach, lose the stage's relations in which they follow another. */
+static void cut_loose(struct regular_problem *problem, size_t first, size_t sweeps)
 {
-    find_suspects(problem, first, suspects);
-    for (size_t i = 0; i < 2 * problem->relation_count; i++) {
-        struct relation *relation = &problem->relations[i / 2];
-        const uint32_t f = relation->features[i % 2];
-        if (!problem->features[f].fails || relation->state != IMPOSED)
-            continue;
-        if (suspects[f].distance > 0)
-            relation->state = SUSPENDED;
-        else if (i / 2 >= first && (i % 2 == 1 || suspects[f].relation == i / 2))
-            relation->state = DROPPED;
-    }
-}
-
-static void end_suspensions(struct regular_problem *problem, enum relation_state state)
-{
-    for (size_t i = 0; i < problem->relation_count; i++)
-        if (problem->relations[i].state == SUSPENDED)
-            problem->relations[i].state = state;
+    for (size_t sweep = 0; sweep < sweeps; sweep++)
+        for (size_t i = 0; i < first; i++) {
+            const struct relation *relation = &problem->relations[i];
+            struct feature *a = &problem->features[relation->features[0]],
+                           *b = &problem->features[relation->features[1]];
+            if (!relation->dropped && relation->kind >= TANGENT_EVERYWHERE)
+                a->fails = b->fails = a->fails || b->fails;
+        }
+    for (size_t i = first; i < problem->relation_count; i++)
+        problem->relations[i].dropped |= problem->features[problem->relations[i].features[1]].fails;
 }
 
 static void drop_from(struct regular_problem *problem, size_t first)
 {
     for (size_t i = first; i < problem->relation_count; i++)
-        problem->relations[i].state = DROPPED;
+        problem->relations[i].dropped = true;
 }
 
 static void end_stage(struct regular_problem *problem, size_t first, bool holds)
 {
-    end_suspensions(problem, holds ? DROPPED : IMPOSED);
     if (!holds)
         drop_from(problem, first);
     for (size_t f = 0; f < problem->feature_count; f++) {
@@ -212,7 +201,7 @@ static enum strak_status impose(struct regular_problem *problem, size_t first,
                                 enum allowance allowance, struct suspect *suspects,
                                 struct strak_error *error)
 {
-    bool holds = false, is_careful = true;
+    bool holds = false;
     const size_t rounds = first < problem->relation_count ? MOST_ROUNDS : 1;
     for (size_t round = 0, end = problem->relation_count; round < rounds; round++) {
         const enum strak_status status = strak_fit_jointly(problem, error);
@@ -225,12 +214,9 @@ static enum strak_status impose(struct regular_problem *problem, size_t first,
         holds = !find_failures(problem, allowance);
         if (holds)
             break;
-        if (is_careful && (round >= CAREFUL_ROUNDS || !drop_suspects(problem, first, suspects))) {
-            is_careful = false;
-            end_suspensions(problem, IMPOSED);
-        }
-        if (!is_careful)
-            cut_loose(problem, first, suspects);
+        drop_suspects(problem, first, round < CAREFUL_ROUNDS ? LEAST_BLAME : 0, suspects);
+        if (round > CAREFUL_ROUNDS)
+            cut_loose(problem, first, round - CAREFUL_ROUNDS - 1);
     }
     end_stage(problem, first, holds);
     return STRAK_OK;

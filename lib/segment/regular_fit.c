@@ -345,7 +345,7 @@ enum strak_status strak_fit_jointly(struct regular_problem *problem, struct stra
         feature->moves = feature->fails = false;
     }
     for (size_t i = 0; status == STRAK_OK && i < problem->relation_count; i++)
-        if (problem->relations[i].state == IMPOSED)
+        if (!problem->relations[i].dropped)
             join(&fit, &problem->relations[i], pairs);
     if (status == STRAK_OK)
         status = strak_sparse_blocks_init(

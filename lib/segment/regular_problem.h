@@ -48,17 +48,11 @@ struct shared_border {
     size_t tangency; /* its relation, or SIZE_MAX */
 };
 
-enum relation_state {
-    IMPOSED,
-    SUSPENDED, /* by this stage, which may yet think better of it */
-    DROPPED
-};
-
 struct relation {
     enum relation_kind kind;
     uint32_t features[2];
     struct relation_frame frame;
-    enum relation_state state;
+    bool dropped;
     double blame; /* its part in the rise of the sum of squares */
 };
 
