@@ -33,6 +33,8 @@ int main(int argc, char **argv)
          switch_on(&arcs.request.closed)},
         {"pin-ends", 0, NULL, "start and end exactly at the first and last point",
          switch_on(&arcs.request.pin_ends)},
+        {"polyline", 0, NULL, "keep to the straight lines between the points, too",
+         switch_on(&arcs.request.polyline)},
         {"helices", 0, NULL, "in space, fit helices along the axes, as G-code has them",
          switch_on(&arcs.request.helices)}};
     const struct usage usage = {

@@ -23,6 +23,14 @@ test_a_section_becomes_gcode() {
     expect_equal "$(writecad -q --format gcode path.spl | grep -c '^G1 ')" 4
 }
 
+test_a_polyline_keeps_its_sides() {
+    awk 'BEGIN { for (i = 0; i < 12; i++) print 9 * cos(i * atan2(1, 0) / 3), 9 * sin(i * atan2(1, 0) / 3) }' >twelve.xy
+    expect_equal "$(fitarcs -t 0.01 --closed twelve.xy | radii)" 9.00
+    cat twelve.xy <(head -n 1 twelve.xy) | fitcurve -d 1 --interpolate >sides.spl
+    fitarcs -t 0.01 --closed --polyline twelve.xy | spleval -n 9 | project sides.spl >table
+    expect_at_most "$(values_of dist table | largest)" 0.012
+}
+
 test_the_tolerance_holds_in_the_plane_and_in_space() {
     example wing.dat cam.xy path.xyz
     while read -r file tolerance; do

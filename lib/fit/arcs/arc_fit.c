@@ -142,6 +142,7 @@ static enum strak_status fit_chain(const struct job *job, size_t first, size_t c
     struct chain chain = {
         .planar = job->planar,
         .closed = closed,
+        .polyline = job->request->polyline,
         .pinned = {job->pinned || first > 0, job->pinned || first + count < job->count},
         .sample_count = count,
         .samples = NEW_ARRAY(struct sample, count),
@@ -161,73 +162,87 @@ static enum strak_status fit_chain(const struct job *job, size_t first, size_t c
     return status;
 }
 
-static enum strak_status make_helix(const struct job *job, const struct helix_piece *piece,
+/* Through the ends that it shares with its neighbours, so that it is a true helix. */
+static enum strak_status make_helix(const struct job *job, size_t axis, const struct piece *plan,
                                     struct vec3 start, struct vec3 end, struct strak_curve *curve,
                                     struct strak_error *error)
 {
-    const struct piece *const plan = &piece->plan;
-    if (plan->straight || fabs(piece->rise) <= LEVEL) {
-        ++*(plan->straight ? &job->report->lines : &job->report->arcs);
-        return make_curve(job, plan, start, end, curve, error);
+    if (plan->straight) {
+        job->report->lines++;
+        return strak_curve_polyline(curve, 3, (const struct vec3[]){start, end}, 2, error);
+    }
+    struct vec3 middle = to_space(job, strak_arc_piece_pose(plan, 0.5).point);
+    *vec3_axis(&middle, axis) = vec3_at(start, axis);
+    if (fabs(vec3_at(end, axis) - vec3_at(start, axis)) <= LEVEL * job->request->tolerance) {
+        job->report->arcs++;
+        return strak_make_arc(3, start, middle, end, curve, error);
     }
     job->report->helices++;
-    const double unit = job->request->tolerance, length = unit * plan->length;
-    const struct arc_frame frame = {start, transform_vector(&job->frame, plan->start.tangent),
-                                    transform_vector(&job->frame, vec3_unit(plan->bend))};
-    const struct helix helix = {{frame, vec3_length(plan->bend) / length, length},
-                                vec3_scale(job->frame.axis[2], unit * piece->rise)};
+    const struct helix helix = strak_helix_through(start, middle, end, axis);
     return strak_make_helix(&helix, end, curve, error);
 }
 
-static enum strak_status add_helices(const struct job *job, const struct helix_pieces *pieces,
-                                     struct vec3 start, struct vec3 last, struct strak_error *error)
+static struct job along_axis(const struct job *job, size_t axis, struct vec3 origin)
 {
+    const struct transform axes = transform_identity();
+    struct job turned = *job;
+    turned.frame = (struct transform){
+        {axes.axis[(axis + 1) % 3], axes.axis[(axis + 2) % 3], axes.axis[axis]}, origin};
+    return turned;
+}
+
+static enum strak_status add_helices(const struct job *job, size_t axis,
+                                     const struct helix_pieces *pieces, struct vec3 start,
+                                     struct vec3 last, struct strak_error *error)
+{
+    const struct job turned = along_axis(job, axis, start);
     for (size_t j = 0; j < pieces->count; j++) {
         const struct vec3 end =
-            j + 1 < pieces->count ? to_space(job, pieces->items[j + 1].plan.start.point) : last;
+            j + 1 < pieces->count ? to_space(&turned, pieces->plans[j + 1].start.point) : last;
         struct strak_curve curve;
-        TRY(make_helix(job, &pieces->items[j], start, end, &curve, error));
+        TRY(make_helix(&turned, axis, &pieces->plans[j], start, end, &curve, error));
         TRY(strak_model_add_curve(job->model, &curve, error));
         start = end;
     }
     return STRAK_OK;
 }
 
-/* Like fit_chain, along the axis that needs the fewest pieces; z, if none needs fewer. */
+/* Like fit_chain, along the axis that needs the fewest pieces; z, if none needs fewer. Where no
+ * axis holds the tolerance, each half of the points is fitted alone. */
 static enum strak_status fit_helical_chain(const struct job *job, size_t first, size_t count,
                                            struct strak_error *error)
 {
+    const struct vec3 start = job->points[first % job->count];
+    const struct vec3 last = job->points[(first + count - 1) % job->count];
+    if (count == 2) {
+        struct piece line = {.straight = true};
+        return add_helices(job, 2, &(struct helix_pieces){1, 1, &line}, start, last, error);
+    }
     struct vec3 *const local = NEW_ARRAY(struct vec3, count);
     if (!local)
         return OUT_OF_MEMORY(error);
-    const struct transform axes = transform_identity();
-    struct job turned = *job, best_job = *job;
     struct helix_pieces best = {0};
+    size_t best_axis = 2;
     enum strak_status status = STRAK_OK;
-    for (size_t axis = 3; axis-- > 0 && status == STRAK_OK && !(best.holds && best.count == 1);) {
-        turned.frame = (struct transform){
-            {axes.axis[(axis + 1) % 3], axes.axis[(axis + 2) % 3], axes.axis[axis]},
-            job->points[first]};
+    for (size_t axis = 3; axis-- > 0 && status == STRAK_OK && best.count != 1;) {
+        const struct job turned = along_axis(job, axis, start);
         for (size_t i = 0; i < count; i++)
             local[i] = to_chain(&turned, job->points[(first + i) % job->count]);
         struct helix_pieces pieces = {0};
-        status = strak_fit_helices(local, count, job->request->observer, &pieces, error);
-        const bool better =
-            pieces.count > 0 &&
-            (best.count == 0 ||
-             (pieces.holds == best.holds ? pieces.count < best.count : pieces.holds));
-        free(better ? best.items : pieces.items);
-        if (better) {
-            best = pieces;
-            best_job = turned;
-        }
+        status = strak_fit_helices(local, count, job->request, &pieces, error);
+        const bool better = pieces.count > 0 && (best.count == 0 || pieces.count < best.count);
+        free(better ? best.plans : pieces.plans);
+        best = better ? pieces : best;
+        best_axis = better ? axis : best_axis;
     }
-    if (status == STRAK_OK)
-        status = add_helices(&best_job, &best, job->points[first],
-                             job->points[(first + count - 1) % job->count], error);
-    free(best.items);
     free(local);
-    return status;
+    if (status == STRAK_OK)
+        status = add_helices(job, best_axis, &best, start, last, error);
+    free(best.plans);
+    if (status != STRAK_OK || best.count > 0)
+        return status;
+    TRY(fit_helical_chain(job, first, count / 2 + 1, error));
+    return fit_helical_chain(job, first + count / 2, count - count / 2, error);
 }
 
 /* Sparse points make the noise look larger than the tolerance allows. In exact points, a jog well

@@ -16,7 +16,8 @@ struct arc_request {
     double tolerance;
     double corner_angle; /* radians; 0 for no corners */
     bool closed, pin_ends;
-    bool helices; /* along the axes, in place of arcs in oblique planes; see helices.c */
+    bool polyline; /* the points are the vertices of one, so nothing bulges between them */
+    bool helices;  /* along the axes, in place of arcs in oblique planes; see helices.c */
     const struct observer *observer;
 };
 

@@ -29,6 +29,7 @@ struct sample {
  * before it ends. Ids are never reused. */
 struct chain {
     bool planar, closed;
+    bool polyline;  /* the corridors keep to the chords */
     bool pinned[2]; /* the curve starts, or ends, exactly at the sample */
     size_t sample_count;
     struct sample *samples;

@@ -276,7 +276,7 @@ void strak_chain_make_corridors(struct chain *chain)
         loop.closed = true;
         loop.sample_count--;
     }
-    for (size_t i = 0; i + !chain->closed < chain->sample_count; i++)
+    for (size_t i = 0; i + !chain->closed < chain->sample_count && !chain->polyline; i++)
         make_corridor(chain, &loop, i);
 }
 

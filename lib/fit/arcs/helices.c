@@ -16,6 +16,9 @@ static const double PLAN_SHARE = 0.8, WHOLE_SHARE = 0.995;
 /* In tolerances: a shadow this near the last one repeats it, and a smaller bulge is none. */
 static const double NEGLIGIBLE = 1e-3;
 
+/* The ends and the middle of a wider piece would hardly settle its circle. */
+static const double WIDEST_TURN = 1.5 * M_PI;
+
 /* A point on the unrolled wall. */
 struct station {
     size_t piece;
@@ -27,7 +30,8 @@ struct wall {
     const struct vec3 *points;
     size_t count;
     struct chain plan; /* in tolerances, once it is fitted */
-    size_t *samples;   /* of the plan, for each point */
+    double share;
+    size_t *samples; /* of the plan, for each point */
     struct station *stations;
 };
 
@@ -50,7 +54,7 @@ static double plan_share(const struct wall *wall)
 static void fit_plan(struct wall *wall)
 {
     struct chain *const plan = &wall->plan;
-    const double share = plan_share(wall);
+    const double share = wall->share = plan_share(wall);
     for (size_t i = 0; i < wall->count; i++) {
         const struct vec3 point = vec3_scale(shadow(wall->points[i]), 1 / share);
         if (i == 0 ||
@@ -89,10 +93,12 @@ static bool unroll(struct wall *wall)
         const double guess = piece->id == sample->owner ? sample->fraction : i + 1 == wall->count;
         const double fraction = clamp(strak_arc_piece_foot(piece, point, guess), 0, 1);
         const double aside = vec3_distance(point, strak_arc_piece_pose(piece, fraction).point);
-        holds &= aside <= 1;
+        holds &= aside <= WHOLE_SHARE;
+        /* Between a polyline's points the plan may take all of its share. */
+        const double taken = wall->plan.polyline ? greater(aside, wall->share) : aside;
         wall->stations[i] =
             (struct station){j, vec3(fraction * piece->length, wall->points[i].z, 0),
-                             sqrt(greater(0, square(WHOLE_SHARE) - square(aside)))};
+                             sqrt(greater(0, square(WHOLE_SHARE) - square(taken)))};
     }
     return holds;
 }
@@ -110,12 +116,20 @@ static double joint_height(const struct wall *wall, size_t piece, size_t next)
                                             : a->at.y;
 }
 
+/* Beside a tight turn, unrolling makes distances too short; so they are also taken in space. */
 static bool covers(const struct wall *wall, struct vec3 from, struct vec3 to, size_t first,
                    size_t end)
 {
-    for (size_t i = first; i < end; i++)
-        if (segment_distance(from, to, wall->stations[i].at) > wall->stations[i].slack)
+    for (size_t i = first; i < end; i++) {
+        const struct station *const station = &wall->stations[i];
+        const struct piece *const piece = &wall->plan.pieces[station->piece];
+        const struct vec3 foot = vec3_lerp(from, to, segment_fraction(from, to, station->at));
+        struct vec3 point = strak_arc_piece_pose(piece, foot.x / piece->length).point;
+        point.z = foot.y;
+        if (vec3_distance(foot, station->at) > station->slack ||
+            vec3_distance(point, wall->points[i]) > WHOLE_SHARE)
             return false;
+    }
     return true;
 }
 
@@ -135,17 +149,25 @@ static size_t farthest_station(const struct wall *wall, struct vec3 from, size_t
 }
 
 /* The part of a piece between two places on the wall, which may run backwards. */
-static struct helix_piece part_of(const struct piece *piece, struct vec3 from, struct vec3 to)
+static bool add_part(struct helix_pieces *pieces, const struct piece *piece, struct vec3 from,
+                     struct vec3 to)
 {
     const double length = fabs(to.x - from.x);
     const double turn = vec3_cross(piece->start.tangent, piece->bend).z * length / piece->length;
+    if (fabs(turn) > WIDEST_TURN) {
+        const struct vec3 middle = vec3_lerp(from, to, 0.5);
+        return add_part(pieces, piece, from, middle) && add_part(pieces, piece, middle, to);
+    }
+    if (!RESERVE(pieces->plans, pieces->capacity, pieces->count + 1))
+        return false;
     const struct pose pose = strak_arc_piece_pose(piece, from.x / piece->length);
-    const struct piece plan = {.start = {vec3(pose.point.x, pose.point.y, from.y),
-                                         vec3_scale(pose.tangent, to.x < from.x ? -1 : 1)},
-                               .bend = vec3(-turn * pose.tangent.y, turn * pose.tangent.x, 0),
-                               .length = length,
-                               .straight = piece->straight || fabs(turn) * length / 8 < NEGLIGIBLE};
-    return (struct helix_piece){plan, to.y - from.y};
+    pieces->plans[pieces->count++] =
+        (struct piece){.start = {vec3(pose.point.x, pose.point.y, from.y),
+                                 vec3_scale(pose.tangent, to.x < from.x ? -1 : 1)},
+                       .bend = vec3(-turn * pose.tangent.y, turn * pose.tangent.x, 0),
+                       .length = length,
+                       .straight = piece->straight || fabs(turn) * length / 8 < NEGLIGIBLE};
+    return true;
 }
 
 static bool fit_profile(const struct wall *wall, struct helix_pieces *pieces)
@@ -159,10 +181,8 @@ static bool fit_profile(const struct wall *wall, struct helix_pieces *pieces)
         for (struct vec3 from = vec3(0, height, 0); first <= end;) {
             const size_t next = farthest_station(wall, from, first, end, joint);
             const struct vec3 to = next < end ? wall->stations[next].at : joint;
-            if (!RESERVE(pieces->items, pieces->capacity, pieces->count + 1))
+            if (vec3_distance(from, to) > NEGLIGIBLE && !add_part(pieces, piece, from, to))
                 return false;
-            if (vec3_distance(from, to) > NEGLIGIBLE)
-                pieces->items[pieces->count++] = part_of(piece, from, to);
             from = to;
             first = next + 1;
         }
@@ -172,7 +192,7 @@ static bool fit_profile(const struct wall *wall, struct helix_pieces *pieces)
 }
 
 enum strak_status strak_fit_helices(const struct vec3 *points, size_t count,
-                                    const struct observer *observer, struct helix_pieces *pieces,
+                                    const struct arc_request *request, struct helix_pieces *pieces,
                                     struct strak_error *error)
 {
     struct wall wall = {.points = points,
@@ -180,17 +200,16 @@ enum strak_status strak_fit_helices(const struct vec3 *points, size_t count,
                         .plan = {.planar = true,
                                  .pinned = {true, true},
                                  .samples = NEW_ARRAY(struct sample, count),
-                                 .observer = observer},
+                                 .polyline = request->polyline,
+                                 .observer = request->observer},
                         .samples = NEW_ARRAY(size_t, count),
                         .stations = NEW_ARRAY(struct station, count)};
     bool has_memory = wall.plan.samples && wall.samples && wall.stations;
     if (has_memory)
         fit_plan(&wall);
     has_memory &= !wall.plan.out_of_memory;
-    if (has_memory && wall.plan.count > 0) {
-        pieces->holds = unroll(&wall);
+    if (has_memory && wall.plan.count > 0 && unroll(&wall))
         has_memory = fit_profile(&wall, pieces);
-    }
     free(wall.plan.samples);
     free(wall.plan.pieces);
     free(wall.samples);

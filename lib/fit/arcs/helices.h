@@ -2,24 +2,20 @@
 #ifndef STRAK_FIT_ARCS_HELICES_H
 #define STRAK_FIT_ARCS_HELICES_H
 
+#include "fit/arcs/arc_fit.h"
 #include "fit/arcs/chain.h"
 
-/* Its plan starts at its first point, is level, and may have no length. */
-struct helix_piece {
-    struct piece plan;
-    double rise;
-};
-
-/* Start from {0}, and free `items` at the end. */
+/* Each plan is level, may have no length, and starts at its piece's first point. The piece rises to
+ * the next one's. Start from {0}, and free `plans` at the end. */
 struct helix_pieces {
     size_t count, capacity;
-    struct helix_piece *items;
-    bool holds; /* the tolerance; without pieces if the points are all above each other */
+    struct piece *plans;
 };
 
-/* From exactly the first point to the last. */
+/* From the first point to the last. There are no pieces if the points are all above each other, or
+ * if one would be missed. */
 enum strak_status strak_fit_helices(const struct vec3 *points, size_t count,
-                                    const struct observer *observer, struct helix_pieces *pieces,
+                                    const struct arc_request *request, struct helix_pieces *pieces,
                                     struct strak_error *error);
 
 #endif

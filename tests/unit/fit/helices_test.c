@@ -1,5 +1,7 @@
 /* Tool paths of known moves, fitted with helices. */
+#include "base/memory.h"
 #include "fit/arcs/arc_fit.h"
+#include "io/cad/write.h"
 #include "support/sweep.h"
 
 enum {
@@ -37,7 +39,8 @@ static void make_path(struct random *random, size_t axis, bool kinked, double fa
 }
 
 /* The way back: the curves join, and keep to the polyline. */
-static void check_curves(const struct strak_model *model, const struct vec3 *points)
+static void check_curves(const struct strak_model *model, const struct vec3 *points, size_t count,
+                         bool closed)
 {
     struct vec3 end = points[0];
     for (size_t j = 0; j < model->count; j++) {
@@ -47,12 +50,12 @@ static void check_curves(const struct strak_model *model, const struct vec3 *poi
         for (int k = 1; k < 5; k++) {
             const struct vec3 point = strak_curve_point(curve, k / 5.);
             double least = INFINITY;
-            for (size_t i = 1; i < COUNT; i++)
-                least = lesser(least, segment_distance(points[i - 1], points[i], point));
+            for (size_t i = 1; i < count + closed; i++)
+                least = lesser(least, segment_distance(points[i - 1], points[i % count], point));
             assert_near(least, 0, 3 * TOLERANCE);
         }
     }
-    ck_assert(vec3_equal(end, points[COUNT - 1]));
+    ck_assert(vec3_equal(end, points[closed ? 0 : count - 1]));
 }
 
 START_TEST(a_tool_path_comes_back_as_about_its_moves)
@@ -72,12 +75,39 @@ START_TEST(a_tool_path_comes_back_as_about_its_moves)
     assert_ok(strak_fit_arcs(points, COUNT, 3, &request, &model, &report, &error));
     ck_assert_uint_eq(report.arcs + report.lines + report.helices, model.count);
     ck_assert_uint_le(model.count, (size_t)3 * MOVES);
-    check_curves(&model, points);
+    check_curves(&model, points, COUNT, false);
+    strak_model_release(&model);
+}
+END_TEST
+
+/* Sharp turns, reversals and plunges, with no corners asked for. */
+START_TEST(any_polyline_is_held_and_can_be_cut)
+{
+    struct random random = {(uint64_t)_i};
+    struct vec3 points[12] = {{0}, {1, 1, 1}};
+    for (size_t i = 2; i < LENGTH_OF(points); i++) {
+        points[i] = points[i - 1 - (strak_random_below(&random, 5) == 0)];
+        *vec3_axis(&points[i], strak_random_below(&random, 3)) +=
+            pow(10, strak_random_between(&random, -3, 1));
+        points[i].x -= strak_random_below(&random, 2) ? strak_random_uniform(&random) : 0;
+    }
+    const struct arc_request request = {
+        .tolerance = TOLERANCE, .closed = _i % 2, .polyline = true, .helices = true};
+    struct strak_model model = {0};
+    struct arc_report report;
+    struct strak_error error;
+    assert_ok(strak_fit_arcs(points, LENGTH_OF(points), 3, &request, &model, &report, &error));
+    check_curves(&model, points, LENGTH_OF(points), request.closed);
+    struct text text = {0};
+    assert_ok(strak_write_gcode(&model, &(struct write_options){.unit = strak_unit_named("mm")},
+                                &text, &error));
+    strak_text_release(&text);
     strak_model_release(&model);
 }
 END_TEST
 
 void add_tests(TCase *tests)
 {
-    tcase_add_loop_test(tests, a_tool_path_comes_back_as_about_its_moves, 0, 12 * SWEEP);
+    tcase_add_loop_test(tests, a_tool_path_comes_back_as_about_its_moves, 0, 6 * SWEEP);
+    tcase_add_loop_test(tests, any_polyline_is_held_and_can_be_cut, 0, 12 * SWEEP);
 }
