@@ -126,7 +126,7 @@ static void run_grbl_arc(struct machine *machine, const struct move *move, doubl
     const float count = floorf(fabsf(0.5F * turn * radius) / sqrtf(0.002F * (2 * radius - 0.002F)));
     const float angle = turn / count, twice_cos = 2 - angle * angle;
     const float sine = angle * 0.16666667F * (twice_cos + 4), cosine = twice_cos / 2;
-    const double rise = (double)move->target[z] - at[z], written = hypot(i, j);
+    const double rise = (double)move->target[z] - at[z], written = hypot((double)i, (double)j);
     const double slope = rise / (turn * written);
     float rx = -i, ry = -j, height = at[z];
     for (int k = 1; k < (int)count; k++) {
