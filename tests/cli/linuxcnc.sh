@@ -4,7 +4,7 @@
 PATH=$PATH:$STRAK_BUILD/rs274/bin
 
 # From rs274's canonical moves on standard input: points along the feed moves in mm, and in the
-# file `length` their length and their number. An arc whose radii differ is a spiral.
+# file `totals` their length and their number. An arc whose radii differ is a spiral.
 follow_moves() {
     awk -F '[(,)]' 'function put(point) { printf "%.9f %.9f %.9f\n", point[0], point[1], point[2] }
         function take(point, axis, value) { point[axis] = value * unit + work[axis] + shift[axis] }
@@ -43,7 +43,7 @@ follow_moves() {
         $1 ~ /STRAIGHT_FEED/ { line(); moves++ }
         $1 ~ /ARC_FEED/ { arc(); moves++ }
         $1 ~ /STRAIGHT_|ARC_FEED/ { for (k = 0; k < 3; k++) at[k] = to[k] }
-        END { printf "%.9f %d\n", total, moves >"length" }'
+        END { printf "%.9f %d\n", total, moves >"totals" }'
 }
 
 total_length() {
@@ -62,7 +62,7 @@ expect_linuxcnc_agrees() {
     : >tools.tbl
     HOME=$PWD rs274 -t tools.tbl -g "$1" </dev/null >canon 2>said || fail "rs274 refuses $1: $(cat said)"
     follow_moves <canon >canon.xyz
-    read -r length moves <length
+    read -r length moves <totals
     readcad -q "$1" >canon.spl
     expect_at_most "$(project -q canon.spl canon.xyz | values_of dist | largest)" "$distance"
     expect_near "$(total_length canon.spl)" "$length" "$(awk "BEGIN { print 3 * $distance * $moves }")"

@@ -86,7 +86,8 @@ test_the_dialects_harmless_words() {
     printf '%b\r\n' '\xef\xbb\xbf%' 'O1001 (PART (A) \xe4)' ':12' 'N1 G00 G17 G40 G49 G80 G90 G94 G21' \
         'G91 G28 Z0.' 'G28 X0. Y0.' 'G90 G54 T1 M06' 'S5000 M03' 'G05.1 Q1' 'G64 P0.01 Q0.01' 'G187 P3' \
         'G0 X+1. Y.0 A0.' 'G43 Z 1 0. H1 M8' 'G04 X2.' 'G43.1 Z-30' 'G1Z0F300.*57' 'M201 X500 Y500' \
-        'M117 Cutting X, part 2' 'G92 E0' 'G1 X2 E0.5' 'X3E1.5' 'G10' 'G1 (a ( b) Y1' 'G53 G0 Z0' M30 % >in.nc
+        'M117 Cutting X, part 2' 'G92 E0' 'G1 X2 E0.5' 'X3E1.5' 'G10' 'G1 (a ( b) Y1' 'G53 G0 Z0' \
+        'G28 X Y' 'M84 X Y E' 'M862.3 P "A"' M30 % >in.nc
     expect_length 13
     expect_equal "$(ends)" '1,0,10 3,1,0'
 }

@@ -15,6 +15,9 @@ thin rim.xyz 4
 thin moved.xyz 25
 printf '5 0\n3 4\n0 5\n1 0\n4 3\n6 3\n' >arcs.xy
 mkarc -o arcs.spl arcs.xy
+printf '%s\n' 'G21 T1 M6 G0 X2 Y0 Z1' 'G1 Z0 F9' 'G3 Z-1 I-2' 'X4 R1' 'G0 X9' 'G1 Y1' M2 >path.nc
+readcad -o path.spl path.nc
+spleval -t 0.02 -o path.xyz path.spl
 fitsurf -q -k uniform -n 8,8 -o panel.spl panel.xyz
 spleval --random 400 --noise 0.02 -o scan.xyz part.spl
 project -o scan.dev part.spl scan.xyz

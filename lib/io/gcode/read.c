@@ -186,6 +186,8 @@ static enum strak_status skip_move(struct gcode_machine *machine, const struct b
 static void tell_of_words(struct gcode_machine *machine, const struct block *block,
                           struct orders *orders)
 {
+    if (orders->takes_axes && block->g.count == 0)
+        return; /* a printer's setting */
     if (block->flow != FLOW_NONE)
         strak_gcode_lose(machine, "an O word defines, calls, repeats or skips blocks; it is not "
                                   "followed");

@@ -125,7 +125,8 @@ static bool at_exponent(struct chars text)
     return text.at > start && peek(&text) != '.';
 }
 
-/* A program's number, or a statement that takes up the block. */
+/* The next functions return the fault, or NULL. This one takes a program's number, or a statement
+ * that fills the block. */
 static const char *take_label(struct chars *text, struct block *block)
 {
     double number;
@@ -154,7 +155,14 @@ static const char *add_code(struct block_codes *codes, double value)
     return NULL;
 }
 
-/* Each of these returns the fault, or NULL. */
+/* Printers home by G28 X Y. */
+static bool is_bare_axis(struct chars text, const struct block *block, char letter)
+{
+    const char next = peek_past_comments(&text);
+    return block->g.count == 1 && block->g.tenths[0] == 280 && letter >= 'w' &&
+           (!next || is_letter(next));
+}
+
 static const char *take_word_of_block(struct chars *text, struct block *block)
 {
     const char letter = lower_case(*text->at++);
@@ -166,6 +174,8 @@ static const char *take_word_of_block(struct chars *text, struct block *block)
     if (at_expression(*text)) {
         block->has_macro = true;
         skip_expression(text);
+    } else if (is_bare_axis(*text, block, letter)) {
+        value = 0;
     } else if (!take_number(text, &value)) {
         return "is no word of G-code";
     } else if (at_exponent(*text)) {

@@ -110,12 +110,13 @@ struct code_meaning strak_g_meaning(int tenths, const struct block *block)
                    (struct code_meaning){.action = CODE_UNSEEN_MOVES, .name = "an unknown code"});
 }
 
-/* A printer's settings, such as M201 X500, name axes that do not move. */
+/* A printer's settings, such as M201 X500, name axes that do not move, or hold any text. */
 struct code_meaning strak_m_meaning(int tenths, const struct block *block)
 {
     if (tenths == 990 && block_has(block, 'P'))
         return (struct code_meaning){.action = CODE_UNSEEN_MOVES, .name = "a jump"};
-    const bool is_setting = tenths >= 800 && block->g.count == 0;
+    const bool is_setting =
+        block->g.count == 0 && (tenths == 840 || tenths == 920 || tenths == 1150 || tenths >= 2000);
     return look_up(M_CODES, LENGTH_OF(M_CODES), tenths,
                    (struct code_meaning){.action = is_setting ? CODE_ARGUMENTS : CODE_HARMLESS});
 }
