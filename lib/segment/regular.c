@@ -40,37 +40,42 @@ static const double ROUNDING = 1e-12;
 struct stage {
     bool (*propose)(struct regular_problem *problem);
     enum allowance allowance;
+    bool closes_borders; /* and may open one that it fails to close */
 };
 
-/* Beside a tangent border, the segmentation may have given a point to the wrong side. */
+/* Beside a border, the segmentation may have given a point to the wrong side. */
 static bool is_near_neighbour(const struct regular_problem *problem, const struct feature *feature,
                               struct vec3 point)
 {
-    const struct vec3 normal = region_foot(&feature->region, point).normal;
-    for (size_t i = 0; i < feature->neighbour_count; i++) {
-        const struct analytic_foot foot =
-            region_foot(&problem->features[feature->neighbours[i]].region, point);
-        if (fabs(foot.distance) <= ROOM * problem->tolerance &&
-            vec3_dot(foot.normal, normal) > M_SQRT1_2)
+    for (size_t i = 0; i < feature->neighbour_count; i++)
+        if (fabs(strak_analytic_distance(&problem->features[feature->neighbours[i]].region.shape,
+                                         point)) <= ROOM * problem->tolerance)
             return true;
-    }
     return false;
+}
+
+/* Among strays, some point is always about to leave. */
+static bool is_pushed_out(const struct regular_problem *problem, const struct feature *feature,
+                          struct vec3 point, double distance)
+{
+    if (distance <= ROOM * problem->tolerance)
+        return false;
+    const double before = fabs(strak_analytic_distance(&feature->kept.shape, point));
+    return distance > lerp(before, problem->tolerance, ROOM) &&
+           !(feature->has_strays && distance <= before + feature->noise) &&
+           !is_near_neighbour(problem, feature, point);
 }
 
 static bool fits_points(const struct regular_problem *problem, const struct feature *feature,
                         enum allowance allowance)
 {
-    const double tolerance = problem->tolerance;
     const size_t fitted = fitted_count(problem, feature);
     double cost = 0;
     for (size_t i = 0; i < feature->count; i++) {
         const struct vec3 point = feature->points[i];
         const double distance = fabs(strak_analytic_distance(&feature->region.shape, point));
         cost += i < fitted ? square(distance / feature->noise) : 0;
-        if (distance > ROOM * tolerance &&
-            distance >
-                lerp(fabs(strak_analytic_distance(&feature->kept.shape, point)), tolerance, ROOM) &&
-            !is_near_neighbour(problem, feature, point))
+        if (is_pushed_out(problem, feature, point, distance))
             return false;
     }
     return cost <=
@@ -90,20 +95,20 @@ static bool has_opened(const struct regular_problem *problem, const struct share
                                  problem->features[border->features[1]].noise);
     const double opening =
         lesser(OPENING * problem->tolerance, problem->is_exact ? EXACT_OPENING * noise : INFINITY);
-    return fit.gap > border->given.gap + opening ||
+    return (border->given.gap <= opening && fit.gap > border->given.gap + opening) ||
            (fit.widest_angle < ROUNDING && border->given.widest_angle >= ROUNDING &&
             fit.gap > noise);
 }
 
-static bool find_failures(struct regular_problem *problem, enum allowance allowance)
+static bool find_failures(struct regular_problem *problem, const struct stage *stage)
 {
 #pragma omp parallel for schedule(dynamic)
     for (size_t f = 0; f < problem->feature_count; f++) {
         struct feature *feature = &problem->features[f];
         feature->fails =
-            feature->moves && (feature->fails || !fits_points(problem, feature, allowance));
+            feature->moves && (feature->fails || !fits_points(problem, feature, stage->allowance));
     }
-    for (size_t i = 0; i < problem->border_count; i++)
+    for (size_t i = 0; !stage->closes_borders && i < problem->border_count; i++)
         if (has_opened(problem, &problem->borders[i]))
             for (size_t side = 0; side < 2; side++) {
                 struct feature *feature = &problem->features[problem->borders[i].features[side]];
@@ -198,7 +203,7 @@ static void end_stage(struct regular_problem *problem, size_t first, bool holds)
 
 /* Imposes the relations from `first` on, as far as it can. */
 static enum strak_status impose(struct regular_problem *problem, size_t first,
-                                enum allowance allowance, struct suspect *suspects,
+                                const struct stage *stage, struct suspect *suspects,
                                 struct strak_error *error)
 {
     bool holds = false;
@@ -211,7 +216,7 @@ static enum strak_status impose(struct regular_problem *problem, size_t first,
             continue;
         }
         TRY(status);
-        holds = !find_failures(problem, allowance);
+        holds = !find_failures(problem, stage);
         if (holds)
             break;
         drop_suspects(problem, first, round < CAREFUL_ROUNDS ? LEAST_BLAME : 0, suspects);
@@ -219,6 +224,8 @@ static enum strak_status impose(struct regular_problem *problem, size_t first,
             cut_loose(problem, first, round - CAREFUL_ROUNDS - 1);
     }
     end_stage(problem, first, holds);
+    for (size_t i = 0; stage->closes_borders && i < problem->border_count; i++)
+        problem->borders[i].given = strak_border_fit(problem, &problem->borders[i]);
     return STRAK_OK;
 }
 
@@ -235,11 +242,11 @@ static void linearise_all(struct regular_problem *problem)
 static enum strak_status run_stages(struct regular_problem *problem, struct suspect *suspects,
                                     struct strak_error *error)
 {
-    static const struct stage STAGES[] = {{strak_propose_tangencies, WITHIN_NOISE},
-                                          {strak_propose_directions, WITHIN_TOLERANCE},
-                                          {strak_propose_common_axes, WITHIN_TOLERANCE},
-                                          {strak_propose_equal_sizes, WITHIN_NOISE},
-                                          {strak_propose_datums, WITHIN_NOISE}};
+    static const struct stage STAGES[] = {{strak_propose_tangencies, WITHIN_NOISE, true},
+                                          {strak_propose_directions, WITHIN_TOLERANCE, false},
+                                          {strak_propose_common_axes, WITHIN_TOLERANCE, false},
+                                          {strak_propose_equal_sizes, WITHIN_NOISE, false},
+                                          {strak_propose_datums, WITHIN_NOISE, false}};
     problem->most_points = SAMPLE;
     for (size_t k = 0; k < LENGTH_OF(STAGES); k++) {
         const size_t first = problem->relation_count;
@@ -247,7 +254,7 @@ static enum strak_status run_stages(struct regular_problem *problem, struct susp
         if (!STAGES[k].propose(problem))
             return OUT_OF_MEMORY(error);
         if (problem->relation_count > first) {
-            TRY(impose(problem, first, STAGES[k].allowance, suspects, error));
+            TRY(impose(problem, first, &STAGES[k], suspects, error));
         }
     }
     bool was_sampled = false;
@@ -257,7 +264,8 @@ static enum strak_status run_stages(struct regular_problem *problem, struct susp
         return STRAK_OK;
     problem->most_points = SIZE_MAX;
     linearise_all(problem);
-    return impose(problem, problem->relation_count, WITHIN_TOLERANCE, suspects, error);
+    return impose(problem, problem->relation_count, &(struct stage){.allowance = WITHIN_TOLERANCE},
+                  suspects, error);
 }
 
 static struct analytic in_space(const struct regular_problem *problem,

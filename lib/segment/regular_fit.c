@@ -149,6 +149,33 @@ static double rise_by(const struct feature *feature, const double *step)
     return rise;
 }
 
+static double size_of_misses(const struct relation *relation, const struct region regions[2])
+{
+    double misses[MAX_MISSES], squares = 0;
+    const size_t count =
+        strak_relation_misses(relation->kind, &relation->frame, &regions[0], &regions[1], misses);
+    for (size_t i = 0; i < count; i++)
+        squares += square(misses[i]);
+    return sqrt(squares);
+}
+
+/* Near a singular place of its equations, any relation looks cheap to the linear model. */
+static bool step_closes(const struct regular_problem *problem, const struct relation *relation,
+                        const double step[PAIR])
+{
+    struct region regions[2] = {problem->features[relation->features[0]].region,
+                                problem->features[relation->features[1]].region};
+    const double before = size_of_misses(relation, regions);
+    for (size_t side = 0; side < 2; side++) {
+        const struct feature *feature = &problem->features[relation->features[side]];
+        if (is_movable(feature) &&
+            !strak_analytic_move(&feature->sums.pivot, step + side * MAX_MOTIONS,
+                                 &regions[side].shape))
+            return false;
+    }
+    return size_of_misses(relation, regions) <= before / 2 + HOLDS;
+}
+
 void strak_relation_costs(const struct regular_problem *problem, const struct relation *relation,
                           double costs[2])
 {
@@ -163,7 +190,8 @@ void strak_relation_costs(const struct regular_problem *problem, const struct re
     }
     const bool solved = strak_ldl_factor(PAIR, factor) &&
                         strak_constrain_step(PAIR, factor, linear.count, (double *)linear.rows,
-                                             PAIR, linear.misses, step);
+                                             PAIR, linear.misses, step) &&
+                        step_closes(problem, relation, step);
     for (size_t side = 0; side < 2; side++)
         costs[side] = solved ? rise_by(&problem->features[relation->features[side]],
                                        step + side * MAX_MOTIONS)

@@ -12,7 +12,8 @@ enum {
     NOISE_SAMPLE = 501
 };
 
-/* In standard deviations. Points beyond this are a neighbour's, or lie on a rounded edge. */
+/* In standard deviations. Points beyond this are a neighbour's, or lie on a rounded edge, or
+ * in an exact mesh on an edge that strays from its faces. */
 static const double INLIER_BAND = 3.5;
 
 /* Of normal noise: the median of its size, in standard deviations. */
@@ -61,8 +62,8 @@ static size_t regions_at(const struct manifold *mesh, uint32_t vertex,
 
 /* A point at a border belongs to the nearest shape, and to any that is as near as the noise allows.
  * The vertices of an exact mesh belong to all. */
-static bool add_point(const struct partition *partition, uint32_t point, uint32_t label,
-                      struct membership *members)
+static bool add_point(const struct regular_problem *problem, const struct partition *partition,
+                      uint32_t point, uint32_t label, struct membership *members)
 {
     uint32_t regions[MOST_OWNERS] = {label};
     double distances[MOST_OWNERS], least = INFINITY;
@@ -80,6 +81,7 @@ static bool add_point(const struct partition *partition, uint32_t point, uint32_
     const double limit =
         partition->kind == SCAN_EXACT_MESH ? INFINITY : greater(least, partition->noise);
     for (size_t k = 0; k < count; k++) {
+        problem->features[regions[k]].has_strays |= least > partition->tolerance;
         if (!(distances[k] <= lesser(limit, partition->tolerance)))
             continue;
         if (!RESERVE(members->regions, members->capacity, members->count + 1) ||
@@ -97,7 +99,7 @@ static bool deal_points(struct regular_problem *problem, const struct partition 
     uint32_t *labels = label_vertices(&partition->mesh);
     bool done = labels;
     for (uint32_t i = 0; done && i < partition->point_count; i++)
-        done = add_point(partition, i, labels[partition->anchors[i]], &members);
+        done = add_point(problem, partition, i, labels[partition->anchors[i]], &members);
     problem->points = NEW_ARRAY(struct vec3, members.count);
     done = done && problem->points;
     for (size_t i = 0; done && i < members.count; i++)
@@ -125,8 +127,7 @@ static void swap_points(struct vec3 *points, size_t i, size_t j)
 }
 
 /* A region's own noise includes its error of form. */
-static void describe_points(const struct regular_problem *problem, struct feature *feature,
-                            double noise)
+static void describe_points(struct feature *feature, double noise)
 {
     struct analytic *shape = &feature->region.shape;
     struct random random = {feature->count};
@@ -141,10 +142,7 @@ static void describe_points(const struct regular_problem *problem, struct featur
     }
     for (size_t i = 0; i < sampled; i++)
         spread += vec3_squared(vec3_sub(feature->points[i], feature->centroid)) / (double)sampled;
-    const double band =
-        problem->is_exact
-            ? INFINITY
-            : INLIER_BAND * greater(noise, median_of(sample, sampled) / MEDIAN_DEVIATION);
+    const double band = INLIER_BAND * greater(noise, median_of(sample, sampled) / MEDIAN_DEVIATION);
     for (size_t i = 0; i < feature->count; i++) {
         const double distance = strak_analytic_distance(shape, feature->points[i]);
         if (fabs(distance) <= band) {
@@ -174,7 +172,7 @@ static void describe_features(struct regular_problem *problem, const struct part
             shape->origin = to_frame(problem, shape->origin);
             shape->radius /= problem->unit;
             shape->minor /= problem->unit;
-            describe_points(problem, feature, noise);
+            describe_points(feature, noise);
         }
         feature->kept = feature->region;
         feature->leader = r;

@@ -24,6 +24,7 @@ struct feature {
     struct vec3 *points;
     struct vec3 centroid;
     double extent, noise;
+    bool has_strays; /* points beyond the tolerance */
 
     size_t neighbour_count;
     uint32_t *neighbours;
@@ -44,8 +45,8 @@ struct border_fit {
 struct shared_border {
     uint32_t features[2];
     struct vec3 samples[BORDER_SAMPLES];
-    struct border_fit given;
-    size_t tangency; /* its relation, or SIZE_MAX */
+    struct border_fit given; /* at first, and then as the tangencies left it */
+    size_t tangency;         /* its relation, or SIZE_MAX */
 };
 
 struct relation {
