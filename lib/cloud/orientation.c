@@ -4,7 +4,7 @@
  * likeness of neighbouring normals, this also holds across a sharp edge, through a thin wall, and
  * from one piece to the next. With s the cosine between a normal and the way to the ball's centre,
  * each pair of a ball's points gets the vote (s1 s2)^3 that their signs agree. It fades with the
- * square of their distance in spacings, and is small unless their normals are parallel, so that
+ * square of their distance in spacings, and is small unless they are on one face, so that
  * each smooth face is of one mind before it is compared with the next.
  *
  * Clusters of points then merge in rounds, each with the neighbour for which the sum of the votes
@@ -16,7 +16,7 @@
 #include "base/union_find.h"
 
 #define LEAST_TANGENCY 0.25 /* of s1 s2; a ball that crosses the surface tells nothing */
-#define ACROSS_EDGE 0.01    /* the weight of a vote between normals at right angles */
+#define ACROSS_EDGE 0.002   /* the weight of a vote from one face to another */
 
 /* Between two clusters, low < high; an empty slot has high = 0. */
 struct link {
@@ -70,17 +70,19 @@ static void measure_spacings(const struct delaunay *delaunay, float *spacings)
     }
 }
 
-static double weight_of(const struct delaunay *delaunay, const struct vec3 *normals,
-                        const float *spacings, uint32_t a, uint32_t b)
+static double weight_of(const struct delaunay *delaunay, const uint32_t *faces,
+                        const struct vec3 *normals, const float *spacings, uint32_t a, uint32_t b)
 {
     const double spacing = lesser(spacings[a], spacings[b]);
-    const double likeness = square(square(square(vec3_dot(normals[a], normals[b]))));
+    const double likeness =
+        faces[a] == faces[b] ? square(square(square(vec3_dot(normals[a], normals[b])))) : 0;
     return (ACROSS_EDGE + likeness) * spacing / (spacing + squared_edge(delaunay, a, b));
 }
 
 /* `exposure` sums, for each point, the cosines towards the balls that reach a far vertex. */
-static void collect_votes(const struct delaunay *delaunay, const struct vec3 *normals,
-                          float *spacings, struct links *links, float *exposure)
+static void collect_votes(const struct delaunay *delaunay, const uint32_t *faces,
+                          const struct vec3 *normals, float *spacings, struct links *links,
+                          float *exposure)
 {
     measure_spacings(delaunay, spacings);
     for (size_t t = 0; t < delaunay->count; t++) {
@@ -102,7 +104,7 @@ static void collect_votes(const struct delaunay *delaunay, const struct vec3 *no
                 if (fabs(both) > LEAST_TANGENCY)
                     add_votes(links, v[j], v[k],
                               both * both * both *
-                                  weight_of(delaunay, normals, spacings, v[j], v[k]));
+                                  weight_of(delaunay, faces, normals, spacings, v[j], v[k]));
             }
         }
     }
@@ -164,8 +166,8 @@ static void turn_normals(struct set_node *sets, float *exposure, size_t count, s
             normals[i] = vec3_scale(normals[i], -1);
 }
 
-enum strak_status strak_orient_normals(const struct delaunay *delaunay, struct vec3 *normals,
-                                       struct strak_error *error)
+enum strak_status strak_orient_normals(const struct delaunay *delaunay, const uint32_t *faces,
+                                       struct vec3 *normals, struct strak_error *error)
 {
     const size_t count = delaunay->point_count;
     struct set_node *sets = strak_sets_new(count);
@@ -177,7 +179,7 @@ enum strak_status strak_orient_normals(const struct delaunay *delaunay, struct v
     bool has_room = links_init(&links, delaunay->count + count + FAR_VERTICES + 1) && sets &&
                     best && exposure && spacings;
     if (has_room)
-        collect_votes(delaunay, normals, spacings, &links, exposure);
+        collect_votes(delaunay, faces, normals, spacings, &links, exposure);
     while (has_room && links.count > 0) {
         merge_clusters(&links, best, sets);
         has_room = contract(&links, sets);

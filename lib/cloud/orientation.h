@@ -6,8 +6,8 @@
 
 /* Reverses some of the unit normals of the triangulation's points, so that all point out of the
  * solid: into its voids too. On an open surface, most of its convex side is taken as the outside.
- */
-enum strak_status strak_orient_normals(const struct delaunay *delaunay, struct vec3 *normals,
-                                       struct strak_error *error);
+ * `faces` has a number for each point, which is the same on one smooth face. */
+enum strak_status strak_orient_normals(const struct delaunay *delaunay, const uint32_t *faces,
+                                       struct vec3 *normals, struct strak_error *error);
 
 #endif

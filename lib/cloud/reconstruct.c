@@ -13,7 +13,6 @@
 #include "cloud/reconstruct.h"
 
 #include "base/memory.h"
-#include "cloud/orientation.h"
 #include "cloud/pinches.h"
 
 #define COST_UNIT 1024.0
@@ -154,23 +153,16 @@ static enum strak_status extract_wall(const struct delaunay *delaunay, const boo
     return has_room ? strak_manifold_link_fans(mesh, error) : OUT_OF_MEMORY(error);
 }
 
-enum strak_status strak_reconstruct_surface(const struct vec3 *points, struct vec3 *normals,
-                                            size_t count, struct manifold *mesh,
-                                            struct strak_error *error)
+enum strak_status strak_reconstruct_surface(const struct delaunay *delaunay,
+                                            const struct vec3 *points, const struct vec3 *normals,
+                                            struct manifold *mesh, struct strak_error *error)
 {
     *mesh = (struct manifold){0};
-    struct delaunay delaunay;
-    bool *inside = NULL;
-    enum strak_status status = strak_delaunay_init(&delaunay, points, count, error);
+    bool *inside = NEW_ARRAY(bool, delaunay->count);
+    enum strak_status status =
+        inside ? find_inside(delaunay, normals, inside, error) : OUT_OF_MEMORY(error);
     if (status == STRAK_OK)
-        status = strak_orient_normals(&delaunay, normals, error);
-    if (status == STRAK_OK) {
-        inside = NEW_ARRAY(bool, delaunay.count);
-        status = inside ? find_inside(&delaunay, normals, inside, error) : OUT_OF_MEMORY(error);
-    }
-    if (status == STRAK_OK)
-        status = extract_wall(&delaunay, inside, points, mesh, error);
+        status = extract_wall(delaunay, inside, points, mesh, error);
     free(inside);
-    strak_delaunay_release(&delaunay);
     return status;
 }

@@ -3,12 +3,13 @@
 #define STRAK_CLOUD_RECONSTRUCT_H
 
 #include "geom/manifold.h"
+#include "spatial/delaunay.h"
 
-/* The unit normals may have either sign, and leave pointing outwards. Point i is vertex i, and is
+/* The unit normals point outwards. Point i of the triangulation is vertex i, at points[i], and is
  * unused if the surface passes it by. Gaps of any size are spanned, and an open scan may be closed
  * behind: the caller opens it again. Release the mesh whatever the status. */
-enum strak_status strak_reconstruct_surface(const struct vec3 *points, struct vec3 *normals,
-                                            size_t count, struct manifold *mesh,
-                                            struct strak_error *error);
+enum strak_status strak_reconstruct_surface(const struct delaunay *delaunay,
+                                            const struct vec3 *points, const struct vec3 *normals,
+                                            struct manifold *mesh, struct strak_error *error);
 
 #endif

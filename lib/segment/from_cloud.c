@@ -3,11 +3,16 @@
 #include "segment/from_cloud.h"
 
 #include "base/memory.h"
+#include "cloud/orientation.h"
 #include "cloud/reconstruct.h"
 #include "segment/gaps.h"
 #include "segment/repair.h"
-#include "segment/thinning.h"
+#include "segment/thin_walls.h"
 #include "segment/vertex_labels.h"
+
+enum {
+    FEW_MOVED = 8 /* samples on thin walls: so few are not worth a second triangulation */
+};
 
 struct job {
     const struct vec3 *points, *normals;
@@ -19,24 +24,43 @@ struct job {
     struct thinned_cloud thinned;
 };
 
+/* Through the samples, whose normals it turns outwards. */
+static enum strak_status triangulate(struct job *job)
+{
+    struct thinned_cloud *cloud = &job->thinned;
+    struct delaunay delaunay;
+    enum strak_status status =
+        strak_delaunay_init(&delaunay, cloud->points, cloud->count, job->error);
+    if (status == STRAK_OK)
+        status = strak_orient_normals(&delaunay, cloud->labels, cloud->normals, job->error);
+    if (status == STRAK_OK) {
+        size_t moved;
+        struct vec3 *spread = strak_spread_thin_walls(&delaunay, cloud, &job->segmentation, &moved);
+        if (!spread) {
+            status = OUT_OF_MEMORY(job->error);
+        } else if (moved > FEW_MOVED) {
+            strak_delaunay_release(&delaunay);
+            status = strak_delaunay_init(&delaunay, spread, cloud->count, job->error);
+        }
+        free(spread);
+        cloud->count = delaunay.point_count;
+    }
+    if (status == STRAK_OK)
+        status = strak_reconstruct_surface(&delaunay, cloud->points, cloud->normals,
+                                           &job->partition->mesh, job->error);
+    strak_delaunay_release(&delaunay);
+    return status;
+}
+
 static enum strak_status find_surface(struct job *job, const bool *needed)
 {
-    struct thinned_cloud *thinned = &job->thinned;
     struct manifold *mesh = &job->partition->mesh;
-    strak_thinned_cloud_release(thinned);
+    strak_thinned_cloud_release(&job->thinned);
     strak_manifold_release(mesh);
-    TRY(strak_thin_cloud(job->points, job->count, &job->segmentation, needed, thinned, job->error));
-    struct vec3 *normals = NEW_ARRAY(struct vec3, thinned->count);
-    if (!normals)
-        return OUT_OF_MEMORY(job->error);
-    for (size_t i = 0; i < thinned->count; i++)
-        normals[i] = job->segmentation.normals[thinned->sources[i]];
-    enum strak_status status =
-        strak_reconstruct_surface(thinned->points, normals, thinned->count, mesh, job->error);
-    if (status == STRAK_OK)
-        status = strak_open_gaps(mesh, normals, thinned->count, job->error);
-    free(normals);
-    return status;
+    TRY(strak_thin_cloud(job->points, job->count, &job->segmentation, needed, &job->thinned,
+                         job->error));
+    TRY(triangulate(job));
+    return strak_open_gaps(mesh, &job->thinned, job->error);
 }
 
 static enum strak_status label_surface(struct job *job)
@@ -53,8 +77,7 @@ static enum strak_status label_surface(struct job *job)
     if (!labels)
         return OUT_OF_MEMORY(job->error);
     for (size_t v = 0; !job->request->free_form && v < partition->mesh.vertex_count; v++)
-        labels[v] =
-            v < job->thinned.count ? segmentation->labels[job->thinned.sources[v]] : NO_REGION;
+        labels[v] = v < job->thinned.count ? job->thinned.labels[v] : NO_REGION;
     const enum strak_status status = strak_label_triangles(partition, labels, job->error);
     free(labels);
     return status;

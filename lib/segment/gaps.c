@@ -10,10 +10,8 @@
 #include "base/memory.h"
 #include "base/union_find.h"
 #include "segment/repair.h"
-#include "spatial/kd_tree.h"
 
 enum {
-    REACH_NEIGHBOURS = 10,
     CHANCE_TRIANGLES = 24, /* the largest group that chance is taken to leave */
     SCRAP_TRIANGLES = 32,
     MOST_SWEEPS = 16
@@ -28,38 +26,22 @@ enum fate {
     FATE_BANNED /* not to be brought back */
 };
 
-/* A triangle's longest side over the longest that is supported there. NULL if memory is short. */
-static float *measure_spans(const struct manifold *mesh, size_t count)
+/* A triangle's longest side over the longest that is supported there. */
+static float span_of(const struct manifold *mesh, const struct thinned_cloud *cloud, size_t t)
 {
-    struct kd_tree tree;
-    double *reaches = NEW_ARRAY(double, mesh->vertex_count);
-    if (!reaches || strak_kd_tree_init(&tree, mesh->points, count, NULL) != STRAK_OK) {
-        free(reaches);
-        return NULL;
-    }
-#pragma omp parallel for schedule(static)
-    for (size_t v = 0; v < mesh->vertex_count; v++) {
-        struct neighbour found[REACH_NEIGHBOURS];
-        const size_t last = strak_kd_tree_nearest(&tree, mesh->points[v], REACH_NEIGHBOURS, found);
-        reaches[v] = sqrt(found[last - 1].squared_distance);
-    }
-    strak_kd_tree_release(&tree);
-    float *spans = NEW_ARRAY(float, mesh->triangle_count);
-    for (size_t t = 0; spans && t < mesh->triangle_count; t++) {
-        const uint32_t *v = mesh->starts + 3 * t;
-        const double reach = greater(reaches[v[0]], greater(reaches[v[1]], reaches[v[2]]));
-        spans[t] = (float)(side_length(mesh, longest_side(mesh, t)) / (LONG_SIDE * reach));
-    }
-    free(reaches);
-    return spans;
+    double reach = 0;
+    for (size_t h = 3 * t; h < 3 * t + 3; h++)
+        if (mesh->starts[h] < cloud->count)
+            reach = greater(reach, cloud->reaches[mesh->starts[h]]);
+    return reach > 0 ? (float)(side_length(mesh, longest_side(mesh, t)) / (LONG_SIDE * reach)) : 0;
 }
 
-static bool faces_backwards(const struct manifold *mesh, const struct vec3 *normals, size_t count,
+static bool faces_backwards(const struct manifold *mesh, const struct thinned_cloud *cloud,
                             size_t t)
 {
     const struct vec3 cross = manifold_cross(mesh, t);
     for (size_t h = 3 * t; h < 3 * t + 3; h++)
-        if (mesh->starts[h] < count && vec3_dot(cross, normals[mesh->starts[h]]) > 0)
+        if (mesh->starts[h] < cloud->count && vec3_dot(cross, cloud->normals[mesh->starts[h]]) > 0)
             return false;
     return true;
 }
@@ -143,11 +125,12 @@ static bool unpinch(const struct manifold *mesh, uint32_t vertex, const float *s
     return true;
 }
 
-static bool decide_fates(struct manifold *mesh, const struct vec3 *normals, size_t count,
-                         const float *spans, uint8_t *fates)
+static bool decide_fates(struct manifold *mesh, const struct thinned_cloud *cloud, float *spans,
+                         uint8_t *fates)
 {
     for (size_t t = 0; t < mesh->triangle_count; t++) {
-        const bool is_gone = spans[t] > 1 || faces_backwards(mesh, normals, count, t);
+        spans[t] = span_of(mesh, cloud, t);
+        const bool is_gone = spans[t] > 1 || faces_backwards(mesh, cloud, t);
         bool is_decided = spans[t] > CHANCE_SIDE;
         for (size_t h = 3 * t; h < 3 * t + 3; h++)
             is_decided |= mesh->twins[h] == NO_HALF_EDGE;
@@ -185,12 +168,12 @@ static void drop_triangles(struct manifold *mesh, const uint8_t *fates)
     mesh->triangle_count = kept;
 }
 
-enum strak_status strak_open_gaps(struct manifold *mesh, const struct vec3 *normals, size_t count,
+enum strak_status strak_open_gaps(struct manifold *mesh, const struct thinned_cloud *cloud,
                                   struct strak_error *error)
 {
-    float *spans = measure_spans(mesh, count);
+    float *spans = NEW_ARRAY(float, mesh->triangle_count);
     uint8_t *fates = NEW_ARRAY(uint8_t, mesh->triangle_count);
-    const bool has_room = spans && fates && decide_fates(mesh, normals, count, spans, fates);
+    const bool has_room = spans && fates && decide_fates(mesh, cloud, spans, fates);
     if (has_room)
         drop_triangles(mesh, fates);
     free(spans);

@@ -2,12 +2,13 @@
 #ifndef STRAK_SEGMENT_GAPS_H
 #define STRAK_SEGMENT_GAPS_H
 
-#include "segment/partition.h"
+#include "geom/manifold.h"
+#include "segment/thinning.h"
 
-/* Removes the triangles that span more than a chance gap between the first `count` vertices, whose
- * outward normals are given, and the scraps that this leaves. The rim does not touch itself.
- * Overwrites the labels. */
-enum strak_status strak_open_gaps(struct manifold *mesh, const struct vec3 *normals, size_t count,
+/* Removes the triangles that span more than a chance gap between the samples, which are its first
+ * vertices and have outward normals, and the scraps that this leaves. The rim does not touch
+ * itself. Overwrites the labels. */
+enum strak_status strak_open_gaps(struct manifold *mesh, const struct thinned_cloud *cloud,
                                   struct strak_error *error);
 
 #endif

@@ -12,6 +12,7 @@
 
 enum {
     NEIGHBOURS = 20,
+    REACH_NEIGHBOURS = 10,
     MOST_PASSES = 12
 };
 
@@ -26,9 +27,9 @@ struct thinner {
     const bool *needed;
     struct thinned_cloud *cloud;
     double size;
-    uint32_t *labels; /* of each sample */
-    uint32_t *masses; /* of each sample: how many points it stands for */
-    uint32_t *heirs;  /* of each sample in this pass: itself if it stays; NO_SAMPLE until decided */
+    uint32_t *sources; /* of each sample: which point it is */
+    uint32_t *masses;  /* of each sample: how many points it stands for */
+    uint32_t *heirs; /* of each sample in this pass: itself if it stays; NO_SAMPLE until decided */
 };
 
 static bool is_plain(const struct thinner *thinner, size_t i, const struct neighbour *found,
@@ -36,13 +37,13 @@ static bool is_plain(const struct thinner *thinner, size_t i, const struct neigh
 {
     const struct segmentation *segmentation = thinner->segmentation;
     const struct vec3 *points = thinner->cloud->points;
-    const struct vec3 normal = segmentation->normals[thinner->cloud->sources[i]];
+    const struct vec3 normal = segmentation->normals[thinner->sources[i]];
     double height = FLAT_SLOPE * reach;
-    if (segmentation->items[thinner->labels[i]].shape.kind == ANALYTIC_NONE)
+    if (segmentation->items[thinner->cloud->labels[i]].shape.kind == ANALYTIC_NONE)
         height = lesser(height, segmentation->tolerance / 2);
     height += 4 * segmentation->noise;
     for (size_t k = 0; k < count; k++)
-        if (thinner->labels[found[k].index] != thinner->labels[i] ||
+        if (thinner->cloud->labels[found[k].index] != thinner->cloud->labels[i] ||
             fabs(vec3_dot(normal, vec3_sub(points[found[k].index], points[i]))) > height)
             return false;
     return reach < LONGEST_REACH * thinner->size;
@@ -57,15 +58,16 @@ static void absorb_neighbours(struct thinner *thinner, const struct kd_tree *tre
     const double blur = NOISE_RADIUS * thinner->segmentation->noise;
     const double radius =
         greater(blur, (is_plain(thinner, i, found, count, reach) ? 0.55 : CROWDED) * reach);
-    const struct vec3 normal = thinner->segmentation->normals[cloud->sources[i]];
+    const struct vec3 normal = thinner->segmentation->normals[thinner->sources[i]];
     double moment = 0;
     thinner->heirs[i] = i;
     for (size_t k = 0; k < count && found[k].squared_distance <= square(radius); k++) {
         const size_t j = found[k].index;
-        if (thinner->heirs[j] != NO_SAMPLE || thinner->labels[j] != thinner->labels[i])
+        if (thinner->heirs[j] != NO_SAMPLE ||
+            thinner->cloud->labels[j] != thinner->cloud->labels[i])
             continue;
         const bool is_blurred = found[k].squared_distance <= square(blur);
-        if (!is_blurred && thinner->needed && thinner->needed[cloud->sources[j]])
+        if (!is_blurred && thinner->needed && thinner->needed[thinner->sources[j]])
             continue;
         thinner->heirs[j] = i;
         if (is_blurred) {
@@ -97,8 +99,8 @@ static enum strak_status thin_once(struct thinner *thinner, size_t point_count,
             continue;
         }
         cloud->points[kept] = cloud->points[i];
-        cloud->sources[kept] = cloud->sources[i];
-        thinner->labels[kept] = thinner->labels[i];
+        thinner->sources[kept] = thinner->sources[i];
+        thinner->cloud->labels[kept] = thinner->cloud->labels[i];
         thinner->masses[kept] = thinner->masses[i];
         thinner->heirs[i] = kept++;
     }
@@ -126,27 +128,49 @@ static void take_points(struct thinner *thinner, const struct vec3 *points, size
         if (labels[i] == NO_SEGMENT)
             continue;
         cloud->points[cloud->count] = points[i];
-        cloud->sources[cloud->count] = (uint32_t)i;
-        thinner->labels[cloud->count] = labels[i];
+        thinner->sources[cloud->count] = (uint32_t)i;
+        thinner->cloud->labels[cloud->count] = labels[i];
         thinner->masses[cloud->count++] = 1;
     }
     free(order);
+}
+
+static enum strak_status describe_samples(const struct thinner *thinner, struct strak_error *error)
+{
+    struct thinned_cloud *cloud = thinner->cloud;
+    cloud->normals = NEW_ARRAY(struct vec3, cloud->count);
+    cloud->reaches = NEW_ARRAY(double, cloud->count);
+    if (!cloud->normals || !cloud->reaches)
+        return OUT_OF_MEMORY(error);
+    struct kd_tree tree;
+    TRY(strak_kd_tree_init(&tree, cloud->points, cloud->count, error));
+#pragma omp parallel for schedule(static)
+    for (size_t i = 0; i < cloud->count; i++) {
+        struct neighbour found[REACH_NEIGHBOURS];
+        const size_t count =
+            strak_kd_tree_nearest(&tree, cloud->points[i], REACH_NEIGHBOURS, found);
+        cloud->reaches[i] = sqrt(found[count - 1].squared_distance);
+        cloud->normals[i] = thinner->segmentation->normals[thinner->sources[i]];
+    }
+    strak_kd_tree_release(&tree);
+    return STRAK_OK;
 }
 
 enum strak_status strak_thin_cloud(const struct vec3 *points, size_t count,
                                    const struct segmentation *segmentation, const bool *needed,
                                    struct thinned_cloud *thinned, struct strak_error *error)
 {
-    *thinned = (struct thinned_cloud){0, NEW_ARRAY(struct vec3, count), NEW_ARRAY(uint32_t, count),
-                                      NEW_ARRAY(uint32_t, count)};
+    *thinned = (struct thinned_cloud){.points = NEW_ARRAY(struct vec3, count),
+                                      .labels = NEW_ARRAY(uint32_t, count),
+                                      .samples = NEW_ARRAY(uint32_t, count)};
     struct thinner thinner = {.segmentation = segmentation,
                               .needed = needed,
                               .cloud = thinned,
-                              .labels = NEW_ARRAY(uint32_t, count),
+                              .sources = NEW_ARRAY(uint32_t, count),
                               .masses = NEW_ARRAY(uint32_t, count),
                               .heirs = NEW_ARRAY(uint32_t, count)};
     enum strak_status status = STRAK_OK;
-    if (thinned->points && thinned->sources && thinned->samples && thinner.labels &&
+    if (thinned->points && thinned->labels && thinned->samples && thinner.sources &&
         thinner.masses && thinner.heirs)
         take_points(&thinner, points, count);
     else
@@ -157,7 +181,9 @@ enum strak_status strak_thin_cloud(const struct vec3 *points, size_t count,
         if ((double)thinned->count > (1 - LEAST_GAIN) * (double)before)
             break;
     }
-    free(thinner.labels);
+    if (status == STRAK_OK)
+        status = describe_samples(&thinner, error);
+    free(thinner.sources);
     free(thinner.masses);
     free(thinner.heirs);
     return status;
@@ -166,7 +192,9 @@ enum strak_status strak_thin_cloud(const struct vec3 *points, size_t count,
 void strak_thinned_cloud_release(struct thinned_cloud *thinned)
 {
     free(thinned->points);
-    free(thinned->sources);
+    free(thinned->normals);
+    free(thinned->reaches);
+    free(thinned->labels);
     free(thinned->samples);
     *thinned = (struct thinned_cloud){0};
 }

@@ -9,9 +9,11 @@
 /* A zeroed one is empty. Each sample stands for some points of one segment. */
 struct thinned_cloud {
     size_t count;
-    struct vec3 *points; /* a point of the cloud, moved along its normal to the mean of them */
-    uint32_t *sources;   /* which point that is */
-    uint32_t *samples;   /* of each point of the cloud; NO_SAMPLE for a stray */
+    struct vec3 *points;  /* a point of the cloud, moved along its normal to the mean of them */
+    struct vec3 *normals; /* unit, of either sign */
+    double *reaches;      /* the distance to the ninth nearest other sample: about 1.7 spacings */
+    uint32_t *labels;     /* its segment */
+    uint32_t *samples;    /* of each point of the cloud; NO_SAMPLE for a stray */
 };
 
 /* Unless `needed` is NULL, the points that it marks are thinned only as far as the noise demands.
