@@ -4,11 +4,11 @@
  * with normals in place of lines of sight. The surface is the wall between the tetrahedra inside
  * and those outside, so it is closed and does not cross itself.
  *
- * A tetrahedron leans inside by the sum of -n . e over its edges' directions e, from both ends,
- * with n the normal there. That is right on either side of a sharp edge, but about 0 for the flat
- * ones that cover a noisy plane. So each corner adds the cube of the cosine between -n and the way
- * to the ball's centre. A facet costs (1 + cos a) / 2, where its two balls cross at the angle a:
- * nothing where they barely overlap, as on the surface. Neither depends on the spacing.
+ * A tetrahedron leans inside by the sum of -n . e over its edges e, from both ends, in units of the
+ * longest, with n the normal there. That is right on either side of a sharp edge, but about 0 for
+ * the flat ones that cover a noisy plane. So each corner adds the cube of the cosine between -n and
+ * the way to the ball's centre. A facet costs (1 + cos a) / 2, where its two balls cross at the
+ * angle a: nothing where they barely overlap, as on the surface. Neither depends on the spacing.
  */
 #include "cloud/reconstruct.h"
 
@@ -27,17 +27,18 @@ static int32_t leaning(const struct delaunay *delaunay, const struct vec3 *norma
 {
     const uint32_t *v = delaunay->tetrahedra[t].vertices;
     struct vec3 n[4];
-    double sum = 0;
+    double balls = 0, edges = 0, longest = 0;
     for (size_t k = 0; k < 4; k++) {
         n[k] = v[k] < delaunay->point_count ? normals[v[k]] : vec3(0, 0, 0);
         const double side = vec3_dot(n[k], vec3_unit(vec3_sub(delaunay->grid[v[k]], centre)));
-        sum += BALL_WEIGHT * side * side * side;
+        balls += side * side * side;
         for (size_t j = 0; j < k; j++) {
             const struct vec3 edge = vec3_sub(delaunay->grid[v[k]], delaunay->grid[v[j]]);
-            sum += EDGE_WEIGHT * vec3_dot(vec3_sub(n[k], n[j]), edge) / vec3_length(edge);
+            edges += vec3_dot(vec3_sub(n[k], n[j]), edge);
+            longest = greater(longest, vec3_squared(edge));
         }
     }
-    return (int32_t)lrint(COST_UNIT * sum);
+    return (int32_t)lrint(COST_UNIT * (BALL_WEIGHT * balls + EDGE_WEIGHT * edges / sqrt(longest)));
 }
 
 static void set_costs(const struct delaunay *delaunay, const struct vec3 *normals,

@@ -29,7 +29,8 @@ struct vec3 strak_meeting_point(const struct region *const *regions, const doubl
             x = vec3_add_scaled(x, foot.normal.x, foot.normal);
             y = vec3_add_scaled(y, foot.normal.y, foot.normal);
             z = vec3_add_scaled(z, foot.normal.z, foot.normal);
-            pull = vec3_add_scaled(pull, distances[k] - foot.distance, foot.normal);
+            pull =
+                vec3_add_scaled(pull, (distances ? distances[k] : 0) - foot.distance, foot.normal);
         }
         const struct vec3 yz = vec3_cross(y, z);
         const struct vec3 move = {vec3_dot(pull, yz), vec3_dot(pull, vec3_cross(z, x)),
@@ -43,7 +44,7 @@ struct vec3 strak_meeting_point(const struct region *const *regions, const doubl
 static struct vec3 border_point(const struct labelling *work, const uint32_t *vertices,
                                 size_t count)
 {
-    static const double ON_SHAPE[3] = {0};
+
     const struct vec3 *points = work->mesh->points, origin = points[vertices[0]];
     const struct region *regions[3];
     struct vec3 middle = origin;
@@ -54,7 +55,7 @@ static struct vec3 border_point(const struct labelling *work, const uint32_t *ve
         length =
             greater(length, vec3_distance(points[vertices[k]], points[vertices[(k + 1) % count]]));
     }
-    const struct vec3 met = strak_meeting_point(regions, ON_SHAPE, count, middle);
+    const struct vec3 met = strak_meeting_point(regions, NULL, count, middle);
     return vec3_distance(met, middle) <= LONGEST_MOVE * length + work->slack ? met : middle;
 }
 

@@ -16,12 +16,16 @@ enum {
     MOST_ROUNDS = 4 /* so many strips may lie side by side */
 };
 
-#define LEAST_ADVANCE 0.1 /* the sine at which a step still counts as along the profile */
+#define MOST_TAPER 0.25    /* the sine between the strip's course and one of the shapes */
+#define LEAST_WIDTH 0.1    /* of the slack: here a tapering strip ends */
+#define LONGEST_DETOUR 1.5 /* from an edge to the strip, in its lengths or in spacings */
+#define LEAST_ADVANCE 0.1  /* the sine at which a step still counts as along the profile */
 
 /* The shapes on the left of the border, of the strip, and on its right. */
 struct strip {
     const struct region *regions[3];
-    double distances[3];
+    double distances[4]; /* of its vertex from each, and a 0 for the cross section */
+    double spacing;      /* the longest side of the triangle where the gap begins */
     uint32_t label;
 };
 
@@ -42,21 +46,50 @@ static struct analytic_foot in_section(const struct strip *strip, size_t own, st
 }
 
 static bool lies_between(const struct labelling *work, const struct strip *strip, struct vec3 left,
-                         struct vec3 point, struct vec3 right)
+                         struct analytic_foot middle, struct vec3 right, struct vec3 axis)
 {
-    const struct analytic_foot middle = region_foot(strip->regions[1], point);
-    const struct vec3 first =
-        vec3_cross(region_foot(strip->regions[0], point).normal, middle.normal);
-    const struct vec3 second =
-        vec3_cross(middle.normal, region_foot(strip->regions[2], point).normal);
-    const struct vec3 axis = vec3_unit(vec3_squared(first) > vec3_squared(second) ? first : second);
-    const struct analytic_foot from = in_section(strip, 0, left, point, axis);
-    const struct analytic_foot to = in_section(strip, 2, right, point, axis);
+    const struct analytic_foot from = in_section(strip, 0, left, middle.point, axis);
+    const struct analytic_foot to = in_section(strip, 2, right, middle.point, axis);
     const double before = advance(from, middle, axis), after = advance(middle, to, axis);
     const bool is_at_left = vec3_distance(from.point, middle.point) < work->slack;
     const bool is_at_right = vec3_distance(to.point, middle.point) < work->slack;
     return is_at_left || is_at_right ||
            (before * after > 0 && lesser(fabs(before), fabs(after)) > LEAST_ADVANCE);
+}
+
+/* The direction in which the three shapes run side by side at a point; zero if they do not. */
+static struct vec3 common_axis(const struct strip *strip, struct vec3 point)
+{
+    struct vec3 normals[3], axis = {0, 0, 0};
+    for (size_t k = 0; k < 3; k++)
+        normals[k] = region_foot(strip->regions[k], point).normal;
+    for (size_t k = 0; k < 3; k++) {
+        const struct vec3 cross = vec3_cross(normals[k], normals[(k + 1) % 3]);
+        axis = vec3_squared(cross) > vec3_squared(axis) ? cross : axis;
+    }
+    axis = vec3_unit(axis);
+    for (size_t k = 0; k < 3; k++)
+        if (fabs(vec3_dot(normals[k], axis)) > MOST_TAPER)
+            return vec3(0, 0, 0);
+    return axis;
+}
+
+static bool shapes_meet(const struct labelling *work, const struct region *a,
+                        const struct region *b, struct vec3 near, double reach)
+{
+    const struct vec3 point = strak_meeting_point((const struct region *[]){a, b}, NULL, 2, near);
+    return vec3_distance(point, near) < reach &&
+           fabs(region_foot(a, point).distance) < work->slack &&
+           fabs(region_foot(b, point).distance) < work->slack;
+}
+
+/* Whether a point of the strip is still on the sides of its neighbours where it began. */
+static bool has_width(const struct labelling *work, const struct strip *strip, struct vec3 point)
+{
+    const double left = region_foot(strip->regions[0], point).distance;
+    const double right = region_foot(strip->regions[2], point).distance;
+    return left * strip->distances[0] + right * strip->distances[2] > 0 &&
+           fabs(left) + fabs(right) > LEAST_WIDTH * work->slack;
 }
 
 /* Where the strip crosses a half-edge that runs from its left to its right. */
@@ -66,12 +99,24 @@ static bool find_crossing(const struct labelling *work, const struct strip *stri
     const struct manifold *mesh = work->mesh;
     const struct vec3 left = mesh->points[mesh->starts[half_edge]];
     const struct vec3 right = mesh->points[half_edge_end(mesh, half_edge)];
-    *point = strak_meeting_point(strip->regions, strip->distances, 3, vec3_lerp(left, right, 0.5));
-    for (size_t k = 0; k < 3; k++)
-        if (fabs(region_foot(strip->regions[k], *point).distance - strip->distances[k]) >
-            work->slack / 2)
-            return false;
-    return lies_between(work, strip, left, *point, right);
+    const struct vec3 halfway = vec3_lerp(left, right, 0.5), axis = common_axis(strip, halfway);
+    if (vec3_squared(axis) == 0)
+        return false;
+    const struct region section = {{.kind = ANALYTIC_PLANE, .origin = halfway, .axis = axis},
+                                   false};
+    const struct region *const *regions = strip->regions;
+    const struct analytic_foot middle = region_foot(
+        regions[1],
+        strak_meeting_point((const struct region *[]){regions[0], regions[1], regions[2], &section},
+                            strip->distances, 4, halfway));
+    const double reach = LONGEST_DETOUR * greater(vec3_distance(left, right), strip->spacing);
+    *point = middle.point;
+    if (vec3_distance(middle.point, halfway) > reach || !has_width(work, strip, middle.point))
+        return false;
+    return lies_between(work, strip, left, middle, right, axis) ||
+           (!shapes_meet(work, regions[0], regions[2], halfway, 2 * reach) &&
+            shapes_meet(work, regions[0], regions[1], halfway, 2 * reach) &&
+            shapes_meet(work, regions[1], regions[2], halfway, 2 * reach));
 }
 
 /* The next half-edge across the border, from left to right like the given one, beyond it. */
@@ -103,6 +148,7 @@ static bool carry_on(struct labelling *work, uint32_t half_edge, bool *changed)
     const struct vec3 seed = region_foot(strip.regions[1], mesh->points[corners[1]]).point;
     for (size_t k = 0; k < 3; k++)
         strip.distances[k] = region_foot(strip.regions[k], seed).distance;
+    strip.spacing = side_length(mesh, longest_side(mesh, half_edge / 3));
     struct vec3 point;
     while (half_edge != NO_HALF_EDGE && find_crossing(work, &strip, half_edge, &point)) {
         /* Splitting gives one of the next triangle's sides another number, but not its twin. */
