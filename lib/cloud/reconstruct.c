@@ -50,7 +50,7 @@ static void set_costs(const struct delaunay *delaunay, const struct vec3 *normal
         costs.leanings[t] = leaning(delaunay, normals, t, centres[t]);
     }
 #pragma omp parallel for schedule(static)
-    for (uint32_t facet = 0; facet < 4 * delaunay->count; facet++) {
+    for (uint32_t facet = 0; facet < (uint32_t)(4 * delaunay->count); facet++) {
         const uint32_t across = facet_across(delaunay, facet);
         if (across == NO_FACET || across < facet)
             continue;

@@ -168,12 +168,28 @@ static void drop_triangles(struct manifold *mesh, const uint8_t *fates)
     mesh->triangle_count = kept;
 }
 
-enum strak_status strak_open_gaps(struct manifold *mesh, const struct thinned_cloud *cloud,
+static bool list_spanned_gaps(struct partition *partition, const float *spans, const uint8_t *fates)
+{
+    const struct manifold *mesh = &partition->mesh;
+    for (size_t t = 0; t < mesh->triangle_count; t++) {
+        if (fates[t] != FATE_KEPT || spans[t] <= 1)
+            continue;
+        if (!RESERVE(partition->holes, partition->hole_capacity, partition->hole_count + 1))
+            return false;
+        partition->holes[partition->hole_count++] = (struct filled_hole){
+            triangle_centroid(mesh, t), side_length(mesh, longest_side(mesh, t)) / 2};
+    }
+    return true;
+}
+
+enum strak_status strak_open_gaps(struct partition *partition, const struct thinned_cloud *cloud,
                                   struct strak_error *error)
 {
+    struct manifold *mesh = &partition->mesh;
     float *spans = NEW_ARRAY(float, mesh->triangle_count);
     uint8_t *fates = NEW_ARRAY(uint8_t, mesh->triangle_count);
-    const bool has_room = spans && fates && decide_fates(mesh, cloud, spans, fates);
+    const bool has_room = spans && fates && decide_fates(mesh, cloud, spans, fates) &&
+                          list_spanned_gaps(partition, spans, fates);
     if (has_room)
         drop_triangles(mesh, fates);
     free(spans);

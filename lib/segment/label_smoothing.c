@@ -12,6 +12,7 @@ enum {
     MOST_SWEEPS = 8
 };
 
+#define LEAST_GAIN 2.0 /* in neighbours, so that a border which is only uneven stays */
 #define SLACK_COST 4.0 /* a distance of the slack costs as much as this many neighbours */
 
 /* INFINITY if the region faces the other way, as the far side of a thin wall does. */
@@ -43,7 +44,7 @@ static bool improve(struct labelling *work, uint32_t vertex)
     if (is_inner)
         return false;
     const double distance = misfit(work, vertex, own);
-    double least = cost_of(work, vertex, own, distance);
+    double least = cost_of(work, vertex, own, distance) - LEAST_GAIN;
     FOR_SPOKES(spoke, work->mesh, vertex)
     {
         const uint32_t label = work->labels[spoke.end];

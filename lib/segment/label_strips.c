@@ -3,9 +3,9 @@
  * points, where edges jump from one of its neighbours to the other. A gap begins in a triangle with
  * three labels. There the three shapes run side by side instead of meeting, and in their common
  * cross section the strip's vertex comes between the other two. The strip is carried on along the
- * border of its neighbours: each edge across it is split at the point that has that vertex's
- * distances from all three shapes, for as long as there is one, and it lies between the edge's
- * ends.
+ * border of its neighbours: each edge across it is split at the point of the strip that has
+ * most nearly that vertex's distances from the neighbours. It stops where that point is not between
+ * the edge's ends, unless the neighbours cannot meet without it.
  */
 #include "segment/labelling.h"
 
@@ -18,14 +18,14 @@ enum {
 
 #define MOST_TAPER 0.25    /* the sine between the strip's course and one of the shapes */
 #define LEAST_WIDTH 0.1    /* of the slack: here a tapering strip ends */
-#define LONGEST_DETOUR 1.5 /* from an edge to the strip, in its lengths or in spacings */
+#define LONGEST_DETOUR 2.5 /* from an edge to the strip, in spacings */
 #define LEAST_ADVANCE 0.1  /* the sine at which a step still counts as along the profile */
 
 /* The shapes on the left of the border, of the strip, and on its right. */
 struct strip {
     const struct region *regions[3];
     double distances[4]; /* of its vertex from each, and a 0 for the cross section */
-    double spacing;      /* the longest side of the triangle where the gap begins */
+    double spacing;      /* of the measured vertices where the gap begins */
     uint32_t label;
 };
 
@@ -109,7 +109,7 @@ static bool find_crossing(const struct labelling *work, const struct strip *stri
         regions[1],
         strak_meeting_point((const struct region *[]){regions[0], regions[1], regions[2], &section},
                             strip->distances, 4, halfway));
-    const double reach = LONGEST_DETOUR * greater(vec3_distance(left, right), strip->spacing);
+    const double reach = LONGEST_DETOUR * strip->spacing;
     *point = middle.point;
     if (vec3_distance(middle.point, halfway) > reach || !has_width(work, strip, middle.point))
         return false;
@@ -132,6 +132,19 @@ static uint32_t next_crossing(const struct labelling *work, uint32_t half_edge)
                                                           : NO_HALF_EDGE;
 }
 
+/* The mean length of a vertex's edges, as far as both ends were measured. */
+static double spacing_at(const struct labelling *work, uint32_t vertex)
+{
+    const struct manifold *mesh = work->mesh;
+    double sum = 0, count = 0;
+    FOR_SPOKES(spoke, mesh, vertex)
+    if (vertex < work->measured && spoke.end < work->measured) {
+        sum += vec3_distance(mesh->points[vertex], mesh->points[spoke.end]);
+        count++;
+    }
+    return sum / greater(count, 1);
+}
+
 /* A strip's vertex is opposite to the half-edge. */
 static bool carry_on(struct labelling *work, uint32_t half_edge, bool *changed)
 {
@@ -148,7 +161,8 @@ static bool carry_on(struct labelling *work, uint32_t half_edge, bool *changed)
     const struct vec3 seed = region_foot(strip.regions[1], mesh->points[corners[1]]).point;
     for (size_t k = 0; k < 3; k++)
         strip.distances[k] = region_foot(strip.regions[k], seed).distance;
-    strip.spacing = side_length(mesh, longest_side(mesh, half_edge / 3));
+    for (size_t k = 0; k < 3; k++)
+        strip.spacing = greater(strip.spacing, spacing_at(work, corners[k]));
     struct vec3 point;
     while (half_edge != NO_HALF_EDGE && find_crossing(work, &strip, half_edge, &point)) {
         /* Splitting gives one of the next triangle's sides another number, but not its twin. */

@@ -41,7 +41,7 @@ static bool is_plain(const struct thinner *thinner, size_t i, const struct neigh
     double height = FLAT_SLOPE * reach;
     if (segmentation->items[thinner->cloud->labels[i]].shape.kind == ANALYTIC_NONE)
         height = lesser(height, segmentation->tolerance / 2);
-    height += 4 * segmentation->noise;
+    height += lesser(4 * segmentation->noise, segmentation->tolerance);
     for (size_t k = 0; k < count; k++)
         if (thinner->cloud->labels[found[k].index] != thinner->cloud->labels[i] ||
             fabs(vec3_dot(normal, vec3_sub(points[found[k].index], points[i]))) > height)
@@ -55,7 +55,8 @@ static void absorb_neighbours(struct thinner *thinner, const struct kd_tree *tre
     struct neighbour found[NEIGHBOURS];
     const size_t count = strak_kd_tree_nearest(tree, cloud->points[i], NEIGHBOURS, found);
     const double reach = sqrt(found[count - 1].squared_distance);
-    const double blur = NOISE_RADIUS * thinner->segmentation->noise;
+    const double blur =
+        lesser(NOISE_RADIUS * thinner->segmentation->noise, thinner->segmentation->tolerance);
     const double radius =
         greater(blur, (is_plain(thinner, i, found, count, reach) ? 0.55 : CROWDED) * reach);
     const struct vec3 normal = thinner->segmentation->normals[thinner->sources[i]];
