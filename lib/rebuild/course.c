@@ -1,0 +1,349 @@
+/*
+ * The mesh says only where a border runs, roughly, and in which direction. Its vertices are moved
+ * on to the line of contact of the two shapes if they have one there, and else on to their
+ * intersection. Those that then step backwards are dropped, and the rest guide the curve.
+ */
+#include "rebuild/course.h"
+
+#include "base/memory.h"
+#include "brep/cad_curve.h"
+#include "fit/curve/curve_fit.h"
+#include "geom/arc.h"
+#include "rebuild/edges.h"
+
+enum {
+    MOST_GUIDES = 256,   /* of an exact course; each step must turn by less than half a circle */
+    LEAST_SAMPLES = 48,  /* for a spline */
+    MOST_HALVINGS = 12,  /* of a step; one that still sags then has jumped to another branch */
+    LOOSE_SMOOTHING = 12 /* passes over a ragged border. A guess. */
+};
+
+/* Of the tolerance: how closely a curve follows an exact course. Less costs control points. */
+static const double CURVE_PRECISION = 0.01;
+
+/* The same for a loose one, which leaves the other half for the shape's own misfit. */
+static const double LOOSE_PRECISION = 0.5;
+
+/* Of a step's length. This is a turn of about five degrees. */
+static const double MOST_SAG = 0.01;
+
+/* In radians: the most that two normals differ on a line of contact, by a tilt along it. A guess.
+ */
+static const double TANGENT = 0.03;
+
+struct samples {
+    size_t count, capacity;
+    struct vec3 *points;
+};
+
+static struct region_pair analytic_pair(const struct partition *partition,
+                                        const struct layout_border *border)
+{
+    struct region_pair pair = {0};
+    for (size_t k = 0, count = 0; k < 2; k++)
+        if (border->regions[k] != NO_REGION &&
+            !is_free_form(&partition->regions[border->regions[k]]))
+            pair.regions[count++] = &partition->regions[border->regions[k]];
+    return pair;
+}
+
+static struct vec3 guide_vertex(const struct partition *partition, const struct layout *layout,
+                                const struct layout_border *border, size_t index, size_t count)
+{
+    const size_t step = index * border->count / (count - 1);
+    return partition->mesh.points[border_vertex(&partition->mesh, layout, border, step)];
+}
+
+/* The vertices of an exact mesh are on the true edge already. A line of contact that is elsewhere
+ * belongs to shapes that cross at a small angle. */
+static bool follow_exactly(const struct partition *partition, const struct layout *layout,
+                           const struct layout_border *border, struct course *course)
+{
+    const double widest = WIDEST_EDGE_GAP * partition->tolerance;
+    const double reach =
+        partition->kind == SCAN_EXACT_MESH && course->pair.touching ? widest : INFINITY;
+    course->count = min_size(border->count + 1, MOST_GUIDES);
+    for (size_t i = 0; i < course->count; i++) {
+        const struct vec3 start = guide_vertex(partition, layout, border, i, course->count);
+        const struct meeting meeting = strak_meet(&course->pair, 1, start);
+        if (!(meeting.gap <= widest && vec3_distance(start, meeting.point) <= reach))
+            return false;
+        const struct vec3 normals[2] = {region_foot(course->pair.regions[0], meeting.point).normal,
+                                        region_foot(course->pair.regions[1], meeting.point).normal};
+        if (course->pair.touching && vec3_length(vec3_cross(normals[0], normals[1])) > TANGENT)
+            return false;
+        course->points[i] = meeting.point;
+    }
+    return true;
+}
+
+static bool follow_loosely(const struct partition *partition, const struct layout *layout,
+                           const struct layout_border *border, struct course *course)
+{
+    const struct region *const *regions = course->pair.regions;
+    struct vec3 *points = course->points;
+    course->count = border->count + 1;
+    for (size_t i = 0; i < course->count; i++)
+        points[i] = guide_vertex(partition, layout, border, i, course->count);
+    const bool is_ragged = regions[1] && partition->kind != SCAN_EXACT_MESH;
+    for (size_t pass = 0; is_ragged && pass < LOOSE_SMOOTHING; pass++)
+        for (size_t i = 1; i + 1 < course->count; i++)
+            points[i] = vec3_lerp(points[i], vec3_lerp(points[i - 1], points[i + 1], 0.5), 0.5);
+    for (size_t i = 0; i < course->count; i++) {
+        points[i] = region_foot(regions[0], points[i]).point;
+        if (strak_pair_gap(&course->pair, points[i]) > WIDEST_EDGE_GAP * partition->tolerance)
+            return false;
+    }
+    return true;
+}
+
+bool strak_find_course(const struct partition *partition, const struct layout *layout,
+                       const struct layout_border *border, struct course *course)
+{
+    *course = (struct course){.pair = analytic_pair(partition, border)};
+    if (!course->pair.regions[border->regions[1] != NO_REGION])
+        return true;
+    course->points = NEW_ARRAY(struct vec3, border->count + 1);
+    if (!course->points)
+        return false;
+    for (size_t attempt = 0; attempt < 2 && course->pair.regions[1]; attempt++) {
+        course->pair.touching = attempt == 0;
+        if (follow_exactly(partition, layout, border, course)) {
+            course->kind = COURSE_EXACT;
+            return true;
+        }
+    }
+    course->kind = follow_loosely(partition, layout, border, course) ? COURSE_LOOSE : COURSE_NONE;
+    return true;
+}
+
+static bool append(struct samples *samples, struct vec3 point)
+{
+    if (!RESERVE(samples->points, samples->capacity, samples->count + 1))
+        return false;
+    samples->points[samples->count++] = point;
+    return true;
+}
+
+static bool turns_back(const struct region_pair *pair, const struct vec3 *three)
+{
+    const struct vec3 tangent = strak_pair_tangent(pair, three[1]);
+    return vec3_dot(vec3_sub(three[1], three[0]), tangent) *
+               vec3_dot(vec3_sub(three[2], three[1]), tangent) <=
+           0;
+}
+
+/* The course's points from one end to the other, without those at which it turns back. */
+static bool make_guide(const struct course *course, const struct vec3 *ends, struct samples *guide)
+{
+    for (size_t i = 0; i < course->count; i++) {
+        const bool is_end = i == 0 || i + 1 == course->count;
+        const struct vec3 point = !is_end ? course->points[i]
+                                  : ends  ? strak_meet(&course->pair, 1, ends[i > 0]).point
+                                          : course->points[0];
+        if (!append(guide, point))
+            return false;
+        while (guide->count > 2 && turns_back(&course->pair, guide->points + guide->count - 3))
+            guide->points[--guide->count - 1] = point;
+    }
+    return true;
+}
+
+static double length_of(const struct samples *samples)
+{
+    double length = 0;
+    for (size_t i = 1; i < samples->count; i++)
+        length += vec3_distance(samples->points[i - 1], samples->points[i]);
+    return length;
+}
+
+double strak_course_length(const struct course *course, const struct vec3 ends[static 2])
+{
+    struct samples guide = {0};
+    const double length = make_guide(course, ends, &guide) ? length_of(&guide) : NAN;
+    free(guide.points);
+    return length;
+}
+
+struct sampler {
+    const struct region_pair *pair;
+    double longest, precision, widest_gap;
+    struct samples *samples;
+};
+
+/* Appends points of the course after the last sample, up to and with `end`. */
+static enum strak_status sample_up_to(const struct sampler *sampler, struct vec3 end,
+                                      size_t halvings, struct strak_error *error)
+{
+    const struct vec3 start = sampler->samples->points[sampler->samples->count - 1];
+    const struct meeting middle = strak_meet(sampler->pair, 1, vec3_lerp(start, end, 0.5));
+    const double length = vec3_distance(start, end);
+    if (length <= sampler->longest && segment_distance(start, end, middle.point) <=
+                                          greater(MOST_SAG * length, sampler->precision / 4))
+        return append(sampler->samples, end) ? STRAK_OK : OUT_OF_MEMORY(error);
+    if (halvings == MOST_HALVINGS || !(middle.gap <= sampler->widest_gap))
+        return FAIL(error, STRAK_MISSED, "the edge breaks off");
+    TRY(sample_up_to(sampler, middle.point, halvings + 1, error));
+    return sample_up_to(sampler, end, halvings + 1, error);
+}
+
+static enum strak_status sample_exactly(const struct course *course, const struct vec3 *ends,
+                                        double tolerance, struct samples *samples,
+                                        struct strak_error *error)
+{
+    struct samples guide = {0};
+    enum strak_status status =
+        make_guide(course, ends, &guide) && guide.count > 1 && append(samples, guide.points[0])
+            ? STRAK_OK
+            : OUT_OF_MEMORY(error);
+    const struct sampler sampler = {&course->pair, length_of(&guide) / LEAST_SAMPLES,
+                                    CURVE_PRECISION * tolerance, WIDEST_EDGE_GAP * tolerance,
+                                    samples};
+    for (size_t i = 1; i < guide.count && status == STRAK_OK; i++) {
+        const double step = vec3_distance(samples->points[samples->count - 1], guide.points[i]);
+        if (i + 1 == guide.count || step > sampler.longest / 8)
+            status = sample_up_to(&sampler, guide.points[i], 0, error);
+    }
+    free(guide.points);
+    return status;
+}
+
+/* Shears the samples so that they start and stop at the nodes. */
+static void pull_to_ends(struct samples *samples, const struct vec3 *ends)
+{
+    struct vec3 *points = samples->points, before = points[0];
+    const size_t last = samples->count - 1;
+    const struct vec3 pulls[2] = {vec3_sub(ends[0], points[0]), vec3_sub(ends[1], points[last])};
+    const double length = length_of(samples);
+    double run = 0;
+    for (size_t i = 1; i < last && length > 0; i++) {
+        run += vec3_distance(before, points[i]);
+        before = points[i];
+        points[i] = vec3_add(before, vec3_lerp(pulls[0], pulls[1], run / length));
+    }
+    points[0] = ends[0];
+    points[last] = ends[1];
+}
+
+static bool is_straight(const struct samples *samples, double precision)
+{
+    const struct vec3 start = samples->points[0], end = samples->points[samples->count - 1];
+    for (size_t i = 1; i + 1 < samples->count; i++)
+        if (segment_distance(start, end, samples->points[i]) > precision)
+            return false;
+    return !vec3_equal(start, end);
+}
+
+/* A ring starts where the seams of the faces beside it will be. */
+static enum strak_status start_at_seam(const struct analytic *circle, struct strak_curve *curve,
+                                       struct strak_error *error)
+{
+    const struct vec3 out = vec3_scale(seam_direction(circle->axis), circle->radius);
+    strak_curve_release(curve);
+    return strak_make_tangent_circle(3, vec3_add(circle->origin, out),
+                                     vec3_cross(circle->axis, out), vec3_sub(circle->origin, out),
+                                     curve, error);
+}
+
+/* Leaves the curve zeroed unless the samples, and the chords between them, follow a circle. */
+static enum strak_status try_circle(const struct samples *samples, bool is_ring, double precision,
+                                    double sag, struct strak_curve *curve,
+                                    struct strak_error *error)
+{
+    const struct vec3 *points = samples->points;
+    const size_t last = samples->count - 1;
+    const enum strak_status status =
+        last < 3 ? STRAK_BAD_INPUT
+        : vec3_equal(points[0], points[last])
+            ? strak_make_circle(3, points[0], points[last / 3], points[2 * last / 3], curve, error)
+            : strak_make_arc(3, points[0], points[last / 2], points[last], curve, error);
+    if (status != STRAK_OK)
+        return status == STRAK_NO_MEMORY ? status : STRAK_OK;
+    const struct analytic circle = strak_recognise_curve(curve).shape;
+    bool fits = circle.kind == ANALYTIC_CIRCLE;
+    for (size_t i = 1; i <= last && fits; i++)
+        fits = strak_analytic_distance(&circle, points[i]) <= precision &&
+               strak_analytic_distance(&circle, vec3_lerp(points[i - 1], points[i], 0.5)) <= sag;
+    if (!fits)
+        strak_curve_release(curve);
+    return fits && is_ring ? start_at_seam(&circle, curve, error) : STRAK_OK;
+}
+
+static enum strak_status fit_spline(const struct samples *samples, bool closed, double precision,
+                                    struct strak_curve *curve, struct strak_error *error)
+{
+    const struct curve_points points = {samples->count, 3, .points = samples->points};
+    struct curve_request request = strak_curve_request_default();
+    request.tolerance = precision;
+    request.effort = 0;
+    request.closed = closed;
+    request.pin_ends = !closed;
+    request.degree = min_size(request.degree, samples->count - 1);
+    struct curve_result result;
+    const enum strak_status status = strak_fit_points(&points, &request, &result, error);
+    if (has_result(status)) {
+        *curve = result.curve;
+        result.curve = (struct strak_curve){0};
+        strak_keys_release(&curve->keys);
+    }
+    strak_curve_result_release(&result);
+    return has_result(status) ? STRAK_OK : status;
+}
+
+static enum strak_status check_gap(const struct region_pair *pair, const struct strak_curve *curve,
+                                   double widest, struct strak_error *error)
+{
+    size_t count;
+    double *t = strak_sample_parameters(&curve->basis, LEAST_SAMPLES, &count), gap = 0;
+    if (!t)
+        return OUT_OF_MEMORY(error);
+    for (size_t i = 0; i < count; i++)
+        gap = greater(gap, strak_pair_gap(pair, strak_curve_point(curve, t[i])));
+    free(t);
+    return gap <= widest ? STRAK_OK : FAIL(error, STRAK_MISSED, "the edge leaves a gap");
+}
+
+static enum strak_status curve_through(const struct partition *partition,
+                                       const struct course *course, const struct samples *samples,
+                                       bool is_ring, struct strak_curve *curve,
+                                       struct strak_error *error)
+{
+    const bool is_exact = course->kind == COURSE_EXACT || partition->kind == SCAN_EXACT_MESH;
+    const double precision = (is_exact ? CURVE_PRECISION : LOOSE_PRECISION) * partition->tolerance;
+    const double length = length_of(samples);
+    if (!(length > 0))
+        return FAIL(error, STRAK_MISSED, "the edge has no length");
+    if (is_straight(samples, precision))
+        return strak_make_segment(3, samples->points[0], samples->points[samples->count - 1], 0, 1,
+                                  curve, error);
+    TRY(try_circle(samples, is_ring, precision, greater(partition->tolerance, MOST_SAG * length),
+                   curve, error));
+    return curve->control ? STRAK_OK
+                          : fit_spline(samples, is_ring && course->kind == COURSE_EXACT, precision,
+                                       curve, error);
+}
+
+enum strak_status strak_course_curve(const struct partition *partition, const struct course *course,
+                                     const struct vec3 *ends, struct strak_curve *curve,
+                                     struct strak_error *error)
+{
+    struct samples samples = {0};
+    enum strak_status status = STRAK_OK;
+    if (course->kind == COURSE_EXACT)
+        status = sample_exactly(course, ends, partition->tolerance, &samples, error);
+    for (size_t i = 0; course->kind == COURSE_LOOSE && i < course->count && status == STRAK_OK; i++)
+        status = append(&samples, course->points[i]) ? STRAK_OK : OUT_OF_MEMORY(error);
+    if (status == STRAK_OK && samples.count < 2)
+        status = FAIL(error, STRAK_MISSED, "the faces do not meet");
+    if (status == STRAK_OK && ends)
+        pull_to_ends(&samples, ends);
+    if (status == STRAK_OK)
+        status = curve_through(partition, course, &samples, !ends, curve, error);
+    if (status == STRAK_OK)
+        status =
+            check_gap(&course->pair, curve, 1.25 * WIDEST_EDGE_GAP * partition->tolerance, error);
+    free(samples.points);
+    if (status != STRAK_OK)
+        strak_curve_release(curve);
+    return status == STRAK_OK || status == STRAK_NO_MEMORY ? status : STRAK_MISSED;
+}

@@ -1,0 +1,336 @@
+/*
+ * Cures, from the mildest. A short border is turned, as an edge of a triangulation is flipped.
+ * Else the triangles round the place become free-form, more rings of them each time. On an exact
+ * mesh, whose triangles may be as long as the part, a whole region does. A patch is cut anew.
+ */
+#include <string.h>
+
+#include "base/memory.h"
+#include "rebuild/troubles.h"
+#include "spatial/kd_tree.h"
+
+enum {
+    CANDIDATES = 32, /* vertices near a place, among which one of its regions is sought */
+    MOST_STRIKES = 16
+};
+
+/* The vertices from `first` on are those of a border that `region` is to take over. */
+struct turn {
+    size_t first, count;
+    uint32_t region, sides[2];
+};
+
+struct cure {
+    struct troubles *troubles;
+    struct partition *partition;
+    const struct layout *layout;
+    bool *failed;   /* by the old regions */
+    uint32_t patch; /* the region that takes what becomes free-form */
+    struct kd_tree tree;
+    uint8_t *reach; /* of each old vertex: the rings of triangles that it is to take, or TURNING */
+    size_t vertex_count, turn_count, turn_capacity, chain_count, chain_capacity;
+    struct turn *turns;
+    uint32_t *chains;
+};
+
+#define TURNING UINT8_MAX
+
+static bool is_analytic(const struct partition *partition, uint32_t region)
+{
+    return region != NO_REGION && !is_free_form(&partition->regions[region]);
+}
+
+static bool touches(const struct manifold *mesh, uint32_t vertex, uint32_t region)
+{
+    for (uint32_t h = mesh->leaving[vertex]; h != NO_HALF_EDGE; h = next_in_fan(mesh, h))
+        if (mesh->labels[h / 3] == region)
+            return true;
+    return false;
+}
+
+static size_t triangles_of(const struct layout *layout, uint32_t region)
+{
+    return layout->first_triangle[region + 1] - layout->first_triangle[region];
+}
+
+static uint32_t nearest_vertex_of(const struct cure *cure, uint32_t region, struct vec3 place)
+{
+    const struct manifold *mesh = &cure->partition->mesh;
+    struct neighbour found[CANDIDATES];
+    const size_t count = strak_kd_tree_nearest(&cure->tree, place, CANDIDATES, found);
+    for (size_t i = 0; i < count; i++)
+        if (touches(mesh, (uint32_t)found[i].index, region))
+            return (uint32_t)found[i].index;
+    const uint32_t *triangles = cure->layout->triangles + cure->layout->first_triangle[region];
+    uint32_t best = mesh->starts[(size_t)3 * triangles[0]];
+    for (size_t i = 0; i < 3 * triangles_of(cure->layout, region); i++) {
+        const uint32_t vertex = mesh->starts[(size_t)3 * triangles[i / 3] + i % 3];
+        if (vec3_distance(mesh->points[vertex], place) < vec3_distance(mesh->points[best], place))
+            best = vertex;
+    }
+    return best;
+}
+
+/* Of the analytic ones, the smaller goes. */
+static void give_up_region(struct cure *cure, const uint32_t regions[static 2])
+{
+    const struct partition *partition = cure->partition;
+    const bool second =
+        is_analytic(partition, regions[1]) &&
+        (!is_analytic(partition, regions[0]) ||
+         triangles_of(cure->layout, regions[1]) < triangles_of(cure->layout, regions[0]));
+    for (size_t k = 0; k < 2; k++)
+        if (regions[k] != NO_REGION && !is_analytic(partition, regions[k]))
+            cure->failed[regions[k]] = true;
+    const uint32_t region = regions[second];
+    if (!is_analytic(partition, region))
+        return;
+    const uint32_t *triangles = cure->layout->triangles + cure->layout->first_triangle[region];
+    for (size_t i = 0; i < triangles_of(cure->layout, region); i++)
+        partition->mesh.labels[triangles[i]] = cure->patch;
+}
+
+static void mark_vertex(struct cure *cure, uint32_t vertex)
+{
+    if (cure->reach[vertex] != TURNING)
+        cure->reach[vertex] = (uint8_t)(1 + cure->troubles->strikes[vertex]);
+}
+
+/* The one region at a node besides those of a border; NO_REGION if there is not just one. */
+static uint32_t third_region(const struct manifold *mesh, uint32_t vertex,
+                             const struct layout_border *border)
+{
+    uint32_t third = NO_REGION;
+    for (uint32_t h = mesh->leaving[vertex]; h != NO_HALF_EDGE; h = next_in_fan(mesh, h)) {
+        const uint32_t region = mesh->labels[h / 3];
+        if (region == border->regions[0] || region == border->regions[1])
+            continue;
+        if (third != NO_REGION && third != region)
+            return NO_REGION;
+        third = region;
+    }
+    return third;
+}
+
+static bool can_turn(const struct cure *cure, const struct layout_border *border)
+{
+    const struct manifold *mesh = &cure->partition->mesh;
+    for (size_t k = 0; k < 2; k++) {
+        const uint32_t end = border_vertex(mesh, cure->layout, border, k * border->count);
+        if (!is_analytic(cure->partition, border->regions[k]) || cure->troubles->strikes[end] > 0 ||
+            cure->reach[end] == TURNING ||
+            !is_analytic(cure->partition, third_region(mesh, end, border)))
+            return false;
+    }
+    return border->count <= LONGEST_TURNED;
+}
+
+static bool plan_border(struct cure *cure, const struct layout_border *border)
+{
+    const struct manifold *mesh = &cure->partition->mesh;
+    const uint32_t start = border_vertex(mesh, cure->layout, border, 0);
+    if (cure->reach[start] == TURNING ||
+        cure->reach[border_vertex(mesh, cure->layout, border, border->count)] == TURNING)
+        return true;
+    if (!can_turn(cure, border)) {
+        for (size_t step = 0; step <= border->count; step++)
+            mark_vertex(cure, border_vertex(mesh, cure->layout, border, step));
+        return true;
+    }
+    if (!RESERVE(cure->turns, cure->turn_capacity, cure->turn_count + 1) ||
+        !RESERVE(cure->chains, cure->chain_capacity, cure->chain_count + border->count + 1))
+        return false;
+    cure->turns[cure->turn_count++] = (struct turn){cure->chain_count,
+                                                    border->count + 1,
+                                                    third_region(mesh, start, border),
+                                                    {border->regions[0], border->regions[1]}};
+    for (size_t step = 0; step <= border->count; step++) {
+        const uint32_t vertex = border_vertex(mesh, cure->layout, border, step);
+        cure->chains[cure->chain_count++] = vertex;
+        cure->reach[vertex] = TURNING;
+    }
+    return true;
+}
+
+/* A patch that is in trouble for the first time is only cut anew. */
+static void plan_place(struct cure *cure, const struct trouble *trouble)
+{
+    const uint32_t vertex = trouble->vertex != NO_VERTEX
+                                ? trouble->vertex
+                                : nearest_vertex_of(cure, trouble->regions[0], trouble->place);
+    bool only_patches = true;
+    for (size_t k = 0; k < 2 && trouble->regions[k] != NO_REGION; k++) {
+        only_patches &= !is_analytic(cure->partition, trouble->regions[k]);
+        cure->failed[trouble->regions[k]] |= !is_analytic(cure->partition, trouble->regions[k]);
+    }
+    if (only_patches && cure->troubles->strikes[vertex] == 0)
+        cure->troubles->strikes[vertex] = 1;
+    else
+        mark_vertex(cure, vertex);
+}
+
+static bool plan(struct cure *cure)
+{
+    const struct troubles *troubles = cure->troubles;
+    const bool is_exact = cure->partition->kind == SCAN_EXACT_MESH;
+    for (size_t i = 0; i < troubles->count; i++) {
+        const struct trouble *trouble = &troubles->items[i];
+        if (trouble->kind != TROUBLE_ON_BORDER)
+            continue;
+        const struct layout_border *border = &cure->layout->borders[trouble->border];
+        if (is_exact)
+            give_up_region(cure, border->regions);
+        else if (!plan_border(cure, border))
+            return false;
+    }
+    for (size_t i = 0; i < troubles->count; i++)
+        if (troubles->items[i].kind == TROUBLE_AT_PLACE && !is_exact)
+            plan_place(cure, &troubles->items[i]);
+    for (size_t i = 0; i < troubles->count; i++)
+        if (troubles->items[i].kind == TROUBLE_IN_REGION ||
+            (troubles->items[i].kind == TROUBLE_AT_PLACE && is_exact))
+            give_up_region(cure, troubles->items[i].regions);
+    return true;
+}
+
+static void take_fan(struct cure *cure, uint32_t vertex, uint8_t rings)
+{
+    struct manifold *mesh = &cure->partition->mesh;
+    for (uint32_t h = mesh->leaving[vertex]; h != NO_HALF_EDGE; h = next_in_fan(mesh, h)) {
+        if (is_analytic(cure->partition, mesh->labels[h / 3]))
+            mesh->labels[h / 3] = cure->patch;
+        uint8_t *reach = &cure->reach[half_edge_end(mesh, h)];
+        *reach = *reach > rings - 1 ? *reach : (uint8_t)(rings - 1);
+    }
+}
+
+static void open_patches(struct cure *cure)
+{
+    uint8_t *strikes = cure->troubles->strikes;
+    for (uint8_t rings = MOST_STRIKES + 1; rings > 0; rings--)
+        for (uint32_t v = 0; v < cure->vertex_count; v++)
+            if (cure->reach[v] == rings)
+                take_fan(cure, v, rings);
+    const struct manifold *mesh = &cure->partition->mesh;
+    for (uint32_t v = 0; v < cure->vertex_count; v++)
+        if (strikes[v] < MOST_STRIKES && (cure->reach[v] > 0 || touches(mesh, v, cure->patch)))
+            strikes[v]++;
+}
+
+/* Halves each edge that leads away from the border, so that the region takes only a thin collar. */
+static bool cut_collar(struct cure *cure, uint32_t vertex)
+{
+    struct manifold *mesh = &cure->partition->mesh;
+    for (uint32_t h = mesh->leaving[vertex]; h != NO_HALF_EDGE; h = next_in_fan(mesh, h)) {
+        const uint32_t end = half_edge_end(mesh, h);
+        if (end < cure->vertex_count && cure->reach[end] != TURNING &&
+            !strak_manifold_split_edge(mesh, h,
+                                       vec3_lerp(mesh->points[vertex], mesh->points[end], 0.5)))
+            return false;
+    }
+    return true;
+}
+
+static bool make_turn(struct cure *cure, const struct turn *turn)
+{
+    struct manifold *mesh = &cure->partition->mesh;
+    const uint32_t *chain = cure->chains + turn->first;
+    for (size_t i = 0; i < turn->count; i++)
+        if (!cut_collar(cure, chain[i]))
+            return false;
+    for (size_t i = 0; i < turn->count; i++)
+        for (uint32_t h = mesh->leaving[chain[i]]; h != NO_HALF_EDGE; h = next_in_fan(mesh, h))
+            if (mesh->labels[h / 3] == turn->sides[0] || mesh->labels[h / 3] == turn->sides[1])
+                mesh->labels[h / 3] = turn->region;
+    return true;
+}
+
+/* New vertices start with this many. */
+static bool extend_strikes(struct troubles *troubles, size_t count, uint8_t strikes)
+{
+    if (!RESERVE(troubles->strikes, troubles->vertex_capacity, count))
+        return false;
+    memset(troubles->strikes + troubles->vertex_count, strikes, count - troubles->vertex_count);
+    troubles->vertex_count = count;
+    return true;
+}
+
+static enum strak_status apply(struct cure *cure, struct strak_error *error)
+{
+    const struct manifold *mesh = &cure->partition->mesh;
+    if (cure->partition->kind != SCAN_EXACT_MESH)
+        TRY(strak_kd_tree_init(&cure->tree, mesh->points, mesh->vertex_count, error));
+    if (!extend_strikes(cure->troubles, mesh->vertex_count, 0) || !plan(cure))
+        return OUT_OF_MEMORY(error);
+    open_patches(cure);
+    for (size_t i = 0; i < cure->turn_count; i++)
+        if (!make_turn(cure, &cure->turns[i]))
+            return OUT_OF_MEMORY(error);
+    return extend_strikes(cure->troubles, mesh->vertex_count, 1) ? STRAK_OK : OUT_OF_MEMORY(error);
+}
+
+/* An analytic scrap that a cure has cut off, with no vertex inside it, joins the patch. */
+static bool absorb_scraps(const struct troubles *troubles, struct partition *partition)
+{
+    const struct manifold *mesh = &partition->mesh;
+    bool *keeps = NEW_ARRAY(bool, partition->region_count);
+    if (!keeps)
+        return false;
+    for (uint32_t v = 0; v < mesh->vertex_count; v++) {
+        bool is_inside = mesh->leaving[v] != NO_HALF_EDGE, is_at_patch = false;
+        for (uint32_t h = mesh->leaving[v]; h != NO_HALF_EDGE; h = next_in_fan(mesh, h)) {
+            is_inside &= !is_on_border(mesh, h);
+            is_at_patch |= !is_analytic(partition, mesh->labels[h / 3]);
+        }
+        for (uint32_t h = mesh->leaving[v]; h != NO_HALF_EDGE; h = next_in_fan(mesh, h))
+            keeps[mesh->labels[h / 3]] |= is_inside || !is_at_patch || troubles->strikes[v] == 0;
+    }
+    for (size_t r = 0; r < partition->region_count; r++)
+        if (!keeps[r])
+            partition->regions[r] = (struct region){0};
+    free(keeps);
+    return true;
+}
+
+/* A patch keeps its triangles, so its first one carries its mark to the new numbers. */
+static enum strak_status renumber(struct cure *cure, size_t old_count, bool **failed,
+                                  struct strak_error *error)
+{
+    const struct layout *layout = cure->layout;
+    struct partition *partition = cure->partition;
+    TRY(strak_partition_renumber(partition, error));
+    bool *marks = NEW_ARRAY(bool, partition->region_count);
+    if (!marks)
+        return OUT_OF_MEMORY(error);
+    for (size_t r = 0; r < old_count; r++)
+        marks[partition->mesh.labels[layout->triangles[layout->first_triangle[r]]]] |= (*failed)[r];
+    free(*failed);
+    *failed = marks;
+    return absorb_scraps(cure->troubles, partition) ? STRAK_OK : OUT_OF_MEMORY(error);
+}
+
+enum strak_status strak_cure_troubles(struct troubles *troubles, struct partition *partition,
+                                      const struct layout *layout, bool **failed,
+                                      struct strak_error *error)
+{
+    const size_t old_count = partition->region_count;
+    const uint32_t patch = strak_partition_add_region(partition, (struct region){0});
+    struct cure cure = {.troubles = troubles,
+                        .partition = partition,
+                        .layout = layout,
+                        .failed = *failed,
+                        .patch = patch,
+                        .reach = NEW_ARRAY(uint8_t, partition->mesh.vertex_count),
+                        .vertex_count = partition->mesh.vertex_count};
+    enum strak_status status = cure.patch != NO_REGION && cure.reach && !troubles->out_of_memory
+                                   ? apply(&cure, error)
+                                   : OUT_OF_MEMORY(error);
+    if (status == STRAK_OK)
+        status = renumber(&cure, old_count, failed, error);
+    troubles->count = 0;
+    strak_kd_tree_release(&cure.tree);
+    free(cure.reach);
+    free(cure.turns);
+    free(cure.chains);
+    return status;
+}

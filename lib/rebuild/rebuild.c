@@ -1,0 +1,263 @@
+/*
+ * The topology comes from the scan's mesh, so that the body closes by construction, and the shapes'
+ * intersections only sharpen it. Each round takes these steps, and stops at the first with
+ * troubles:
+ *
+ *     1. Place the nodes, and the edges between analytic regions (edges.h).
+ *     2. Fit patches to the free-form regions (patch/patches.h).
+ *     3. Make the other faces, and sew (assemble.h).
+ *     4. Measure both ways, and look for faces that cross (verify.h).
+ *
+ * The troubles are then cured in the partition (troubles.h), mostly by making it free-form there.
+ * For the stages of such a pipeline see Varady, Martin and Cox, "Reverse engineering of geometric
+ * models: an introduction", Computer-Aided Design, 1997.
+ */
+#include "rebuild/rebuild.h"
+
+#include "base/memory.h"
+#include "brep/sew.h"
+#include "brep/valid.h"
+#include "query/measure.h"
+#include "rebuild/assemble.h"
+#include "rebuild/edges.h"
+#include "rebuild/patch/patches.h"
+#include "rebuild/verify.h"
+
+/* Guesses, which bound the time. */
+enum {
+    MOST_ROUNDS = 24,
+    HOPEFUL_ROUNDS = 4, /* until then, a body with a failed patch is not worth measuring */
+    IDLE_ROUNDS = 5     /* that bring no better body */
+};
+
+struct rebuilder {
+    struct partition *partition;
+    struct verifier *verifier;
+    struct patches patches;
+    struct troubles troubles;
+    bool *failed; /* of each region */
+    size_t round, best_round, best_faults;
+    struct solid *best;
+};
+
+/* What one round makes. */
+struct attempt {
+    struct layout layout;
+    struct strak_surface *faces;
+    size_t region_count;
+    struct sewn_model sewn;
+    struct verification verification;
+};
+
+static void release_attempt(struct attempt *attempt)
+{
+    strak_layout_release(&attempt->layout);
+    for (size_t r = 0; attempt->faces && r < attempt->region_count; r++)
+        strak_surface_release(&attempt->faces[r]);
+    free(attempt->faces);
+    strak_sewn_model_release(&attempt->sewn);
+    strak_verification_release(&attempt->verification);
+}
+
+void strak_solid_release(struct solid *solid)
+{
+    strak_model_release(&solid->model);
+    *solid = (struct solid){0};
+}
+
+static bool has_failed_patch(const struct rebuilder *rebuilder)
+{
+    for (size_t r = 0; r < rebuilder->partition->region_count; r++)
+        if (rebuilder->failed[r])
+            return true;
+    return false;
+}
+
+static bool lacks_a_patch(const struct partition *partition, const struct attempt *attempt)
+{
+    for (size_t r = 0; r < partition->region_count; r++)
+        if (is_free_form(&partition->regions[r]) && !attempt->faces[r].control)
+            return true;
+    return false;
+}
+
+static void describe(const struct rebuilder *rebuilder, const struct attempt *attempt,
+                     struct solid *solid)
+{
+    const struct bodies *bodies = &attempt->sewn.bodies;
+    const struct verification *found = &attempt->verification;
+    *solid = (struct solid){.body_count = bodies->count,
+                            .largest = found->largest,
+                            .rms = found->rms,
+                            .back = found->back,
+                            .largest_at = found->largest_at,
+                            .back_at = found->back_at,
+                            .crease = rebuilder->patches.crease};
+    for (size_t b = 0; b < bodies->count; b++)
+        solid->open_count += !bodies->items[b].closed;
+    for (size_t e = 0; e < bodies->edge_count; e++)
+        solid->gap = greater(solid->gap, bodies->edges[e].gap);
+    for (size_t f = 0; f < bodies->face_count; f++) {
+        const struct region *region = &rebuilder->partition->regions[attempt->sewn.regions[f]];
+        const double area = strak_surface_area(bodies->faces[f].surface);
+        solid->faces[region->shape.kind]++;
+        solid->area += area;
+        solid->analytic_area += is_free_form(region) ? 0 : area;
+    }
+    for (size_t i = 0; i < found->fault_count; i++)
+        if (found->faults[i].kind == FAULT_CROSSING) {
+            solid->crosses = true;
+            solid->crossing_at = found->faults[i].place;
+        }
+}
+
+/* A sound shape comes first, and then fewer places out of tolerance. */
+static size_t weigh_faults(const struct verification *found)
+{
+    size_t weight = 0;
+    for (size_t i = 0; i < found->fault_count; i++)
+        weight += found->faults[i].kind == FAULT_CROSSING ? (size_t)1 << 20 : 1;
+    return weight;
+}
+
+static enum strak_status keep_if_better(struct rebuilder *rebuilder, struct attempt *attempt,
+                                        struct strak_error *error)
+{
+    const size_t faults = weigh_faults(&attempt->verification);
+    if (rebuilder->best->model.count > 0 && faults >= rebuilder->best_faults)
+        return STRAK_OK;
+    struct sewn_model *sewn = &attempt->sewn;
+    strak_solid_release(rebuilder->best);
+    describe(rebuilder, attempt, rebuilder->best);
+    TRY(strak_bodies_stamp(&sewn->bodies, &sewn->model, error));
+    rebuilder->best->model = sewn->model;
+    sewn->model = (struct strak_model){0};
+    rebuilder->best_faults = faults;
+    rebuilder->best_round = rebuilder->round;
+    return STRAK_OK;
+}
+
+/* A point that is far from the mesh too is a stray, which no patch should reach for. */
+static void add_faults(struct rebuilder *rebuilder, const struct attempt *attempt)
+{
+    const uint32_t *regions = attempt->sewn.regions;
+    for (size_t i = 0; i < attempt->verification.fault_count; i++) {
+        const struct body_fault *fault = &attempt->verification.faults[i];
+        const bool has_two = fault->faces[1] != fault->faces[0];
+        strak_add_trouble(
+            &rebuilder->troubles,
+            (struct trouble){.regions = {regions[fault->faces[0]],
+                                         has_two ? regions[fault->faces[1]] : NO_REGION},
+                             .place = fault->place,
+                             .vertex =
+                                 fault->kind == FAULT_POINT_TOO_FAR ? fault->vertex : NO_VERTEX});
+    }
+}
+
+static enum strak_status place_edges(struct rebuilder *rebuilder, struct attempt *attempt,
+                                     struct strak_error *error)
+{
+    const struct partition *partition = rebuilder->partition;
+    TRY(strak_trace_layout(partition, &attempt->layout, error));
+    TRY(strak_place_edges(partition, &attempt->layout, &rebuilder->troubles, error));
+    if (partition->kind == SCAN_EXACT_MESH)
+        return STRAK_OK;
+    return strak_find_crossed_borders(partition, &attempt->layout, &rebuilder->troubles, error);
+}
+
+static enum strak_status cut_charts(struct rebuilder *rebuilder, struct strak_error *error)
+{
+    TRY(strak_cut_charts(rebuilder->partition, rebuilder->failed, &rebuilder->patches, error));
+    free(rebuilder->failed);
+    rebuilder->failed = NEW_ARRAY(bool, rebuilder->partition->region_count);
+    return rebuilder->failed ? STRAK_OK : OUT_OF_MEMORY(error);
+}
+
+static enum strak_status try_body(struct rebuilder *rebuilder, struct attempt *attempt,
+                                  struct strak_error *error)
+{
+    const struct partition *partition = rebuilder->partition;
+    struct troubles *troubles = &rebuilder->troubles;
+    TRY(cut_charts(rebuilder, error));
+    TRY(place_edges(rebuilder, attempt, error));
+    if (troubles->count > 0)
+        return STRAK_OK;
+    attempt->region_count = partition->region_count;
+    attempt->faces = NEW_ARRAY(struct strak_surface, partition->region_count);
+    if (!attempt->faces)
+        return OUT_OF_MEMORY(error);
+    TRY(strak_fit_patches(partition, &attempt->layout, attempt->faces, rebuilder->failed,
+                          &rebuilder->patches, error));
+    if (lacks_a_patch(partition, attempt) ||
+        (rebuilder->round < HOPEFUL_ROUNDS && has_failed_patch(rebuilder)))
+        return STRAK_OK;
+    if (partition->kind != SCAN_EXACT_MESH)
+        TRY(strak_find_crossed_borders(partition, &attempt->layout, troubles, error));
+    if (troubles->count == 0)
+        TRY(strak_assemble(partition, &attempt->layout, attempt->faces, &attempt->sewn, troubles,
+                           error));
+    if (troubles->count > 0)
+        return STRAK_OK;
+    TRY(strak_verify(rebuilder->verifier, &attempt->sewn.model, &attempt->sewn.bodies,
+                     &attempt->verification, error));
+    add_faults(rebuilder, attempt);
+    return keep_if_better(rebuilder, attempt, error);
+}
+
+static bool is_done(const struct rebuilder *rebuilder)
+{
+    return rebuilder->best->model.count > 0 &&
+           (rebuilder->best_faults == 0 || rebuilder->round >= rebuilder->best_round + IDLE_ROUNDS);
+}
+
+static enum strak_status run_rounds(struct rebuilder *rebuilder, const struct observer *observer,
+                                    struct strak_error *error)
+{
+    enum strak_status status = STRAK_OK;
+    bool done = false;
+    for (rebuilder->round = 0; rebuilder->round < MOST_ROUNDS && !done && status == STRAK_OK;
+         rebuilder->round++) {
+        strak_progress(observer, "making faces", -1);
+        struct attempt attempt = {0};
+        status = try_body(rebuilder, &attempt, error);
+        done = is_done(rebuilder);
+        if (status == STRAK_OK && !done)
+            status = strak_cure_troubles(&rebuilder->troubles, rebuilder->partition,
+                                         &attempt.layout, &rebuilder->failed, error);
+        release_attempt(&attempt);
+    }
+    return status;
+}
+
+/* The last resort. Returns whether any was analytic. */
+static bool give_up_all_shapes(struct rebuilder *rebuilder)
+{
+    struct partition *partition = rebuilder->partition;
+    bool changed = false;
+    for (size_t r = 0; r < partition->region_count; r++) {
+        changed |= !is_free_form(&partition->regions[r]);
+        partition->regions[r] = (struct region){0};
+    }
+    return changed;
+}
+
+enum strak_status strak_rebuild(struct partition *partition, const struct observer *observer,
+                                struct solid *solid, struct strak_error *error)
+{
+    *solid = (struct solid){0};
+    struct rebuilder rebuilder = {partition, .best = solid};
+    enum strak_status status = strak_verifier_new(partition, &rebuilder.verifier, error);
+    if (status == STRAK_OK)
+        status = run_rounds(&rebuilder, observer, error);
+    if (status == STRAK_OK && solid->model.count == 0 && give_up_all_shapes(&rebuilder))
+        status = run_rounds(&rebuilder, observer, error);
+    if (status == STRAK_OK && solid->model.count == 0)
+        status = FAIL(error, STRAK_SINGULAR,
+                      "no faces within %.3g of the scan close into a body; try a wider tolerance",
+                      partition->tolerance);
+    strak_verifier_free(rebuilder.verifier);
+    strak_patches_release(&rebuilder.patches);
+    strak_troubles_release(&rebuilder.troubles);
+    free(rebuilder.failed);
+    return status;
+}
