@@ -8,7 +8,8 @@
  * longest, with n the normal there. That is right on either side of a sharp edge, but about 0 for
  * the flat ones that cover a noisy plane. So each corner adds the cube of the cosine between -n and
  * the way to the ball's centre. A facet costs (1 + cos a) / 2, where its two balls cross at the
- * angle a: nothing where they barely overlap, as on the surface. Neither depends on the spacing.
+ * angle a: nothing where they barely overlap, as on the surface. One that is long for the spacing
+ * costs more, or two knife edges that face each other would be bridged.
  */
 #include "cloud/reconstruct.h"
 
@@ -20,6 +21,8 @@
  * passes over the noise of a plane. */
 #define EDGE_WEIGHT 0.3
 #define BALL_WEIGHT 0.5
+#define STRETCH_WEIGHT 2.0
+#define LONG_FACET 2.5   /* reaches */
 #define FACET_FLOOR 0.02 /* of equally good surfaces, this prefers the one with fewer triangles */
 
 static int32_t leaning(const struct delaunay *delaunay, const struct vec3 *normals, size_t t,
@@ -41,13 +44,29 @@ static int32_t leaning(const struct delaunay *delaunay, const struct vec3 *norma
     return (int32_t)lrint(COST_UNIT * (BALL_WEIGHT * balls + EDGE_WEIGHT * edges / sqrt(longest)));
 }
 
-static void set_costs(const struct delaunay *delaunay, const struct vec3 *normals,
+/* From 0 for a facet that is short for the spacing at its corners, to 1 for a long one. */
+static double stretch_of(const struct delaunay *delaunay, struct oriented_points cloud,
+                         uint32_t facet)
+{
+    double longest = 0, reach = 0;
+    for (uint32_t i = 0; i < 3; i++) {
+        const uint32_t a = facet_vertex(delaunay, facet, i),
+                       b = facet_vertex(delaunay, facet, (i + 1) % 3);
+        if (a >= delaunay->point_count || b >= delaunay->point_count)
+            return 1;
+        longest = greater(longest, vec3_squared(vec3_sub(cloud.points[a], cloud.points[b])));
+        reach = greater(reach, cloud.reaches[a]);
+    }
+    return clamp(sqrt(longest) / (LONG_FACET * reach) - 1, 0, 1);
+}
+
+static void set_costs(const struct delaunay *delaunay, struct oriented_points cloud,
                       struct vec3 *centres, struct cut_costs costs)
 {
 #pragma omp parallel for schedule(static)
     for (size_t t = 0; t < delaunay->count; t++) {
         centres[t] = strak_circumcentre(delaunay, t);
-        costs.leanings[t] = leaning(delaunay, normals, t, centres[t]);
+        costs.leanings[t] = leaning(delaunay, cloud.normals, t, centres[t]);
     }
 #pragma omp parallel for schedule(static)
     for (uint32_t facet = 0; facet < (uint32_t)(4 * delaunay->count); facet++) {
@@ -59,11 +78,12 @@ static void set_costs(const struct delaunay *delaunay, const struct vec3 *normal
         const struct vec3 b = vec3_sub(centres[across / 4], corner);
         const double cosine = vec3_dot(a, b) / sqrt(vec3_squared(a) * vec3_squared(b));
         costs.facets[facet] = costs.facets[across] =
-            (int16_t)(COST_UNIT * (FACET_FLOOR + (1 + cosine) / 2));
+            (int16_t)(COST_UNIT * (FACET_FLOOR + (1 + cosine) / 2 +
+                                   STRETCH_WEIGHT * stretch_of(delaunay, cloud, facet)));
     }
 }
 
-static enum strak_status find_inside(const struct delaunay *delaunay, const struct vec3 *normals,
+static enum strak_status find_inside(const struct delaunay *delaunay, struct oriented_points cloud,
                                      bool *inside, struct strak_error *error)
 {
     const size_t count = delaunay->count;
@@ -71,7 +91,7 @@ static enum strak_status find_inside(const struct delaunay *delaunay, const stru
     struct cut_costs spent = {0};
     struct vec3 *centres = NEW_ARRAY(struct vec3, count);
     if (centres && costs.leanings && costs.facets) {
-        set_costs(delaunay, normals, centres, costs);
+        set_costs(delaunay, cloud, centres, costs);
         spent.leanings = strak_duplicate(costs.leanings, count, sizeof *costs.leanings);
         spent.facets = strak_duplicate(costs.facets, 4 * count, sizeof *costs.facets);
     }
@@ -155,15 +175,15 @@ static enum strak_status extract_wall(const struct delaunay *delaunay, const boo
 }
 
 enum strak_status strak_reconstruct_surface(const struct delaunay *delaunay,
-                                            const struct vec3 *points, const struct vec3 *normals,
-                                            struct manifold *mesh, struct strak_error *error)
+                                            struct oriented_points cloud, struct manifold *mesh,
+                                            struct strak_error *error)
 {
     *mesh = (struct manifold){0};
     bool *inside = NEW_ARRAY(bool, delaunay->count);
     enum strak_status status =
-        inside ? find_inside(delaunay, normals, inside, error) : OUT_OF_MEMORY(error);
+        inside ? find_inside(delaunay, cloud, inside, error) : OUT_OF_MEMORY(error);
     if (status == STRAK_OK)
-        status = extract_wall(delaunay, inside, points, mesh, error);
+        status = extract_wall(delaunay, inside, cloud.points, mesh, error);
     free(inside);
     return status;
 }

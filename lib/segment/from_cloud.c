@@ -66,9 +66,11 @@ static void face_outwards(struct job *job)
         cloud->normals[i] = vec3_scale(cloud->normals[i], -1);
 }
 
-static enum strak_status make_room_in_walls(struct job *job, struct delaunay *delaunay)
+/* The mesh is found and opened with its thin walls spread, and then shrinks back. */
+static enum strak_status cut_surface(struct job *job, struct delaunay *delaunay)
 {
     struct thinned_cloud *cloud = &job->thinned;
+    struct manifold *mesh = &job->partition->mesh;
     size_t moved;
     struct vec3 *spread = strak_spread_thin_walls(delaunay, cloud, &job->segmentation, &moved);
     enum strak_status status = spread ? STRAK_OK : OUT_OF_MEMORY(job->error);
@@ -77,6 +79,14 @@ static enum strak_status make_room_in_walls(struct job *job, struct delaunay *de
         status = strak_delaunay_init(delaunay, spread, cloud->count, job->error);
     }
     cloud->count = delaunay->point_count;
+    if (status == STRAK_OK)
+        status = strak_reconstruct_surface(
+            delaunay, (struct oriented_points){spread, cloud->normals, cloud->reaches}, mesh,
+            job->error);
+    if (status == STRAK_OK)
+        status = strak_open_gaps(job->partition, cloud, job->error);
+    for (size_t i = 0; status == STRAK_OK && i < cloud->count; i++)
+        mesh->points[i] = cloud->points[i];
     free(spread);
     return status;
 }
@@ -92,10 +102,7 @@ static enum strak_status triangulate(struct job *job)
     if (status == STRAK_OK && job->is_open)
         face_outwards(job);
     if (status == STRAK_OK)
-        status = make_room_in_walls(job, &delaunay);
-    if (status == STRAK_OK)
-        status = strak_reconstruct_surface(&delaunay, cloud->points, cloud->normals,
-                                           &job->partition->mesh, job->error);
+        status = cut_surface(job, &delaunay);
     strak_delaunay_release(&delaunay);
     return status;
 }
@@ -122,7 +129,6 @@ static enum strak_status find_surface(struct job *job, const bool *needed, struc
     TRY(strak_thin_cloud(job->points, job->count, &job->segmentation, needed, &job->thinned,
                          job->error));
     TRY(triangulate(job));
-    TRY(strak_open_gaps(partition, &job->thinned, job->error));
     size_t covered = 0;
     for (size_t i = 0; i < job->count; i++)
         covered += is_covered(job, i);
