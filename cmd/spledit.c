@@ -1,4 +1,4 @@
-/* spledit: exact edits, in the order given. */
+/* spledit: edits of curves and faces, in the order given. */
 #include <string.h>
 
 #include "common/input.h"
@@ -14,6 +14,7 @@ struct steps {
     size_t count, capacity;
     struct step *items;
     double tolerance; /* 0 for the default */
+    bool together;
 };
 
 static bool skip_prefix(const char **text, const char *prefix)
@@ -91,6 +92,8 @@ static enum strak_status parse_argument(struct step *step, const char *text,
         return parse_as(count_between(&step->edit.degree, 1, MAX_DEGREE), text, error);
     case EDIT_REMOVE_KNOTS:
         return parse_as(number_from_zero(step->edit.values), text, error);
+    case EDIT_OFFSET:
+        return parse_as(any_number(step->edit.values), text, error);
     case EDIT_TRANSFORM:
         return parse_transform(step, text, error);
     case EDIT_SELECT:
@@ -129,6 +132,40 @@ static struct binding step_binding(struct steps *steps, enum edit_operation oper
         .parse = parse_step, .target = steps, .low = operation, .release = release_steps};
 }
 
+static void warn_of_offsets(struct tool *tool, const struct edit_report *report, size_t count)
+{
+    const struct offset_report *offset = &report->offset;
+    if (offset->vanished.count > 0)
+        tool_warn(
+            tool,
+            "--offset: nothing is left of %zu of the %zu objects, for lack of room (the first "
+            "is object %zu)",
+            offset->vanished.count, count, offset->vanished.first);
+    if (offset->contrary.count > 0)
+        tool_warn(tool,
+                  "--offset: some closed curves move into the material and others away from it "
+                  "(%zu against the rest, first object %zu); --orient before it turns them alike",
+                  offset->contrary.count, offset->contrary.first);
+    else if (report->crossing.count > 0)
+        tool_warn(tool,
+                  "--offset: closed offsets cross each other (first object %zu of the result), so "
+                  "they come too near other curves; --together merges them",
+                  report->crossing.first);
+    if (offset->opened.count > 0)
+        tool_warn(tool, "--offset: object %zu is closed, but its offset is in open pieces",
+                  offset->opened.first);
+}
+
+static void warn_of_near_misses(struct tool *tool, const struct near_misses *misses)
+{
+    if (misses->count > 0)
+        tool_warn(tool,
+                  "--join: %zu ends miss another by only %.2g or less, as at %.10g %.10g %.10g; "
+                  "-t %.1g would join them",
+                  misses->count, misses->widest, misses->place.x, misses->place.y, misses->place.z,
+                  2 * misses->widest);
+}
+
 /* Replaces the model by the edited one. `name` is the option's. */
 static enum strak_status apply_step(struct tool *tool, const struct edit *edit, const char *name,
                                     struct strak_model *model)
@@ -148,10 +185,27 @@ static enum strak_status apply_step(struct tool *tool, const struct edit *edit, 
             tool,
             "--elevate %zu leaves higher degrees as they are; +%zu would raise each by so much",
             edit->degree, edit->degree);
+    if (status == STRAK_OK) {
+        warn_of_near_misses(tool, &report.misses);
+        warn_of_offsets(tool, &report, model->count);
+    }
     tool_report(tool, "--%s: %zu objects from %zu", name, out.count, model->count);
     strak_model_release(model);
     *model = out;
     return status;
+}
+
+/* 0 if nothing is offset. */
+static double least_offset(const struct steps *steps)
+{
+    double least = 0;
+    for (size_t i = 0; i < steps->count; i++) {
+        const struct edit *edit = &steps->items[i].edit;
+        const double distance = edit->operation == EDIT_OFFSET ? fabs(edit->values[0]) : 0;
+        if (distance > 0 && (least == 0 || distance < least))
+            least = distance;
+    }
+    return least;
 }
 
 /* `flags` are in the order of enum edit_operation. */
@@ -166,6 +220,8 @@ static enum strak_status run(struct tool *tool, const struct steps *steps, const
         edit.count = step->list.count;
         edit.list = step->list.values;
         edit.tolerance = steps->tolerance;
+        edit.least_offset = least_offset(steps);
+        edit.together = steps->together;
         if (step->path)
             status = tool_read_model(tool, step->path, &edit.others);
         if (status == STRAK_OK) {
@@ -210,16 +266,24 @@ int main(int argc, char **argv)
          step_binding(&steps, EDIT_SHRINK)},
         {"subtract", 0, "FILE", "subtract its objects, parameter by parameter",
          step_binding(&steps, EDIT_SUBTRACT)},
-        {"tolerance", 't', "E", "for --join and --boundary (default: 1e-9 of the size)",
+        {"orient", 0, NULL, "turn outlines counter-clockwise and their holes clockwise",
+         step_binding(&steps, EDIT_ORIENT)},
+        {"offset", 0, "D", "move plane curves D to their right (D < 0: left), without loops",
+         step_binding(&steps, EDIT_OFFSET)},
+        {"together", 0, NULL, "--offset keeps D from all curves, and offsets that meet merge",
+         switch_on(&steps.together)},
+        {"tolerance", 't', "E",
+         "for --join, --boundary, --orient and --offset (default: 1e-9 of the size; with --offset, "
+         "up to 1e-4 D)",
          positive_number(&steps.tolerance)}};
     const struct usage usage = {.name = "spledit",
                                 .operands = "[SPLINES]",
-                                .purpose =
-                                    "Edit curves and faces exactly, in the order of the options.",
+                                .purpose = "Edit curves and faces, in the order of the options.",
                                 .example = "spledit --cut 0,0.5 --reverse wing.spl > upper.spl",
                                 FLAGS(flags)};
     struct tool tool;
     tool_start(&tool, &usage, argc, argv);
-    tool_needs(&tool, "tolerance", "join|boundary");
+    tool_needs(&tool, "tolerance", "join|boundary|orient|offset");
+    tool_needs(&tool, "together", "offset");
     return tool_finish(&tool, run(&tool, &steps, flags));
 }

@@ -10,6 +10,7 @@
 #include "geom/edit.h"
 #include "geom/rows.h"
 #include "spatial/chains.h"
+#include "spatial/kd_tree.h"
 
 /* Where several ends meet, a chain closes if it can, and else takes the curve that comes soonest
  * after its tip in the stream. The edges of one face then stay together. */
@@ -183,5 +184,37 @@ enum strak_status strak_join_objects(struct strak_model *model, double gap, stru
             status = move_chain(model, &chains, i, out, error);
     }
     free(chains.ends);
+    return status;
+}
+
+enum strak_status strak_find_near_misses(const struct strak_model *model, double gap, double reach,
+                                         struct near_misses *misses, struct strak_error *error)
+{
+    *misses = (struct near_misses){0};
+    struct vec3 *ends = NEW_ARRAY(struct vec3, 2 * model->count);
+    if (!ends)
+        return OUT_OF_MEMORY(error);
+    size_t count = 0;
+    for (size_t i = 0; i < model->count; i++) {
+        const struct strak_curve *curve = &model->objects[i].curve;
+        if (model->objects[i].kind == OBJECT_CURVE && !strak_curve_is_closed(curve)) {
+            ends[count++] = curve_first_point(curve);
+            ends[count++] = curve_last_point(curve);
+        }
+    }
+    struct kd_tree tree = {0};
+    const enum strak_status status = strak_kd_tree_init(&tree, ends, count, error);
+    for (size_t i = 0; i < count && status == STRAK_OK; i++) {
+        struct neighbour near[2]; /* the first is the end itself */
+        strak_kd_tree_nearest(&tree, ends[i], 2, near);
+        const double distance = sqrt(near[1].squared_distance);
+        if (distance <= gap || distance > reach)
+            continue;
+        misses->count++;
+        if (distance > misses->widest)
+            *misses = (struct near_misses){misses->count, distance, ends[i]};
+    }
+    strak_kd_tree_release(&tree);
+    free(ends);
     return status;
 }

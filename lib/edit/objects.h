@@ -38,6 +38,17 @@ enum strak_status strak_face_boundary(const struct strak_surface *face, double t
 enum strak_status strak_join_objects(struct strak_model *model, double gap, struct strak_model *out,
                                      struct strak_error *error);
 
+/* Free ends of curves that have another near them. */
+struct near_misses {
+    size_t count;
+    double widest;
+    struct vec3 place; /* of the widest */
+};
+
+/* Those whose nearest other end is farther than `gap`, and within `reach`. */
+enum strak_status strak_find_near_misses(const struct strak_model *model, double gap, double reach,
+                                         struct near_misses *misses, struct strak_error *error);
+
 /* In place: the point of `object` minus the point of `other` at the same fractions of their
  * domains.
  */

@@ -5,12 +5,19 @@
 #include "base/memory.h"
 #include "base/number.h"
 #include "base/remedy.h"
-#include "edit/objects.h"
 #include "geom/edit.h"
+#include "intersect/intersect.h"
 #include "job/job.h"
 
 /* Of the model's diagonal. A guess: with more, ends that only come close are joined. */
 static const double USUAL_TOLERANCE = 1e-9;
+
+/* With an offset, the lesser of these fractions of its distance and of the diagonal, if that is
+ * more. It is far below what a machine holds, and above the digits of a drawing's file. */
+static const double OFFSET_TOLERANCE = 1e-4, OFFSET_TOLERANCE_OF_SIZE = 1e-5;
+
+/* Of the model's diagonal: free ends this near were probably meant to meet. A guess. */
+static const double NEAR_MISS = 1e-5;
 
 struct editor {
     const struct edit *step;
@@ -230,13 +237,81 @@ static bool flattens(const struct transform *map, const struct strak_model *mode
            0;
 }
 
+static bool is_closed_curve(const struct object *object)
+{
+    return object->kind == OBJECT_CURVE && strak_curve_is_closed(&object->curve);
+}
+
+/* Offsets that cross are each too near the other's curve. */
+static enum strak_status find_crossing_offsets(struct editor *editor)
+{
+    const struct strak_model *out = editor->out;
+    struct intersections found = {0};
+    const enum strak_status status = strak_intersect_curves(out, NULL, 0, &found, editor->error);
+    for (size_t i = 0, last = SIZE_MAX; i < found.count && status == STRAK_OK; i++) {
+        const struct intersection *item = &found.items[i];
+        if (item->kind == INTERSECTION_CROSSING && item->a != item->b && item->a != last &&
+            is_closed_curve(&out->objects[item->a]) && is_closed_curve(&out->objects[item->b]))
+            tally_object(&editor->report->crossing, last = item->a);
+    }
+    free(found.items);
+    return status;
+}
+
+static enum strak_status copy_model(struct editor *editor, const struct strak_model *model)
+{
+    for (size_t i = 0; i < model->count; i++)
+        TRY(add_copy(&model->objects[i], editor->out, editor->error));
+    return STRAK_OK;
+}
+
+static enum strak_status offset_model(struct editor *editor, const struct strak_model *model)
+{
+    const struct offset_request request = {editor->step->values[0], editor->report->tolerance,
+                                           editor->step->together};
+    if (request.distance == 0)
+        return copy_model(editor, model);
+    if (!(box_reach(strak_model_hull(model)) + fabs(request.distance) < MAX_OFFSET_COORDINATE))
+        return FAIL(editor->error, STRAK_TOO_LARGE,
+                    "the offset would have a coordinate past the limit of %g",
+                    MAX_OFFSET_COORDINATE);
+    TRY(strak_offset_curves(model, &request, editor->out, &editor->report->offset, editor->error));
+    if (strak_model_count_of(editor->out, OBJECT_CURVE) == 0)
+        return FAIL(editor->error, STRAK_BAD_INPUT,
+                    "nothing is left, for there is no room for %g on the curves' %s; give less, or "
+                    "the other sign",
+                    fabs(request.distance), request.distance > 0 ? "right" : "left");
+    return request.together || model->count == 1 ? STRAK_OK : find_crossing_offsets(editor);
+}
+
+static enum strak_status edit_plane_curves(struct editor *editor, struct strak_model *model)
+{
+    if (strak_model_count_of(model, OBJECT_CURVE) == 0)
+        return FAIL(editor->error, STRAK_BAD_OPTION,
+                    "this is for curves, and there are only surfaces; " REMEDY_CURVES_ONLY);
+    if (editor->step->operation == EDIT_OFFSET)
+        return offset_model(editor, model);
+    TRY(strak_orient_curves(model, editor->report->tolerance, editor->error));
+    return copy_model(editor, model);
+}
+
+static enum strak_status join_model(struct editor *editor, struct strak_model *model)
+{
+    const double reach = NEAR_MISS * box_diagonal(strak_model_hull(model));
+    TRY(strak_join_objects(model, editor->report->tolerance, editor->out, editor->error));
+    return strak_find_near_misses(editor->out, editor->report->tolerance, reach,
+                                  &editor->report->misses, editor->error);
+}
+
 static enum strak_status edit_model(struct editor *editor, struct strak_model *model)
 {
     const struct edit *step = editor->step;
     if (step->operation == EDIT_SELECT)
         return select_objects(step->selection, model, editor->out, editor->error);
     if (step->operation == EDIT_JOIN)
-        return strak_join_objects(model, editor->report->tolerance, editor->out, editor->error);
+        return join_model(editor, model);
+    if (step->operation == EDIT_ORIENT || step->operation == EDIT_OFFSET)
+        return edit_plane_curves(editor, model);
     const bool for_faces = !step->along[ALONG_U] || !step->along[ALONG_V] ||
                            step->operation == EDIT_BOUNDARY || step->operation == EDIT_SHRINK;
     if (for_faces && strak_model_count_of(model, OBJECT_SURFACE) == 0)
@@ -263,7 +338,12 @@ enum strak_status strak_job_edit(const struct edit *step, struct strak_model *mo
                                  struct strak_error *error)
 {
     const struct box box = strak_model_hull(model);
-    const double usual = USUAL_TOLERANCE * box_diagonal(box) + 16 * DBL_EPSILON * box_reach(box);
+    const double size = box_diagonal(box), rounding = DBL_EPSILON * box_reach(box);
+    double usual = USUAL_TOLERANCE * size + 16 * rounding;
+    if (step->least_offset > 0)
+        usual = greater(usual + 64 * rounding,
+                        lesser(OFFSET_TOLERANCE * step->least_offset,
+                               OFFSET_TOLERANCE_OF_SIZE * (size + step->least_offset)));
     *report = (struct edit_report){step->tolerance > 0 ? step->tolerance : usual, .exact = true};
     return edit_model(&(struct editor){step, out, report, error}, model);
 }

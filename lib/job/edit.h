@@ -1,9 +1,10 @@
-/* The driver of spledit: one exact edit of a whole model. */
+/* The driver of spledit: one edit of a whole model. */
 #ifndef STRAK_JOB_EDIT_H
 #define STRAK_JOB_EDIT_H
 
 #include "base/transform.h"
-#include "geom/model.h"
+#include "edit/objects.h"
+#include "edit/offset/offset.h"
 
 enum edit_operation {
     EDIT_SELECT,
@@ -18,7 +19,9 @@ enum edit_operation {
     EDIT_ISO,
     EDIT_BOUNDARY,
     EDIT_SHRINK,
-    EDIT_SUBTRACT
+    EDIT_SUBTRACT,
+    EDIT_ORIENT,
+    EDIT_OFFSET
 };
 
 struct edit {
@@ -27,18 +30,23 @@ struct edit {
     const char *selection; /* numbers, ranges, kinds and names between commas */
     size_t count;
     const double *list; /* knots to insert, or the parameters of iso-curves */
-    double values[2];   /* the range to cut, or how far removing knots may move a point */
+    double values[2]; /* the range to cut, how far removing knots may move a point, or the offset */
     size_t degree;
     bool relative; /* the degree is a rise */
     struct transform map;
     struct strak_model others; /* to subtract: one object, or one for each; borrowed */
-    double tolerance;          /* for joining and for boundaries; 0 for the default */
+    double tolerance;          /* for joins, boundaries, planes and offsets; 0 for the default */
+    double least_offset; /* in size, of all the edits, or 0; the default tolerance goes by it */
+    bool together;       /* an offset keeps its distance from all curves */
 };
 
 struct edit_report {
-    double tolerance; /* that was used */
-    bool exact;       /* or else some boundary curves are cubics within the tolerance */
-    size_t too_high;  /* bases whose degree was already above the wanted one */
+    double tolerance;          /* that was used */
+    bool exact;                /* or else some boundary curves are cubics within the tolerance */
+    size_t too_high;           /* bases whose degree was already above the wanted one */
+    struct near_misses misses; /* of a join */
+    struct offset_report offset;
+    struct object_tally crossing; /* closed offsets that run into a later one */
 };
 
 /* Fills an empty `out`, and may take the model's objects. Release both, also on failure. */

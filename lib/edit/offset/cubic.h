@@ -1,0 +1,12 @@
+/* A cubic spline along a smooth run of arcs. */
+#ifndef STRAK_EDIT_OFFSET_CUBIC_H
+#define STRAK_EDIT_OFFSET_CUBIC_H
+
+#include "edit/offset/trim.h"
+
+/* A C2 plane curve with the ends and end tangents of count >= 1 fragments, which share their ends.
+ * Its parameter is their length, and at each parameter it is within the tolerance of them. */
+enum strak_status strak_cubic_along(const struct fragment *run, size_t count, double tolerance,
+                                    struct strak_curve *curve, struct strak_error *error);
+
+#endif
