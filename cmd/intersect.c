@@ -162,7 +162,9 @@ int main(int argc, char **argv)
         {"gap", 0, "E",
          "curves meet within E (default: rounding); a section bridges gaps up to E (default: 1e-3 "
          "of the size)",
-         positive_number(&settings.gap)}};
+         positive_number(&settings.gap)},
+        {"extend", 0, NULL, "use an arc's whole circle, and a straight curve's whole line",
+         switch_on(&settings.extend)}};
     const struct usage usage = {
         .name = "intersect",
         .operands = "[A] [B]",

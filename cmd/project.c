@@ -40,6 +40,7 @@ static enum strak_status project(struct tool *tool, struct projection *projectio
     if (status == STRAK_OK)
         tool_report(tool, "points: %zu", count);
     strak_nearest_free(projection->search);
+    strak_chainages_free(projection->chainages);
     return status;
 }
 
@@ -92,7 +93,7 @@ int main(int argc, char **argv)
     struct summary summary = {0};
     const struct flag flags[] = {
         {"fields", 'f', "LIST",
-         "the columns, from the input's and: dist object t u v triangle edge px py pz dx dy dz "
+         "the columns, from the input's and: dist object t s u v triangle edge px py pz dx dy dz "
          "nx ny nz",
          any_text(&settings.projection.fields)},
         {"max-distance", 0, "D", "write nan and object -1 for a point farther than D",

@@ -14,7 +14,7 @@ struct steps {
     size_t count, capacity;
     struct step *items;
     double tolerance; /* 0 for the default */
-    bool together;
+    bool extend, together;
 };
 
 static bool skip_prefix(const char **text, const char *prefix)
@@ -151,9 +151,6 @@ static void warn_of_offsets(struct tool *tool, const struct edit_report *report,
                   "--offset: closed offsets cross each other (first object %zu of the result), so "
                   "they come too near other curves; --together merges them",
                   report->crossing.first);
-    if (offset->opened.count > 0)
-        tool_warn(tool, "--offset: object %zu is closed, but its offset is in open pieces",
-                  offset->opened.first);
 }
 
 static void warn_of_near_misses(struct tool *tool, const struct near_misses *misses)
@@ -172,7 +169,7 @@ static enum strak_status apply_step(struct tool *tool, const struct edit *edit, 
 {
     struct strak_model out = {0};
     struct edit_report report;
-    const enum strak_status status = strak_job_edit(edit, model, &out, &report, &tool->error);
+    enum strak_status status = strak_job_edit(edit, model, &out, &report, &tool->error);
     if (status != STRAK_OK)
         strak_describe(&tool->error, tool->error.line, "--%s: %s", name, tool->error.message);
     if (status == STRAK_OK && !report.exact)
@@ -190,6 +187,14 @@ static enum strak_status apply_step(struct tool *tool, const struct edit *edit, 
         warn_of_offsets(tool, &report, model->count);
     }
     tool_report(tool, "--%s: %zu objects from %zu", name, out.count, model->count);
+    if (status == STRAK_OK && report.offset.opened.count > 0)
+        status = strak_job_note_miss(
+            &tool->job,
+            FAIL(&tool->error, STRAK_MISSED,
+                 "--offset: object %zu is closed, but its offset is in open pieces; try a "
+                 "slightly different distance or tolerance",
+                 report.offset.opened.first),
+            &tool->error);
     strak_model_release(model);
     *model = out;
     return status;
@@ -221,6 +226,7 @@ static enum strak_status run(struct tool *tool, const struct steps *steps, const
         edit.list = step->list.values;
         edit.tolerance = steps->tolerance;
         edit.least_offset = least_offset(steps);
+        edit.extend = steps->extend;
         edit.together = steps->together;
         if (step->path)
             status = tool_read_model(tool, step->path, &edit.others);
@@ -233,7 +239,7 @@ static enum strak_status run(struct tool *tool, const struct steps *steps, const
     if (status == STRAK_OK)
         status = strak_write_splines(tool->out, &model, &tool->error);
     strak_model_release(&model);
-    return status;
+    return strak_job_outcome(&tool->job, status, &tool->error);
 }
 
 int main(int argc, char **argv)
@@ -270,6 +276,8 @@ int main(int argc, char **argv)
          step_binding(&steps, EDIT_ORIENT)},
         {"offset", 0, "D", "move plane curves D to their right (D < 0: left), without loops",
          step_binding(&steps, EDIT_OFFSET)},
+        {"extend", 0, NULL, "--cut may go past the ends of an arc or a line",
+         switch_on(&steps.extend)},
         {"together", 0, NULL, "--offset keeps D from all curves, and offsets that meet merge",
          switch_on(&steps.together)},
         {"tolerance", 't', "E",
@@ -284,6 +292,7 @@ int main(int argc, char **argv)
     struct tool tool;
     tool_start(&tool, &usage, argc, argv);
     tool_needs(&tool, "tolerance", "join|boundary|orient|offset");
+    tool_needs(&tool, "extend", "cut");
     tool_needs(&tool, "together", "offset");
     return tool_finish(&tool, run(&tool, &steps, flags));
 }

@@ -8,6 +8,7 @@
 #include "geom/edit.h"
 #include "intersect/intersect.h"
 #include "job/job.h"
+#include "query/extension.h"
 
 /* Of the model's diagonal. A guess: with more, ends that only come close are joined. */
 static const double USUAL_TOLERANCE = 1e-9;
@@ -128,7 +129,8 @@ static enum strak_status edit_curve(struct editor *editor, struct strak_curve *c
     case EDIT_ELEVATE:
         return strak_curve_elevate(curve, wanted_degree(editor, &curve->basis), editor->error);
     case EDIT_CUT:
-        return strak_curve_cut(curve, step->values[0], step->values[1], editor->error);
+        return (step->extend ? strak_curve_cut_extended : strak_curve_cut)(
+            curve, step->values[0], step->values[1], editor->error);
     case EDIT_REVERSE:
         strak_curve_reverse(curve);
         return STRAK_OK;

@@ -37,6 +37,7 @@ struct edit {
     struct strak_model others; /* to subtract: one object, or one for each; borrowed */
     double tolerance;          /* for joins, boundaries, planes and offsets; 0 for the default */
     double least_offset; /* in size, of all the edits, or 0; the default tolerance goes by it */
+    bool extend;         /* arcs and lines may be cut outside their domains */
     bool together;       /* an offset keeps its distance from all curves */
 };
 

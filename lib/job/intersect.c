@@ -2,6 +2,7 @@
 
 #include "base/memory.h"
 #include "base/remedy.h"
+#include "intersect/extended.h"
 
 static bool has_faces(const struct strak_model *model)
 {
@@ -44,19 +45,29 @@ enum strak_status strak_job_intersect(struct job *job, const struct intersect_jo
     *result = (struct intersect_result){.kind = CURVES_WITH_CURVES};
     if (has_faces(a) && (settings->has_plane || has_faces(b))) {
         result->kind = FACES_CUT;
+        if (settings->extend)
+            return FAIL(error, STRAK_BAD_OPTION,
+                        "only curves can be extended, and this is a section of surfaces");
         return cut_faces(job, settings, &result->section, error);
     }
-    if (settings->has_plane) {
+    if (settings->has_plane)
         result->kind = CURVES_WITH_PLANE;
-        return strak_intersect_curves_and_plane(a, settings->normal, settings->offset,
-                                                settings->gap, &result->intersections, error);
-    }
-    if (b && (has_faces(a) || has_faces(b))) {
+    else if (b && (has_faces(a) || has_faces(b)))
         result->kind = CURVES_WITH_FACES;
-        return strak_intersect_curves_and_faces(has_faces(b) ? a : b, has_faces(b) ? b : a,
-                                                settings->gap, &result->intersections, error);
+    if (result->kind == CURVES_WITH_FACES && !has_faces(b)) {
+        a = settings->b;
+        b = settings->a;
     }
-    return strak_intersect_curves(a, b, settings->gap, &result->intersections, error);
+    struct intersections *found = &result->intersections;
+    const struct cutters cutters = {b, settings->has_plane, settings->normal, settings->offset};
+    if (settings->extend)
+        return strak_intersect_extended(a, &cutters, settings->gap, found, error);
+    if (settings->has_plane)
+        return strak_intersect_curves_and_plane(a, settings->normal, settings->offset,
+                                                settings->gap, found, error);
+    return result->kind == CURVES_WITH_FACES
+               ? strak_intersect_curves_and_faces(a, b, settings->gap, found, error)
+               : strak_intersect_curves(a, b, settings->gap, found, error);
 }
 
 void strak_intersect_result_release(struct intersect_result *result)

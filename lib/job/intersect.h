@@ -12,6 +12,7 @@ struct intersect_job {
     struct vec3 normal;
     double offset;
     double tolerance, gap; /* 0 for the defaults */
+    bool extend;           /* arcs stand for their circles, and lines go on */
 };
 
 struct intersect_result {

@@ -95,7 +95,7 @@ static void measure(struct stream *stream, size_t place, struct nearest *last)
     if (fabs(answer.distance) > projection->max_distance)
         answer = NOTHING_NEAR;
     if (row)
-        strak_output_columns_fill(&stream->layout, input, &answer, row);
+        strak_output_columns_fill(&stream->layout, input, &answer, projection->chainages, row);
     if (projection->summary)
         stream->deviations[i] = (struct deviation){answer.object, answer.distance};
 }
@@ -205,6 +205,9 @@ enum strak_status strak_job_prepare_projection(struct job *job, struct projectio
             status = strak_summary_list(projection->summary, i,
                                         strak_keys_get(object_keys(object), "name"), error);
     }
+    if (status == STRAK_OK && projection->kind == ON_CURVES &&
+        strak_fields_name_chainage(projection->fields))
+        status = strak_chainages_new(model, &projection->chainages, error);
     const struct nearest_options options = {.whole_circles = projection->extend};
     return status == STRAK_OK ? strak_nearest_of_bodies(model, &options, &projection->search, error)
                               : status;
@@ -253,6 +256,7 @@ enum strak_status strak_job_project(struct job *job, const struct projection *pr
                                     struct strak_error *error)
 {
     struct stream stream = {projection, reader, .writer.file = projection->rows};
+    bool told = false;
     *count = 0;
     enum strak_status status = read_next(&stream, error);
     while (status == STRAK_OK && stream.block.count > 0) {
@@ -260,6 +264,12 @@ enum strak_status strak_job_project(struct job *job, const struct projection *pr
         strak_progress(&job->observer, "projecting", stream.block.fraction);
         if (stream.block.starts_set && projection->rows)
             status = start_set(&stream, error);
+        if (stream.layout.copies_s && !stream.layout.has_chainage && !told) {
+            strak_notice(
+                &job->warnings, 0,
+                "s is copied from the input; the field chainage gives the length along the curve");
+            told = true;
+        }
         if (status == STRAK_OK)
             status = advance(&stream, error);
     }

@@ -15,8 +15,9 @@ struct projection {
     const char *fields;      /* the columns of those rows, between commas; NULL for the usual */
     struct summary *summary; /* hears of every distance; may be NULL */
 
-    /* From strak_job_prepare_projection. The caller frees the search, and may free the model. */
+    /* From strak_job_prepare_projection. The caller frees the first two, and may free the model. */
     struct nearest_search *search;
+    struct chainages *chainages; /* NULL unless the fields ask for them */
     enum model_kind kind;
 };
 

@@ -24,24 +24,32 @@ enum result {
     NY,
     NZ,
     TRIANGLE,
-    ZERO, /* the z of points in the plane */
+    S,
+    CHAINAGE, /* the same, for an input that has an s of its own */
+    ZERO,     /* the z of points in the plane */
     RESULT_COUNT
 };
 
 static const char *const RESULT_NAMES[RESULT_COUNT] = {
-    "dist", "object", "t",  "u",  "v",  "edge", "px",       "py", "pz",
-    "dx",   "dy",     "dz", "nx", "ny", "nz",   "triangle", "z"};
+    "dist", "object", "t",  "u",  "v",  "edge",     "px", "py",       "pz", "dx",
+    "dy",   "dz",     "nx", "ny", "nz", "triangle", "s",  "chainage", "z"};
 
 static bool is_named(const char *name, const char *word, size_t length)
 {
     return strlen(name) == length && strncasecmp(name, word, length) == 0;
 }
 
+static bool is_chainage(size_t source)
+{
+    return source == S || source == CHAINAGE;
+}
+
 static bool applies(size_t result, enum model_kind kind)
 {
     if (result == U || result == V)
         return kind == ON_FACES;
-    return result == T ? kind == ON_CURVES : result != TRIANGLE || kind == ON_MESH;
+    return result == T || is_chainage(result) ? kind == ON_CURVES
+                                              : result != TRIANGLE || kind == ON_MESH;
 }
 
 static bool is_usual(size_t result, enum model_kind kind)
@@ -52,13 +60,15 @@ static bool is_usual(size_t result, enum model_kind kind)
 static size_t find_source(const char *word, size_t length, const struct columns *columns,
                           enum model_kind kind)
 {
+    size_t found = is_named(RESULT_NAMES[ZERO], word, length) ? ZERO : NO_COLUMN;
     for (size_t result = 0; result < ZERO; result++)
         if (applies(result, kind) && is_named(RESULT_NAMES[result], word, length))
-            return result;
-    for (size_t i = 0; i < columns->count; i++)
+            found = result;
+    /* Scripts have carried an input's s through since before there was a chainage. */
+    for (size_t i = 0; i < columns->count && (found >= ZERO || is_chainage(found)); i++)
         if (is_named(columns->names[i], word, length))
             return RESULT_COUNT + i;
-    return is_named(RESULT_NAMES[ZERO], word, length) ? ZERO : NO_COLUMN;
+    return found;
 }
 
 static void add_source(struct output_columns *layout, size_t source, const struct columns *columns)
@@ -66,6 +76,7 @@ static void add_source(struct output_columns *layout, size_t source, const struc
     layout->names[layout->count] =
         source < RESULT_COUNT ? RESULT_NAMES[source] : columns->names[source - RESULT_COUNT];
     layout->sources[layout->count++] = source;
+    layout->has_chainage |= is_chainage(source);
 }
 
 static void plan_usual(struct output_columns *layout, const struct columns *columns,
@@ -97,12 +108,14 @@ static enum strak_status plan_chosen(struct output_columns *layout, const char *
                         (int)min_size(length, 40), word,
                         kind == ON_MESH    ? "triangle"
                         : kind == ON_FACES ? "u v"
-                                           : "t");
+                                           : "t s");
         for (size_t i = 0; i < layout->count; i++)
             if (layout->sources[i] == source)
                 return FAIL(error, STRAK_BAD_OPTION, TERM_FIELDS ": '%s' is named twice",
                             layout->names[i]);
         add_source(layout, source, columns);
+        layout->copies_s |=
+            kind == ON_CURVES && source >= RESULT_COUNT && is_named("s", word, length);
         if (word[length] == '\0')
             return STRAK_OK;
     }
@@ -123,19 +136,40 @@ enum strak_status strak_output_columns_plan(struct output_columns *layout, const
     return STRAK_OK;
 }
 
-void strak_output_columns_fill(const struct output_columns *layout, const double *input,
-                               const struct nearest *answer, double *output)
+bool strak_fields_name_chainage(const char *fields)
 {
+    for (const char *word = fields; word; word = strchr(word, ',') ? strchr(word, ',') + 1 : NULL)
+        if (is_named(RESULT_NAMES[S], word, strcspn(word, ",")) ||
+            is_named(RESULT_NAMES[CHAINAGE], word, strcspn(word, ",")))
+            return true;
+    return false;
+}
+
+void strak_output_columns_fill(const struct output_columns *layout, const double *input,
+                               const struct nearest *answer, const struct chainages *chainages,
+                               double *output)
+{
+    const double chainage = layout->has_chainage ? strak_chainage(chainages, answer) : 0;
     const bool found = answer->object != NO_OBJECT;
     const double results[RESULT_COUNT] = {
-        [DIST] = answer->distance, [OBJECT] = found ? (double)answer->object : -1,
-        [T] = answer->u,           [U] = answer->u,
-        [V] = answer->v,           [EDGE] = found ? (double)answer->edge : NAN,
-        [PX] = answer->point.x,    [PY] = answer->point.y,
-        [PZ] = answer->point.z,    [DX] = answer->offset.x,
-        [DY] = answer->offset.y,   [DZ] = answer->offset.z,
-        [NX] = answer->normal.x,   [NY] = answer->normal.y,
-        [NZ] = answer->normal.z,   [TRIANGLE] = found ? (double)answer->triangle : NAN,
+        [DIST] = answer->distance,
+        [OBJECT] = found ? (double)answer->object : -1,
+        [T] = answer->u,
+        [U] = answer->u,
+        [V] = answer->v,
+        [EDGE] = found ? (double)answer->edge : NAN,
+        [PX] = answer->point.x,
+        [PY] = answer->point.y,
+        [PZ] = answer->point.z,
+        [DX] = answer->offset.x,
+        [DY] = answer->offset.y,
+        [DZ] = answer->offset.z,
+        [NX] = answer->normal.x,
+        [NY] = answer->normal.y,
+        [NZ] = answer->normal.z,
+        [TRIANGLE] = found ? (double)answer->triangle : NAN,
+        [S] = chainage,
+        [CHAINAGE] = chainage,
     };
     for (size_t i = 0; i < layout->count; i++) {
         const size_t source = layout->sources[i];

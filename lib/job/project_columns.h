@@ -3,7 +3,7 @@
 #define STRAK_JOB_PROJECT_COLUMNS_H
 
 #include "io/points/points.h"
-#include "query/nearest.h"
+#include "query/chainage.h"
 
 enum model_kind {
     ON_CURVES,
@@ -16,14 +16,21 @@ struct output_columns {
     size_t count;
     const char **names; /* borrowed from the input's columns, or constant */
     size_t *sources;
+    bool has_chainage;
+    bool copies_s; /* the fields name s, and get the input's own */
 };
 
 /* `fields` is names between commas, or NULL for the usual ones. Replaces what the layout held. */
 enum strak_status strak_output_columns_plan(struct output_columns *layout, const char *fields,
                                             const struct columns *columns, enum model_kind kind,
                                             struct strak_error *error);
+
+/* Whether a layout of these fields, which may be NULL, can need chainages to be filled. */
+bool strak_fields_name_chainage(const char *fields);
+
 void strak_output_columns_fill(const struct output_columns *layout, const double *input,
-                               const struct nearest *answer, double *output);
+                               const struct nearest *answer, const struct chainages *chainages,
+                               double *output);
 void strak_output_columns_release(struct output_columns *layout);
 
 #endif

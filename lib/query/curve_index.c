@@ -119,37 +119,12 @@ static bool add_span(struct curve_index *index, const struct strak_curve *curve,
     return add_segment(index, bezier, degree, segment);
 }
 
-/* For an arc in a form of higher degree: one through three points of part of the span. */
-static bool sampled_arc(const struct strak_curve *curve, double start, double end, struct arc *arc)
-{
-    struct strak_curve made;
-    if (strak_make_arc(curve->dim, strak_curve_point(curve, start),
-                       strak_curve_point(curve, (start + end) / 2), strak_curve_point(curve, end),
-                       &made, NULL) != STRAK_OK)
-        return false;
-    const bool found = strak_arc_of_span(&made, made.basis.degree, arc);
-    strak_curve_release(&made);
-    return found;
-}
-
 static bool add_extension(struct curve_index *index, const struct strak_curve *curve,
                           uint32_t object)
 {
-    struct circular circular;
-    if (strak_curve_is_closed(curve) || !strak_curve_is_circular(curve, 0, &circular))
+    struct extended_object extension = {.object = object};
+    if (strak_curve_is_closed(curve) || !strak_extension_of(curve, &extension.extension))
         return true;
-    struct extension extension = {.object = object};
-    for (size_t end = 0; end < 2; end++) {
-        const size_t span = end ? curve->basis.count - 1 : curve->basis.degree;
-        extension.start[end] = curve->basis.knots[span];
-        extension.end[end] = curve->basis.knots[span + 1];
-        if (strak_arc_of_span(curve, span, &extension.arcs[end]))
-            continue;
-        (end ? extension.start : extension.end)[end] =
-            (extension.start[end] + extension.end[end]) / 2;
-        if (!sampled_arc(curve, extension.start[end], extension.end[end], &extension.arcs[end]))
-            return true;
-    }
     if (!RESERVE(index->extensions, index->extension_capacity, index->extension_count + 1))
         return false;
     index->extensions[index->extension_count++] = extension;

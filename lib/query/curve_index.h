@@ -2,8 +2,8 @@
 #ifndef STRAK_QUERY_CURVE_INDEX_H
 #define STRAK_QUERY_CURVE_INDEX_H
 
-#include "geom/arc.h"
 #include "query/capsule.h"
+#include "query/extension.h"
 #include "query/nearest.h"
 #include "query/patch.h"
 #include "spatial/bvh.h"
@@ -19,10 +19,8 @@ struct segment {
     uint32_t arc; /* NO_ARC, or the arc that the whole patch is */
 };
 
-/* The circle or line that a whole curve lies on, as seen from each of its ends. */
-struct extension {
-    struct arc arcs[2];
-    double start[2], end[2]; /* the parameters at the ends of each arc */
+struct extended_object {
+    struct extension extension;
     uint32_t object;
 };
 
@@ -40,7 +38,7 @@ struct curve_index {
     struct box *boxes;        /* of the segments, until the tree is built */
     size_t arc_count, arc_capacity, extension_count, extension_capacity, info_capacity;
     struct arc *arcs;
-    struct extension *extensions;
+    struct extended_object *extensions;
     struct curve_info *info; /* by object */
     struct bvh tree;
 };

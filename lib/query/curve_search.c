@@ -181,8 +181,9 @@ static bool try_extensions(struct curve_query *query, bool found, struct nearest
 {
     const struct curve_index *index = query->index;
     for (size_t i = 0; i < index->extension_count; i++) {
-        const struct extension *extension = &index->extensions[i];
-        const bool same = found && answer->object == extension->object;
+        const struct extension *extension = &index->extensions[i].extension;
+        const uint32_t object = index->extensions[i].object;
+        const bool same = found && answer->object == object;
         if (same && !answer->edge)
             continue;
         const size_t end = vec3_distance(query->point, extension->arcs[1].ends[1].point) <
@@ -195,8 +196,7 @@ static bool try_extensions(struct curve_query *query, bool found, struct nearest
             query->best = INFINITY;
         if (offer(query, foot.distance, foot.fraction, foot.offset, foot.tangent)) {
             const double start = extension->start[side];
-            describe(query, extension->object,
-                     start + foot.fraction * (extension->end[side] - start), answer);
+            describe(query, object, start + foot.fraction * (extension->end[side] - start), answer);
             answer->edge = false;
             found = true;
         }

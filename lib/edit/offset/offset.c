@@ -254,7 +254,7 @@ static enum strak_status add_results(struct offsetter *work, const struct group 
                             path.closed, &curve, &work->results[object]);
         for (size_t k = 0; k < path.count; k++)
             used[items[k].contour] = true;
-        if (!path.closed && outline->contours[items->contour].closed && !opened) {
+        if (!path.closed && !opened && is_all_closed(outline)) {
             tally_object(&work->report->opened, object);
             opened = true;
         }
