@@ -132,9 +132,8 @@ static struct binding step_binding(struct steps *steps, enum edit_operation oper
         .parse = parse_step, .target = steps, .low = operation, .release = release_steps};
 }
 
-static void warn_of_offsets(struct tool *tool, const struct edit_report *report, size_t count)
+static void warn_of_offsets(struct tool *tool, const struct offset_report *offset, size_t count)
 {
-    const struct offset_report *offset = &report->offset;
     if (offset->vanished.count > 0)
         tool_warn(
             tool,
@@ -146,11 +145,11 @@ static void warn_of_offsets(struct tool *tool, const struct edit_report *report,
                   "--offset: some closed curves move into the material and others away from it "
                   "(%zu against the rest, first object %zu); --orient before it turns them alike",
                   offset->contrary.count, offset->contrary.first);
-    else if (report->crossing.count > 0)
+    else if (offset->crossing.count > 0)
         tool_warn(tool,
                   "--offset: closed offsets cross each other (first object %zu of the result), so "
                   "they come too near other curves; --together merges them",
-                  report->crossing.first);
+                  offset->crossing.first);
 }
 
 static void warn_of_near_misses(struct tool *tool, const struct near_misses *misses)
@@ -184,7 +183,7 @@ static enum strak_status apply_step(struct tool *tool, const struct edit *edit, 
             edit->degree, edit->degree);
     if (status == STRAK_OK) {
         warn_of_near_misses(tool, &report.misses);
-        warn_of_offsets(tool, &report, model->count);
+        warn_of_offsets(tool, &report.offset, model->count);
     }
     tool_report(tool, "--%s: %zu objects from %zu", name, out.count, model->count);
     if (status == STRAK_OK && report.offset.opened.count > 0)

@@ -6,7 +6,6 @@
 #include "base/number.h"
 #include "base/remedy.h"
 #include "geom/edit.h"
-#include "intersect/intersect.h"
 #include "job/job.h"
 #include "query/extension.h"
 
@@ -239,27 +238,6 @@ static bool flattens(const struct transform *map, const struct strak_model *mode
            0;
 }
 
-static bool is_closed_curve(const struct object *object)
-{
-    return object->kind == OBJECT_CURVE && strak_curve_is_closed(&object->curve);
-}
-
-/* Offsets that cross are each too near the other's curve. */
-static enum strak_status find_crossing_offsets(struct editor *editor)
-{
-    const struct strak_model *out = editor->out;
-    struct intersections found = {0};
-    const enum strak_status status = strak_intersect_curves(out, NULL, 0, &found, editor->error);
-    for (size_t i = 0, last = SIZE_MAX; i < found.count && status == STRAK_OK; i++) {
-        const struct intersection *item = &found.items[i];
-        if (item->kind == INTERSECTION_CROSSING && item->a != item->b && item->a != last &&
-            is_closed_curve(&out->objects[item->a]) && is_closed_curve(&out->objects[item->b]))
-            tally_object(&editor->report->crossing, last = item->a);
-    }
-    free(found.items);
-    return status;
-}
-
 static enum strak_status copy_model(struct editor *editor, const struct strak_model *model)
 {
     for (size_t i = 0; i < model->count; i++)
@@ -283,7 +261,7 @@ static enum strak_status offset_model(struct editor *editor, const struct strak_
                     "nothing is left, for there is no room for %g on the curves' %s; give less, or "
                     "the other sign",
                     fabs(request.distance), request.distance > 0 ? "right" : "left");
-    return request.together || model->count == 1 ? STRAK_OK : find_crossing_offsets(editor);
+    return STRAK_OK;
 }
 
 static enum strak_status edit_plane_curves(struct editor *editor, struct strak_model *model)

@@ -47,7 +47,6 @@ struct edit_report {
     size_t too_high;           /* bases whose degree was already above the wanted one */
     struct near_misses misses; /* of a join */
     struct offset_report offset;
-    struct object_tally crossing; /* closed offsets that run into a later one */
 };
 
 /* Fills an empty `out`, and may take the model's objects. Release both, also on failure. */

@@ -17,138 +17,6 @@ static const double MOST_SLACK = 1e-3;
 /* Of the distance: how far an arc may stray from a spline, however large the tolerance. */
 static const double MOST_DEVIATION = 1e-2;
 
-/* Of their size: how closely curves are followed to find which lie in which. */
-static const double NESTING_ACCURACY = 1e-6;
-
-/* The curves of one plane that are taken together. */
-struct group {
-    const struct strak_model *model;
-    const struct curve_plane *plane;
-    const size_t *members;
-    size_t count;
-};
-
-static struct box hull_of(const struct group *group)
-{
-    struct box box = box_empty();
-    for (size_t i = 0; i < group->count; i++)
-        box = box_union(box, strak_object_hull(&group->model->objects[group->members[i]]));
-    return box;
-}
-
-/* The origin is moved only if it is far away, so that round numbers stay round. */
-static struct transform frame_of(const struct group *group, struct box hull, bool mirrored)
-{
-    const struct vec3 normal = group->plane->normal;
-    const struct vec3 x = fabs(normal.z) == 1 ? vec3(1, 0, 0) : vec3_perpendicular(normal);
-    const struct vec3 start = curve_first_point(&group->model->objects[group->members[0]].curve);
-    return (struct transform){{x, vec3_scale(vec3_cross(normal, x), mirrored ? -1 : 1), normal},
-                              box_reach(hull) > 4 * box_diagonal(hull)
-                                  ? start
-                                  : vec3_scale(normal, vec3_dot(normal, start))};
-}
-
-/* Of a distance in the frame of frame_of, with room for a few dozen operations. */
-static double rounding_in(struct box hull, double distance)
-{
-    return 64 * DBL_EPSILON * (lesser(box_reach(hull), 4 * box_diagonal(hull)) + distance);
-}
-
-static enum strak_status trace(const struct group *group, struct arc_outline *outline,
-                               struct strak_error *error)
-{
-    for (size_t i = 0; i < group->count; i++)
-        TRY(strak_arc_outline_add(outline, &group->model->objects[group->members[i]].curve,
-                                  group->members[i], error));
-    return strak_arc_outline_finish(outline, error);
-}
-
-enum material_side {
-    MATERIAL_UNKNOWN, /* on an open curve, or one that encloses nothing */
-    MATERIAL_LEFT,
-    MATERIAL_RIGHT
-};
-
-static bool encloses_area(const struct arc_outline *outline, const struct contour *contour)
-{
-    return contour->closed && fabs(contour->area) > outline->deviation * box_diagonal(contour->box);
-}
-
-/* `sides` goes by object number. */
-static enum strak_status find_sides(const struct group *group, enum material_side *sides,
-                                    struct strak_error *error)
-{
-    const struct box hull = hull_of(group);
-    double smallest = INFINITY;
-    for (size_t i = 0; i < group->count; i++)
-        smallest = lesser(
-            smallest, box_diagonal(strak_object_hull(&group->model->objects[group->members[i]])));
-    const double rounding = rounding_in(hull, 0) + control_rounding(hull);
-    struct arc_outline outline = {
-        frame_of(group, hull, false),
-        greater(lesser(NESTING_ACCURACY * box_diagonal(hull), 1e3 * NESTING_ACCURACY * smallest),
-                1e3 * rounding),
-        .shortest = rounding};
-    bool *is_hole = NEW_ARRAY(bool, group->count);
-    enum strak_status status = is_hole ? trace(group, &outline, error) : OUT_OF_MEMORY(error);
-    if (status == STRAK_OK)
-        status = strak_find_holes(&outline, is_hole, error);
-    for (size_t i = 0; i < outline.contour_count && status == STRAK_OK; i++) {
-        const struct contour *contour = &outline.contours[i];
-        if (encloses_area(&outline, contour))
-            sides[contour->object] =
-                (contour->area > 0) != is_hole[i] ? MATERIAL_LEFT : MATERIAL_RIGHT;
-    }
-    strak_arc_outline_release(&outline);
-    free(is_hole);
-    return status;
-}
-
-/* A new array, with a side for each object. Free it also on failure. */
-static enum strak_status find_all_sides(const struct strak_model *model, double tolerance,
-                                        enum material_side **sides, struct strak_error *error)
-{
-    struct curve_planes planes = {0};
-    *sides = NEW_ARRAY(enum material_side, model->count);
-    enum strak_status status =
-        *sides ? strak_curve_planes_find(model, true, tolerance / 2, &planes, error)
-               : OUT_OF_MEMORY(error);
-    for (size_t i = 0; i < planes.count && status == STRAK_OK; i++) {
-        const struct curve_plane *plane = &planes.items[i];
-        status =
-            find_sides(&(struct group){model, plane, plane->members, plane->count}, *sides, error);
-    }
-    strak_curve_planes_release(&planes);
-    return status;
-}
-
-enum strak_status strak_orient_curves(struct strak_model *model, double tolerance,
-                                      struct strak_error *error)
-{
-    enum material_side *sides;
-    const enum strak_status status = find_all_sides(model, tolerance, &sides, error);
-    for (size_t i = 0; i < model->count && status == STRAK_OK; i++)
-        if (sides[i] == MATERIAL_RIGHT)
-            strak_curve_reverse(&model->objects[i].curve);
-    free(sides);
-    return status;
-}
-
-static enum strak_status find_contrary(const struct strak_model *model, double tolerance,
-                                       struct object_tally *contrary, struct strak_error *error)
-{
-    enum material_side *sides;
-    struct object_tally tallies[MATERIAL_RIGHT + 1] = {0};
-    const enum strak_status status = find_all_sides(model, tolerance, &sides, error);
-    for (size_t i = 0; i < model->count && status == STRAK_OK; i++)
-        tally_object(&tallies[sides[i]], i);
-    *contrary =
-        tallies[tallies[MATERIAL_LEFT].count < tallies[MATERIAL_RIGHT].count ? MATERIAL_LEFT
-                                                                             : MATERIAL_RIGHT];
-    free(sides);
-    return status;
-}
-
 struct offsetter {
     const struct offset_request *request;
     struct offset_report *report;
@@ -199,15 +67,14 @@ static enum strak_status trim_and_link(const struct arc_outline *outline,
     return status;
 }
 
-/* Where a closed curve crosses itself, its sides change places, so both are offset. Where it runs
- * back over itself, that gives each stretch twice, and only the left will do. A curve may do both,
- * or nearly, so the other way is tried if the paths do not close, and at last without the slack. */
+/* Where a closed curve crosses itself, its sides change places, and both must be offset. The other
+ * way is tried if the paths do not close, as where it crosses at a vertex, and at last no slack. */
 static enum strak_status find_paths(const struct arc_outline *outline, struct offset_limits *limits,
                                     struct offset_paths *paths, struct strak_error *error)
 {
     if (!is_all_closed(outline))
         return trim_and_link(outline, limits, false, paths, error);
-    const bool crosses = strak_outline_crosses_itself(outline, limits->blur);
+    const bool crosses = strak_first_crossing(outline, limits->blur, false) != NULL;
     for (int attempt = 0; attempt < 3; attempt++) {
         limits->slack = attempt < 2 ? limits->slack : 0;
         TRY(trim_and_link(outline, limits, attempt != crosses, paths, error));
@@ -235,7 +102,7 @@ static enum strak_status add_result(struct offsetter *work, const struct strak_c
     return status;
 }
 
-static enum strak_status add_results(struct offsetter *work, const struct group *group,
+static enum strak_status add_results(struct offsetter *work, const struct curve_group *group,
                                      const struct arc_outline *outline,
                                      const struct offset_limits *limits,
                                      const struct offset_paths *paths)
@@ -274,7 +141,7 @@ static bool has_splines(const struct arc_outline *outline)
     return false;
 }
 
-static enum strak_status refuse_as_too_fine(const struct group *group, const char *what,
+static enum strak_status refuse_as_too_fine(const struct curve_group *group, const char *what,
                                             double least, struct strak_error *error)
 {
     return FAIL(error, STRAK_BAD_OPTION,
@@ -282,10 +149,11 @@ static enum strak_status refuse_as_too_fine(const struct group *group, const cha
                 group->members[0], what, 1.1 * least);
 }
 
-static enum strak_status offset_group(struct offsetter *work, const struct group *group)
+static enum strak_status offset_group(struct offsetter *work, const struct curve_group *group)
 {
-    const struct box hull = hull_of(group);
-    const double distance = fabs(work->request->distance), rounding = rounding_in(hull, distance);
+    const struct box hull = strak_group_hull(group);
+    const double distance = fabs(work->request->distance),
+                 rounding = frame_rounding(hull, distance);
     const double finest = 64 * greater(rounding, DBL_EPSILON * box_reach(hull));
     const double tolerance = greater(work->request->tolerance, finest);
     if (MOST_SLACK * distance < SLACK_PART * finest)
@@ -293,11 +161,11 @@ static enum strak_status offset_group(struct offsetter *work, const struct group
     struct offset_limits limits = {distance, rounding, 4 * sqrt(rounding * distance),
                                    lesser(SLACK_PART * tolerance, MOST_SLACK * distance),
                                    SPLINE_PART * tolerance};
-    struct arc_outline outline = {frame_of(group, hull, work->request->distance > 0),
+    struct arc_outline outline = {strak_group_frame(group, hull, work->request->distance > 0),
                                   lesser(ARC_PART * tolerance, MOST_DEVIATION * distance),
                                   .shortest = lesser(limits.blur, limits.slack) / 4};
     struct offset_paths paths = {0};
-    enum strak_status status = trace(group, &outline, work->error);
+    enum strak_status status = strak_group_trace(group, &outline, work->error);
     if (status == STRAK_OK && tolerance > work->request->tolerance && has_splines(&outline))
         status = refuse_as_too_fine(group, "tolerance", finest, work->error);
     if (status == STRAK_OK)
@@ -318,7 +186,8 @@ static enum strak_status offset_planes(struct offsetter *work, const struct stra
         const struct curve_plane *plane = &planes.items[i];
         const size_t step = work->request->together ? plane->count : 1;
         for (size_t k = 0; k < plane->count && status == STRAK_OK; k += step)
-            status = offset_group(work, &(struct group){model, plane, plane->members + k, step});
+            status =
+                offset_group(work, &(struct curve_group){model, plane, plane->members + k, step});
     }
     strak_curve_planes_release(&planes);
     return status;
@@ -346,7 +215,7 @@ enum strak_status strak_offset_curves(const struct strak_model *model,
 {
     *report = (struct offset_report){0};
     if (model->count > 1)
-        TRY(find_contrary(model, request->tolerance, &report->contrary, error));
+        TRY(strak_find_contrary(model, request->tolerance, &report->contrary, error));
     if (request->together && report->contrary.count > 0)
         return FAIL(error, STRAK_BAD_INPUT,
                     "object %zu runs against the other outlines and holes, so they bound no one "
@@ -358,6 +227,8 @@ enum strak_status strak_offset_curves(const struct strak_model *model,
     enum strak_status status = offset_planes(&work, model);
     if (status == STRAK_OK)
         status = collect(&work, model, out);
+    if (status == STRAK_OK && !request->together && model->count > 1)
+        status = strak_find_crossing_curves(out, request->tolerance, &report->crossing, error);
     for (size_t i = 0; i < model->count; i++)
         strak_model_release(&work.results[i]);
     free(work.results);

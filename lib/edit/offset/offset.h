@@ -9,7 +9,7 @@
 #ifndef STRAK_EDIT_OFFSET_OFFSET_H
 #define STRAK_EDIT_OFFSET_OFFSET_H
 
-#include "geom/model.h"
+#include "edit/offset/material.h"
 
 /* Crossings take fourth powers of lengths. */
 #define MAX_OFFSET_COORDINATE 1e60
@@ -20,23 +20,13 @@ struct offset_request {
     bool together; /* keep the distance from all curves of the plane, not from its own alone */
 };
 
-/* Some of the model's objects. */
-struct object_tally {
-    size_t count, first;
-};
-
-static inline void tally_object(struct object_tally *tally, size_t number)
-{
-    tally->first = tally->count++ == 0 || number < tally->first ? number : tally->first;
-}
-
 struct offset_report {
     struct object_tally vanished; /* curves that leave nothing */
     struct object_tally opened;   /* closed curves whose offset did not close */
 
-    /* Closed curves whose offset goes into the material, or else away from it: whichever are fewer.
-     * The material is inside the outermost curves, and outside their holes. */
-    struct object_tally contrary;
+    struct object_tally contrary; /* see material.h */
+    struct object_tally
+        crossing; /* of the result: closed offsets that come too near other curves */
 };
 
 /* Appends the offsets of the curves to `out`, and copies of the surfaces. A plane is seen from +z,
@@ -44,10 +34,5 @@ struct offset_report {
 enum strak_status strak_offset_curves(const struct strak_model *model,
                                       const struct offset_request *request, struct strak_model *out,
                                       struct offset_report *report, struct strak_error *error);
-
-/* In place: turns closed curves so that the material is on their left. Outlines then run
- * counter-clockwise and holes clockwise. Curves may leave their planes by half the tolerance. */
-enum strak_status strak_orient_curves(struct strak_model *model, double tolerance,
-                                      struct strak_error *error);
 
 #endif

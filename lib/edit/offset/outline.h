@@ -34,6 +34,11 @@ struct arc_outline {
     struct bvh tree; /* of the arcs */
 };
 
+static inline bool encloses_area(const struct arc_outline *outline, const struct contour *contour)
+{
+    return contour->closed && fabs(contour->area) > outline->deviation * box_diagonal(contour->box);
+}
+
 enum strak_status strak_arc_outline_add(struct arc_outline *outline,
                                         const struct strak_curve *curve, size_t object,
                                         struct strak_error *error);

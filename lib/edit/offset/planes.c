@@ -111,3 +111,31 @@ void strak_curve_planes_release(struct curve_planes *planes)
     free(planes->items);
     *planes = (struct curve_planes){0};
 }
+
+struct box strak_group_hull(const struct curve_group *group)
+{
+    struct box box = box_empty();
+    for (size_t i = 0; i < group->count; i++)
+        box = box_union(box, strak_object_hull(&group->model->objects[group->members[i]]));
+    return box;
+}
+
+struct transform strak_group_frame(const struct curve_group *group, struct box hull, bool mirrored)
+{
+    const struct vec3 normal = group->plane->normal;
+    const struct vec3 x = fabs(normal.z) == 1 ? vec3(1, 0, 0) : vec3_perpendicular(normal);
+    const struct vec3 start = curve_first_point(&group->model->objects[group->members[0]].curve);
+    return (struct transform){{x, vec3_scale(vec3_cross(normal, x), mirrored ? -1 : 1), normal},
+                              box_reach(hull) > 4 * box_diagonal(hull)
+                                  ? start
+                                  : vec3_scale(normal, vec3_dot(normal, start))};
+}
+
+enum strak_status strak_group_trace(const struct curve_group *group, struct arc_outline *outline,
+                                    struct strak_error *error)
+{
+    for (size_t i = 0; i < group->count; i++)
+        TRY(strak_arc_outline_add(outline, &group->model->objects[group->members[i]].curve,
+                                  group->members[i], error));
+    return strak_arc_outline_finish(outline, error);
+}

@@ -43,6 +43,7 @@ struct clipper {
 
     /* The raw arc in hand, what is left of it, and a circle round that. */
     struct fragment raw;
+    size_t source; /* the first arc of the outline that it comes from */
     size_t count, capacity;
     struct interval *kept;
     struct vec3 centre;
@@ -100,6 +101,22 @@ static bool is_too_near(const struct clipper *clipper, const struct plane_arc *w
     return false;
 }
 
+/* Where the outline runs over itself, one side of each pass gives the same stretch. */
+static bool runs_along_zone(const struct clipper *clipper, const struct plane_arc *wall,
+                            double from, double to)
+{
+    const struct offset_limits *limits = clipper->limits;
+    const struct plane_arc *raw = &clipper->raw.arc;
+    for (int k = 1; k <= 3; k++) {
+        const double s = lerp(from, to, k / 4.0);
+        const struct plane_foot foot = strak_plane_arc_foot(wall, strak_plane_arc_point(raw, s));
+        if (fabs(foot.distance - limits->distance) > limits->rounding ||
+            plane_cross(strak_plane_arc_tangent(raw, s), foot.offset) < 0)
+            return false;
+    }
+    return to - from > limits->blur;
+}
+
 static size_t cross_zone(const struct plane_arc *raw, const struct plane_arc *wall, double level,
                          double *cuts)
 {
@@ -149,7 +166,9 @@ static bool clip(void *context, size_t index)
     bool gone[MAX_CUTS];
     enum fragment_end ends[MAX_CUTS + 1] = {END_EXACT}; /* of the part before each cut */
     for (size_t i = 0; i < count; i++) {
-        gone[i] = is_too_near(clipper, wall, (cuts[i] + cuts[i + 1]) / 2, &ends[i + 1]);
+        gone[i] = is_too_near(clipper, wall, (cuts[i] + cuts[i + 1]) / 2, &ends[i + 1]) ||
+                  (clipper->both_sides && index < clipper->source &&
+                   runs_along_zone(clipper, wall, cuts[i], cuts[i + 1]));
         clipper->raw.behind += ends[i + 1] == END_BEHIND ? cuts[i + 1] - cuts[i] : 0;
     }
     for (size_t i = 0; i < count; i++)
@@ -218,16 +237,20 @@ static struct plane_arc moved_left(struct plane_arc arc, double distance)
 }
 
 /* A corner that turns right back may be a spike or a slit, which only the rest of the outline can
- * tell. So it is rounded, and link.c drops the arc if that lies behind the walls. */
+ * tell. So it is rounded, and link.c drops the arc if that lies behind the walls. With both sides,
+ * the one that runs forwards will do. */
 static void round_corner(struct clipper *clipper, struct vec3 vertex, struct vec3 arriving,
-                         struct vec3 leaving, size_t contour)
+                         struct vec3 leaving, size_t contour, bool backwards)
 {
     const struct offset_limits *limits = clipper->limits;
     const double distance = limits->distance;
     double turn = plane_angle(arriving, leaving);
-    if (distance * (1 + vec3_dot(arriving, leaving)) <= 2 * limits->slack + limits->rounding &&
-        turn > 0)
-        turn -= 2 * M_PI;
+    const bool in_doubt =
+        clipper->both_sides
+            ? plane_cross(arriving, leaving) == 0 && fabs(turn) > 1
+            : distance * (1 + vec3_dot(arriving, leaving)) <= 2 * limits->slack + limits->rounding;
+    if (in_doubt)
+        turn = backwards ? 0 : turn > 0 ? turn - 2 * M_PI : turn;
     const size_t parts = turn < 0 ? (size_t)ceil(-turn / WIDEST_CORNER) : 0;
     struct plane_arc arc = {.tangents[1] = arriving, .curvature = -1 / distance};
     for (size_t i = 1; i <= parts; i++) {
@@ -241,12 +264,17 @@ static void round_corner(struct clipper *clipper, struct vec3 vertex, struct vec
     }
 }
 
-static struct outline_arc arc_of(const struct arc_outline *outline, const struct contour *contour,
-                                 size_t i, bool backwards)
+static size_t index_in(const struct contour *contour, size_t i, bool backwards)
 {
+    return contour->first +
+           (backwards ? contour->count - 1 - i % contour->count : i % contour->count);
+}
+
+static struct outline_arc arc_of(const struct arc_outline *outline, size_t index, bool backwards)
+{
+    struct outline_arc item = outline->arcs[index];
     if (!backwards)
-        return outline->arcs[contour->first + i];
-    struct outline_arc item = outline->arcs[contour->first + contour->count - 1 - i];
+        return item;
     const struct plane_arc arc = item.arc;
     item.arc =
         (struct plane_arc){{arc.ends[1], arc.ends[0]},
@@ -259,16 +287,18 @@ static struct outline_arc arc_of(const struct arc_outline *outline, const struct
 static void offset_contour(struct clipper *clipper, const struct contour *contour, bool backwards)
 {
     for (size_t i = 0; i < contour->count && !clipper->failed; i++) {
-        const struct outline_arc item = arc_of(clipper->outline, contour, i, backwards);
+        clipper->source = index_in(contour, i, backwards);
+        const struct outline_arc item = arc_of(clipper->outline, clipper->source, backwards);
         add_raw(clipper,
                 (struct fragment){moved_left(item.arc, clipper->limits->distance), item.contour,
                                   .kind = item.exact ? FRAGMENT_EXACT : FRAGMENT_SPLINE});
         if (i + 1 == contour->count && !contour->closed)
             break;
-        const struct outline_arc next =
-            arc_of(clipper->outline, contour, (i + 1) % contour->count, backwards);
-        round_corner(clipper, item.arc.ends[1], item.arc.tangents[1], next.arc.tangents[0],
-                     item.contour);
+        const size_t next = index_in(contour, i + 1, backwards);
+        clipper->source = min_size(clipper->source, next);
+        round_corner(clipper, item.arc.ends[1], item.arc.tangents[1],
+                     arc_of(clipper->outline, next, backwards).arc.tangents[0], item.contour,
+                     backwards);
     }
 }
 

@@ -59,6 +59,7 @@ struct crossing_search {
     const struct arc_outline *outline;
     size_t own;
     double depth;
+    bool others_only;
 };
 
 static bool does_not_cross(void *context, size_t index)
@@ -67,7 +68,11 @@ static bool does_not_cross(void *context, size_t index)
     const struct plane_arc *a = &search->outline->arcs[search->own].arc,
                            *b = &search->outline->arcs[index].arc;
     double places[2];
-    const size_t count = index > search->own ? strak_plane_arc_cross_parallel(a, b, 0, places) : 0;
+    const struct outline_arc *arcs = search->outline->arcs;
+    if (index <= search->own ||
+        (search->others_only && arcs[index].contour == arcs[search->own].contour))
+        return true;
+    const size_t count = strak_plane_arc_cross_parallel(a, b, 0, places);
     for (size_t i = 0; i < count; i++) {
         const double s = strak_plane_arc_place(b, strak_plane_arc_point(a, places[i]));
         if (!(s > 0 && s < b->length))
@@ -82,14 +87,15 @@ static bool does_not_cross(void *context, size_t index)
     return true;
 }
 
-bool strak_outline_crosses_itself(const struct arc_outline *outline, double depth)
+const struct contour *strak_first_crossing(const struct arc_outline *outline, double depth,
+                                           bool others_only)
 {
-    struct crossing_search search = {outline, 0, depth};
+    struct crossing_search search = {outline, 0, depth, others_only};
     for (; search.own < outline->count; search.own++)
         if (!strak_bvh_overlaps(&outline->tree, plane_arc_box(&outline->arcs[search.own].arc),
                                 does_not_cross, &search))
-            return true;
-    return false;
+            return &outline->contours[outline->arcs[search.own].contour];
+    return NULL;
 }
 
 /* The same contour drawn twice, either way round, does not lie round itself. */

@@ -7,8 +7,10 @@
 /* How often they run counter-clockwise round a point that is on none of them. */
 long strak_winding_number(const struct arc_outline *outline, struct vec3 point);
 
-/* Whether two arcs cross, and all four arms lead more than `depth` off the other's tangent. */
-bool strak_outline_crosses_itself(const struct arc_outline *outline, double depth);
+/* The first contour that crosses another, or unless `others_only` itself; NULL if none does. All
+ * four arms of a crossing lead more than `depth` away from the other arc's tangent. */
+const struct contour *strak_first_crossing(const struct arc_outline *outline, double depth,
+                                           bool others_only);
 
 /* For each contour, whether an odd number of larger ones lie round it. */
 enum strak_status strak_find_holes(const struct arc_outline *outline, bool *is_hole,

@@ -357,6 +357,28 @@ static void measure_polygon(struct trial *trial, double scale)
         trial->area = 0;
 }
 
+/* Offsetting the other way first makes arcs and slots of just the distance. */
+static void offset_back(struct trial *trial, double distance)
+{
+    struct strak_model moved =
+        offset_of(&trial->model, (struct offset_request){-distance, .tolerance = 1e-5});
+    struct strak_model *unused = moved.count > 0 ? &trial->model : &moved;
+    strak_model_release(unused);
+    while (moved.count > 1)
+        strak_object_release(&moved.objects[--moved.count]);
+    if (moved.count > 0)
+        trial->model = moved;
+}
+
+/* As a file does. */
+static void round_digits(struct strak_curve *curve, double step)
+{
+    for (size_t j = 0; j < curve->basis.count; j++) {
+        struct vec3 *point = &curve->control[j].point;
+        *point = vec3(round(point->x / step) * step, round(point->y / step) * step, 0);
+    }
+}
+
 static void run_trial(int seed)
 {
     struct strak_error error;
@@ -370,7 +392,12 @@ static void run_trial(int seed)
                           {(one_in(&random, 2) ? distance : -distance) * setting.scale,
                            .tolerance = random_power(&random, -6, -2.5) * setting.scale},
                           .model = model_of(random_outline(&random, shape, closed))};
+    const bool tight = one_in(&random, 3);
+    if (tight)
+        offset_back(&trial, trial.request.distance / setting.scale);
     strak_curve_transform(&trial.model.objects->curve, &setting.map);
+    if (one_in(&random, 3))
+        round_digits(&trial.model.objects->curve, random_power(&random, -12, -4) * setting.scale);
     if (strak_curve_is_closed(&trial.model.objects->curve))
         measure_polygon(&trial, setting.scale);
     struct offset_report report;
@@ -379,7 +406,7 @@ static void run_trial(int seed)
     if (trial.out.count > 0)
         assert_ok(strak_nearest_of_model(&trial.out, NULL, &trial.to_offset, &error));
     check_from_offset(&trial);
-    if (trial.out.count > 0 && shape != BLOCKS)
+    if (trial.out.count > 0 && shape != BLOCKS && !tight)
         check_for_loops(&trial);
     check_from_curve(&trial, &random);
     strak_nearest_free(trial.to_curve);
