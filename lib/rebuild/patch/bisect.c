@@ -13,9 +13,6 @@ enum {
     FEWEST_CREASE_EDGES = 5 /* in a scan */
 };
 
-/* How much a sharp link holds two clusters together. */
-static const double SHARP_LINK = 0.01;
-
 /* A scan's crease is at least so many tolerances long; shorter ones are rounded within it. */
 static const double SHORTEST_CREASE = 25;
 
@@ -109,7 +106,8 @@ static double best_level(const struct clusters *clusters, const double *values)
             above += clusters->items[c].area / clusters->area;
             for (size_t k = clusters->first[c]; k < clusters->first[c + 1]; k++)
                 if (!(values[clusters->links[k].to] > level))
-                    length += clusters->links[k].length * (clusters->links[k].sharp ? 0.2 : 1);
+                    length += clusters->links[k].length *
+                              greater(cut_cost(clusters, c, &clusters->links[k]), 0.2);
         }
         const double cost = length / square(above * (1 - above));
         if (length > 0 && cost < least) {
@@ -133,7 +131,7 @@ static bool cut_function(const struct patch_scan *scan, const struct piece *piec
         held[c] += 100;
         values[c] += i % 2 ? -100 : 100;
     }
-    const bool has_room = held && strak_clusters_factor(clusters, SHARP_LINK, held, &factor);
+    const bool has_room = held && strak_clusters_factor(clusters, true, held, &factor);
     if (has_room && crease->count > 0) {
         strak_band_solve(&factor, 1, values);
         for (size_t c = 0; c < clusters->count; c++)

@@ -7,16 +7,11 @@ enum {
     SAMPLES_PER_CONTROL = 10 /* in the working set, if there are so many */
 };
 
-/* The bending term smooths over this fraction of a span. With less, ripples grow where samples are
- * few; with more, rounded edges need more knots. */
-static const double SMOOTHING = 0.13;
-
 /* A weight rises while its sample's error is above this fraction of the limit, up to a bound. */
 static const double NEAR_LIMIT = 0.85, MOST_ROBUSTNESS = 1000;
 
-/* A net has collapsed where a unit of its parameters covers less area than this. It is folded if
- * the second fraction of the triangles face the other way; a few do in any scan. */
-static const double LEAST_JACOBIAN = 0.06, MOST_REVERSED = 0.1;
+/* A net is folded if this fraction of the triangles face the other way; a few do in any scan. */
+static const double MOST_REVERSED = 0.1;
 
 void strak_patch_chart_release(struct chart *chart)
 {
@@ -47,8 +42,9 @@ bool strak_chart_sums(struct chart *chart, struct sums *sums, double *bending)
         strak_sums_add(sums, net, &chart->samples, NULL) != STRAK_OK ||
         strak_sums_set_bending(sums, net, 0, NULL) != STRAK_OK)
         return false;
-    *bending =
-        square(square(SMOOTHING) * typical_span(net, sums->cell_weight)) * working_fraction(chart);
+    if (!chart->is_fitted)
+        chart->smoothing = SPAN_SMOOTHING * sqrt(typical_span(net, sums->cell_weight));
+    *bending = square(square(chart->smoothing)) * working_fraction(chart);
     lanes *product = NEW_ARRAY(lanes, net_count(net));
     if (!product)
         return false;
@@ -88,7 +84,7 @@ void strak_chart_reweigh(struct chart *chart, double limit)
     }
 }
 
-bool strak_chart_folds(const struct chart *chart, const struct patch_scan *scan)
+bool strak_chart_folds(const struct chart *chart, const struct patch_scan *scan, double most)
 {
     double reversed = 0, total = 0;
     for (size_t i = 0; i < chart->samples.count; i++) {
@@ -98,7 +94,9 @@ bool strak_chart_folds(const struct chart *chart, const struct patch_scan *scan)
         struct net_jet jet;
         jet_at_foot(&chart->net, &chart->samples.feet[i], &jet);
         const struct vec3 cross = vec3_cross(jet.du, jet.dv);
-        if (!(vec3_squared(cross) > square(LEAST_JACOBIAN)))
+        const double area = vec3_length(cross);
+        if (!(area * most > 1 &&
+              vec3_squared(jet.du) + vec3_squared(jet.dv) < area * (most + 1 / most)))
             return true;
         if (sample->source == MEASURED_POINT)
             continue;

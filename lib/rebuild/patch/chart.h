@@ -14,6 +14,10 @@ enum {
     CHART_ORDER = CHART_DEGREE + 1
 };
 
+/* The bending term smooths over this fraction of a span. With less, ripples grow where samples are
+ * few; with more, rounded edges need more knots. */
+static const double SPAN_SMOOTHING = 0.13;
+
 /* A zeroed one is empty. The parameters are about lengths. A sample's weight is the area that it
  * stands for; its robustness starts at 1, and is raised where the net is too far from it. */
 struct chart {
@@ -21,8 +25,10 @@ struct chart {
     struct samples samples; /* the working set; the others follow it in the arrays, up to `total` */
     size_t total;
     double area;
+    double smoothing;  /* the length over which the bending term smooths */
     double tolerance;  /* the scan's, or less after a failure */
     uint32_t triangle; /* one of its own */
+    bool is_fitted;    /* by itself; later knots leave the smoothing as it is */
     bool is_tied;      /* to its neighbours, in an earlier round */
     bool has_failed;   /* by the checks here */
 };
@@ -41,8 +47,9 @@ double strak_chart_measure(struct chart *chart, double limit);
 /* Raises the weights of the samples whose errors come near `limit`. */
 void strak_chart_reweigh(struct chart *chart, double limit);
 
-/* Whether the net folds over, or collapses, among its samples. */
-bool strak_chart_folds(const struct chart *chart, const struct patch_scan *scan);
+/* Whether the net folds over among its samples, or stretches more than `most` times as much one way
+ * as another. */
+bool strak_chart_folds(const struct chart *chart, const struct patch_scan *scan, double most);
 
 /* The foot of the chart's own sample that is nearest to a point. */
 struct sample_foot strak_chart_start(const struct chart *chart, struct vec3 point);

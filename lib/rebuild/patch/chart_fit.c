@@ -15,7 +15,7 @@
 enum {
     MOST_STEPS = 40,
     REWEIGHINGS = 2,        /* before a net that nearly holds gets more knots */
-    MOST_CONTROL = 1000,    /* points; a chart that needs more is cut */
+    MOST_CONTROL = 500,     /* points; a chart that needs more is cut */
     MOST_EMPTY_CELLS = 250, /* likewise, if they outnumber the others */
     FEWEST_TO_JUDGE = 40    /* triangles; the flattening of fewer says little */
 };
@@ -26,6 +26,9 @@ static const double GOAL = 0.9;
 /* Errors over the goal: below the first, weights may do without knots, and above the second the net
  * is coarse. */
 static const double NEARLY = 1.5, COARSE = 3;
+
+/* A chart that is stretched more than this is cut, since it would be hard to tie. */
+static const double MOST_STRETCH = 3.5;
 
 struct chart_fitting {
     struct chart *chart;
@@ -119,7 +122,7 @@ static bool grow(struct chart_fitting *fit, bool insists, bool *is_good)
         if (!solve(fit))
             return false;
         const double largest = strak_chart_measure(chart, fit->flat ? -1 : goal);
-        if (!is_modest(fit) && (!insists || net_count(&chart->net) > MOST_CONTROL))
+        if (!is_modest(fit) && (!insists || net_count(&chart->net) > (size_t)2 * MOST_CONTROL))
             break;
         if (fit->flat &&
             (largest < COARSE * goal || net_cells(&chart->net) > fit->cluster_count / 2)) {
@@ -127,7 +130,7 @@ static bool grow(struct chart_fitting *fit, bool insists, bool *is_good)
             fit->flat = NULL;
             has_room = strak_chart_overlap(chart, fit->scan, fit->piece);
         } else if (largest <= goal) {
-            *is_good = !strak_chart_folds(chart, fit->scan);
+            *is_good = !strak_chart_folds(chart, fit->scan, MOST_STRETCH);
             break;
         } else if (largest < NEARLY * goal && fit->reweighings++ < REWEIGHINGS) {
             strak_chart_reweigh(chart, goal);
@@ -155,6 +158,7 @@ bool strak_chart_fit(struct chart *chart, const struct patch_scan *scan, const s
             has_room ? strak_duplicate(chart->samples.feet, chart->total, sizeof *fit.flat) : NULL;
         has_room = fit.flat && grow(&fit, insists, is_good);
     }
+    chart->is_fitted = true;
     free(fit.flat);
     free(uv);
     return has_room;

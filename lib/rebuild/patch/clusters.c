@@ -154,7 +154,7 @@ void strak_clusters_release(struct clusters *clusters)
     *clusters = (struct clusters){0};
 }
 
-bool strak_clusters_factor(const struct clusters *clusters, double sharp, const double *held,
+bool strak_clusters_factor(const struct clusters *clusters, bool for_cut, const double *held,
                            struct band *factor)
 {
     size_t width = 0;
@@ -168,7 +168,8 @@ bool strak_clusters_factor(const struct clusters *clusters, double sharp, const 
         *band_at(factor, c, c) += held ? held[c] : 0;
         for (size_t k = clusters->first[c]; k < clusters->first[c + 1]; k++) {
             const struct cluster_link *link = &clusters->links[k];
-            const double weight = link->weight * (link->sharp ? sharp : 1);
+            const double weight =
+                for_cut ? cut_cost(clusters, c, link) * link->weight : link->weight;
             if (link->to < c) {
                 *band_at(factor, c, c) += weight;
                 *band_at(factor, link->to, link->to) += weight;

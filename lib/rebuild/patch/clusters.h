@@ -40,9 +40,18 @@ bool strak_clusters_init(struct clusters *clusters, const struct patch_scan *sca
                          const struct piece *piece);
 void strak_clusters_release(struct clusters *clusters);
 
-/* The Cholesky factor of the Laplacian, made definite by a little of each cluster's area. Sharp
- * links count `sharp` times; `held`, unless it is NULL, is added to the diagonal. */
-bool strak_clusters_factor(const struct clusters *clusters, double sharp, const double *held,
+/* What a cut across a link costs for its length. A joint is best on a sharp edge, and worst along a
+ * rounded one, where its faces are hard to make tangent. The factors are guesses. */
+static inline double cut_cost(const struct clusters *clusters, size_t c,
+                              const struct cluster_link *link)
+{
+    const struct vec3 turn = vec3_sub(clusters->items[c].normal, clusters->items[link->to].normal);
+    return link->sharp ? 0.02 : 1 + 2 * vec3_squared(turn);
+}
+
+/* The Cholesky factor of the Laplacian, made definite by a little of each cluster's area. Its
+ * weights may be `for_cut`; `held`, unless it is NULL, is added to the diagonal. */
+bool strak_clusters_factor(const struct clusters *clusters, bool for_cut, const double *held,
                            struct band *factor);
 
 /* The Fiedler vector, the smoothest function that is not constant. */

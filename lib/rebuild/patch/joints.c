@@ -15,16 +15,13 @@ enum {
     WINDOW = 3 /* points to each side, over which a direction or an angle is taken */
 };
 
-/* Faces that meet at about twice the root of this, in radians, slide half way to their crossing. */
-static const double DAMPING = 0.04;
-
 /* Room, in tolerances: the least, that on the rim, and the most unless the edges are longer. Then
  * by how much the faces may part within it. */
 static const double LEAST_ROOM = 0.15, RIM_ROOM = 0.3, USUAL_ROOM = 2.5, PARTING = 0.3;
 
-/* Degrees between the faces: up to the first they are made tangent, and from the second they are
- * left alone. An exact mesh shows shallow creases for what they are. */
-static const double SCANNED_TANGENCY[2] = {24, 36}, EXACT_TANGENCY[2] = {9, 14};
+/* Two charts are made tangent up to so many times the usual angles, where no sharp edge parts them.
+ */
+static const double UNBROKEN = 2.5;
 
 /* Degrees by which a border of an exact mesh turns at a corner. */
 static const double CORNER = 38;
@@ -155,7 +152,7 @@ static double draw_point(const struct network *network, const struct border_tree
 
     struct touch touches[2];
     strak_touch_joint(scan, joint, start, feet, touches);
-    struct vec3 step = strak_step_to_planes(touches, 2, DAMPING);
+    struct vec3 step = strak_step_to_planes(scan, touches, 2);
     const double reach = greater(clearance.room, scan->tolerance + scan->sag);
     step = vec3_scale(step, reach / greater(vec3_length(step), reach));
     const struct vec3 point = vec3_add(start, step),
@@ -232,14 +229,16 @@ static void set_parameters(const struct network *network, struct joint *joint)
 
 static void set_smoothness(const struct network *network, struct joint *joint, const double *angles)
 {
-    const double *limits = scan_is_exact(network->scan) ? EXACT_TANGENCY : SCANNED_TANGENCY;
+    const struct patch_scan *scan = network->scan;
     for (size_t i = 0; i < joint->point_count && joint->regions[1] != NO_REGION; i++) {
-        double mean = angles[i];
-        for (size_t k = 0; k < 2 * WINDOW; k++)
-            mean += angles[step_along(joint, i, k / 2 + 1, k % 2)];
-        mean /= 2 * WINDOW + 1;
-        joint->smooth[i] =
-            clamp((radians(limits[1]) - mean) / radians(limits[1] - limits[0]), 0, 1);
+        double mean = 0, unbroken = joint->charts[1] && !scan_is_exact(scan) ? UNBROKEN : 1;
+        for (size_t k = 1; k < 2 * WINDOW + 2; k++) {
+            const size_t near = step_along(joint, i, k / 2, k % 2);
+            mean += angles[near] / (2 * WINDOW + 1);
+            unbroken = strak_edge_is_sharp(scan, half_edge_at(network, joint, near)) ? 1 : unbroken;
+        }
+        const double low = tangency_limit(scan, 0), high = tangency_limit(scan, 1);
+        joint->smooth[i] = clamp((high - mean / unbroken) / (high - low), 0, 1);
     }
 }
 
@@ -299,7 +298,7 @@ bool strak_route_joints(struct network *network)
     bool *marks = NEW_ARRAY(bool, layout->border_count);
     bool has_room = marks && index_borders(network, &all), is_sound = false;
     for (size_t node = 0; node < layout->node_count; node++)
-        strak_place_node(network, node, DAMPING);
+        strak_place_node(network, node);
     for (size_t b = 0; has_room && b < layout->border_count; b++)
         marks[b] = true;
     for (int round = 0; has_room && !is_sound && round <= MOST_TIGHTENINGS; round++) {
@@ -326,7 +325,7 @@ void strak_follow_nodes(struct network *network, const bool *changed)
         while (h != NO_HALF_EDGE && !changed[mesh->labels[h / 3]])
             h = next_in_fan(mesh, h);
         if (h != NO_HALF_EDGE)
-            strak_place_node(network, node, 2 * DAMPING);
+            strak_place_node(network, node);
     }
     for (size_t b = 0; b < layout->border_count; b++) {
         struct joint *joint = &network->joints[b];

@@ -112,7 +112,7 @@ static size_t halve_spans(const struct chart *chart, const double *excess, size_
 
 static double growth_of(double excess)
 {
-    return clamp(cbrt(excess), 1, 2);
+    return excess > 0 ? clamp(cbrt(excess), 1.15, 2) : 1;
 }
 
 static size_t spread_spans(const struct axis *axis, const double *excess, double *knots)
@@ -132,9 +132,20 @@ static size_t spread_spans(const struct axis *axis, const double *excess, double
     return count;
 }
 
+static bool has_needs(const struct knot_needs *needs, const struct net *net)
+{
+    for (size_t d = 0; d < 2; d++)
+        for (size_t span = 0; span < axis_spans(&net->axis[d]); span++)
+            if (needs->excess[d][span] > 0)
+                return true;
+    return false;
+}
+
 bool strak_chart_refine(struct chart *chart, const struct knot_needs *needs, bool spreads)
 {
     struct net *net = &chart->net, finer = {0};
+    if (!has_needs(needs, net))
+        return true;
     double *knots[2];
     size_t spans[2] = {1, 1};
     for (size_t d = 0; d < 2; d++) {

@@ -10,6 +10,7 @@
 
 #include "base/memory.h"
 #include "fit/param/bounding_rectangle.h"
+#include "linalg/pca.h"
 
 enum {
     RIGID_STEPS = 12,
@@ -22,7 +23,10 @@ static const double STRIP_ASPECT = 4;
 /* A cluster is distorted if its links miss their places by this fraction of their length; a layout
  * is uneven if that holds for the second fraction of the area. Guesses: with more, charts are fewer
  * and need larger nets. */
-static const double MOST_STRAIN = 0.45, MOST_STRAINED_AREA = 0.02;
+static const double MOST_STRAIN = 0.35, MOST_STRAINED_AREA = 0.015;
+
+/* So much of the bending must agree in its direction for the net to follow that. */
+static const double CLEAR_GRAIN = 0.3;
 
 struct flattening {
     const struct clusters *clusters;
@@ -172,7 +176,32 @@ static bool lay_strip(struct flattening *flat)
     return true;
 }
 
-/* Turned into the rectangle of least area. */
+/* The direction in the plane that most ridges run along or across, if there is one. The normal
+ * turns along the eigenvectors of the shape operator, whose angles are averaged four times over. */
+static bool find_grain(const struct flattening *flat, struct vec3 *grain)
+{
+    const struct clusters *clusters = flat->clusters;
+    double cosine = 0, sine = 0, total = 0;
+    for (size_t c = 0; c < clusters->count; c++) {
+        double xx = 0, xy = 0, yy = 0;
+        for (size_t k = clusters->first[c]; k < clusters->first[c + 1]; k++) {
+            const struct vec3 turn = in_plane(
+                flat, c,
+                vec3_sub(clusters->items[clusters->links[k].to].normal, clusters->items[c].normal));
+            xx += clusters->links[k].weight * turn.x * turn.x;
+            xy += clusters->links[k].weight * turn.x * turn.y;
+            yy += clusters->links[k].weight * turn.y * turn.y;
+        }
+        const struct plane_axes axes = plane_axes(xx, xy, yy);
+        cosine += (axes.major - axes.minor) * cos(4 * axes.angle);
+        sine += (axes.major - axes.minor) * sin(4 * axes.angle);
+        total += axes.major + axes.minor;
+    }
+    *grain = vec3(cos(atan2(sine, cosine) / 4), sin(atan2(sine, cosine) / 4), 0);
+    return total > 1 && hypot(cosine, sine) > CLEAR_GRAIN * total;
+}
+
+/* Turned along its ridges, or else into the rectangle of least area. */
 static bool lay_rigidly(struct flattening *flat)
 {
     const struct clusters *clusters = flat->clusters;
@@ -186,7 +215,7 @@ static bool lay_rigidly(struct flattening *flat)
     for (size_t c = 0; places && c < clusters->count; c++)
         places[c] = place_of(flat, c);
     const bool has_room =
-        places && (clusters->count < 3 ||
+        places && (clusters->count < 3 || find_grain(flat, &longer) ||
                    strak_tightest_direction(places, clusters->count, &longer, NULL) == STRAK_OK);
     for (size_t c = 0; c < clusters->count; c++) {
         const struct vec3 normal = clusters->items[c].normal, along = flat->along[c];
@@ -205,7 +234,7 @@ bool strak_lay_flat(const struct clusters *clusters, struct cluster_value *uv, b
                               .along = NEW_ARRAY(struct vec3, clusters->count),
                               .values = NEW_ARRAY(double, 2 * clusters->count)};
     bool has_room =
-        flat.along && flat.values && strak_clusters_factor(clusters, 1, NULL, &flat.factor);
+        flat.along && flat.values && strak_clusters_factor(clusters, false, NULL, &flat.factor);
     *is_even = has_room && lay_strip(&flat) && is_even_layout(&flat);
     if (has_room && !*is_even) {
         has_room = lay_rigidly(&flat);

@@ -8,6 +8,9 @@ enum {
     MOST_AT_NODE = 12 /* faces that place it */
 };
 
+/* Holds a step back in a direction that the planes hardly fix. */
+static const double DAMPING = 0.04;
+
 struct touch strak_touch_chart(const struct chart *chart, struct vec3 point,
                                struct sample_foot *foot)
 {
@@ -35,21 +38,23 @@ void strak_touch_joint(const struct patch_scan *scan, const struct joint *joint,
                                   : touches[0];
 }
 
-/* Least squares for the heights, plus `damping` times the square of the step's part across the mean
- * normal; by Cramer's rule. */
-struct vec3 strak_step_to_planes(const struct touch *touches, size_t count, double damping)
+/* Faces that are to be tangent count as one, so that the small angle between them moves nothing
+ * aside. Then least squares for the heights, with a little of the step's square; by Cramer's rule.
+ */
+struct vec3 strak_step_to_planes(const struct patch_scan *scan, const struct touch *touches,
+                                 size_t count)
 {
-    struct vec3 rows[3] = {{0}}, right = {0}, mean = {0};
+    const double least = cos(tangency_limit(scan, 1));
+    struct vec3 rows[3] = {{DAMPING, 0, 0}, {0, DAMPING, 0}, {0, 0, DAMPING}}, right = {0};
     for (size_t i = 0; i < count; i++) {
-        mean = vec3_add(mean, touches[i].normal);
-        right = vec3_add_scaled(right, -touches[i].height, touches[i].normal);
+        struct vec3 normal = {0};
+        for (size_t k = 0; k < count; k++)
+            if (vec3_dot(touches[i].normal, touches[k].normal) > least)
+                normal = vec3_add(normal, touches[k].normal);
+        normal = vec3_unit(normal);
+        right = vec3_add_scaled(right, -touches[i].height, normal);
         for (size_t k = 0; k < 3; k++)
-            rows[k] = vec3_add_scaled(rows[k], vec3_at(touches[i].normal, k), touches[i].normal);
-    }
-    mean = vec3_unit(mean);
-    for (size_t k = 0; k < 3; k++) {
-        *vec3_axis(&rows[k], k) += damping;
-        rows[k] = vec3_add_scaled(rows[k], -0.99 * damping * vec3_at(mean, k), mean);
+            rows[k] = vec3_add_scaled(rows[k], vec3_at(normal, k), normal);
     }
     const struct vec3 x = vec3_cross(rows[1], rows[2]);
     return vec3_scale(vec3(vec3_dot(x, right), vec3_dot(vec3_cross(rows[2], rows[0]), right),
@@ -145,7 +150,7 @@ static size_t regions_at(const struct manifold *mesh, uint32_t vertex, uint32_t 
     return count;
 }
 
-void strak_place_node(struct network *network, size_t node, double damping)
+void strak_place_node(struct network *network, size_t node)
 {
     const struct patch_scan *scan = network->scan;
     const struct region *shape = NULL;
@@ -168,7 +173,8 @@ void strak_place_node(struct network *network, size_t node, double damping)
             touches[k] = network->charts[regions[k]]
                              ? strak_touch_chart(network->charts[regions[k]], point, &feet[k])
                              : touch_shape(scan, shape, point);
-        point = vec3_add(point, strak_step_to_planes(touches, count, damping));
+        point = vec3_add(point, strak_step_to_planes(scan, touches, count));
     }
+
     network->nodes[node] = shape ? touch_shape(scan, shape, point).point : point;
 }

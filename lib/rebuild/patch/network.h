@@ -48,6 +48,18 @@ static inline size_t joint_sides(const struct joint *joint)
     return (size_t)(joint->charts[0] != NULL) + (joint->charts[1] != NULL);
 }
 
+static inline bool is_given_up(const struct joint *joint)
+{
+    return joint->charts[0]->has_failed || (joint->charts[1] && joint->charts[1]->has_failed);
+}
+
+/* The angle between two faces up to which (0) they are made tangent, and that from which (1) they
+ * are left alone. An exact mesh shows shallow creases for what they are. */
+static inline double tangency_limit(const struct patch_scan *scan, size_t which)
+{
+    return radians(scan_is_exact(scan) ? (which ? 14 : 9) : (which ? 36 : 24));
+}
+
 static inline bool is_ring(const struct joint *joint)
 {
     return joint->border->nodes[0] == NO_NODE;
@@ -83,7 +95,8 @@ void strak_touch_joint(const struct patch_scan *scan, const struct joint *joint,
                        struct sample_foot feet[2], struct touch touches[2]);
 
 /* The step towards all these tangent planes that slides little where they nearly agree. */
-struct vec3 strak_step_to_planes(const struct touch *touches, size_t count, double damping);
+struct vec3 strak_step_to_planes(const struct patch_scan *scan, const struct touch *touches,
+                                 size_t count);
 
 /* Sets a station from its parameter, and from feet that are near. */
 void strak_place_station(const struct patch_scan *scan, const struct joint *joint,
@@ -93,7 +106,7 @@ void strak_place_station(const struct patch_scan *scan, const struct joint *join
  * False if memory is short. */
 bool strak_place_stations(const struct patch_scan *scan, struct joint *joint);
 
-/* Moves a node that may move on to the faces round it. `damping` is as above. */
-void strak_place_node(struct network *network, size_t node, double damping);
+/* Moves a node that may move on to the faces round it.  */
+void strak_place_node(struct network *network, size_t node);
 
 #endif

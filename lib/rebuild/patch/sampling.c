@@ -196,10 +196,10 @@ static void set_domain(const struct sampler *sampler, struct axis_form form[2])
     const struct vec3 size = vec3_sub(box.high, box.low);
     const double narrow = lesser(size.x, size.y),
                  edge = length > 0 && !scan_is_exact(scan) ? squares / length : 0,
-                 margin = greater(greater(0.08 * narrow, lesser(edge, narrow) * 0.7),
-                                  3 * scan->tolerance + scan->sag);
+                 margin = greater(greater(0.15 * narrow, lesser(edge, narrow)),
+                                  5 * scan->tolerance + scan->sag);
     for (size_t d = 0; d < 2; d++) {
-        const double wider = greater(margin, 0.02 * vec3_at(size, d));
+        const double wider = greater(margin, 0.04 * vec3_at(size, d));
         form[d] = (struct axis_form){
             .degree = CHART_DEGREE,
             .domain = {vec3_at(box.low, d) - wider, vec3_at(box.high, d) + wider}};
@@ -287,8 +287,8 @@ bool strak_chart_overlap(struct chart *chart, const struct patch_scan *scan,
 {
     struct sampler sampler = {chart, scan, piece, NULL, NULL, chart->total, chart->total};
     const size_t first = chart->total;
-    const double reach = 0.1 * lesser(domain_axis_width(&chart->net.axis[0].form.domain),
-                                      domain_axis_width(&chart->net.axis[1].form.domain));
+    const double reach = 0.08 * lesser(domain_axis_width(&chart->net.axis[0].form.domain),
+                                       domain_axis_width(&chart->net.axis[1].form.domain));
     size_t edges = 0;
     for (size_t k = 0; k < 3 * piece->count; k++)
         edges += may_cross(&sampler, 3 * piece->triangles[k / 3] + (uint32_t)(k % 3));

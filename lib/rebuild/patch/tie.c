@@ -11,20 +11,28 @@
 #include "rebuild/patch/tie_step.h"
 
 enum {
-    MOST_STEPS = 16,
-    CREASE_MISSES = 7,  /* steps after which a joint's crease is left as it is */
-    YIELD_AFTER = 3,    /* steps in which a chart misses its samples */
-    MOST_CONTROL = 2200 /* points, from which a net gets no more knots */
+    MOST_STEPS = 18,
+    SPREADING_STEPS = 8, /* later knots are inserted, which disturbs no other joint */
+    CREASE_MISSES = 10,  /* steps after which a joint's crease is left as it is */
+    YIELD_AFTER = 3,     /* steps in which a chart misses its samples */
+    MOST_CONTROL = 2200  /* points, from which a net gets no more knots */
 };
 
 /* In tolerances: the goals, and the widest gap that is no failure. */
-static const double ERROR_GOAL = 0.96, GAP_GOAL = 0.06, WIDEST_GAP = 0.18;
+static const double ERROR_GOAL = 0.96, GAP_GOAL = 0.08, WIDEST_GAP = 0.18;
 
 /* In degrees. Against an analytic face, more is not worth knots. */
-static const double CREASE_GOAL = 0.85, SHAPE_CREASE_GOAL = 1.5;
+static const double CREASE_GOAL = 0.95, SHAPE_CREASE_GOAL = 1.5;
 
 /* A weight grows by the first factor in a step, up to the second. */
 static const double HEAVIER = 3, HEAVIEST = 100;
+
+/* A chart is given up, before it drags its neighbours along, if it is stretched more than this, or
+ * is still so many tolerances off after some steps. */
+static const double MOST_STRETCH = 15, HOPELESS = 3;
+
+/* What misses its goal by less than this factor gets knots only in every other step. */
+static const double FAR_OFF = 3;
 
 struct chart_state {
     double largest;
@@ -77,7 +85,8 @@ static void ask_for_knots(struct tying *tying, const struct joint *joint,
     for (size_t side = 0; side < joint_sides(joint); side++) {
         const size_t d = direction[side];
         if (density[side] < 1.4 * density[1 - side])
-            tying->charts[joint->regions[side]].needs.excess[d][station->feet[side].span[d]] = 2;
+            tying->charts[joint->regions[side]].needs.excess[d][station->feet[side].span[d]] =
+                FAR_OFF;
     }
 }
 
@@ -101,18 +110,26 @@ static void judge_joint(struct tying *tying, size_t border, bool is_first)
         tying->moves[joint->regions[side]] = true;
     if (is_first)
         return;
+    if (state->gap_misses > 2 && joint->gap > HOPELESS / 3 * tying->network->scan->tolerance) {
+        for (size_t side = 0; side < joint_sides(joint); side++)
+            joint->charts[side]->has_failed = true;
+        return;
+    }
     state->gap_misses += gapes;
     state->crease_misses += creases;
-    if (gapes || creases)
-        weights->gap = lesser(weights->gap * HEAVIER,
-                              gapes ? square(HEAVIEST) : greater(weights->gap, HEAVIEST));
-    if (creases)
+    if (gapes)
+        weights->gap = lesser(weights->gap * HEAVIER, square(HEAVIEST));
+    if (creases) {
         weights->crease = lesser(weights->crease * HEAVIER, HEAVIEST);
+        weights->gap = greater(weights->gap, weights->crease);
+    }
+    const double widest = gap_goal * (state->gap_misses % 2 ? FAR_OFF : 1),
+                 steepest = crease_goal *
+                            (state->crease_misses % 2 || state->crease_misses < 3 ? FAR_OFF : 1);
     for (size_t i = 0; i < joint->station_count; i++) {
         const struct station *station = &joint->stations[i];
-        if ((gapes && state->gap_misses % 2 == 0 && station->gap > gap_goal) ||
-            (creases && state->crease_misses % 2 == 1 && state->crease_misses > 1 &&
-             station->smooth == 1 && station->crease > crease_goal))
+        if (station->gap > widest ||
+            (creases && station->smooth == 1 && station->crease > steepest))
             ask_for_knots(tying, joint, station);
     }
 }
@@ -122,17 +139,24 @@ static bool judge_chart(struct tying *tying, size_t region, bool is_first)
     struct chart *chart = tying->network->charts[region];
     struct chart_state *state = &tying->charts[region];
     const double goal = ERROR_GOAL * chart->tolerance;
-    if (tying->moves[region] && !is_first)
+    if (is_first) {
+        chart->has_failed = false;
+    } else if (tying->moves[region]) {
         state->largest = strak_chart_measure(chart, goal);
-    tying->moves[region] = is_first ? !chart->is_tied : state->largest > goal;
+        chart->has_failed = (state->misses > 1 && state->largest > HOPELESS * goal) ||
+                            strak_chart_folds(chart, tying->network->scan, MOST_STRETCH);
+    }
+    tying->moves[region] = is_first ? !chart->is_tied : state->largest > goal && !chart->has_failed;
     strak_needs_release(&state->needs);
     if (!strak_needs_init(&state->needs, &chart->net))
         return false;
-    if (!(state->largest > goal))
+    if (!(state->largest > goal) || chart->has_failed)
         return true;
     strak_chart_reweigh(chart, goal);
-    return ++state->misses % 2 == 1 ||
-           strak_needs_of_samples(&state->needs, chart, tying->network->scan, goal);
+    if (++state->misses % 2 == 1)
+        return true;
+    chart->smoothing *= 0.8;
+    return strak_needs_of_samples(&state->needs, chart, tying->network->scan, goal);
 }
 
 static bool measure_joints(struct tying *tying, const bool *changed)
@@ -161,22 +185,24 @@ static bool judge(struct tying *tying, bool is_first, bool *is_done)
     for (size_t r = 0; r < tying->region_count; r++)
         has_room = (!tying->network->charts[r] || judge_chart(tying, r, is_first)) && has_room;
     for (size_t b = 0; has_room && b < tying->border_count; b++)
-        if (tying->network->joints[b].charts[0])
+        if (tying->network->joints[b].charts[0] && !is_given_up(&tying->network->joints[b]))
             judge_joint(tying, b, is_first);
     *is_done = true;
-    for (size_t r = 0; r < tying->region_count; r++)
+    for (size_t r = 0; r < tying->region_count; r++) {
+        tying->moves[r] = tying->moves[r] && !tying->network->charts[r]->has_failed;
         *is_done = *is_done && !tying->moves[r];
+    }
     return has_room;
 }
 
-static bool add_knots(struct tying *tying)
+static bool add_knots(struct tying *tying, bool spreads)
 {
     bool has_room = true;
 #pragma omp parallel for schedule(dynamic, 1) reduction(&& : has_room)
     for (size_t r = 0; r < tying->region_count; r++) {
         struct chart *chart = tying->network->charts[r];
         if (tying->moves[r] && net_count(&chart->net) < MOST_CONTROL)
-            has_room = strak_chart_refine(chart, &tying->charts[r].needs, false) && has_room;
+            has_room = strak_chart_refine(chart, &tying->charts[r].needs, spreads) && has_room;
     }
     return has_room && measure_joints(tying, tying->moves);
 }
@@ -184,19 +210,19 @@ static bool add_knots(struct tying *tying)
 static void mark_failures(struct tying *tying)
 {
     const struct patch_scan *scan = tying->network->scan;
-#pragma omp parallel for schedule(dynamic, 1)
+    for (size_t b = 0; b < tying->border_count; b++) {
+        const struct joint *joint = &tying->network->joints[b];
+        if (!joint->charts[0] || is_given_up(joint) || !(joint->gap > WIDEST_GAP * scan->tolerance))
+            continue;
+        for (size_t side = 0; side < joint_sides(joint); side++)
+            joint->charts[side]->has_failed = true;
+    }
     for (size_t r = 0; r < tying->region_count; r++) {
         struct chart *chart = tying->network->charts[r];
         if (!chart)
             continue;
-        chart->has_failed =
-            tying->charts[r].largest > scan->tolerance || strak_chart_folds(chart, scan);
+        chart->has_failed |= tying->charts[r].largest > scan->tolerance;
         chart->is_tied = true;
-    }
-    for (size_t b = 0; b < tying->border_count; b++) {
-        const struct joint *joint = &tying->network->joints[b];
-        for (size_t side = 0; side < joint_sides(joint); side++)
-            joint->charts[side]->has_failed |= joint->gap > WIDEST_GAP * scan->tolerance;
     }
 }
 
@@ -210,7 +236,8 @@ static bool run_steps(struct tying *tying)
             return false;
         if (is_done || step == MOST_STEPS)
             return true;
-        if (!add_knots(tying) || !strak_tie_step(tying->network, tying->moves, tying->weights))
+        if (!add_knots(tying, step < SPREADING_STEPS) ||
+            !strak_tie_step(tying->network, tying->moves, tying->weights))
             return false;
         strak_follow_nodes(tying->network, tying->moves);
         if (!measure_joints(tying, tying->moves))

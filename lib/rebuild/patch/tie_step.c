@@ -18,7 +18,7 @@
 
 enum {
     SUPPORT = CHART_ORDER * CHART_ORDER,
-    MOST_GRADIENT_STEPS = 50
+    MOST_GRADIENT_STEPS = 80
 };
 
 /* A gap counts so many times as a distance does on a strip one span wide. */
@@ -31,6 +31,10 @@ static const double LEVER = 4, LEVER_OF_SPAN = 0.25;
 /* Against an analytic face the slope's weight is halved at this angle, in radians. There the face
  * may have been grown past the line where the scan leaves it. */
 static const double YIELDING_SLOPE = 0.2;
+
+/* A control point's move costs as much as a distance does on this fraction of a cell, and is cut to
+ * the second fraction of a span. Without these, points beyond the outline swing into folds. */
+static const double DAMPING = 0.1, LONGEST_MOVE = 0.3;
 
 /* The solution is good enough once the preconditioned residual has fallen to this fraction. */
 static const double REDUCTION = 1e-3;
@@ -104,6 +108,15 @@ static void fill_column(struct block *block, const struct net *net, const struct
         }
 }
 
+/* The mean width of the spans that a row of control points acts on. */
+static double control_width(const struct net *net, size_t d, size_t j)
+{
+    const size_t first = j - min_size(j, CHART_DEGREE),
+                 end = min_size(j + 1, axis_spans(&net->axis[d]));
+    return (axis_breaks(&net->axis[d])[end] - axis_breaks(&net->axis[d])[first]) /
+           (double)(end - first);
+}
+
 /* The chart's own terms. */
 static bool start_block(struct block *block, struct chart *chart, double *right)
 {
@@ -119,12 +132,28 @@ static bool start_block(struct block *block, struct chart *chart, double *right)
         const size_t a = j % net->axis[0].basis.count, c = j / net->axis[0].basis.count,
                      unknown = a * block->strides[0] + c * block->strides[1];
         fill_column(block, net, &sums, blend, a, c);
+        *band_at(&block->band, unknown, unknown) +=
+            DAMPING * control_width(net, 0, a) * control_width(net, 1, c);
         right[unknown] =
             blend.mass * vec3_dot(block->directions[unknown],
                                   vec3(sums.descent[j][0], sums.descent[j][1], sums.descent[j][2]));
     }
     strak_sums_release(&sums);
     return has_room;
+}
+
+/* The derivative of the normal along a direction in the parameters, by a difference. */
+static struct vec3 turn_of_normal(const struct net *net, const struct sample_foot *foot,
+                                  const double along[2], struct vec3 normal)
+{
+    const double step =
+        1e-4 * lesser(span_width(net, 0, foot->span[0]), span_width(net, 1, foot->span[1]));
+    struct sample_foot beside = *foot;
+    struct net_jet jet;
+    for (size_t d = 0; d < 2; d++)
+        beside.uv[d] += step * along[d];
+    jet_at_foot(net, &beside, &jet);
+    return vec3_scale(vec3_sub(jet_normal(&jet), normal), 1 / step);
 }
 
 /* The rows of a station on one chart, for its height and for its slope along `across`, where the
@@ -140,6 +169,7 @@ static double set_half_rows(const struct block *block, const struct net *net,
     const double area = greater(vec3_length(cross), DBL_EPSILON),
                  along[2] = {vec3_dot(vec3_cross(way, jet.dv), normal) / area,
                              vec3_dot(vec3_cross(jet.du, way), normal) / area};
+    const struct vec3 turn = turn_of_normal(net, foot, along, normal);
     double values[2][CHART_ORDER], slopes[2][CHART_ORDER];
     for (size_t d = 0; d < 2; d++)
         axis_values(&net->axis[d], CHART_DEGREE, foot->span[d], foot->uv[d], values[d], slopes[d]);
@@ -147,12 +177,13 @@ static double set_half_rows(const struct block *block, const struct net *net,
         foot->span[0] * block->strides[0] + foot->span[1] * block->strides[1];
     for (size_t k = 0; k < SUPPORT && block->directions; k++) {
         const size_t i = k % CHART_ORDER, j = k / CHART_ORDER;
-        const double rise =
-            vec3_dot(normal, block->directions[height->first + offset_of(block, k)]);
+        const struct vec3 direction = block->directions[height->first + offset_of(block, k)];
+        const double rise = vec3_dot(normal, direction);
         height->coefficients[k] = values[0][i] * values[1][j] * rise;
         slope->coefficients[k] =
             (along[0] * slopes[0][i] * values[1][j] + along[1] * values[0][i] * slopes[1][j]) *
-            rise;
+                rise +
+            values[0][i] * values[1][j] * vec3_dot(turn, direction);
     }
     return vec3_dot(mean, way);
 }
@@ -180,6 +211,8 @@ static void set_station_rows(const struct tie_system *system, const struct joint
         for (size_t d = 0; d < 2; d++)
             span = lesser(span, span_width(net, d, feet[side].span[d]));
     }
+    for (size_t side = 0; side < joint_sides(joint); side++)
+        span = greater(span, joint->charts[side]->smoothing / SPAN_SMOOTHING);
     const double usual = GAP_WEIGHT * span * length,
                  lever = lesser(LEVER * system->network->scan->tolerance, LEVER_OF_SPAN * span),
                  yielding = joint->shape ? 1 + square(slope / YIELDING_SLOPE) : 1,
@@ -204,7 +237,7 @@ static bool set_rows(const struct tie_system *system, size_t border, struct tie_
     const struct joint *joint = &system->network->joints[border];
     struct joint_rows *rows = &system->rows[border];
     if (joint->regions[1] == NO_REGION ||
-        !(moves_side(system, joint, 0) || moves_side(system, joint, 1)))
+        !(moves_side(system, joint, 0) || moves_side(system, joint, 1)) || is_given_up(joint))
         return true;
     rows->count = 2 * joint->station_count;
     rows->halves = strak_allocate(rows->count, sizeof *rows->halves);
@@ -374,7 +407,10 @@ static void move_net(struct net *net, const struct block *block, const double *s
     const size_t columns = net->axis[0].basis.count;
     for (size_t j = 0; j < block->count; j++) {
         const size_t unknown = j % columns * block->strides[0] + j / columns * block->strides[1];
-        const struct vec3 step = vec3_scale(block->directions[unknown], solution[unknown]);
+        const double most = LONGEST_MOVE * lesser(control_width(net, 0, j % columns),
+                                                  control_width(net, 1, j / columns));
+        const struct vec3 step =
+            vec3_scale(block->directions[unknown], clamp(solution[unknown], -most, most));
         net->control[j] += (lanes){step.x, step.y, step.z, 0};
     }
 }
