@@ -1,13 +1,12 @@
 /* Repairs a mesh, tells an exact one from a scan, and hands it to the segmentation of its kind. */
 #include "segment/from_mesh.h"
 
-#include <string.h>
-
 #include "base/box.h"
 #include "base/memory.h"
 #include "segment/exact.h"
 #include "segment/mesh_noise.h"
 #include "segment/repair.h"
+#include "segment/scanned.h"
 
 /* Default tolerances: over the noise, and at least over the size. */
 static const double NOISE_TOLERANCE = 6, EXACT_TOLERANCE = 1e-4, SCAN_TOLERANCE = 1e-3;
@@ -206,8 +205,5 @@ enum strak_status strak_partition_mesh(const struct indexed_mesh *mesh,
     strak_progress(request->observer, "finding the faces", -1);
     if (partition->kind == SCAN_EXACT_MESH)
         return segment_exact(&job);
-    memset(partition->mesh.labels, 0, partition->mesh.triangle_count * sizeof(uint32_t));
-    if (strak_partition_add_region(partition, (struct region){0}) == NO_REGION)
-        return OUT_OF_MEMORY(error);
-    return strak_partition_renumber(partition, error);
+    return strak_segment_scanned_mesh(partition, request, error);
 }

@@ -1,0 +1,329 @@
+/*
+ * Borders that a designer would draw. The shapes spread over the rounded edges that the tolerance
+ * covers. Where two then do not cross or touch close to the scan, the vertices between them become
+ * free-form. The analytic regions are opened (Serra, Image Analysis and Mathematical Morphology,
+ * 1982): what no disc inside them covers is a speck or a finger. They grow back by less than they
+ * shrank, so that each free-form strip is wide enough to blend. A majority vote takes off the steps.
+ */
+#include "base/memory.h"
+#include "segment/repair.h"
+#include "segment/scanned_work.h"
+
+/* Of the tolerance: how far a shape spreads, how far it may be off at a free-form border, how near
+ * two that touch must come, and how far a sharp edge may stand off the scan. */
+static const double SPREAD = 0.9, AT_BLEND = 0.6, TOUCH = 0.1, SHARPENING = 1.2;
+
+/* The disc's radius, and what the free-form parts gain on each side: of the size, and at least of
+ * the spacing. */
+static const double DISC = 0.006, DISC_EDGES = 0.9, MARGIN = 0.002;
+
+/* Of a border between two shapes: if more than this fails, all of it gets a strip. */
+static const double MOST_FAILING = 0.2;
+
+enum {
+    ROUNDS = 2,
+    VOTES = 4,
+    RELAXATIONS = 12
+};
+
+static bool has_free_neighbour(const struct scanned_work *work, uint32_t vertex)
+{
+    FOR_SPOKES (spoke, work->mesh, vertex)
+        if (work->labels[spoke.end] == FREE_FORM)
+            return true;
+    return false;
+}
+
+static bool may_take(const struct scanned_work *work, uint32_t region, uint32_t vertex, double band)
+{
+    const struct analytic_foot foot =
+        region_foot(&work->partition->regions[region], work->mesh->points[vertex]);
+    return fabs(foot.distance) <= band * work->partition->tolerance &&
+           vec3_dot(foot.normal, work->normals[vertex]) > 0.25;
+}
+
+static void spread(struct scanned_work *work, double band)
+{
+    size_t count = 0;
+    for (uint32_t v = 0; v < work->mesh->vertex_count; v++)
+        if (work->labels[v] != FREE_FORM && has_free_neighbour(work, v))
+            work->queue[count++] = v;
+    for (size_t next = 0; next < count; next++) {
+        const uint32_t region = work->labels[work->queue[next]];
+        FOR_SPOKES (spoke, work->mesh, work->queue[next])
+            if (work->labels[spoke.end] == FREE_FORM && may_take(work, region, spoke.end, band)) {
+                work->labels[spoke.end] = region;
+                work->queue[count++] = spoke.end;
+            }
+    }
+}
+
+/* Each vertex on a border goes to the nearest of the shapes there. */
+static void go_to_nearest(struct scanned_work *work)
+{
+    for (size_t sweep = 0; sweep < 2 * VOTES; sweep++)
+        for (uint32_t v = 0; v < work->mesh->vertex_count; v++) {
+            if (work->labels[v] == FREE_FORM)
+                continue;
+            FOR_SPOKES (spoke, work->mesh, v) {
+                const uint32_t other = work->labels[spoke.end];
+                if (other != FREE_FORM && other != work->labels[v] &&
+                    gap_from(work, other, v) < gap_from(work, work->labels[v], v) &&
+                    may_take(work, other, v, SPREAD))
+                    work->labels[v] = other;
+            }
+        }
+}
+
+struct contact {
+    uint64_t pair;
+    uint32_t half_edge;
+    bool fails;
+};
+
+static int compare_contacts(const void *first, const void *second)
+{
+    const struct contact *a = first, *b = second;
+    return (a->pair > b->pair) - (a->pair < b->pair);
+}
+
+static bool do_meet(const struct scanned_work *work, uint32_t half_edge)
+{
+    const struct manifold *mesh = work->mesh;
+    const double tolerance = work->partition->tolerance;
+    const uint32_t a = mesh->starts[half_edge], b = half_edge_end(mesh, half_edge);
+    const struct region *regions[2] = {&work->partition->regions[work->labels[a]],
+                                       &work->partition->regions[work->labels[b]]};
+    const struct vec3 middle = vec3_lerp(mesh->points[a], mesh->points[b], 0.5);
+    const struct vec3 met = strak_meeting_point(regions, (double[]){0, 0}, 2, middle);
+    const struct analytic_foot feet[2] = {region_foot(regions[0], met), region_foot(regions[1], met)};
+    const struct vec3 up = vec3_unit(vec3_add(feet[0].normal, feet[1].normal));
+    const double height = lesser(lesser(fabs(vec3_dot(vec3_sub(met, mesh->points[a]), up)),
+                                        fabs(vec3_dot(vec3_sub(met, mesh->points[b]), up))),
+                                 fabs(vec3_dot(vec3_sub(met, middle), up)));
+    const double least_crossing = radians(10); /* at less, errors of form make the edge wander */
+    return vec3_distance(feet[0].point, feet[1].point) <= TOUCH * tolerance &&
+           height <= SHARPENING * tolerance &&
+           vec3_angle(feet[0].normal, feet[1].normal) >= least_crossing &&
+           vec3_distance(met, middle) <= 2 * tolerance + side_length(mesh, half_edge);
+}
+
+static void part_pair(struct scanned_work *work, const struct contact *contacts, size_t count)
+{
+    double failing = 0;
+    for (size_t i = 0; i < count; i++)
+        failing += contacts[i].fails;
+    for (size_t i = 0; i < count && failing > MOST_FAILING * (double)count; i++) {
+        work->labels[work->mesh->starts[contacts[i].half_edge]] = FREE_FORM;
+        work->labels[half_edge_end(work->mesh, contacts[i].half_edge)] = FREE_FORM;
+    }
+}
+
+static bool part_shapes(struct scanned_work *work)
+{
+    const struct manifold *mesh = work->mesh;
+    struct contact *contacts = NULL;
+    size_t count = 0, capacity = 0;
+    for (uint32_t h = 0; h < 3 * mesh->triangle_count; h++) {
+        const uint32_t a = work->labels[mesh->starts[h]], b = work->labels[half_edge_end(mesh, h)];
+        if (a == FREE_FORM || a >= b || (is_clean(work, a) && is_clean(work, b)))
+            continue;
+        if (!RESERVE(contacts, capacity, count + 1)) {
+            free(contacts);
+            return false;
+        }
+        contacts[count++] = (struct contact){(uint64_t)a << 32 | b, h, !do_meet(work, h)};
+    }
+    if (count)
+        qsort(contacts, count, sizeof *contacts, compare_contacts);
+    for (size_t first = 0, end = 0; first < count; first = end) {
+        while (end < count && contacts[end].pair == contacts[first].pair)
+            end++;
+        part_pair(work, contacts + first, end - first);
+    }
+    free(contacts);
+    return true;
+}
+
+/* The free-form parts take back the slopes that lead down to the shapes. */
+static void give_back_slopes(struct scanned_work *work)
+{
+    const double limit = greater(AT_BLEND * work->partition->tolerance, 3 * work->partition->noise);
+    size_t count = 0;
+    for (uint32_t v = 0; v < work->mesh->vertex_count; v++)
+        if (work->labels[v] == FREE_FORM)
+            work->queue[count++] = v;
+    for (size_t next = 0; next < count; next++)
+        FOR_SPOKES (spoke, work->mesh, work->queue[next]) {
+            const uint32_t region = work->labels[spoke.end];
+            bool is_at_edge = false;
+            if (region == FREE_FORM || gap_from(work, region, spoke.end) <= limit)
+                continue;
+            FOR_SPOKES (beyond, work->mesh, spoke.end)
+                is_at_edge |= work->labels[beyond.end] != region && work->labels[beyond.end] != FREE_FORM;
+            if (!is_at_edge) {
+                work->labels[spoke.end] = FREE_FORM;
+                work->queue[count++] = spoke.end;
+            }
+        }
+}
+
+/* Breadth first from the vertices that are their own source, as far as `reach` from that source.
+ * With `within`, it does not cross a border. */
+static void reach_from(struct scanned_work *work, uint32_t *sources, double reach, bool within)
+{
+    const struct manifold *mesh = work->mesh;
+    size_t count = 0;
+    for (uint32_t v = 0; v < mesh->vertex_count; v++)
+        if (sources[v] == v)
+            work->queue[count++] = v;
+    for (size_t next = 0; next < count; next++) {
+        const uint32_t at = work->queue[next], source = sources[at];
+        FOR_SPOKES (spoke, mesh, at) {
+            const uint32_t v = spoke.end;
+            const double distance = vec3_distance(mesh->points[v], mesh->points[source]);
+            if ((within && work->labels[v] != work->labels[at]) || (distance > reach && source != at))
+                continue;
+            if (sources[v] == NO_REGION)
+                work->queue[count++] = v;
+            if (sources[v] == NO_REGION ||
+                distance < vec3_distance(mesh->points[v], mesh->points[sources[v]]))
+                sources[v] = source;
+        }
+    }
+}
+
+static void open_regions(struct scanned_work *work, uint32_t *sources, double margin)
+{
+    const size_t count = work->mesh->vertex_count;
+    const double radius = greater(DISC * work->size, DISC_EDGES * work->spacing);
+    for (uint32_t v = 0; v < count; v++)
+        sources[v] = work->labels[v] == FREE_FORM ? v : NO_REGION;
+    reach_from(work, sources, radius + margin, false);
+    for (uint32_t v = 0; v < count; v++)
+        sources[v] = sources[v] == NO_REGION ? v : NO_REGION;
+    reach_from(work, sources, radius, true);
+    for (uint32_t v = 0; v < count; v++)
+        if (sources[v] == NO_REGION)
+            work->labels[v] = FREE_FORM;
+}
+
+/* A shape never takes a vertex that is next to another shape. */
+static void vote(struct scanned_work *work, uint32_t vertex)
+{
+    const struct manifold *mesh = work->mesh;
+    const double majority = 0.6;
+    uint32_t shape = work->labels[vertex];
+    double all = 0, free_form = 0;
+    bool has_two = false;
+    FOR_SPOKES (spoke, mesh, vertex) {
+        const uint32_t label = work->labels[spoke.end];
+        all++;
+        free_form += label == FREE_FORM;
+        has_two |= label != FREE_FORM && shape != FREE_FORM && label != shape;
+        shape = label == FREE_FORM ? shape : label;
+    }
+    if (free_form > majority * all)
+        work->labels[vertex] = FREE_FORM;
+    else if (work->labels[vertex] == FREE_FORM && !has_two && all - free_form > majority * all &&
+             may_take(work, shape, vertex, SPREAD))
+        work->labels[vertex] = shape;
+}
+
+/* A piece that the opening has cut off is not worth a face, unless shapes hold it all round. */
+static void drop_specks(struct scanned_work *work)
+{
+    const double least_area = 0.002 * work->area;
+    const uint32_t stamp = ++work->stamp;
+    for (uint32_t seed = 0; seed < work->mesh->vertex_count; seed++) {
+        const uint32_t region = work->labels[seed];
+        if (region == FREE_FORM || work->stamps[seed] == stamp)
+            continue;
+        double area = 0, sides = 0, free_sides = 0;
+        size_t count = 1;
+        work->queue[0] = seed;
+        work->stamps[seed] = stamp;
+        for (size_t next = 0; next < count; next++) {
+            area += work->areas[work->queue[next]];
+            FOR_SPOKES (spoke, work->mesh, work->queue[next]) {
+                sides += work->labels[spoke.end] != region;
+                free_sides += work->labels[spoke.end] == FREE_FORM;
+                if (work->labels[spoke.end] == region && work->stamps[spoke.end] != stamp) {
+                    work->stamps[spoke.end] = stamp;
+                    work->queue[count++] = spoke.end;
+                }
+            }
+        }
+        for (size_t i = 0; i < count && area < least_area && 2 * free_sides > sides; i++)
+            work->labels[work->queue[i]] = FREE_FORM;
+    }
+}
+
+bool strak_draw_scanned_borders(struct scanned_work *work)
+{
+    uint32_t *sources = NEW_ARRAY(uint32_t, work->mesh->vertex_count);
+    bool has_room = sources != NULL;
+    spread(work, AT_BLEND);
+    spread(work, SPREAD);
+    go_to_nearest(work);
+    for (size_t round = 0; has_room && round < ROUNDS; round++) {
+        has_room = part_shapes(work);
+        if (round == 0)
+            give_back_slopes(work);
+        open_regions(work, sources, round == 0 ? MARGIN * work->size : 0);
+        for (size_t sweep = 0; sweep < VOTES; sweep++)
+            for (uint32_t v = 0; v < work->mesh->vertex_count; v++)
+                vote(work, v);
+        drop_specks(work);
+    }
+    free(sources);
+    return has_room;
+}
+
+/* The least area of the vertex's triangles, as seen along a normal, over their mean. */
+static double least_share(const struct manifold *mesh, uint32_t vertex, struct vec3 normal)
+{
+    double least = INFINITY, sum = 0, count = 0;
+    for (uint32_t h = mesh->leaving[vertex]; h != NO_HALF_EDGE; h = next_in_fan(mesh, h)) {
+        const double area = vec3_dot(manifold_cross(mesh, h / 3), normal);
+        least = lesser(least, area);
+        sum += fabs(area);
+        count++;
+    }
+    return least * count / sum;
+}
+
+static void relax(struct partition *partition, uint32_t vertex)
+{
+    const double least_allowed = 0.15;
+    struct manifold *mesh = &partition->mesh;
+    const struct vec3 start = mesh->points[vertex];
+    const struct region *shape = NULL;
+    struct vec3 pull = {0};
+    size_t borders = 0, free_sides = 0;
+    for (uint32_t h = mesh->leaving[vertex]; h != NO_HALF_EDGE; h = next_in_fan(mesh, h)) {
+        const struct region *region = &partition->regions[mesh->labels[h / 3]];
+        if (mesh->twins[h] == NO_HALF_EDGE)
+            return;
+        if (!is_on_border(mesh, h))
+            continue;
+        borders++;
+        free_sides += is_free_form(region);
+        shape = is_free_form(region) ? shape : region;
+        pull = vec3_add(pull, vec3_sub(mesh->points[half_edge_end(mesh, h)], start));
+    }
+    if (borders != 2 || free_sides != 1)
+        return;
+    const struct analytic_foot foot = region_foot(shape, vec3_add_scaled(start, 0.25, pull));
+    const double before = least_share(mesh, vertex, foot.normal);
+    mesh->points[vertex] = foot.point;
+    if (!(least_share(mesh, vertex, foot.normal) >= lesser(before, least_allowed)))
+        mesh->points[vertex] = start;
+}
+
+void strak_relax_free_borders(struct partition *partition, size_t first)
+{
+    for (size_t sweep = 0; sweep < RELAXATIONS; sweep++)
+        for (size_t v = first; v < partition->mesh.vertex_count; v++)
+            relax(partition, (uint32_t)v);
+}

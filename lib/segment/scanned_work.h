@@ -1,0 +1,43 @@
+/* What the steps of scanned.h share. Those that return bool fail only when out of memory. */
+#ifndef STRAK_SEGMENT_SCANNED_WORK_H
+#define STRAK_SEGMENT_SCANNED_WORK_H
+
+#include "segment/labelling.h"
+
+/* All free-form vertices have this label. */
+#define FREE_FORM 0U
+
+struct scanned_work {
+    struct partition *partition;
+    struct manifold *mesh;
+    double size, spacing, area; /* the spacing is the mean edge */
+    uint32_t *labels;           /* of each vertex */
+    struct vec3 *normals;       /* of each vertex */
+    double *areas;              /* of each vertex */
+    uint32_t *queue, *stamps, stamp;
+    size_t clean_count;
+    bool *is_clean; /* of the first regions: the noise explains their residuals */
+};
+
+static inline bool is_clean(const struct scanned_work *work, uint32_t region)
+{
+    return region < work->clean_count && work->is_clean[region];
+}
+
+static inline double gap_from(const struct scanned_work *work, uint32_t region, uint32_t vertex)
+{
+    return fabs(
+        strak_analytic_distance(&work->partition->regions[region].shape, work->mesh->points[vertex]));
+}
+
+/* Orients the regions and says which are clean. Each other one gets the simplest shape that holds
+ * it within the tolerance, or none; and more such are sought among the free-form vertices. */
+bool strak_choose_scanned_shapes(struct scanned_work *work);
+
+/* Puts free-form strips between shapes that do not meet, and rounds off the free-form parts. */
+bool strak_draw_scanned_borders(struct scanned_work *work);
+
+/* Straightens the borders of free-form regions, by moving the vertices from `first` on. */
+void strak_relax_free_borders(struct partition *partition, size_t first);
+
+#endif
