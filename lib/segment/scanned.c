@@ -38,15 +38,15 @@ static void measure_vertices(struct scanned_work *work)
 
 static bool make_graph(const struct manifold *mesh, struct neighbour_graph *graph)
 {
-    *graph = (struct neighbour_graph){mesh->vertex_count, mesh->points,
-                                      NEW_ARRAY(uint32_t, mesh->vertex_count + 1),
-                                      NEW_ARRAY(uint32_t, 3 * mesh->triangle_count + mesh->vertex_count)};
+    *graph = (struct neighbour_graph){
+        mesh->vertex_count, mesh->points, NEW_ARRAY(uint32_t, mesh->vertex_count + 1),
+        NEW_ARRAY(uint32_t, 3 * mesh->triangle_count + mesh->vertex_count)};
     if (!graph->first || !graph->neighbours)
         return false;
     uint32_t count = 0;
     for (uint32_t v = 0; v < mesh->vertex_count; v++) {
-        FOR_SPOKES (spoke, mesh, v)
-            graph->neighbours[count++] = spoke.end;
+        FOR_SPOKES(spoke, mesh, v)
+        graph->neighbours[count++] = spoke.end;
         graph->first[v + 1] = count;
     }
     return true;
@@ -56,11 +56,13 @@ static bool take_segments(struct scanned_work *work, const struct segmentation *
 {
     bool has_room = strak_partition_add_region(work->partition, (struct region){0}) == FREE_FORM;
     for (size_t s = 0; has_room && s < found->count; s++)
-        has_room = strak_partition_add_region(
-                       work->partition, (struct region){.shape = found->items[s].shape}) != NO_REGION;
+        has_room = strak_partition_add_region(work->partition,
+                                              (struct region){.shape = found->items[s].shape}) !=
+                   NO_REGION;
     for (size_t v = 0; has_room && v < work->mesh->vertex_count; v++) {
         const uint32_t label = found->labels[v];
-        const bool has_shape = label != NO_SEGMENT && found->items[label].shape.kind != ANALYTIC_NONE &&
+        const bool has_shape = label != NO_SEGMENT &&
+                               found->items[label].shape.kind != ANALYTIC_NONE &&
                                work->mesh->leaving[v] != NO_HALF_EDGE;
         work->labels[v] = has_shape ? label + 1 : FREE_FORM;
     }
@@ -68,7 +70,8 @@ static bool take_segments(struct scanned_work *work, const struct segmentation *
     return has_room;
 }
 
-static enum strak_status segment_vertices(struct scanned_work *work, const struct observer *observer,
+static enum strak_status segment_vertices(struct scanned_work *work,
+                                          const struct observer *observer,
                                           struct strak_error *error)
 {
     struct neighbour_graph graph;
@@ -129,7 +132,8 @@ static void join_smooth(const struct manifold *mesh, struct set_node *sets, doub
         for (uint32_t h = 0; h < 3 * mesh->triangle_count; h++) {
             if (mesh->twins[h] > h)
                 continue;
-            const size_t a = strak_set_find(sets, h / 3), b = strak_set_find(sets, mesh->twins[h] / 3);
+            const size_t a = strak_set_find(sets, h / 3),
+                         b = strak_set_find(sets, mesh->twins[h] / 3);
             if (a != b && (round == 0 || lesser(areas[a], areas[b]) < LEAST_FACE * total) &&
                 dihedral_angle(mesh, h) < limit) {
                 strak_set_union(sets, min_size(a, b), max_size(a, b), false);
@@ -149,8 +153,8 @@ static enum strak_status part_at_creases(struct partition *partition, struct str
         join_smooth(mesh, sets, areas);
     for (size_t t = 0; has_room && t < mesh->triangle_count; t++) {
         const size_t root = strak_set_find(sets, t);
-        mesh->labels[t] =
-            root == t ? strak_partition_add_region(partition, (struct region){0}) : mesh->labels[root];
+        mesh->labels[t] = root == t ? strak_partition_add_region(partition, (struct region){0})
+                                    : mesh->labels[root];
         has_room = mesh->labels[t] != NO_REGION;
     }
     free(sets);

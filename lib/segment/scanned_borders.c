@@ -3,7 +3,8 @@
  * covers. Where two then do not cross or touch close to the scan, the vertices between them become
  * free-form. The analytic regions are opened (Serra, Image Analysis and Mathematical Morphology,
  * 1982): what no disc inside them covers is a speck or a finger. They grow back by less than they
- * shrank, so that each free-form strip is wide enough to blend. A majority vote takes off the steps.
+ * shrank, so that each free-form strip is wide enough to blend. A majority vote takes off the
+ * steps.
  */
 #include "base/memory.h"
 #include "segment/repair.h"
@@ -13,12 +14,14 @@
  * two that touch must come, and how far a sharp edge may stand off the scan. */
 static const double SPREAD = 0.9, AT_BLEND = 0.6, TOUCH = 0.1, SHARPENING = 1.2;
 
-/* The disc's radius, and what the free-form parts gain on each side: of the size, and at least of
- * the spacing. */
-static const double DISC = 0.006, DISC_EDGES = 0.9, MARGIN = 0.002;
+/* The disc's radius, and what the free-form parts gain on each side, of the size. */
+static const double DISC = 0.006, MARGIN = 0.002;
 
 /* Of a border between two shapes: if more than this fails, all of it gets a strip. */
 static const double MOST_FAILING = 0.2;
+
+/* The least piece of a region amid free-form ones: of the region's area, and of the whole. */
+static const double LEAST_PIECE = 0.4, LEAST_AREA = 0.003;
 
 enum {
     ROUNDS = 2,
@@ -28,9 +31,9 @@ enum {
 
 static bool has_free_neighbour(const struct scanned_work *work, uint32_t vertex)
 {
-    FOR_SPOKES (spoke, work->mesh, vertex)
-        if (work->labels[spoke.end] == FREE_FORM)
-            return true;
+    FOR_SPOKES(spoke, work->mesh, vertex)
+    if (work->labels[spoke.end] == FREE_FORM)
+        return true;
     return false;
 }
 
@@ -50,11 +53,11 @@ static void spread(struct scanned_work *work, double band)
             work->queue[count++] = v;
     for (size_t next = 0; next < count; next++) {
         const uint32_t region = work->labels[work->queue[next]];
-        FOR_SPOKES (spoke, work->mesh, work->queue[next])
-            if (work->labels[spoke.end] == FREE_FORM && may_take(work, region, spoke.end, band)) {
-                work->labels[spoke.end] = region;
-                work->queue[count++] = spoke.end;
-            }
+        FOR_SPOKES(spoke, work->mesh, work->queue[next])
+        if (work->labels[spoke.end] == FREE_FORM && may_take(work, region, spoke.end, band)) {
+            work->labels[spoke.end] = region;
+            work->queue[count++] = spoke.end;
+        }
     }
 }
 
@@ -65,7 +68,8 @@ static void go_to_nearest(struct scanned_work *work)
         for (uint32_t v = 0; v < work->mesh->vertex_count; v++) {
             if (work->labels[v] == FREE_FORM)
                 continue;
-            FOR_SPOKES (spoke, work->mesh, v) {
+            FOR_SPOKES(spoke, work->mesh, v)
+            {
                 const uint32_t other = work->labels[spoke.end];
                 if (other != FREE_FORM && other != work->labels[v] &&
                     gap_from(work, other, v) < gap_from(work, work->labels[v], v) &&
@@ -77,7 +81,7 @@ static void go_to_nearest(struct scanned_work *work)
 
 struct contact {
     uint64_t pair;
-    uint32_t half_edge;
+    uint32_t vertex; /* the end that is less like its shape */
     bool fails;
 };
 
@@ -95,8 +99,9 @@ static bool do_meet(const struct scanned_work *work, uint32_t half_edge)
     const struct region *regions[2] = {&work->partition->regions[work->labels[a]],
                                        &work->partition->regions[work->labels[b]]};
     const struct vec3 middle = vec3_lerp(mesh->points[a], mesh->points[b], 0.5);
-    const struct vec3 met = strak_meeting_point(regions, (double[]){0, 0}, 2, middle);
-    const struct analytic_foot feet[2] = {region_foot(regions[0], met), region_foot(regions[1], met)};
+    const struct vec3 met = strak_meeting_point(regions, NULL, 2, middle);
+    const struct analytic_foot feet[2] = {region_foot(regions[0], met),
+                                          region_foot(regions[1], met)};
     const struct vec3 up = vec3_unit(vec3_add(feet[0].normal, feet[1].normal));
     const double height = lesser(lesser(fabs(vec3_dot(vec3_sub(met, mesh->points[a]), up)),
                                         fabs(vec3_dot(vec3_sub(met, mesh->points[b]), up))),
@@ -113,10 +118,15 @@ static void part_pair(struct scanned_work *work, const struct contact *contacts,
     double failing = 0;
     for (size_t i = 0; i < count; i++)
         failing += contacts[i].fails;
-    for (size_t i = 0; i < count && failing > MOST_FAILING * (double)count; i++) {
-        work->labels[work->mesh->starts[contacts[i].half_edge]] = FREE_FORM;
-        work->labels[half_edge_end(work->mesh, contacts[i].half_edge)] = FREE_FORM;
-    }
+    for (size_t i = 0; i < count && failing > MOST_FAILING * (double)count; i++)
+        work->labels[contacts[i].vertex] = FREE_FORM;
+}
+
+static double unlikeness(const struct scanned_work *work, uint32_t vertex)
+{
+    const struct analytic_foot foot =
+        region_foot(&work->partition->regions[work->labels[vertex]], work->mesh->points[vertex]);
+    return fabs(foot.distance) + work->spacing * vec3_distance(foot.normal, work->normals[vertex]);
 }
 
 static bool part_shapes(struct scanned_work *work)
@@ -132,7 +142,10 @@ static bool part_shapes(struct scanned_work *work)
             free(contacts);
             return false;
         }
-        contacts[count++] = (struct contact){(uint64_t)a << 32 | b, h, !do_meet(work, h)};
+        const uint32_t start = mesh->starts[h], end = half_edge_end(mesh, h);
+        contacts[count++] = (struct contact){
+            (uint64_t)a << 32 | b, unlikeness(work, start) > unlikeness(work, end) ? start : end,
+            !do_meet(work, h)};
     }
     if (count)
         qsort(contacts, count, sizeof *contacts, compare_contacts);
@@ -154,13 +167,15 @@ static void give_back_slopes(struct scanned_work *work)
         if (work->labels[v] == FREE_FORM)
             work->queue[count++] = v;
     for (size_t next = 0; next < count; next++)
-        FOR_SPOKES (spoke, work->mesh, work->queue[next]) {
+        FOR_SPOKES(spoke, work->mesh, work->queue[next])
+        {
             const uint32_t region = work->labels[spoke.end];
             bool is_at_edge = false;
             if (region == FREE_FORM || gap_from(work, region, spoke.end) <= limit)
                 continue;
-            FOR_SPOKES (beyond, work->mesh, spoke.end)
-                is_at_edge |= work->labels[beyond.end] != region && work->labels[beyond.end] != FREE_FORM;
+            FOR_SPOKES(beyond, work->mesh, spoke.end)
+            is_at_edge |=
+                work->labels[beyond.end] != region && work->labels[beyond.end] != FREE_FORM;
             if (!is_at_edge) {
                 work->labels[spoke.end] = FREE_FORM;
                 work->queue[count++] = spoke.end;
@@ -179,10 +194,11 @@ static void reach_from(struct scanned_work *work, uint32_t *sources, double reac
             work->queue[count++] = v;
     for (size_t next = 0; next < count; next++) {
         const uint32_t at = work->queue[next], source = sources[at];
-        FOR_SPOKES (spoke, mesh, at) {
+        FOR_SPOKES(spoke, mesh, at)
+        {
             const uint32_t v = spoke.end;
             const double distance = vec3_distance(mesh->points[v], mesh->points[source]);
-            if ((within && work->labels[v] != work->labels[at]) || (distance > reach && source != at))
+            if ((within && work->labels[v] != work->labels[at]) || distance > reach)
                 continue;
             if (sources[v] == NO_REGION)
                 work->queue[count++] = v;
@@ -193,10 +209,21 @@ static void reach_from(struct scanned_work *work, uint32_t *sources, double reac
     }
 }
 
+/* Of one with no free-form corner: the disc of a coarse mesh. */
+static bool is_in_triangle(const struct scanned_work *work, uint32_t vertex)
+{
+    const struct manifold *mesh = work->mesh;
+    for (uint32_t h = mesh->leaving[vertex]; h != NO_HALF_EDGE; h = next_in_fan(mesh, h))
+        if (work->labels[half_edge_end(mesh, h)] != FREE_FORM &&
+            work->labels[opposite_vertex(mesh, h)] != FREE_FORM)
+            return true;
+    return false;
+}
+
 static void open_regions(struct scanned_work *work, uint32_t *sources, double margin)
 {
     const size_t count = work->mesh->vertex_count;
-    const double radius = greater(DISC * work->size, DISC_EDGES * work->spacing);
+    const double radius = DISC * work->size;
     for (uint32_t v = 0; v < count; v++)
         sources[v] = work->labels[v] == FREE_FORM ? v : NO_REGION;
     reach_from(work, sources, radius + margin, false);
@@ -205,6 +232,9 @@ static void open_regions(struct scanned_work *work, uint32_t *sources, double ma
     reach_from(work, sources, radius, true);
     for (uint32_t v = 0; v < count; v++)
         if (sources[v] == NO_REGION)
+            work->labels[v] = FREE_FORM;
+    for (uint32_t v = 0; v < count; v++)
+        if (work->labels[v] != FREE_FORM && has_free_neighbour(work, v) && !is_in_triangle(work, v))
             work->labels[v] = FREE_FORM;
 }
 
@@ -216,7 +246,8 @@ static void vote(struct scanned_work *work, uint32_t vertex)
     uint32_t shape = work->labels[vertex];
     double all = 0, free_form = 0;
     bool has_two = false;
-    FOR_SPOKES (spoke, mesh, vertex) {
+    FOR_SPOKES(spoke, mesh, vertex)
+    {
         const uint32_t label = work->labels[spoke.end];
         all++;
         free_form += label == FREE_FORM;
@@ -231,21 +262,23 @@ static void vote(struct scanned_work *work, uint32_t vertex)
 }
 
 /* A piece that the opening has cut off is not worth a face, unless shapes hold it all round. */
-static void drop_specks(struct scanned_work *work)
+static void drop_specks(struct scanned_work *work, const double *areas)
 {
-    const double least_area = 0.002 * work->area;
     const uint32_t stamp = ++work->stamp;
     for (uint32_t seed = 0; seed < work->mesh->vertex_count; seed++) {
         const uint32_t region = work->labels[seed];
         if (region == FREE_FORM || work->stamps[seed] == stamp)
             continue;
+        const double least_area = clamp(LEAST_PIECE * areas[region], LEAST_AREA * work->area,
+                                        10 * LEAST_AREA * work->area);
         double area = 0, sides = 0, free_sides = 0;
         size_t count = 1;
         work->queue[0] = seed;
         work->stamps[seed] = stamp;
         for (size_t next = 0; next < count; next++) {
             area += work->areas[work->queue[next]];
-            FOR_SPOKES (spoke, work->mesh, work->queue[next]) {
+            FOR_SPOKES(spoke, work->mesh, work->queue[next])
+            {
                 sides += work->labels[spoke.end] != region;
                 free_sides += work->labels[spoke.end] == FREE_FORM;
                 if (work->labels[spoke.end] == region && work->stamps[spoke.end] != stamp) {
@@ -262,7 +295,10 @@ static void drop_specks(struct scanned_work *work)
 bool strak_draw_scanned_borders(struct scanned_work *work)
 {
     uint32_t *sources = NEW_ARRAY(uint32_t, work->mesh->vertex_count);
-    bool has_room = sources != NULL;
+    double *areas = NEW_ARRAY(double, work->partition->region_count);
+    bool has_room = sources && areas;
+    for (size_t v = 0; has_room && v < work->mesh->vertex_count; v++)
+        areas[work->labels[v]] += work->areas[v];
     spread(work, AT_BLEND);
     spread(work, SPREAD);
     go_to_nearest(work);
@@ -274,9 +310,10 @@ bool strak_draw_scanned_borders(struct scanned_work *work)
         for (size_t sweep = 0; sweep < VOTES; sweep++)
             for (uint32_t v = 0; v < work->mesh->vertex_count; v++)
                 vote(work, v);
-        drop_specks(work);
+        drop_specks(work, areas);
     }
     free(sources);
+    free(areas);
     return has_room;
 }
 

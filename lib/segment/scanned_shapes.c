@@ -1,9 +1,9 @@
 /*
  * The faces of a casting or a worn part are off their shapes by much more than the noise, so that a
  * test against the noise takes a torus for a bore, or gives it up. Here the tolerance is the scale,
- * and the triangles' normals keep a region from creeping round an edge. The simplest shape wins
- * unless a richer one covers clearly more. Any shape fits some of a smooth surface, so a region
- * must also be large, and end where the surface turns away from it.
+ * and the triangles' normals keep a region from creeping round an edge. The simple kinds go first.
+ * Any shape fits some of a smooth surface, but that part grows with the band about the shape, while
+ * a face ends at its edges. So a region is kept only if a much wider band adds little to it.
  */
 #include <string.h>
 
@@ -15,15 +15,23 @@
 /* Of the tolerance: the band in which a region grows, and its greatest root mean square. */
 static const double BAND = 0.75, MOST_RMS = 0.33;
 
-static const double CLEAN_RMS = 1.3;    /* over the noise */
-static const double LEAST_AREA = 0.003; /* of the whole */
-static const double RICHER_AREA = 1.25; /* what a richer shape must cover, over a simpler one */
+static const double CLEAN_RMS = 1.3; /* over the noise */
 
-/* So much of a face's border is abrupt: within REACH of the size, or two edges, the surface is
- * ABRUPT tolerances away. */
-static const double ABRUPT_SHARE = 0.7, REACH = 0.012, ABRUPT = 2;
+/* The wide band and its tilt, over the narrow one's, and the most area that it may add. By chance a
+ * patch gains WIDE^(2/3), or more. */
+static const double WIDE = 3, WIDE_TILT = 1.5, MOST_GAIN = 1.3;
 
 #define MOST_TILT radians(14)
+
+/* With the least part of the whole area: the richer a shape, the more it fits by chance. */
+static const struct trial {
+    enum analytic_kind kind;
+    double least_area;
+} TRIALS[] = {{ANALYTIC_PLANE, 0.003},
+              {ANALYTIC_CYLINDER, 0.004},
+              {ANALYTIC_CONE, 0.008},
+              {ANALYTIC_SPHERE, 0.008},
+              {ANALYTIC_TORUS, 0.02}};
 
 enum {
     SAMPLE = 128,
@@ -37,6 +45,7 @@ struct growth {
     size_t count; /* its vertices start the queue, until another grows */
     uint32_t seed;
     double area, rms;
+    bool is_wide; /* it has the wide band, and takes no heed of other regions */
 };
 
 struct members {
@@ -75,11 +84,11 @@ static double refit(const struct members *members, struct region *region, size_t
 
 /* At an edge, one triangle of the vertex is enough. */
 static bool belongs(const struct scanned_work *work, const struct region *region, uint32_t vertex,
-                    double least_cos)
+                    double band, double least_cos)
 {
     const struct manifold *mesh = work->mesh;
     const struct analytic_foot foot = region_foot(region, mesh->points[vertex]);
-    if (fabs(foot.distance) > BAND * work->partition->tolerance)
+    if (fabs(foot.distance) > band)
         return false;
     if (vec3_dot(foot.normal, work->normals[vertex]) >= least_cos)
         return true;
@@ -92,17 +101,21 @@ static bool belongs(const struct scanned_work *work, const struct region *region
 /* Over free-form vertices; with no shape, over all of those. */
 static void flood(struct scanned_work *work, struct growth *growth, size_t most)
 {
-    const double least_cos = cos(lesser(MOST_TILT + work->partition->noise / work->spacing, 1));
+    const double band = (growth->is_wide ? WIDE : 1) * BAND * work->partition->tolerance;
+    const double tilt = (growth->is_wide ? WIDE_TILT : 1) * MOST_TILT;
+    const double least_cos = cos(lesser(tilt + work->partition->noise / work->spacing, 1));
     const uint32_t stamp = ++work->stamp;
     work->queue[0] = growth->seed;
     work->stamps[growth->seed] = stamp;
     growth->count = 1;
     growth->area = work->areas[growth->seed];
     for (size_t next = 0; next < growth->count && growth->count < most; next++)
-        FOR_SPOKES (spoke, work->mesh, work->queue[next]) {
+        FOR_SPOKES(spoke, work->mesh, work->queue[next])
+        {
             const uint32_t v = spoke.end;
-            if (work->stamps[v] == stamp || work->labels[v] != FREE_FORM ||
-                !(is_free_form(&growth->region) || belongs(work, &growth->region, v, least_cos)))
+            if (work->stamps[v] == stamp || (work->labels[v] != FREE_FORM && !growth->is_wide) ||
+                !(is_free_form(&growth->region) ||
+                  belongs(work, &growth->region, v, band, least_cos)))
                 continue;
             work->stamps[v] = stamp;
             work->queue[growth->count++] = v;
@@ -110,11 +123,10 @@ static void flood(struct scanned_work *work, struct growth *growth, size_t most)
         }
 }
 
-static struct growth grow(struct scanned_work *work, struct region region, uint32_t seed,
-                          size_t count)
+static struct growth grow(struct scanned_work *work, struct growth growth, double most_area)
 {
-    struct growth growth = {region, count, seed, .rms = INFINITY};
-    for (size_t round = 0; round < MOST_ROUNDS; round++) {
+    growth.rms = INFINITY;
+    for (size_t round = 0; round < MOST_ROUNDS && growth.area <= most_area; round++) {
         const size_t before = growth.count;
         flood(work, &growth, 4 * before);
         if (growth.count < FEWEST_VERTICES / 2)
@@ -128,83 +140,47 @@ static struct growth grow(struct scanned_work *work, struct region region, uint3
     return growth;
 }
 
-/* Walks away from the region, on the steepest way. */
-static bool turns_away(const struct scanned_work *work, const struct analytic *shape,
-                       uint32_t vertex, struct vec3 from)
-{
-    const struct manifold *mesh = work->mesh;
-    const double reach = greater(REACH * work->size, 2 * work->spacing);
-    double gap = fabs(strak_analytic_distance(shape, mesh->points[vertex]));
-    while (gap < ABRUPT * work->partition->tolerance) {
-        const uint32_t at = vertex;
-        FOR_SPOKES (spoke, mesh, at) {
-            const double next = fabs(strak_analytic_distance(shape, mesh->points[spoke.end]));
-            if (next > gap && vec3_distance(mesh->points[spoke.end], from) <= reach) {
-                gap = next;
-                vertex = spoke.end;
-            }
-        }
-        if (vertex == at)
-            return false;
-    }
-    return true;
-}
-
-/* The growth is the latest. */
-static bool is_face(const struct scanned_work *work, const struct growth *growth)
-{
-    if (growth->count < FEWEST_VERTICES || growth->area < LEAST_AREA * work->area ||
-        growth->rms > greater(MOST_RMS * work->partition->tolerance, CLEAN_RMS * work->partition->noise))
-        return false;
-    double sides = 0, abrupt = 0;
-    for (size_t i = 0; i < growth->count; i++)
-        FOR_SPOKES (spoke, work->mesh, work->queue[i])
-            if (work->stamps[spoke.end] != work->stamp) {
-                sides++;
-                abrupt += work->labels[spoke.end] != FREE_FORM ||
-                          turns_away(work, &growth->region.shape, spoke.end,
-                                     work->mesh->points[work->queue[i]]);
-            }
-    return abrupt >= ABRUPT_SHARE * sides;
-}
-
 static void mark_growth(const struct scanned_work *work, const struct growth *growth, bool *tried)
 {
     for (size_t i = 0; i < growth->count; i++)
         tried[work->queue[i]] = true;
 }
 
-/* Each kind starts from the widest set that is known so far. Its shape, if any, is the start for its kind. */
-static struct growth best_growth(struct scanned_work *work, struct members *members,
-                                 struct growth widest, bool *tried)
+/* A ring fits a sphere as well as anything, but is seldom one. */
+static bool is_belt(const struct scanned_work *work, const struct growth *growth)
 {
-    static const enum analytic_kind KINDS[] = {ANALYTIC_PLANE, ANALYTIC_CYLINDER, ANALYTIC_SPHERE,
-                                               ANALYTIC_CONE, ANALYTIC_TORUS};
-    const struct region hint = widest.region;
-    struct growth best = {0};
-    for (size_t k = 0; k < LENGTH_OF(KINDS); k++) {
-        struct region region = hint;
-        if (hint.shape.kind != KINDS[k] &&
-            !strak_analytic_estimate(KINDS[k], members->points, members->normals, members->count,
-                                     &region.shape))
-            continue;
-        if (refit(members, &region, 2 * STEPS) > BAND * work->partition->tolerance)
-            continue;
-        const struct growth growth = grow(work, region, widest.seed, widest.count);
-        if (growth.area > RICHER_AREA * best.area && is_face(work, &growth))
-            best = growth;
-        if (growth.area > widest.area) {
-            widest = growth;
-            take_members(work, work->queue, growth.count, members);
-            mark_growth(work, &growth, tried);
-        }
-    }
-    return best;
+    struct vec3 sum = {0};
+    for (size_t i = 0; i < growth->count; i++)
+        sum = vec3_add(sum, work->normals[work->queue[i]]);
+    return 4 * vec3_length(sum) < (double)growth->count &&
+           growth->area < 2 * M_PI * square(growth->region.shape.radius);
 }
 
-static bool claim(struct scanned_work *work, struct growth growth)
+static bool is_face(struct scanned_work *work, struct growth growth, const struct trial *trial)
 {
-    if (!growth.count)
+    const struct partition *partition = work->partition;
+    if (growth.count < FEWEST_VERTICES || growth.area < trial->least_area * work->area ||
+        growth.rms > greater(MOST_RMS * partition->tolerance, CLEAN_RMS * partition->noise))
+        return false;
+    if (trial->kind == ANALYTIC_SPHERE && is_belt(work, &growth))
+        return false;
+    const double most_area = MOST_GAIN * growth.area;
+    growth.is_wide = true;
+    return grow(work, growth, most_area).area <= most_area;
+}
+
+/* The seed's shape is the start if it is of the right kind. False when out of memory. */
+static bool try_seed(struct scanned_work *work, const struct members *members, struct growth seed,
+                     const struct trial *trial, bool *tried)
+{
+    if ((seed.region.shape.kind != trial->kind &&
+         !strak_analytic_estimate(trial->kind, members->points, members->normals, members->count,
+                                  &seed.region.shape)) ||
+        refit(members, &seed.region, STEPS) > BAND * work->partition->tolerance)
+        return true;
+    struct growth growth = grow(work, seed, INFINITY);
+    mark_growth(work, &growth, tried);
+    if (!is_face(work, growth, trial))
         return true;
     const uint32_t number = strak_partition_add_region(work->partition, growth.region);
     if (number == NO_REGION)
@@ -251,8 +227,8 @@ static void judge_piece(struct scanned_work *work, struct piece *piece, const ui
     orient(&members, region);
     for (size_t i = 0; i < piece->growth.count; i++) {
         const struct analytic_foot foot = region_foot(region, work->mesh->points[vertices[i]]);
-        const double score = vec3_dot(foot.normal, work->normals[vertices[i]]) -
-                             fabs(foot.distance) / work->size;
+        const double score =
+            vec3_dot(foot.normal, work->normals[vertices[i]]) - fabs(foot.distance) / work->size;
         near += fabs(foot.distance) <= median_deviation * CLEAN_RMS * work->partition->noise;
         piece->growth.seed = score > best ? vertices[i] : piece->growth.seed;
         best = greater(score, best);
@@ -274,19 +250,22 @@ static bool is_mostly_clean(struct scanned_work *work)
     return clean > 4 * rough;
 }
 
-static bool sow(struct scanned_work *work, bool *tried)
+/* A seed is a disc of free-form vertices. */
+static bool sow(struct scanned_work *work, const struct trial *trial, bool *tried)
 {
     const double vertices = (double)work->mesh->vertex_count;
-    const size_t disc = (size_t)greater(LEAST_AREA / 4 * vertices, FEWEST_VERTICES / 2.0);
+    const size_t disc = (size_t)greater(trial->least_area / 6 * vertices, FEWEST_VERTICES / 2.0);
     for (uint32_t v = 0; v < work->mesh->vertex_count; v++) {
         if (tried[v] || work->labels[v] != FREE_FORM)
             continue;
         struct growth seed = {.seed = v};
         struct members members;
         flood(work, &seed, disc);
-        mark_growth(work, &seed, tried);
         take_members(work, work->queue, seed.count, &members);
-        if (seed.count >= disc && !claim(work, best_growth(work, &members, seed, tried)))
+        seed.count /= 3;
+        mark_growth(work, &seed, tried);
+        seed.count = disc;
+        if (members.count >= FEWEST_VERTICES / 2 && !try_seed(work, &members, seed, trial, tried))
             return false;
     }
     return true;
@@ -299,17 +278,19 @@ static bool grow_again(struct scanned_work *work, struct piece *pieces, const ui
     for (size_t v = 0; v < work->mesh->vertex_count; v++)
         work->labels[v] = FREE_FORM;
     qsort(pieces, work->clean_count, sizeof *pieces, compare_doubles);
-    for (size_t i = work->clean_count; has_room && i-- > 0;) {
-        const struct piece *piece = &pieces[i];
-        if (is_free_form(&piece->growth.region) || work->labels[piece->growth.seed] != FREE_FORM)
-            continue;
-        struct members members;
-        take_members(work, order + piece->first, piece->growth.count, &members);
-        has_room = claim(work, best_growth(work, &members, piece->growth, tried));
-    }
-    if (has_room)
+    for (size_t k = 0; has_room && k < LENGTH_OF(TRIALS); k++) {
         memset(tried, 0, work->mesh->vertex_count * sizeof *tried);
-    has_room = has_room && sow(work, tried);
+        for (size_t i = work->clean_count; has_room && i-- > 0;) {
+            const struct piece *piece = &pieces[i];
+            if (is_free_form(&piece->growth.region) ||
+                work->labels[piece->growth.seed] != FREE_FORM)
+                continue;
+            struct members members;
+            take_members(work, order + piece->first, piece->growth.count, &members);
+            has_room = try_seed(work, &members, piece->growth, &TRIALS[k], tried);
+        }
+        has_room = has_room && sow(work, &TRIALS[k], tried);
+    }
     free(tried);
     return has_room;
 }

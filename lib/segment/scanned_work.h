@@ -26,8 +26,8 @@ static inline bool is_clean(const struct scanned_work *work, uint32_t region)
 
 static inline double gap_from(const struct scanned_work *work, uint32_t region, uint32_t vertex)
 {
-    return fabs(
-        strak_analytic_distance(&work->partition->regions[region].shape, work->mesh->points[vertex]));
+    return fabs(strak_analytic_distance(&work->partition->regions[region].shape,
+                                        work->mesh->points[vertex]));
 }
 
 /* Orients the regions and says which are clean. Each other one gets the simplest shape that holds
