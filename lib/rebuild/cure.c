@@ -1,11 +1,13 @@
 /*
- * Cures, from the mildest. A short border is turned, as an edge of a triangulation is flipped.
- * Else the triangles round the place become free-form, more rings of them each time. On an exact
- * mesh, whose triangles may be as long as the part, a whole region does. A patch is cut anew.
+ * Cures, from the mildest. A region that is not needed is dissolved (dissolve.h). A short border is
+ * turned, as an edge of a triangulation is flipped. Else the triangles round the place become
+ * free-form, more rings of them each time. On an exact mesh, whose triangles may be as long as the
+ * part, a whole region does. A patch is cut anew.
  */
 #include <string.h>
 
 #include "base/memory.h"
+#include "rebuild/dissolve.h"
 #include "rebuild/troubles.h"
 #include "spatial/kd_tree.h"
 
@@ -169,6 +171,44 @@ static void plan_place(struct cure *cure, const struct trouble *trouble)
         mark_vertex(cure, vertex);
 }
 
+static const uint32_t *regions_in(const struct cure *cure, const struct trouble *trouble)
+{
+    return trouble->kind == TROUBLE_ON_BORDER ? cure->layout->borders[trouble->border].regions
+                                              : trouble->regions;
+}
+
+/* Marks the regions of each trouble, and for a border those at its ends. */
+static void mark_suspects(const struct cure *cure, bool *marks)
+{
+    const struct manifold *mesh = &cure->partition->mesh;
+    for (size_t i = 0; i < cure->troubles->count; i++) {
+        const struct trouble *trouble = &cure->troubles->items[i];
+        for (size_t k = 0; k < 2; k++) {
+            if (regions_in(cure, trouble)[k] != NO_REGION)
+                marks[regions_in(cure, trouble)[k]] = true;
+            if (trouble->kind != TROUBLE_ON_BORDER)
+                continue;
+            const struct layout_border *border = &cure->layout->borders[trouble->border];
+            const uint32_t end = border_vertex(mesh, cure->layout, border, k * border->count);
+            for (uint32_t h = mesh->leaving[end]; h != NO_HALF_EDGE; h = next_in_fan(mesh, h))
+                marks[mesh->labels[h / 3]] = true;
+        }
+    }
+}
+
+/* The other troubles may well go with a region that is dissolved, so they wait for a round. */
+static bool dissolve(struct cure *cure, bool *has_changed)
+{
+    bool *marks = NEW_ARRAY(bool, cure->partition->region_count);
+    if (marks)
+        mark_suspects(cure, marks);
+    const bool has_room = marks && strak_dissolve_regions(cure->partition, cure->layout, marks);
+    for (size_t r = 0; has_room && r < cure->partition->region_count; r++)
+        *has_changed |= marks[r];
+    free(marks);
+    return has_room;
+}
+
 static bool plan(struct cure *cure)
 {
     const struct troubles *troubles = cure->troubles;
@@ -258,9 +298,16 @@ static bool extend_strikes(struct troubles *troubles, size_t count, uint8_t stri
 static enum strak_status apply(struct cure *cure, struct strak_error *error)
 {
     const struct manifold *mesh = &cure->partition->mesh;
-    if (cure->partition->kind != SCAN_EXACT_MESH)
+    const bool is_exact = cure->partition->kind == SCAN_EXACT_MESH;
+    bool has_changed = false;
+    if (!extend_strikes(cure->troubles, mesh->vertex_count, 0) ||
+        (!is_exact && !dissolve(cure, &has_changed)))
+        return OUT_OF_MEMORY(error);
+    if (has_changed)
+        return STRAK_OK;
+    if (!is_exact)
         TRY(strak_kd_tree_init(&cure->tree, mesh->points, mesh->vertex_count, error));
-    if (!extend_strikes(cure->troubles, mesh->vertex_count, 0) || !plan(cure))
+    if (!plan(cure))
         return OUT_OF_MEMORY(error);
     open_patches(cure);
     for (size_t i = 0; i < cure->turn_count; i++)

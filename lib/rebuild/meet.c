@@ -61,8 +61,48 @@ struct contact {
     double offset;
 };
 
+/* A cylinder or torus as the tube round a spine, seen from a point near it. */
+struct tube {
+    struct vec3 centre, tangent; /* of the spine */
+    struct vec3 turning;         /* the tangent's derivative, as the point moves along it */
+    double radius;               /* 0 for any other kind */
+};
+
+static struct tube tube_near(const struct analytic *shape, struct vec3 point)
+{
+    const struct vec3 arm = vec3_reject(vec3_sub(point, shape->origin), shape->axis);
+    if (shape->kind == ANALYTIC_CYLINDER)
+        return (struct tube){vec3_sub(point, arm), shape->axis, .radius = shape->radius};
+    const struct vec3 out = vec3_unit(arm);
+    return (struct tube){vec3_add_scaled(shape->origin, shape->radius, out),
+                         vec3_cross(shape->axis, out), vec3_scale(out, -1 / vec3_length(arm)),
+                         shape->kind == ANALYTIC_TORUS ? shape->minor : 0};
+}
+
+/* Where a fillet runs on into a bend, the difference of the curvatures vanishes at two points of
+ * their common circle. But the spines are tangent there, and differ in curvature all round. */
+static bool contact_of_tubes(const struct region_pair *pair, struct vec3 point,
+                             struct contact *contact)
+{
+    const struct tube a = tube_near(&pair->regions[0]->shape, point);
+    const struct tube b = tube_near(&pair->regions[1]->shape, point);
+    const double side = vec3_dot(a.tangent, b.tangent) < 0 ? -1 : 1;
+    const struct vec3 apart = vec3_add_scaled(a.tangent, -side, b.tangent);
+    const struct vec3 turning = vec3_sub(a.turning, b.turning);
+    if (!(vec3_distance(a.centre, b.centre) + fabs(a.radius - b.radius) <
+          lesser(a.radius, b.radius) / 2) ||
+        !(vec3_squared(turning) > 0) || vec3_length(apart) > 1)
+        return false;
+    *contact = (struct contact){a.tangent, vec3_cross(vec3_sub(point, a.centre), a.tangent),
+                                -vec3_dot(apart, turning) / vec3_squared(turning)};
+    return true;
+}
+
 static struct contact contact_near(const struct region_pair *pair, struct vec3 point)
 {
+    struct contact of_tubes;
+    if (contact_of_tubes(pair, point, &of_tubes))
+        return of_tubes;
     const struct curved_foot a = curved_foot_on(pair->regions[0], point);
     const struct curved_foot b = curved_foot_on(pair->regions[1], point);
     const double side = vec3_dot(a.foot.normal, b.foot.normal) < 0 ? -1 : 1; /* -1 at a cusp */

@@ -25,9 +25,9 @@
 
 /* Guesses, which bound the time. */
 enum {
-    MOST_ROUNDS = 24,
-    HOPEFUL_ROUNDS = 4, /* until then, a body with a failed patch is not worth measuring */
-    IDLE_ROUNDS = 5     /* that bring no better body */
+    MOST_ROUNDS = 60,
+    MOST_FITS = 12, /* rounds that get as far as the patches, which take the time */
+    IDLE_FITS = 4   /* that bring no better body */
 };
 
 struct rebuilder {
@@ -36,7 +36,7 @@ struct rebuilder {
     struct patches patches;
     struct troubles troubles;
     bool *failed; /* of each region */
-    size_t round, best_round, best_faults;
+    size_t fits, best_fit, best_faults;
     struct solid *best;
 };
 
@@ -65,10 +65,10 @@ void strak_solid_release(struct solid *solid)
     *solid = (struct solid){0};
 }
 
-static bool has_failed_patch(const struct rebuilder *rebuilder)
+static bool has_patches(const struct partition *partition)
 {
-    for (size_t r = 0; r < rebuilder->partition->region_count; r++)
-        if (rebuilder->failed[r])
+    for (size_t r = 0; r < partition->region_count; r++)
+        if (is_free_form(&partition->regions[r]))
             return true;
     return false;
 }
@@ -133,7 +133,7 @@ static enum strak_status keep_if_better(struct rebuilder *rebuilder, struct atte
     rebuilder->best->model = sewn->model;
     sewn->model = (struct strak_model){0};
     rebuilder->best_faults = faults;
-    rebuilder->best_round = rebuilder->round;
+    rebuilder->best_fit = rebuilder->fits;
     return STRAK_OK;
 }
 
@@ -178,8 +178,12 @@ static enum strak_status try_body(struct rebuilder *rebuilder, struct attempt *a
 {
     const struct partition *partition = rebuilder->partition;
     struct troubles *troubles = &rebuilder->troubles;
-    TRY(cut_charts(rebuilder, error));
     TRY(place_edges(rebuilder, attempt, error));
+    if (troubles->count == 0 && has_patches(partition)) {
+        strak_layout_release(&attempt->layout);
+        TRY(cut_charts(rebuilder, error));
+        TRY(place_edges(rebuilder, attempt, error));
+    }
     if (troubles->count > 0)
         return STRAK_OK;
     attempt->region_count = partition->region_count;
@@ -188,8 +192,8 @@ static enum strak_status try_body(struct rebuilder *rebuilder, struct attempt *a
         return OUT_OF_MEMORY(error);
     TRY(strak_fit_patches(partition, &attempt->layout, attempt->faces, rebuilder->failed,
                           &rebuilder->patches, error));
-    if (lacks_a_patch(partition, attempt) ||
-        (rebuilder->round < HOPEFUL_ROUNDS && has_failed_patch(rebuilder)))
+    rebuilder->fits++;
+    if (lacks_a_patch(partition, attempt))
         return STRAK_OK;
     if (partition->kind != SCAN_EXACT_MESH)
         TRY(strak_find_crossed_borders(partition, &attempt->layout, troubles, error));
@@ -206,8 +210,10 @@ static enum strak_status try_body(struct rebuilder *rebuilder, struct attempt *a
 
 static bool is_done(const struct rebuilder *rebuilder)
 {
+    if (rebuilder->fits == MOST_FITS)
+        return true;
     return rebuilder->best->model.count > 0 &&
-           (rebuilder->best_faults == 0 || rebuilder->round >= rebuilder->best_round + IDLE_ROUNDS);
+           (rebuilder->best_faults == 0 || rebuilder->fits >= rebuilder->best_fit + IDLE_FITS);
 }
 
 static enum strak_status run_rounds(struct rebuilder *rebuilder, const struct observer *observer,
@@ -215,8 +221,8 @@ static enum strak_status run_rounds(struct rebuilder *rebuilder, const struct ob
 {
     enum strak_status status = STRAK_OK;
     bool done = false;
-    for (rebuilder->round = 0; rebuilder->round < MOST_ROUNDS && !done && status == STRAK_OK;
-         rebuilder->round++) {
+    rebuilder->fits = 0;
+    for (size_t round = 0; round < MOST_ROUNDS && !done && status == STRAK_OK; round++) {
         strak_progress(observer, "making faces", -1);
         struct attempt attempt = {0};
         status = try_body(rebuilder, &attempt, error);
@@ -246,7 +252,10 @@ enum strak_status strak_rebuild(struct partition *partition, const struct observ
 {
     *solid = (struct solid){0};
     struct rebuilder rebuilder = {partition, .best = solid};
-    enum strak_status status = strak_verifier_new(partition, &rebuilder.verifier, error);
+    rebuilder.failed = NEW_ARRAY(bool, partition->region_count);
+    enum strak_status status = rebuilder.failed
+                                   ? strak_verifier_new(partition, &rebuilder.verifier, error)
+                                   : OUT_OF_MEMORY(error);
     if (status == STRAK_OK)
         status = run_rounds(&rebuilder, observer, error);
     if (status == STRAK_OK && solid->model.count == 0 && give_up_all_shapes(&rebuilder))
