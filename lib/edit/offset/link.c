@@ -20,10 +20,23 @@ struct linker {
     struct offset_path *stretches; /* the pieces of the chains */
 };
 
+static struct vec3 tangent_at(const struct linker *linker, size_t end)
+{
+    const struct offset_path *stretch = &linker->stretches[end / 2];
+    return linker->fragments->items[stretch->first + end % 2 * (stretch->count - 1)]
+        .arc.tangents[end % 2];
+}
+
 static double joint_cost(const struct chains *chains, size_t from, size_t to, double distance)
 {
     const struct linker *linker = chains->context;
-    return from % 2 != to % 2 && distance <= linker->reach ? distance : INFINITY;
+    if (from % 2 == to % 2 || distance > greater(linker->reach, linker->limits->bridge))
+        return INFINITY;
+    const struct vec3 gap = vec3_sub(chains->ends[to].point, chains->ends[from].point);
+    return greater(fabs(plane_cross(tangent_at(linker, from), gap)),
+                   fabs(plane_cross(tangent_at(linker, to), gap))) <= linker->reach
+               ? distance
+               : INFINITY;
 }
 
 static double length_of(const struct fragment *items, size_t count)

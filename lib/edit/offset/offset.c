@@ -24,10 +24,33 @@ struct offsetter {
     struct strak_error *error;
 };
 
+static bool is_on_a_ring(const struct offset_paths *paths, struct vec3 point, double margin)
+{
+    for (size_t i = 0; i < paths->count; i++)
+        for (size_t k = 0; k < paths->items[i].count && paths->items[i].closed; k++)
+            if (strak_plane_arc_foot(&paths->fragments.items[paths->items[i].first + k].arc, point)
+                    .distance <= margin)
+                return true;
+    return false;
+}
+
+/* Where two arcs part more slowly than rounding can tell, a scrap of one is left on the other. */
+static bool is_scrap(const struct offset_paths *paths, struct offset_path path, double margin)
+{
+    for (size_t k = 0; k < path.count; k++) {
+        const struct plane_arc *arc = &paths->fragments.items[path.first + k].arc;
+        for (int half = 0; half <= 2; half++)
+            if (!is_on_a_ring(paths, strak_plane_arc_point(arc, half * arc->length / 2), margin))
+                return false;
+    }
+    return true;
+}
+
 /* Closed contours bound a region: where their winding number is not 0. If they run
  * counter-clockwise on the whole, that is on their left. Returns whether all paths that lie on the
  * left, which alone stay, are closed. */
-static bool keep_left_paths(const struct arc_outline *outline, struct offset_paths *paths)
+static bool keep_left_paths(const struct arc_outline *outline, double margin,
+                            struct offset_paths *paths)
 {
     double area = 0;
     for (size_t i = 0; i < outline->contour_count; i++)
@@ -37,7 +60,8 @@ static bool keep_left_paths(const struct arc_outline *outline, struct offset_pat
     for (size_t i = 0; i < paths->count; i++) {
         const struct offset_path path = paths->items[i];
         const struct vec3 point = paths->fragments.items[path.first].arc.ends[0];
-        if ((strak_winding_number(outline, point) != 0) == (area > 0)) {
+        if ((strak_winding_number(outline, point) != 0) == (area > 0) &&
+            (path.closed || !closed || !is_scrap(paths, path, margin))) {
             paths->items[count++] = path;
             closed &= path.closed;
         }
@@ -74,11 +98,14 @@ static enum strak_status find_paths(const struct arc_outline *outline, struct of
 {
     if (!is_all_closed(outline))
         return trim_and_link(outline, limits, false, paths, error);
+    /* A chord this long lies within an eighth of the slack of a circle that has the distance for
+     * its radius. */
+    limits->bridge = sqrt(limits->slack * limits->distance);
     const bool crosses = strak_first_crossing(outline, limits->blur, false) != NULL;
     for (int attempt = 0; attempt < 3; attempt++) {
         limits->slack = attempt < 2 ? limits->slack : 0;
         TRY(trim_and_link(outline, limits, attempt != crosses, paths, error));
-        if (keep_left_paths(outline, paths))
+        if (keep_left_paths(outline, lesser(limits->blur, limits->fit), paths))
             break;
     }
     return STRAK_OK;
@@ -160,7 +187,7 @@ static enum strak_status offset_group(struct offsetter *work, const struct curve
         return refuse_as_too_fine(group, "distance", SLACK_PART * finest / MOST_SLACK, work->error);
     struct offset_limits limits = {distance, rounding, 4 * sqrt(rounding * distance),
                                    lesser(SLACK_PART * tolerance, MOST_SLACK * distance),
-                                   SPLINE_PART * tolerance};
+                                   .fit = SPLINE_PART * tolerance};
     struct arc_outline outline = {strak_group_frame(group, hull, work->request->distance > 0),
                                   lesser(ARC_PART * tolerance, MOST_DEVIATION * distance),
                                   .shortest = lesser(limits.blur, limits.slack) / 4};

@@ -25,7 +25,7 @@ static const double OPPOSITE = -0.99;
 static const double WIDEST_CORNER = 2.1;
 
 enum {
-    MAX_CUTS = 2 * 8 + 2 /* the crossings at two levels, and the ends */
+    MAX_CUTS = 2 * 8 + 4 /* the crossings at two levels, and the ends of both arcs */
 };
 
 /* By length along the raw arc. */
@@ -157,8 +157,15 @@ static bool clip(void *context, size_t index)
         return true;
     double cuts[MAX_CUTS] = {0};
     size_t count = 1 + cross_zone(raw, wall, limits->distance, cuts + 1);
-    if (limits->slack > 0)
-        count += cross_zone(raw, wall, limits->distance - limits->slack, cuts + count);
+    /* Whatever the first level misses by grazing, the second keeps from going deep. */
+    count += cross_zone(raw, wall, limits->distance - greater(limits->slack, 8 * limits->rounding),
+                        cuts + count);
+    /* An arc that runs along the zone only touches the circles at its ends. */
+    const bool yields = clipper->both_sides && index < clipper->source;
+    for (size_t k = 0; k < 2 && clipper->both_sides; k++) {
+        cuts[count] = strak_plane_arc_place(raw, wall->ends[k]);
+        count += cuts[count] > 0 && cuts[count] < raw->length;
+    }
     if (count > 2)
         qsort(cuts + 1, count - 1, sizeof *cuts, compare_doubles);
     cuts[count] = raw->length;
@@ -167,8 +174,7 @@ static bool clip(void *context, size_t index)
     enum fragment_end ends[MAX_CUTS + 1] = {END_EXACT}; /* of the part before each cut */
     for (size_t i = 0; i < count; i++) {
         gone[i] = is_too_near(clipper, wall, (cuts[i] + cuts[i + 1]) / 2, &ends[i + 1]) ||
-                  (clipper->both_sides && index < clipper->source &&
-                   runs_along_zone(clipper, wall, cuts[i], cuts[i + 1]));
+                  (yields && runs_along_zone(clipper, wall, cuts[i], cuts[i + 1]));
         clipper->raw.behind += ends[i + 1] == END_BEHIND ? cuts[i + 1] - cuts[i] : 0;
     }
     for (size_t i = 0; i < count; i++)
@@ -204,7 +210,9 @@ static void add_raw(struct clipper *clipper, struct fragment raw)
     clipper->kept[0] = (struct interval){.at = {0, raw.arc.length}};
     clipper->count = 1;
     enclose(clipper);
-    if (!clip(clipper, clipper->last_blocker))
+    const size_t count = clipper->outline->count;
+    if (!clip(clipper, clipper->last_blocker) || !clip(clipper, (clipper->source + 1) % count) ||
+        !clip(clipper, (clipper->source + count - 1) % count))
         return;
     /* The circle round a long arc holds much that its box does not. */
     if (clipper->radius > limits->distance)

@@ -14,7 +14,8 @@ struct offset_limits {
      * of twice the distance is then entered however its width was rounded. May be 0. */
     double slack;
 
-    double fit; /* how far the result's splines may lie from the fragments */
+    double bridge; /* the widest gap that is closed if it lies along the path; may be 0 */
+    double fit;    /* how far the result's splines may lie from the fragments */
 };
 
 /* What cut a fragment off, after it had used up the slack. */

@@ -8,6 +8,9 @@
 
 #include "base/memory.h"
 
+/* Radians from a tangent to the inside. At a right angle, a step could follow another contour. */
+static const double ASLANT = 1.2;
+
 struct ray {
     const struct arc_outline *outline;
     struct vec3 point;
@@ -15,9 +18,11 @@ struct ray {
 
     /* For nesting: the contour in hand, and the crossings of each that could lie round it. */
     const struct contour *inner;
-    bool *odd;
-    size_t *crossed, crossed_count;
-    bool *listed;
+    struct enclosure {
+        bool odd, listed;
+        size_t arcs; /* of the inner contour that it is known to lie round */
+    } * outers;
+    size_t *listed, listed_count;
 };
 
 static long crossings(const struct plane_arc *arc, struct vec3 point)
@@ -106,17 +111,6 @@ static bool is_larger(const struct arc_outline *outline, const struct contour *o
            fabs(outer->area) > fabs(inner->area) + outline->deviation * box_diagonal(inner->box);
 }
 
-/* Parts that only overlap are not holes in each other. */
-static bool holds_corners(const struct arc_outline *outline, const struct contour *outer,
-                          const struct contour *inner)
-{
-    for (size_t i = 0; i < inner->count; i++)
-        if (box_squared_distance(outer->box, outline->arcs[inner->first + i].arc.ends[0]) >
-            square(outline->deviation))
-            return false;
-    return true;
-}
-
 static bool note_crossings(void *context, size_t index)
 {
     struct ray *ray = context;
@@ -124,45 +118,52 @@ static bool note_crossings(void *context, size_t index)
     if (!is_larger(ray->outline, &ray->outline->contours[item->contour], ray->inner) ||
         crossings(&item->arc, ray->point) == 0)
         return true;
-    ray->odd[item->contour] = !ray->odd[item->contour];
-    if (!ray->listed[item->contour])
-        ray->crossed[ray->crossed_count++] = item->contour;
-    ray->listed[item->contour] = true;
+    struct enclosure *outer = &ray->outers[item->contour];
+    outer->odd = !outer->odd;
+    if (!outer->listed)
+        ray->listed[ray->listed_count++] = item->contour;
+    outer->listed = true;
     return true;
 }
 
-/* Just inside the contour, for it may touch the one round it. */
-static struct vec3 inner_point(const struct arc_outline *outline, const struct contour *contour)
+/* How many contours lie round the middle of every arc: parts that only overlap are not holes in
+ * each other. The points are taken just inside, for a hole may touch its outline. */
+static size_t depth_of(struct ray *ray)
 {
-    const struct plane_arc *arc = &outline->arcs[contour->first].arc;
-    return vec3_add_scaled(strak_plane_arc_point(arc, arc->length / 2),
-                           copysign(4 * outline->deviation, contour->area),
-                           left_of(strak_plane_arc_tangent(arc, arc->length / 2)));
+    const struct contour *inner = ray->inner;
+    size_t depth = 1;
+    for (size_t i = 0; i < inner->count && depth > 0; i++) {
+        const struct plane_arc *arc = &ray->outline->arcs[inner->first + i].arc;
+        ray->point =
+            vec3_add_scaled(strak_plane_arc_point(arc, arc->length / 2),
+                            copysign(4 * ray->outline->deviation, inner->area),
+                            plane_turned(strak_plane_arc_tangent(arc, arc->length / 2), ASLANT));
+        cast(ray, note_crossings);
+        depth = 0;
+        for (size_t k = 0; k < ray->listed_count; k++) {
+            struct enclosure *outer = &ray->outers[ray->listed[k]];
+            outer->arcs += outer->odd;
+            outer->odd = false;
+            depth += outer->arcs == i + 1;
+        }
+    }
+    while (ray->listed_count > 0)
+        ray->outers[ray->listed[--ray->listed_count]] = (struct enclosure){0};
+    return depth;
 }
 
 enum strak_status strak_find_holes(const struct arc_outline *outline, bool *is_hole,
                                    struct strak_error *error)
 {
     const size_t count = outline->contour_count;
-    struct ray ray = {outline, .odd = NEW_ARRAY(bool, count), .crossed = NEW_ARRAY(size_t, count),
-                      .listed = NEW_ARRAY(bool, count)};
-    const bool good = ray.odd && ray.crossed && ray.listed;
+    struct ray ray = {outline, .outers = NEW_ARRAY(struct enclosure, count),
+                      .listed = NEW_ARRAY(size_t, count)};
+    const bool good = ray.outers && ray.listed;
     for (size_t i = 0; i < count && good; i++) {
         ray.inner = &outline->contours[i];
-        is_hole[i] = false;
-        if (!ray.inner->closed || ray.inner->count == 0)
-            continue;
-        ray.point = inner_point(outline, ray.inner);
-        cast(&ray, note_crossings);
-        while (ray.crossed_count > 0) {
-            const size_t outer = ray.crossed[--ray.crossed_count];
-            is_hole[i] ^=
-                ray.odd[outer] && holds_corners(outline, &outline->contours[outer], ray.inner);
-            ray.odd[outer] = ray.listed[outer] = false;
-        }
+        is_hole[i] = encloses_area(outline, ray.inner) && depth_of(&ray) % 2 == 1;
     }
-    free(ray.odd);
-    free(ray.crossed);
+    free(ray.outers);
     free(ray.listed);
     return good ? STRAK_OK : OUT_OF_MEMORY(error);
 }

@@ -325,7 +325,7 @@ static void check_from_curve(const struct trial *trial, struct random *random)
 {
     const struct strak_curve *curve = &trial->model.objects->curve;
     const struct box box =
-        box_widened(strak_object_hull(trial->model.objects), fabs(trial->request.distance));
+        box_widened(strak_model_hull(&trial->model), fabs(trial->request.distance));
     for (int i = 0; i < 100; i++) {
         const double t =
             strak_random_between(random, basis_start(&curve->basis), basis_end(&curve->basis));
@@ -345,8 +345,14 @@ static void check_from_curve(const struct trial *trial, struct random *random)
 static void measure_polygon(struct trial *trial, double scale)
 {
     struct strak_error error;
-    assert_ok(
-        strak_curve_flatten(&trial->model.objects->curve, 1e-3 * scale, &trial->polygon, &error));
+    struct curve_samples *polygon = &trial->polygon;
+    for (size_t i = 0; i < trial->model.count; i++) {
+        assert_ok(
+            strak_curve_flatten(&trial->model.objects[i].curve, 1e-3 * scale, polygon, &error));
+        /* The way to the next curve and back encloses nothing. */
+        ck_assert(RESERVE(polygon->items, polygon->capacity, polygon->count + 1));
+        polygon->items[polygon->count++] = polygon->items[0];
+    }
     const struct curve_sample *items = trial->polygon.items;
     for (size_t i = 1; i < trial->polygon.count; i++)
         trial->area += vec3_cross(vec3_sub(items[i - 1].point, items->point),
@@ -368,6 +374,22 @@ static void offset_back(struct trial *trial, double distance)
         strak_object_release(&moved.objects[--moved.count]);
     if (moved.count > 0)
         trial->model = moved;
+}
+
+/* They become holes, islands, neighbours or overlapping parts. */
+static void add_neighbours(struct trial *trial, enum shape shape, struct random *random)
+{
+    struct strak_error error;
+    for (size_t n = 1 + strak_random_below(random, 3); n > 0; n--) {
+        struct strak_curve curve = random_outline(random, shape, true);
+        const double size = (double)(1 + strak_random_below(random, 4)) / 4;
+        const struct transform map = {{{size, 0, 0}, {0, size, 0}, {0, 0, 1}},
+                                      {(double)strak_random_below(random, 9) / 4,
+                                       (double)strak_random_below(random, 3) / 4, 0}};
+        strak_curve_transform(&curve, &map);
+        assert_ok(strak_model_add_curve(&trial->model, &curve, &error));
+    }
+    trial->request.together = true;
 }
 
 /* As a file does. */
@@ -395,9 +417,16 @@ static void run_trial(int seed)
     const bool tight = one_in(&random, 3);
     if (tight)
         offset_back(&trial, trial.request.distance / setting.scale);
-    strak_curve_transform(&trial.model.objects->curve, &setting.map);
-    if (one_in(&random, 3))
-        round_digits(&trial.model.objects->curve, random_power(&random, -12, -4) * setting.scale);
+    if (strak_curve_is_closed(&trial.model.objects->curve) && one_in(&random, 4))
+        add_neighbours(&trial, shape, &random);
+    const double digit = one_in(&random, 3) ? random_power(&random, -12, -4) * setting.scale : 0;
+    for (size_t i = 0; i < trial.model.count; i++) {
+        strak_curve_transform(&trial.model.objects[i].curve, &setting.map);
+        if (digit > 0)
+            round_digits(&trial.model.objects[i].curve, digit);
+    }
+    if (trial.request.together)
+        assert_ok(strak_orient_curves(&trial.model, trial.request.tolerance, &error));
     if (strak_curve_is_closed(&trial.model.objects->curve))
         measure_polygon(&trial, setting.scale);
     struct offset_report report;
