@@ -22,8 +22,9 @@ enum {
 };
 
 /* A seam that grazes a wire leaves slivers, so that costs as much as many crossings. It grazes
- * within these fractions of a period of the wire's box, or of both ends of a step. Guesses. */
-static const double GRAZING_COST = 100, GRAZES_BOX = 1e-3, GRAZES_STEP = 1e-4;
+ * within these fractions of a period of a point where the wire turns back, or of both ends of a
+ * step. Guesses. */
+static const double GRAZING_COST = 100, GRAZES_TURN = 1e-3, GRAZES_STEP = 1e-4;
 
 /* Its multiples spread evenly over a period, and avoid the simple fractions where features lie. */
 static const double GOLDEN_FRACTION = 0.618034;
@@ -69,13 +70,16 @@ static double cost_of_cut(const struct wires *wires, size_t axis, double at, dou
         const struct wire *wire = &wires->items[i];
         const double low = (vec3_at(wire->box.low, axis) - at) / period;
         const double high = (vec3_at(wire->box.high, axis) - at) / period;
-        if (wire->winding[axis] == 0 && floor(low - GRAZES_BOX) != floor(high + GRAZES_BOX))
-            cost += fabs(low - round(low)) < GRAZES_BOX || fabs(high - round(high)) < GRAZES_BOX
-                        ? GRAZING_COST
-                        : 1;
+        if (wire->winding[axis] == 0 && floor(low - GRAZES_TURN) != floor(high + GRAZES_TURN))
+            cost += 1;
         for (size_t k = 1; k < wire->point_count; k++) {
             const double a = (vec3_at(wire->points[k - 1], axis) - at) / period;
             const double b = (vec3_at(wire->points[k], axis) - at) / period;
+            const size_t next = k + 1 < wire->point_count ? k + 1 : 1;
+            const double onward =
+                vec3_at(vec3_sub(wire->points[next], wire->points[next - 1]), axis);
+            if ((b - a) * onward <= 0 && fabs(b - round(b)) < GRAZES_TURN && fabs(b - a) > ON_SIDE)
+                cost += GRAZING_COST;
             if (fabs(a - round(a)) < GRAZES_STEP && fabs(b - round(a)) < GRAZES_STEP)
                 cost += GRAZING_COST;
             else

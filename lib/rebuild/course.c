@@ -7,34 +7,33 @@
 
 #include "base/memory.h"
 #include "brep/cad_curve.h"
+#include "brep/compact_fit.h"
 #include "fit/curve/curve_fit.h"
 #include "geom/arc.h"
 #include "rebuild/edges.h"
 
 enum {
     MOST_GUIDES = 256,   /* of an exact course; each step must turn by less than half a circle */
-    LEAST_SAMPLES = 48,  /* for a spline */
+    LEAST_SAMPLES = 64,  /* for a spline */
+    RELAXATIONS = 4,     /* of its precision, fourfold each, where the samples are too few for it */
     MOST_HALVINGS = 12,  /* of a step; one that still sags then has jumped to another branch */
     LOOSE_SMOOTHING = 12 /* passes over a ragged border. A guess. */
 };
 
-/* Of the tolerance: how closely a curve follows an exact course. Less costs control points. */
-static const double CURVE_PRECISION = 0.01;
+/* Of its length: how closely a curve follows an intersection, as closely as those in CAD files do.
+ * With more, edges that meet at a sharp corner cross in the eyes of a CAD system. */
+static const double CROSSING_PRECISION = 2e-7;
 
-/* The same for a loose one, which leaves the other half for the shape's own misfit. */
-static const double LOOSE_PRECISION = 0.5;
+/* Of the tolerance: the same for a line of contact, where to step aside opens next to no gap; and
+ * for a loose course, which leaves the other half for the shape's own misfit. */
+static const double CONTACT_PRECISION = 0.01, LOOSE_PRECISION = 0.5;
 
-/* Of a step's length. This is a turn of about five degrees. */
-static const double MOST_SAG = 0.01;
+/* Of a step's length. This is a turn of about three degrees. */
+static const double MOST_SAG = 0.006;
 
 /* In radians: the most that two normals differ on a line of contact, by a tilt along it. A guess.
  */
 static const double TANGENT = 0.03;
-
-struct samples {
-    size_t count, capacity;
-    struct vec3 *points;
-};
 
 static struct region_pair analytic_pair(const struct partition *partition,
                                         const struct layout_border *border)
@@ -117,7 +116,7 @@ bool strak_find_course(const struct partition *partition, const struct layout *l
     return true;
 }
 
-static bool append(struct samples *samples, struct vec3 point)
+static bool append(struct edge_samples *samples, struct vec3 point)
 {
     if (!RESERVE(samples->points, samples->capacity, samples->count + 1))
         return false;
@@ -134,7 +133,8 @@ static bool turns_back(const struct region_pair *pair, const struct vec3 *three)
 }
 
 /* The course's points from one end to the other, without those at which it turns back. */
-static bool make_guide(const struct course *course, const struct vec3 *ends, struct samples *guide)
+static bool make_guide(const struct course *course, const struct vec3 *ends,
+                       struct edge_samples *guide)
 {
     for (size_t i = 0; i < course->count; i++) {
         const bool is_end = i == 0 || i + 1 == course->count;
@@ -149,7 +149,7 @@ static bool make_guide(const struct course *course, const struct vec3 *ends, str
     return true;
 }
 
-static double length_of(const struct samples *samples)
+static double length_of(const struct edge_samples *samples)
 {
     double length = 0;
     for (size_t i = 1; i < samples->count; i++)
@@ -159,7 +159,7 @@ static double length_of(const struct samples *samples)
 
 double strak_course_length(const struct course *course, const struct vec3 ends[static 2])
 {
-    struct samples guide = {0};
+    struct edge_samples guide = {0};
     const double length = make_guide(course, ends, &guide) ? length_of(&guide) : NAN;
     free(guide.points);
     return length;
@@ -168,7 +168,7 @@ double strak_course_length(const struct course *course, const struct vec3 ends[s
 struct sampler {
     const struct region_pair *pair;
     double longest, precision, widest_gap;
-    struct samples *samples;
+    struct edge_samples *samples;
 };
 
 /* Appends points of the course after the last sample, up to and with `end`. */
@@ -188,16 +188,16 @@ static enum strak_status sample_up_to(const struct sampler *sampler, struct vec3
 }
 
 static enum strak_status sample_exactly(const struct course *course, const struct vec3 *ends,
-                                        double tolerance, struct samples *samples,
+                                        double tolerance, struct edge_samples *samples,
                                         struct strak_error *error)
 {
-    struct samples guide = {0};
+    struct edge_samples guide = {0};
     enum strak_status status =
         make_guide(course, ends, &guide) && guide.count > 1 && append(samples, guide.points[0])
             ? STRAK_OK
             : OUT_OF_MEMORY(error);
     const struct sampler sampler = {&course->pair, length_of(&guide) / LEAST_SAMPLES,
-                                    CURVE_PRECISION * tolerance, WIDEST_EDGE_GAP * tolerance,
+                                    CONTACT_PRECISION * tolerance, WIDEST_EDGE_GAP * tolerance,
                                     samples};
     for (size_t i = 1; i < guide.count && status == STRAK_OK; i++) {
         const double step = vec3_distance(samples->points[samples->count - 1], guide.points[i]);
@@ -208,8 +208,8 @@ static enum strak_status sample_exactly(const struct course *course, const struc
     return status;
 }
 
-/* Shears the samples so that they start and stop at the nodes. */
-static void pull_to_ends(struct samples *samples, const struct vec3 *ends)
+/* Shears the samples so that they start and stop at the nodes. Returns the longer pull. */
+static double pull_to_ends(struct edge_samples *samples, const struct vec3 *ends)
 {
     struct vec3 *points = samples->points, before = points[0];
     const size_t last = samples->count - 1;
@@ -223,9 +223,10 @@ static void pull_to_ends(struct samples *samples, const struct vec3 *ends)
     }
     points[0] = ends[0];
     points[last] = ends[1];
+    return greater(vec3_length(pulls[0]), vec3_length(pulls[1]));
 }
 
-static bool is_straight(const struct samples *samples, double precision)
+static bool is_straight(const struct edge_samples *samples, double precision)
 {
     const struct vec3 start = samples->points[0], end = samples->points[samples->count - 1];
     for (size_t i = 1; i + 1 < samples->count; i++)
@@ -246,8 +247,8 @@ static enum strak_status start_at_seam(const struct analytic *circle, struct str
 }
 
 /* Leaves the curve zeroed unless the samples, and the chords between them, follow a circle. */
-static enum strak_status try_circle(const struct samples *samples, bool is_ring, double precision,
-                                    double sag, struct strak_curve *curve,
+static enum strak_status try_circle(const struct edge_samples *samples, bool is_ring,
+                                    double precision, double sag, struct strak_curve *curve,
                                     struct strak_error *error)
 {
     const struct vec3 *points = samples->points;
@@ -269,15 +270,14 @@ static enum strak_status try_circle(const struct samples *samples, bool is_ring,
     return fits && is_ring ? start_at_seam(&circle, curve, error) : STRAK_OK;
 }
 
-static enum strak_status fit_spline(const struct samples *samples, bool closed, double precision,
+static enum strak_status fit_spline(const struct edge_samples *samples, double precision,
                                     struct strak_curve *curve, struct strak_error *error)
 {
     const struct curve_points points = {samples->count, 3, .points = samples->points};
     struct curve_request request = strak_curve_request_default();
     request.tolerance = precision;
     request.effort = 0;
-    request.closed = closed;
-    request.pin_ends = !closed;
+    request.pin_ends = true;
     request.degree = min_size(request.degree, samples->count - 1);
     struct curve_result result;
     const enum strak_status status = strak_fit_points(&points, &request, &result, error);
@@ -303,13 +303,24 @@ static enum strak_status check_gap(const struct region_pair *pair, const struct 
     return gap <= widest ? STRAK_OK : FAIL(error, STRAK_MISSED, "the edge leaves a gap");
 }
 
+static double precision_for(const struct partition *partition, const struct course *course,
+                            const struct edge_samples *samples, double pull)
+{
+    const double coarsest = CONTACT_PRECISION * partition->tolerance;
+    if (course->kind == COURSE_LOOSE && partition->kind != SCAN_EXACT_MESH)
+        return LOOSE_PRECISION * partition->tolerance;
+    if (course->kind == COURSE_LOOSE || course->pair.touching)
+        return greater(coarsest, pull);
+    const double rounding = 64 * DBL_EPSILON * vec3_length(samples->points[0]);
+    return lesser(coarsest, CROSSING_PRECISION * length_of(samples)) + rounding + pull;
+}
+
 static enum strak_status curve_through(const struct partition *partition,
-                                       const struct course *course, const struct samples *samples,
-                                       bool is_ring, struct strak_curve *curve,
+                                       const struct course *course,
+                                       const struct edge_samples *samples, bool is_ring,
+                                       double precision, struct strak_curve *curve,
                                        struct strak_error *error)
 {
-    const bool is_exact = course->kind == COURSE_EXACT || partition->kind == SCAN_EXACT_MESH;
-    const double precision = (is_exact ? CURVE_PRECISION : LOOSE_PRECISION) * partition->tolerance;
     const double length = length_of(samples);
     if (!(length > 0))
         return FAIL(error, STRAK_MISSED, "the edge has no length");
@@ -318,16 +329,17 @@ static enum strak_status curve_through(const struct partition *partition,
                                   curve, error);
     TRY(try_circle(samples, is_ring, precision, greater(partition->tolerance, MOST_SAG * length),
                    curve, error));
-    return curve->control ? STRAK_OK
-                          : fit_spline(samples, is_ring && course->kind == COURSE_EXACT, precision,
-                                       curve, error);
+    for (int i = 0; i < RELAXATIONS && course->kind == COURSE_EXACT && !curve->control; i++)
+        TRY(strak_fit_compact(samples, ldexp(precision, 2 * i), samples->count / 2, curve, error));
+    const double coarse = greater(precision, CONTACT_PRECISION * partition->tolerance);
+    return curve->control ? STRAK_OK : fit_spline(samples, coarse, curve, error);
 }
 
 enum strak_status strak_course_curve(const struct partition *partition, const struct course *course,
                                      const struct vec3 *ends, struct strak_curve *curve,
                                      struct strak_error *error)
 {
-    struct samples samples = {0};
+    struct edge_samples samples = {0};
     enum strak_status status = STRAK_OK;
     if (course->kind == COURSE_EXACT)
         status = sample_exactly(course, ends, partition->tolerance, &samples, error);
@@ -335,10 +347,11 @@ enum strak_status strak_course_curve(const struct partition *partition, const st
         status = append(&samples, course->points[i]) ? STRAK_OK : OUT_OF_MEMORY(error);
     if (status == STRAK_OK && samples.count < 2)
         status = FAIL(error, STRAK_MISSED, "the faces do not meet");
-    if (status == STRAK_OK && ends)
-        pull_to_ends(&samples, ends);
-    if (status == STRAK_OK)
-        status = curve_through(partition, course, &samples, !ends, curve, error);
+    if (status == STRAK_OK) {
+        const double pull = ends ? pull_to_ends(&samples, ends) : 0;
+        status = curve_through(partition, course, &samples, !ends,
+                               precision_for(partition, course, &samples, pull), curve, error);
+    }
     if (status == STRAK_OK)
         status =
             check_gap(&course->pair, curve, 1.25 * WIDEST_EDGE_GAP * partition->tolerance, error);

@@ -252,6 +252,36 @@ static bool stays_on_faces(const struct edge_site *site, const struct conic_sect
     return true;
 }
 
+static struct vec3 in_meridian(const struct analytic *shape, struct vec3 point)
+{
+    const struct vec3 step = vec3_sub(point, shape->origin);
+    return vec3(vec3_length(vec3_reject(step, shape->axis)), vec3_dot(step, shape->axis), 0);
+}
+
+/* A receiver takes a line or circle on a surface of revolution for a meridian or a parallel.
+ * Between tangent faces one may stay on both and yet drift sideways, which would count as a gap. */
+static bool follows_parameter_lines(const struct edge_site *site,
+                                    const struct edge_samples *samples)
+{
+    const struct vec3 middle = samples->points[samples->count / 2];
+    for (size_t k = 0; k < 2; k++) {
+        const struct analytic *const shape = site->shapes[k];
+        if (!shape || shape->kind == ANALYTIC_PLANE || shape->kind == ANALYTIC_SPHERE)
+            continue;
+        const struct vec3 round =
+            vec3_unit(vec3_cross(shape->axis, vec3_sub(middle, shape->origin)));
+        const struct vec3 first = in_meridian(shape, samples->points[0]);
+        double rise = 0, swing = 0;
+        for (size_t i = 0; i < samples->count; i++) {
+            rise = greater(rise, vec3_distance(in_meridian(shape, samples->points[i]), first));
+            swing = greater(swing, fabs(vec3_dot(vec3_sub(samples->points[i], middle), round)));
+        }
+        if (lesser(rise, swing) > 2 * (2 * site->accuracy + site->gap))
+            return false;
+    }
+    return true;
+}
+
 /* An exact section comes first. Else one will do that is as near as the two sides are to each
  * other, but not an ellipse beside a free-form face. */
 static struct conic_section find_section(const struct edge_shaper *shaper,
@@ -263,7 +293,10 @@ static struct conic_section find_section(const struct edge_shaper *shaper,
     for (size_t i = 0; i < tries; i++) {
         const struct conic_section section = strak_fit_section(&shaper->moved, tolerances[i]);
         const bool may_be_ellipse = site->shapes[0] && site->shapes[1] ? i + 1 == tries : i == 1;
-        if (section.kind != SECTION_NONE && (section.kind != SECTION_ELLIPSE || may_be_ellipse) &&
+        if (section.kind != SECTION_NONE &&
+            (section.kind == SECTION_ELLIPSE
+                 ? may_be_ellipse
+                 : site->gap < site->accuracy || follows_parameter_lines(site, &shaper->moved)) &&
             vertices_suit(shaper->brep, vertices, &section) && stays_on_faces(site, &section))
             return section;
     }

@@ -2,13 +2,7 @@
 #ifndef STRAK_IO_CAD_WRITE_CURVE_FIT_H
 #define STRAK_IO_CAD_WRITE_CURVE_FIT_H
 
-#include "geom/curve.h"
-
-/* Points in order along a curve. A zeroed one is empty; free `points`. */
-struct edge_samples {
-    size_t count, capacity;
-    struct vec3 *points;
-};
+#include "brep/compact_fit.h"
 
 /* Appends both ends, and enough of each span to tell it from any simpler curve. */
 enum strak_status strak_sample_edge(const struct strak_curve *curve, struct edge_samples *samples,
@@ -37,11 +31,5 @@ struct vec3 strak_section_point(const struct conic_section *section, double s);
 /* The first of line, circle and ellipse that the samples follow one way within the tolerance, or
  * SECTION_NONE. */
 struct conic_section strak_fit_section(const struct edge_samples *samples, double tolerance);
-
-/* A smooth spline from the first sample to the last, within the tolerance of all. It is left
- * zeroed if that takes more than `most` control points. */
-enum strak_status strak_fit_compact(const struct edge_samples *samples, double tolerance,
-                                    size_t most, struct strak_curve *curve,
-                                    struct strak_error *error);
 
 #endif

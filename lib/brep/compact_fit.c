@@ -3,7 +3,7 @@
  * Book, 9.4.1). Each span that misses is halved, and the fit is made again. The samples are exact
  * and dense, so none of the care that lib/fit takes with measured points is needed, nor its LAPACK.
  */
-#include "io/cad/write_curve_fit.h"
+#include "brep/compact_fit.h"
 
 #include <string.h>
 
