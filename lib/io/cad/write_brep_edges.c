@@ -135,9 +135,10 @@ static enum strak_status place_vertices(struct written_brep *brep, struct strak_
     return STRAK_OK;
 }
 
-/* Fills `moved`, and says whether it now lies on two analytic faces. Else it is as traced. */
+/* Fills `moved`, and says whether it now lies on two analytic faces. Else it is as traced, as also
+ * if it would leave its vertices, sliding along faces that are nearly tangent. */
 static enum strak_status move_samples(struct edge_shaper *shaper, const struct edge_site *site,
-                                      bool *on_both)
+                                      const size_t vertices[2], bool *on_both)
 {
     const struct edge_samples *const traced = &shaper->traced;
     struct edge_samples *const moved = &shaper->moved;
@@ -159,6 +160,12 @@ static enum strak_status move_samples(struct edge_shaper *shaper, const struct e
         moved->points[i] = point;
         *on_both =
             vec3_distance(point, traced->points[i]) <= MAX_MOVE * (site->gap + site->accuracy);
+    }
+    for (size_t k = 0; k < 2 && *on_both; k++) {
+        const struct vec3 vertex = shaper->brep->points[vertices[k]];
+        const size_t end = k * (traced->count - 1);
+        *on_both = vec3_distance(moved->points[end], vertex) <=
+                   vec3_distance(traced->points[end], vertex) + site->gap + 2 * site->accuracy;
     }
     for (size_t i = 0; i < traced->count && !*on_both; i++)
         moved->points[i] = traced->points[i];
@@ -338,7 +345,7 @@ static enum strak_status shape_edge(struct edge_shaper *shaper, size_t index)
     if (status == STRAK_OK)
         status = strak_sample_edge(&image.curve, &shaper->traced, shaper->error);
     if (status == STRAK_OK)
-        status = move_samples(shaper, &site, &on_both);
+        status = move_samples(shaper, &site, edge->vertices, &on_both);
     if (status == STRAK_OK)
         edge->section = find_section(shaper, &site, edge->vertices);
     if (status == STRAK_OK && edge->section.kind == SECTION_NONE)
@@ -407,12 +414,12 @@ static enum strak_status join_run(struct edge_shaper *shaper, size_t lead, bool 
         release_image(&image);
     }
     TRY(status);
-    bool on_both;
-    TRY(move_samples(shaper, &site, &on_both));
     struct brep_edge whole = {
         .written = true,
         .vertices = {end_vertex(shaper, shaper->run[0]),
                      end_vertex(shaper, shaper->run[shaper->run_length - 1] ^ 1)}};
+    bool on_both;
+    TRY(move_samples(shaper, &site, whole.vertices, &on_both));
     whole.section = find_section(shaper, &site, whole.vertices);
     *joined = whole.section.kind != SECTION_NONE;
     if (!*joined)
