@@ -11,6 +11,10 @@ static enum strak_status fit_set(void *context, const struct point_set *set, siz
     const char *name = set->description.name;
     struct arc_request request = arcs->request;
     request.closed |= set->description.closed;
+    if (!request.polyline && set->description.chord_error > 0) {
+        request.polyline = true;
+        request.chord_error = set->description.chord_error;
+    }
     if (request.tolerance == 0)
         request.tolerance = set->description.tolerance;
     if (request.tolerance == 0)

@@ -159,6 +159,7 @@ enum strak_status strak_evaluator_start_set(struct evaluator *evaluator, size_t 
     char copy[MAX_SPLINE_WORD];
     snprintf(copy, sizeof copy, "%s", name ? name : "");
     const struct set_description set = {.name = *copy ? copy : NULL,
+                                        .chord_error = evaluator->chord_error,
                                         .closed = closed && strcmp(closed, "1") == 0};
     TRY(strak_evaluator_flush(evaluator));
     return strak_point_writer_set(evaluator->writer, &set, evaluator->error);

@@ -34,6 +34,7 @@ struct evaluator {
     struct strak_error *error;
 
     double fraction;              /* of the work that is done, for whoever adds places to set */
+    double chord_error;           /* of the sets, if their places are spaced by that */
     struct length_table *lengths; /* by object; made when first needed */
     size_t count, written;        /* places that wait in a block, and those before them */
     struct model_place *places;

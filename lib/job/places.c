@@ -155,6 +155,7 @@ enum strak_status strak_place_by_spacing(struct evaluator *evaluator, const stru
     if (spacing->tolerance > 0 && strak_model_count_of(evaluator->model, OBJECT_SURFACE) > 0)
         return FAIL(evaluator->error, STRAK_BAD_INPUT,
                     TERM_CHORD_TOLERANCE " is for curves; " REMEDY_MESH_OR_BOUNDARY);
+    evaluator->chord_error = spacing->tolerance;
     enum strak_status status = STRAK_OK;
     for (size_t k = 0; k < evaluator->model->count && status == STRAK_OK; k++) {
         status = strak_evaluator_start_set(evaluator, k);

@@ -24,7 +24,7 @@ report_time "readcad, 1,000,000 moves" large
 report_growth "the same, growth from 100,000" small large
 report_memory "the same, memory" large
 spleval -t 0.001 -o points.xyz small.out
-RUNS=1 measure refit fitarcs -t 0.01 --polyline points.xyz
+RUNS=1 measure refit fitarcs -t 0.01 points.xyz
 report_time "fitarcs, 100,000 moves within 0.01" refit
 report "the same, moves left" "$(writecad -q --format gcode refit.out | grep -c '^G[123] ')" moves
 readcad -o helix.spl helix.nc

@@ -29,6 +29,12 @@ test_a_polyline_keeps_its_sides() {
     cat twelve.xy <(head -n 1 twelve.xy) | fitcurve -d 1 --interpolate >sides.spl
     fitarcs -t 0.01 --closed --polyline twelve.xy | spleval -n 9 | project sides.spl >table
     expect_at_most "$(values_of dist table | largest)" 0.012
+
+    # spleval says how far its chords are from the curve.
+    spleval -t 0.001 sides.spl | fitarcs -t 0.01 | spleval -n 9 | project sides.spl >table
+    expect_at_most "$(values_of dist table | largest)" 0.013
+    printf '9 0\n0 9\n-9 0\n' | mkarc --circle | spleval -t 0.2 >coarse.xy
+    expect_equal "$(fitarcs -t 0.01 coarse.xy | radii)" 9.00
 }
 
 test_the_tolerance_holds_in_the_plane_and_in_space() {

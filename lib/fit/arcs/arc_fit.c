@@ -142,7 +142,7 @@ static enum strak_status fit_chain(const struct job *job, size_t first, size_t c
     struct chain chain = {
         .planar = job->planar,
         .closed = closed,
-        .polyline = job->request->polyline,
+        .most_bulge = arc_request_bulge(job->request),
         .pinned = {job->pinned || first > 0, job->pinned || first + count < job->count},
         .sample_count = count,
         .samples = NEW_ARRAY(struct sample, count),

@@ -16,10 +16,19 @@ struct arc_request {
     double tolerance;
     double corner_angle; /* radians; 0 for no corners */
     bool closed, pin_ends;
-    bool polyline; /* the points are the vertices of one, so nothing bulges between them */
-    bool helices;  /* along the axes, in place of arcs in oblique planes; see helices.c */
+    bool helices; /* along the axes, in place of arcs in oblique planes; see helices.c */
     const struct observer *observer;
+
+    /* The points are the vertices of a polyline, and the shape is within `chord_error` of it. */
+    bool polyline;
+    double chord_error;
 };
+
+/* How far the curve may bulge between two points, in tolerances. */
+static inline double arc_request_bulge(const struct arc_request *request)
+{
+    return request->polyline ? request->chord_error / request->tolerance : INFINITY;
+}
 
 struct arc_report {
     size_t arcs, lines, corners;

@@ -29,8 +29,8 @@ struct sample {
  * before it ends. Ids are never reused. */
 struct chain {
     bool planar, closed;
-    bool polyline;  /* the corridors keep to the chords */
-    bool pinned[2]; /* the curve starts, or ends, exactly at the sample */
+    double most_bulge; /* of the shape from a chord; INFINITY if that is not known */
+    bool pinned[2];    /* the curve starts, or ends, exactly at the sample */
     size_t sample_count;
     struct sample *samples;
     size_t count, capacity, last_id;

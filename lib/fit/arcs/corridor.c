@@ -240,7 +240,7 @@ static void span_both_sides(struct sample *sample, const struct evidence sides[2
 static void make_corridor(const struct chain *chain, const struct chain *loop, size_t chord)
 {
     struct sample *sample = &chain->samples[chord];
-    if (vec3_length(chord_of(chain, chord)) < NOISY_STEP)
+    if (vec3_length(chord_of(chain, chord)) < NOISY_STEP || chain->most_bulge == 0)
         return;
     struct evidence sides[] = {evidence_of(chain, chord, false), evidence_of(chain, chord, true)};
     span_both_sides(sample, sides);
@@ -257,6 +257,11 @@ static void make_corridor(const struct chain *chain, const struct chain *loop, s
             take_in(sample, &sides[k].arc);
         else
             take_in_joint(loop, chord, k);
+    }
+    const double reach = vec3_length(sample->bulge) + sample->widening;
+    if (reach > SPARE * chain->most_bulge) {
+        sample->bulge = vec3_scale(sample->bulge, SPARE * chain->most_bulge / reach);
+        sample->widening *= SPARE * chain->most_bulge / reach;
     }
 }
 
@@ -276,7 +281,7 @@ void strak_chain_make_corridors(struct chain *chain)
         loop.closed = true;
         loop.sample_count--;
     }
-    for (size_t i = 0; i + !chain->closed < chain->sample_count && !chain->polyline; i++)
+    for (size_t i = 0; i + !chain->closed < chain->sample_count; i++)
         make_corridor(chain, &loop, i);
 }
 

@@ -55,6 +55,7 @@ static void fit_plan(struct wall *wall)
 {
     struct chain *const plan = &wall->plan;
     const double share = wall->share = plan_share(wall);
+    plan->most_bulge /= share;
     for (size_t i = 0; i < wall->count; i++) {
         const struct vec3 point = vec3_scale(shadow(wall->points[i]), 1 / share);
         if (i == 0 ||
@@ -95,7 +96,7 @@ static bool unroll(struct wall *wall)
         const double aside = vec3_distance(point, strak_arc_piece_pose(piece, fraction).point);
         holds &= aside <= WHOLE_SHARE;
         /* Between a polyline's points the plan may take all of its share. */
-        const double taken = wall->plan.polyline ? greater(aside, wall->share) : aside;
+        const double taken = isfinite(wall->plan.most_bulge) ? greater(aside, wall->share) : aside;
         wall->stations[i] =
             (struct station){j, vec3(fraction * piece->length, wall->points[i].z, 0),
                              sqrt(greater(0, square(WHOLE_SHARE) - square(taken)))};
@@ -200,7 +201,7 @@ enum strak_status strak_fit_helices(const struct vec3 *points, size_t count,
                         .plan = {.planar = true,
                                  .pinned = {true, true},
                                  .samples = NEW_ARRAY(struct sample, count),
-                                 .polyline = request->polyline,
+                                 .most_bulge = arc_request_bulge(request),
                                  .observer = request->observer},
                         .samples = NEW_ARRAY(size_t, count),
                         .stations = NEW_ARRAY(struct station, count)};

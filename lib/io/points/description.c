@@ -12,6 +12,7 @@ enum key {
     KEY_DOMAIN,
     KEY_TOLERANCE,
     KEY_RESOLUTION,
+    KEY_CHORD_ERROR,
     KEY_CLOSED,
     KEY_RATIONAL,
     KEY_FIXED,
@@ -27,6 +28,7 @@ static const struct {
                      {"domain", "two rising numbers"},
                      {"tolerance", "a positive number"},
                      {"t-resolution", "a number above 0, up to 1"},
+                     {"chord-error", "a positive number"},
                      {"closed", "0 or 1"},
                      {"rational", "0 or 1"},
                      {"fixed", "0 or 1"},
@@ -79,6 +81,7 @@ static bool is_valid(enum key key, const double *values, size_t count)
     case KEY_DOMAIN:
         return count == 2 && values[0] < values[1];
     case KEY_TOLERANCE:
+    case KEY_CHORD_ERROR:
         return count == 1 && values[0] > 0;
     case KEY_RESOLUTION:
         return count == 1 && values[0] > 0 && values[0] <= 1;
@@ -117,8 +120,10 @@ static bool store(struct set_description *set, enum key key, struct numbers *num
     } else if (key == KEY_DEGREE) {
         set->degree = set->degree ? set->degree : (size_t)values[0];
         return (double)set->degree == values[0];
-    } else if (key == KEY_TOLERANCE || key == KEY_RESOLUTION) {
-        double *const number = key == KEY_TOLERANCE ? &set->tolerance : &set->t_resolution;
+    } else if (key == KEY_TOLERANCE || key == KEY_RESOLUTION || key == KEY_CHORD_ERROR) {
+        double *const number = key == KEY_TOLERANCE    ? &set->tolerance
+                               : key == KEY_RESOLUTION ? &set->t_resolution
+                                                       : &set->chord_error;
         *number = *number > 0 ? *number : values[0];
         return *number == values[0];
     } else {

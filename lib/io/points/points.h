@@ -58,6 +58,7 @@ struct set_description {
     double domain[2];
     double tolerance;
     double t_resolution; /* in a band: the fraction of t's range within which the order is chance */
+    double chord_error;  /* the curve is within this of the polyline through the points */
     bool closed, rational, fixed, param_x, monotone;
 };
 

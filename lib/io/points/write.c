@@ -53,6 +53,8 @@ static void add_description(struct text *text, const struct set_description *set
         add_numbers(text, "tolerance", &set->tolerance, 1);
     if (set->t_resolution > 0)
         add_numbers(text, "t-resolution", &set->t_resolution, 1);
+    if (set->chord_error > 0)
+        add_numbers(text, "chord-error", &set->chord_error, 1);
     if (set->rational)
         strak_text_add(text, "# rational: 1\n");
     if (set->fixed)
