@@ -1,6 +1,7 @@
 /*
  * Specks. A piece of a region, as its vertices hang together by edges, is needless if the shapes
- * round it can grow over all of it. The pieces are tried from the smallest up.
+ * round it can grow over all of it, and fit it not much worse. That also joins two segments of one
+ * shape. The pieces are tried from the smallest up.
  */
 #include "segment/labelling.h"
 
@@ -12,9 +13,13 @@ enum {
     TINY_PIECE = 8 /* vertices; so few do not show a shape amid free-form ones */
 };
 
+/* The loss that is put up with, in squares of the slack: for any piece, and for each vertex. */
+#define FREE_MISFITS 4.0
+#define MEAN_LOSS 0.1
+
 struct dissolver {
     struct labelling *work;
-    double limit;
+    double loss;               /* how much the sum of squared distances has grown */
     uint32_t *members, *taken; /* the piece, and those of it that were handed over, in order */
     bool *seen;
 };
@@ -42,7 +47,8 @@ static bool hand_over(struct dissolver *dissolver, uint32_t vertex, bool is_tiny
     struct labelling *work = dissolver->work;
     const uint32_t own = work->labels[vertex];
     const bool may_be_free = is_tiny || is_free_form(region_at(work, vertex));
-    double least = dissolver->limit;
+    const double limit = work->partition->tolerance;
+    double least = limit;
     FOR_SPOKES(spoke, work->mesh, vertex)
     {
         const struct region *region = region_at(work, spoke.end);
@@ -50,14 +56,22 @@ static bool hand_over(struct dissolver *dissolver, uint32_t vertex, bool is_tiny
             continue;
         const double distance =
             is_free_form(region)
-                ? dissolver->limit
+                ? limit
                 : fabs(strak_analytic_distance(&region->shape, work->mesh->points[vertex]));
         if (distance <= least) {
             least = distance;
             work->labels[vertex] = work->labels[spoke.end];
         }
     }
-    return work->labels[vertex] != own;
+    if (work->labels[vertex] == own)
+        return false;
+    const struct region *old = &work->partition->regions[own];
+    if (!may_be_free || !is_free_form(region_at(work, vertex)))
+        dissolver->loss +=
+            is_free_form(old)
+                ? 0
+                : square(least) - square(region_foot(old, work->mesh->points[vertex]).distance);
+    return true;
 }
 
 static void try_to_dissolve(struct dissolver *dissolver, uint32_t seed)
@@ -67,6 +81,7 @@ static void try_to_dissolve(struct dissolver *dissolver, uint32_t seed)
     const size_t count = gather_piece(dissolver, seed);
     const bool is_tiny = count <= TINY_PIECE;
     size_t taken = 0;
+    dissolver->loss = 0;
     for (size_t i = 0; i < count; i++)
         if (hand_over(dissolver, dissolver->members[i], is_tiny))
             dissolver->taken[taken++] = dissolver->members[i];
@@ -74,7 +89,8 @@ static void try_to_dissolve(struct dissolver *dissolver, uint32_t seed)
         FOR_SPOKES(spoke, work->mesh, dissolver->taken[i])
     if (work->labels[spoke.end] == own && hand_over(dissolver, spoke.end, is_tiny))
         dissolver->taken[taken++] = spoke.end;
-    for (size_t i = 0; taken < count && i < taken; i++)
+    const double allowed = square(work->slack) * (FREE_MISFITS + MEAN_LOSS * (double)count);
+    for (size_t i = 0; (taken < count || dissolver->loss > allowed) && i < taken; i++)
         work->labels[dissolver->taken[i]] = own;
 }
 
@@ -105,10 +121,10 @@ static uint32_t *list_pieces(const struct labelling *work, size_t *count)
     return has_room ? order : NULL;
 }
 
-bool strak_dissolve_specks(struct labelling *work, double limit)
+bool strak_dissolve_specks(struct labelling *work)
 {
     const size_t vertices = work->mesh->vertex_count;
-    struct dissolver dissolver = {work, limit, NEW_ARRAY(uint32_t, vertices),
+    struct dissolver dissolver = {work, 0, NEW_ARRAY(uint32_t, vertices),
                                   NEW_ARRAY(uint32_t, vertices), NEW_ARRAY(bool, vertices)};
     size_t count = 0;
     uint32_t *seeds = list_pieces(work, &count);

@@ -53,8 +53,8 @@ static inline struct spoke next_spoke(const struct manifold *mesh, struct spoke 
 /* Gives each vertex with NO_REGION a label, and shortens the borders where the shapes allow. */
 bool strak_smooth_labels(struct labelling *work);
 
-/* Hands each piece of a region to its neighbours, if their shapes pass within `limit` of it all. */
-bool strak_dissolve_specks(struct labelling *work, double limit);
+/* Hands each piece of a region to its neighbours, if their shapes will do for it. */
+bool strak_dissolve_specks(struct labelling *work);
 
 /* Carries narrow faces on through the gaps between their points. */
 bool strak_join_strips(struct labelling *work);
