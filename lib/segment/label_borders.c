@@ -13,8 +13,12 @@ enum {
     MEETING_STEPS = 6
 };
 
-#define DAMPING 1e-3     /* shapes that cross at less than about 3 degrees decide one direction */
-#define LONGEST_MOVE 2.0 /* of a new vertex, in lengths of its edge */
+#define DAMPING 1e-3 /* shapes that cross at less than about 3 degrees decide one direction */
+
+/* How far a new vertex may go, in lengths of its edge: between tangent shapes, whose intersection
+ * is left to chance, and at a sharp edge. */
+#define SHORTEST_MOVE 0.2
+#define LONGEST_MOVE 2.5
 
 /* Damped Gauss-Newton steps, each by Cramer's rule. */
 struct vec3 strak_meeting_point(const struct region *const *regions, const double *distances,
@@ -56,7 +60,20 @@ static struct vec3 border_point(const struct labelling *work, const uint32_t *ve
             greater(length, vec3_distance(points[vertices[k]], points[vertices[(k + 1) % count]]));
     }
     const struct vec3 met = strak_meeting_point(regions, NULL, count, middle);
-    return vec3_distance(met, middle) <= LONGEST_MOVE * length + work->slack ? met : middle;
+    struct vec3 feet = middle, normals[3] = {{0}};
+    for (size_t k = 0; k < count; k++)
+        if (!is_free_form(regions[k])) {
+            const struct analytic_foot foot = region_foot(regions[k], middle);
+            feet = vec3_add_scaled(feet, -foot.distance / (double)count, foot.normal);
+            normals[k] = foot.normal;
+        }
+    double crease = INFINITY;
+    for (size_t k = 0; k < count; k++)
+        crease = lesser(crease, vec3_distance(normals[k], normals[(k + 1) % count]));
+    const double reach = length * lerp(SHORTEST_MOVE, LONGEST_MOVE, lesser(crease, 1));
+    return vec3_distance(met, middle) <= reach     ? met
+           : vec3_distance(feet, middle) <= length ? feet
+                                                   : middle;
 }
 
 static bool is_mixed(const struct labelling *work, uint32_t half_edge)

@@ -17,6 +17,7 @@ enum {
 };
 
 #define MOST_TAPER 0.25    /* the sine between the strip's course and one of the shapes */
+#define AXIS_ERROR 0.005   /* what the fits may add to it */
 #define LEAST_WIDTH 0.1    /* of the slack: here a tapering strip ends */
 #define LONGEST_DETOUR 2.5 /* from an edge to the strip, in spacings */
 #define LEAST_ADVANCE 0.1  /* the sine at which a step still counts as along the profile */
@@ -68,9 +69,13 @@ static struct vec3 common_axis(const struct strip *strip, struct vec3 point)
         axis = vec3_squared(cross) > vec3_squared(axis) ? cross : axis;
     }
     axis = vec3_unit(axis);
-    for (size_t k = 0; k < 3; k++)
-        if (fabs(vec3_dot(normals[k], axis)) > MOST_TAPER)
+    for (size_t k = 0; k < 3; k++) {
+        /* Two tangent shapes part at right angles to their border. */
+        const struct vec3 parting = vec3_sub(normals[k], normals[(k + 1) % 3]);
+        if (fabs(vec3_dot(parting, axis)) >
+            MOST_TAPER * lesser(vec3_length(parting), 1) + AXIS_ERROR)
             return vec3(0, 0, 0);
+    }
     return axis;
 }
 
@@ -145,6 +150,15 @@ static double spacing_at(const struct labelling *work, uint32_t vertex)
     return sum / greater(count, 1);
 }
 
+/* Two segments of one face, as far as can be told at a point. */
+static bool coincide(const struct labelling *work, const struct region *a, const struct region *b,
+                     struct vec3 point)
+{
+    const struct analytic_foot on_a = region_foot(a, point), on_b = region_foot(b, point);
+    return a->shape.kind == b->shape.kind && vec3_distance(on_a.point, on_b.point) < work->slack &&
+           vec3_distance(on_a.normal, on_b.normal) < MOST_TAPER;
+}
+
 /* A strip's vertex is opposite to the half-edge. */
 static bool carry_on(struct labelling *work, uint32_t half_edge, bool *changed)
 {
@@ -159,6 +173,9 @@ static bool carry_on(struct labelling *work, uint32_t half_edge, bool *changed)
             return true;
     }
     const struct vec3 seed = region_foot(strip.regions[1], mesh->points[corners[1]]).point;
+    if (coincide(work, strip.regions[1], strip.regions[0], seed) ||
+        coincide(work, strip.regions[1], strip.regions[2], seed))
+        return true;
     for (size_t k = 0; k < 3; k++)
         strip.distances[k] = region_foot(strip.regions[k], seed).distance;
     for (size_t k = 0; k < 3; k++)

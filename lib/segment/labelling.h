@@ -62,6 +62,9 @@ bool strak_join_strips(struct labelling *work);
 /* Splits the triangles along the borders, and labels them. */
 bool strak_split_at_borders(struct labelling *work);
 
+/* After the split: evens out the borders, and flips the edges of folded triangles. */
+bool strak_unfold_borders(struct labelling *work);
+
 /* The point near `start` where shapes have the given signed distances, or 0 for NULL, as nearly as
  * they can. It hardly moves in a direction that they do not decide. */
 struct vec3 strak_meeting_point(const struct region *const *regions, const double *distances,
