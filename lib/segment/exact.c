@@ -16,14 +16,10 @@
 /* The most slack, over the size, and its growth from pass to pass. */
 static const double MOST_SLACK = 1e-4, SLACK_GROWTH = 8;
 
-/* A facet that sags so many times more than its face's others, and than the mesh, is a flat. */
-static const double FLAT_SAG = 2.5;
-
 enum {
     PATIENCE = 600, /* a face with a few thousandths of the loose triangles is mostly found */
     SLACK_PATIENCE = 100,
-    TRIAL_PATIENCE = 30,
-    SWEEPS = 16
+    TRIAL_PATIENCE = 30
 };
 
 static void start_work(struct exact_work *work, const struct manifold *mesh, double precision)
@@ -112,12 +108,13 @@ enum strak_status strak_is_exact_mesh(const struct manifold *mesh, double precis
     return work.failed ? OUT_OF_MEMORY(error) : STRAK_OK;
 }
 
-static void learn_tessellation(struct exact_work *work)
+static void learn_tessellation(struct exact_work *work, double most_step)
 {
     work->sag = work->step = 0;
     for (size_t c = 0; c < work->candidate_count; c++) {
         const struct candidate *found = &work->candidates[c];
-        if (found->owned && !found->is_weak && found->region.shape.kind != ANALYTIC_PLANE) {
+        if (found->owned && !found->is_weak && found->step <= most_step &&
+            found->region.shape.kind != ANALYTIC_PLANE) {
             work->sag = greater(work->sag, found->sag);
             work->step = greater(work->step, found->step);
         }
@@ -131,7 +128,7 @@ static void search(struct exact_work *work)
         work->takes_weak = false;
         work->least_cos = cos(FINE_STEP);
         strak_search_surfaces(work);
-        learn_tessellation(work);
+        learn_tessellation(work, FINE_STEP);
         work->takes_weak = true;
         work->least_cos = cos(COARSE_STEP);
         strak_search_surfaces(work);
@@ -139,143 +136,7 @@ static void search(struct exact_work *work)
         work->slack = lesser(SLACK_GROWTH * work->slack, greater(most_slack, work->slack));
         work->patience = SLACK_PATIENCE;
     }
-    learn_tessellation(work);
-}
-
-static void give(struct exact_work *work, uint32_t triangle, uint32_t owner)
-{
-    struct tile *tile = &work->tiles[triangle];
-    if (tile->owner != NO_REGION)
-        work->candidates[tile->owner].owned--;
-    tile->owner = owner;
-    if (owner != NO_REGION) {
-        work->candidates[owner].owned++;
-        push_number(work, &work->candidates[owner].triangles, triangle);
-    }
-}
-
-/* With slack, a small patch of a free-form face fits something by chance. */
-static bool is_proven(const struct exact_work *work, const struct candidate *found)
-{
-    const size_t factor = found->residual <= 4 * work->precision ? 0 : 4;
-    return !found->is_weak && found->vertices > factor * motion_count(found->region.shape.kind);
-}
-
-static bool touches(const struct exact_work *work, const struct candidate *found, uint32_t triangle)
-{
-    size_t known = 0;
-    for (size_t k = 0; k < 3; k++) {
-        const uint32_t vertex = work->mesh->starts[3 * (size_t)triangle + k];
-        if (fabs(strak_analytic_distance(&found->region.shape, work->mesh->points[vertex])) <=
-            2 * greater(found->residual, work->precision))
-            return true;
-        known += work->vertex_stamps[vertex] == work->patch.stamp;
-    }
-    return known == 3;
-}
-
-/* An edge that is far off its face holds up the growth one row of triangles before it. */
-static void reach_edges(struct exact_work *work, uint32_t number, double slack)
-{
-    const size_t outweighs = 8; /* a candidate that has so many times fewer triangles */
-    const struct candidate *found = &work->candidates[number];
-    const struct numbers *triangles = &work->patch.triangles;
-    strak_patch_of_candidate(work, number);
-    for (size_t i = 0; i < 3 * triangles->count; i++) {
-        const uint32_t h = side_of(triangles, i), other = work->mesh->twins[h] / 3;
-        if (!is_smooth(work, h) || is_in_patch(work, other))
-            continue;
-        const uint32_t owner = work->tiles[other].owner;
-        const bool is_free = owner == NO_REGION
-                                 ? is_loose(work, other)
-                                 : outweighs * work->candidates[owner].owned < found->owned &&
-                                       work->candidates[owner].residual > 4 * work->precision;
-        if (is_free && strak_is_on_surface(work, &found->region, other, slack) &&
-            touches(work, found, other)) {
-            add_to_patch(work, other);
-            give(work, other, number);
-        }
-    }
-}
-
-static bool is_flat_on(const struct exact_work *work, const struct candidate *found,
-                       uint32_t triangle)
-{
-    return work->facets[work->tiles[triangle].facet].count > 1 &&
-           sag_from(work, &found->region.shape, triangle) >
-               greater(FLAT_SAG * found->sag, greater(work->sag, found->residual));
-}
-
-/* The corners of a flat that is milled on a shaft are on its cylinder. */
-static void free_flats(struct exact_work *work)
-{
-    for (uint32_t t = 0; t < work->mesh->triangle_count; t++) {
-        const struct tile *tile = &work->tiles[t];
-        const struct facet *facet = &work->facets[tile->facet];
-        if (tile->owner == NO_REGION || !is_flat_on(work, &work->candidates[tile->owner], t))
-            continue;
-        for (size_t i = facet->first; i < facet->first + facet->count; i++)
-            give(work, work->facet_triangles[i], NO_REGION);
-    }
-}
-
-/* A sliver along a curved edge has its corners on a face, but may stand almost upright on it. */
-static bool may_join(const struct exact_work *work, const struct candidate *found,
-                     uint32_t triangle, double *sag)
-{
-    const struct tile *tile = &work->tiles[triangle];
-    const double least_cos = 0.2;
-    if (corner_gap(work, &found->region.shape, triangle) >
-        2 * greater(found->residual, work->precision))
-        return false;
-    const struct analytic_foot foot =
-        region_foot(&found->region, triangle_centroid(work->mesh, triangle));
-    *sag = fabs(foot.distance);
-    if (work->facets[tile->facet].count > 1 && tile->owner == NO_REGION)
-        return vec3_dot(foot.normal, tile->normal) > M_SQRT1_2 && *sag <= FLAT_SAG * found->sag / 2;
-    return vec3_squared(tile->normal) == 0 ||
-           (vec3_dot(foot.normal, tile->normal) > least_cos &&
-            *sag <= FLAT_SAG * FLAT_SAG * greater(work->sag, found->residual));
-}
-
-/* A triangle whose corners are on two faces belongs to the one that is clearly nearer. */
-static bool settle_triangle(struct exact_work *work, uint32_t triangle)
-{
-    const uint32_t owner = work->tiles[triangle].owner;
-    uint32_t best = owner;
-    double least = INFINITY;
-    if (owner == NO_REGION && !is_loose(work, triangle))
-        return false;
-    for (uint32_t h = 3 * triangle; h < 3 * triangle + 3; h++) {
-        const uint32_t twin = work->mesh->twins[h];
-        const uint32_t other = twin == NO_HALF_EDGE ? NO_REGION : work->tiles[twin / 3].owner;
-        double sag;
-        if (other == NO_REGION || other == owner ||
-            !may_join(work, &work->candidates[other], triangle, &sag))
-            continue;
-        if (owner != NO_REGION && best == owner)
-            least = sag_from(work, &work->candidates[owner].region.shape, triangle) / 2 -
-                    work->precision;
-        best = sag < least ? other : best;
-        least = lesser(sag, least);
-    }
-    if (best != owner)
-        give(work, triangle, best);
-    return best != owner;
-}
-
-static void settle_borders(struct exact_work *work)
-{
-    struct numbers *queue = &work->frontier;
-    queue->count = 0;
-    for (uint32_t t = 0; t < work->mesh->triangle_count; t++)
-        if (settle_triangle(work, t))
-            push_number(work, queue, t);
-    for (size_t i = 0; i < 3 * queue->count && i < SWEEPS * work->mesh->triangle_count; i++) {
-        const uint32_t twin = work->mesh->twins[side_of(queue, i)];
-        if (twin != NO_HALF_EDGE && settle_triangle(work, twin / 3))
-            push_number(work, queue, twin / 3);
-    }
+    learn_tessellation(work, COARSE_STEP);
 }
 
 static void add_region(struct exact_work *work, struct partition *partition, struct region region,
@@ -294,17 +155,20 @@ static void add_region(struct exact_work *work, struct partition *partition, str
     }
 }
 
-/* A face that was found piece by piece may have kept the kind of a piece. */
+/* A face that was found piece by piece may have kept the kind of a piece. Two rings are a cone's,
+ * though they lie on a sphere. */
 static struct region simplest_region(struct exact_work *work, const struct candidate *found)
 {
-    static const enum analytic_kind SIMPLER[] = {ANALYTIC_CYLINDER, ANALYTIC_SPHERE, ANALYTIC_CONE};
-    struct region region;
+    static const enum analytic_kind SIMPLER[] = {ANALYTIC_PLANE, ANALYTIC_CYLINDER, ANALYTIC_CONE,
+                                                 ANALYTIC_SPHERE};
     const double model_error = 1e-6; /* of the size; no designer's taper is so slight */
+    const enum analytic_kind own = found->region.shape.kind;
+    struct region region;
     work->slack = greater(3 * greater(found->residual, work->precision), model_error * work->size);
-    for (size_t k = 0; k < LENGTH_OF(SIMPLER) && found->owned; k++)
-        if (motion_count(SIMPLER[k]) < motion_count(found->region.shape.kind) &&
-            (SIMPLER[k] != ANALYTIC_SPHERE || !found->is_strip) &&
-            strak_fit_patch(work, SIMPLER[k], &region))
+    for (size_t k = 0; k < LENGTH_OF(SIMPLER) && SIMPLER[k] != own && found->owned; k++)
+        if ((strak_fit_patch(work, SIMPLER[k], &region) ||
+             (SIMPLER[k] == ANALYTIC_CONE && strak_fit_band(work, &region))) &&
+            (SIMPLER[k] != ANALYTIC_SPHERE || !found->is_strip))
             return region;
     return found->region;
 }
@@ -337,18 +201,14 @@ enum strak_status strak_segment_exact_mesh(struct partition *partition, double p
     work.most_slack = lesser(partition->tolerance / 2, MOST_SLACK * work.size);
     search(&work);
     if (!work.failed) {
-        for (uint32_t c = 0; c < work.candidate_count; c++)
-            if (work.candidates[c].owned && is_proven(&work, &work.candidates[c]))
-                reach_edges(&work, c, greater(partition->tolerance / 2, work.slack));
-        free_flats(&work);
-        settle_borders(&work);
+        strak_settle_exact_borders(&work, partition->tolerance);
         make_regions(&work, partition, sure);
     }
+    const struct tessellation limits = {work.sag, work.step, work.most_slack};
     *sag = work.sag;
     release_work(&work);
     enum strak_status status =
-        work.failed ? OUT_OF_MEMORY(error)
-                    : strak_gather_free_form(partition, sure, *sag, work.most_slack, error);
+        work.failed ? OUT_OF_MEMORY(error) : strak_gather_free_form(partition, sure, limits, error);
     if (status == STRAK_OK && free_form)
         status = strak_keep_only_creases(partition, error);
     free(sure);

@@ -168,6 +168,57 @@ bool strak_fit_patch(const struct exact_work *work, enum analytic_kind kind, str
     return true;
 }
 
+/* The half-edge of the patch's border that follows another. */
+static uint32_t next_on_border(const struct exact_work *work, uint32_t half_edge)
+{
+    const uint32_t *twins = work->mesh->twins;
+    uint32_t h = next_half_edge(half_edge);
+    while (twins[h] != NO_HALF_EDGE && is_in_patch(work, twins[h] / 3))
+        h = next_half_edge(twins[h]);
+    return h;
+}
+
+/* The axis is that of the circle through three vertices in a row, and the angle the triangle's. */
+static bool start_on_border(const struct exact_work *work, uint32_t half_edge,
+                            struct analytic *shape)
+{
+    const struct manifold *mesh = work->mesh;
+    const struct vec3 middle = mesh->points[half_edge_end(mesh, half_edge)];
+    const struct vec3 a = vec3_sub(mesh->points[mesh->starts[half_edge]], middle);
+    const struct vec3 b =
+        vec3_sub(mesh->points[half_edge_end(mesh, next_on_border(work, half_edge))], middle);
+    const struct vec3 normal = vec3_cross(a, b), axis = vec3_unit(normal);
+    const struct vec3 inward = vec3_scale(
+        vec3_cross(vec3_sub(vec3_scale(b, vec3_squared(a)), vec3_scale(a, vec3_squared(b))),
+                   normal),
+        0.5 / vec3_squared(normal));
+    const struct vec3 facing = work->tiles[half_edge / 3].normal;
+    const double angle = atan(vec3_dot(facing, axis) / vec3_dot(facing, vec3_unit(inward)));
+    *shape = (struct analytic){ANALYTIC_CONE, vec3_add(middle, inward),
+                               vec3_scale(axis, copysign(1, angle)), vec3_length(inward),
+                               .angle = greater(fabs(angle), DBL_EPSILON)};
+    return isfinite(shape->radius + angle);
+}
+
+bool strak_fit_band(const struct exact_work *work, struct region *region)
+{
+    const struct numbers *triangles = &work->patch.triangles;
+    struct sample sample;
+    take_sample(work, &sample);
+    for (size_t i = 0, tries = 0; i < 3 * triangles->count && tries < MOST_AXES; i++) {
+        const uint32_t h = side_of(triangles, i), twin = work->mesh->twins[h];
+        if (twin != NO_HALF_EDGE && is_in_patch(work, twin / 3))
+            continue;
+        tries++;
+        if (start_on_border(work, h, &region->shape) &&
+            descend(&sample, &region->shape) <= work->slack) {
+            choose_side(work, region);
+            return true;
+        }
+    }
+    return false;
+}
+
 /* Cauchy's weights. A model's edges may be off its faces, and the vertices on them with them. */
 static void reweight(const struct exact_work *work, struct analytic *shape,
                      struct analytic_points set, double *weights)

@@ -16,7 +16,7 @@
 static const double USUAL_SAG = 1e-3;
 
 /* Two shapes are tangent if their angle is at most so much of that between their triangles. */
-static const double TANGENT = 0.1;
+static const double TANGENT = 0.02;
 
 enum {
     LEAST_CHAIN = 4, /* regions; fewer may be a designer's bevels */
@@ -35,7 +35,7 @@ struct gathering {
     struct partition *partition;
     struct member *members;
     struct set_node *sets;
-    double sag, most_sag, slack;
+    double sag, step, slack, most_sag;
 };
 
 static double shape_angle(const struct partition *partition, uint32_t half_edge)
@@ -51,11 +51,20 @@ static double shape_angle(const struct partition *partition, uint32_t half_edge)
                   vec3_angle(region_foot(a, start).normal, region_foot(b, start).normal));
 }
 
+/* Of a turned face: between two rings, or a few that happen to fit a torus. */
 static bool is_band(const struct gathering *work, uint32_t region)
 {
-    const enum analytic_kind kind = work->partition->regions[region].shape.kind;
-    return !work->members[region].has_inner_vertex &&
-           (kind == ANALYTIC_CONE || kind == ANALYTIC_CYLINDER);
+    const struct member *member = &work->members[region];
+    return work->partition->regions[region].shape.kind != ANALYTIC_PLANE &&
+           (!member->has_inner_vertex || !member->is_sure);
+}
+
+static bool is_on_axis(const struct gathering *work, const struct analytic *shape,
+                       const struct analytic *other)
+{
+    return shape->kind != ANALYTIC_SPHERE &&
+           vec3_length(vec3_reject(vec3_sub(other->origin, shape->origin), shape->axis)) <=
+               work->slack;
 }
 
 /* Sure regions can be facets too: the bands of a turned face, or triangles that were subdivided. */
@@ -63,27 +72,28 @@ static bool are_alike(const struct gathering *work, uint32_t a, uint32_t b)
 {
     const struct analytic *first = &work->partition->regions[a].shape;
     const struct analytic *second = &work->partition->regions[b].shape;
-    if (work->members[a].is_sure != work->members[b].is_sure)
-        return is_band(work, a) && is_band(work, b) && first->kind == ANALYTIC_CONE &&
-               second->kind == ANALYTIC_CONE;
-    if (!work->members[a].is_sure ||
-        (first->kind == ANALYTIC_PLANE && second->kind == ANALYTIC_PLANE))
+    if (work->members[a].is_sure == work->members[b].is_sure &&
+        (!work->members[a].is_sure ||
+         (first->kind == ANALYTIC_PLANE && second->kind == ANALYTIC_PLANE)))
         return true;
     return is_band(work, a) && is_band(work, b) &&
-           vec3_length(vec3_reject(vec3_sub(first->origin, second->origin), first->axis)) <=
-               work->slack;
+           (is_on_axis(work, first, second) || is_on_axis(work, second, first));
 }
 
 /* Whether the region on the half-edge's side can be a facet of a surface that goes on across it. A
- * wide plane beside narrow facets is the designer's. */
+ * wide plane beside narrow facets is the designer's, but equal ones at a small angle are not. */
 static bool may_be_facet(const struct gathering *work, uint32_t half_edge, double angle)
 {
     const struct manifold *mesh = &work->partition->mesh;
     const double own = height_over(mesh, half_edge), sag = angle * own / 8;
     if (work->members[mesh->labels[half_edge / 3]].triangles == 1)
         return sag <= 8 * work->most_sag;
-    return sag <= work->most_sag &&
-           (own <= 3 * height_over(mesh, mesh->twins[half_edge]) || 2 * sag <= work->sag);
+    const double other = height_over(mesh, mesh->twins[half_edge]);
+    if (work->step > 0 && sag > 3 * work->sag && angle > 1.3 * work->step)
+        return false;
+    if (angle < CREASE / 2 && own <= 1.5 * other && other <= 1.5 * own)
+        return true;
+    return sag <= work->most_sag && (own <= 3 * other || 2 * sag <= work->sag);
 }
 
 static bool is_soft(const struct gathering *work, uint32_t half_edge)
@@ -95,11 +105,12 @@ static bool is_soft(const struct gathering *work, uint32_t half_edge)
     const double angle = dihedral_angle(mesh, half_edge);
     if (angle >= CREASE)
         return false;
-    const bool are_flat = work->partition->regions[a].shape.kind == ANALYTIC_PLANE &&
-                          work->partition->regions[b].shape.kind == ANALYTIC_PLANE;
+    const bool is_flat = work->partition->regions[a].shape.kind == ANALYTIC_PLANE;
+    const bool may_touch = is_flat != (work->partition->regions[b].shape.kind == ANALYTIC_PLANE) ||
+                           (!is_flat && (work->members[a].is_sure || work->members[b].is_sure));
     return may_be_facet(work, half_edge, angle) &&
            may_be_facet(work, mesh->twins[half_edge], angle) &&
-           (are_flat || shape_angle(work->partition, half_edge) > TANGENT * angle);
+           (!may_touch || shape_angle(work->partition, half_edge) > TANGENT * angle);
 }
 
 static void describe_members(const struct gathering *work, const bool *is_sure)
@@ -143,7 +154,7 @@ static bool is_suspect(const struct gathering *work, uint32_t region)
 {
     const struct member *member = &work->members[region];
     const bool is_plane = work->partition->regions[region].shape.kind == ANALYTIC_PLANE;
-    return !member->is_sure || (member->triangles < PAST_DOUBT && !is_plane);
+    return !member->is_sure || member->triangles <= (is_plane ? CHANCE_FACET : PAST_DOUBT);
 }
 
 static void weigh_side(const struct gathering *work, uint32_t half_edge)
@@ -261,16 +272,31 @@ static size_t find_speck(const struct manifold *mesh, uint32_t seed, uint32_t tr
     return count;
 }
 
-/* Slivers along an edge that is off its face are planes of their own, or free-form. */
-static void absorb_specks(const struct gathering *work, const bool *is_sure)
+static bool has_one_neighbour(const struct manifold *mesh, const uint32_t *triangles, size_t count)
+{
+    const uint32_t own = mesh->labels[triangles[0]];
+    uint32_t neighbour = own;
+    for (size_t i = 0; i < 3 * count; i++) {
+        const uint32_t other = region_across(mesh, 3 * triangles[i / 3] + (uint32_t)(i % 3));
+        if (other != own && neighbour != own && other != neighbour)
+            return false;
+        neighbour = other == own ? neighbour : other;
+    }
+    return true;
+}
+
+/* Slivers along an edge that is off its face are planes of their own, or free-form. And a few
+ * triangles amid a finely meshed face may be flat within the rounding. */
+static void absorb_specks(const struct gathering *work)
 {
     const struct partition *partition = work->partition;
     const struct manifold *mesh = &partition->mesh;
     for (uint32_t t = 0; t < mesh->triangle_count; t++) {
         uint32_t triangles[SPECK + 1], best = NO_REGION;
-        const size_t count = is_sure[t] ? 0 : find_speck(mesh, t, triangles);
+        const size_t count = find_speck(mesh, t, triangles);
         double least = work->slack;
-        if (count > 1 && !is_free_form(&partition->regions[mesh->labels[t]]))
+        const bool is_island = count > 0 && has_one_neighbour(mesh, triangles, count);
+        if (count > 1 && !is_island && !is_free_form(&partition->regions[mesh->labels[t]]))
             continue;
         for (size_t i = 0; i < 3 * count; i++) {
             const uint32_t h = 3 * triangles[i / 3] + (uint32_t)(i % 3),
@@ -279,8 +305,9 @@ static void absorb_specks(const struct gathering *work, const bool *is_sure)
                 is_free_form(&partition->regions[other]))
                 continue;
             const struct analytic *shape = &partition->regions[other].shape;
-            const double gap = speck_gap(mesh, triangles, count, shape,
-                                         shape->kind == ANALYTIC_PLANE ? 0 : work->sag);
+            const double gap =
+                speck_gap(mesh, triangles, count, shape,
+                          shape->kind == ANALYTIC_PLANE ? 0 : (count == 1 ? 4 : 2) * work->sag);
             best = gap < least ? other : best;
             least = lesser(gap, least);
         }
@@ -290,7 +317,7 @@ static void absorb_specks(const struct gathering *work, const bool *is_sure)
 }
 
 enum strak_status strak_gather_free_form(struct partition *partition, const bool *is_sure,
-                                         double sag, double slack, struct strak_error *error)
+                                         struct tessellation limits, struct strak_error *error)
 {
     TRY(strak_partition_renumber(partition, error));
     const double size =
@@ -298,9 +325,10 @@ enum strak_status strak_gather_free_form(struct partition *partition, const bool
     const struct gathering work = {partition,
                                    NEW_ARRAY(struct member, partition->region_count),
                                    strak_sets_new(partition->region_count),
-                                   sag,
-                                   greater(2 * sag, USUAL_SAG * size),
-                                   slack};
+                                   limits.sag,
+                                   limits.step,
+                                   limits.slack,
+                                   greater(2 * limits.sag, USUAL_SAG * size)};
     enum strak_status status = work.members && work.sets ? STRAK_OK : OUT_OF_MEMORY(error);
     if (status == STRAK_OK) {
         describe_members(&work, is_sure);
@@ -311,7 +339,7 @@ enum strak_status strak_gather_free_form(struct partition *partition, const bool
         status = merge_sets(partition, work.sets, error);
     }
     if (status == STRAK_OK) {
-        absorb_specks(&work, is_sure);
+        absorb_specks(&work);
         status = strak_partition_renumber(partition, error);
     }
     free(work.members);

@@ -30,8 +30,10 @@ static bool is_slack(const struct exact_work *work)
 static bool suits_tessellation(const struct exact_work *work, const struct candidate *found)
 {
     const double decagon = radians(37);
-    const bool suits_sag = found->sag <= SAG_MARGIN * work->sag;
-    if (found->region.shape.kind == ANALYTIC_PLANE)
+    const enum analytic_kind kind = found->region.shape.kind;
+    const double bends = kind == ANALYTIC_TORUS || kind == ANALYTIC_SPHERE ? 2 : 1; /* each sags */
+    const bool suits_sag = found->sag <= bends * SAG_MARGIN * work->sag;
+    if (kind == ANALYTIC_PLANE)
         return true;
     if (found->is_weak)
         return work->takes_weak && found->is_even &&

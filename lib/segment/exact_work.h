@@ -3,6 +3,7 @@
 #define STRAK_SEGMENT_EXACT_WORK_H
 
 #include "base/memory.h"
+#include "geom/analytic_motion.h"
 #include "segment/partition.h"
 #include "segment/repair.h"
 
@@ -13,6 +14,10 @@
 
 /* A vertex beyond a true border is at least so many times farther off than those inside. */
 #define CONTRAST 12.0
+
+enum {
+    CHANCE_FACET = 8 /* triangles of a fine mesh that may be flat within its rounding */
+};
 
 struct numbers {
     size_t count, capacity;
@@ -145,11 +150,21 @@ static inline double corner_gap(const struct exact_work *work, const struct anal
     return gap;
 }
 
+/* With slack, a small patch of a free-form face fits something by chance. */
+static inline bool is_proven(const struct exact_work *work, const struct candidate *found)
+{
+    const size_t factor = found->residual <= 4 * work->precision ? 0 : 4;
+    return !found->is_weak && found->vertices > factor * motion_count(found->region.shape.kind);
+}
+
 /* Fills in the tiles and the facets. */
 void strak_find_facets(struct exact_work *work);
 
 /* A surface of this kind with the patch's vertices within the slack, if one is found. */
 bool strak_fit_patch(const struct exact_work *work, enum analytic_kind kind, struct region *region);
+
+/* The same for a cone between the circles that bound the patch. */
+bool strak_fit_band(const struct exact_work *work, struct region *region);
 
 /* From a start, on a sample of the patch's vertices. Returns the greatest distance among those. */
 double strak_refit_patch(const struct exact_work *work, struct region *region);
@@ -173,10 +188,18 @@ void strak_patch_of_candidate(struct exact_work *work, uint32_t number);
 /* One pass: finds candidates among the loose triangles, and enlarges those that there are. */
 void strak_search_surfaces(struct exact_work *work);
 
+/* Gives the triangles along the borders to the faces that they are on. */
+void strak_settle_exact_borders(struct exact_work *work, double tolerance);
+
+/* As in exact_work, at its end. */
+struct tessellation {
+    double sag, step, slack;
+};
+
 /* Makes free-form regions of the small ones that only follow a curved face, and parts them at
  * creases. `is_sure` says of each triangle whether the vertices prove its shape. */
 enum strak_status strak_gather_free_form(struct partition *partition, const bool *is_sure,
-                                         double sag, double slack, struct strak_error *error);
+                                         struct tessellation limits, struct strak_error *error);
 
 /* Makes all free-form, with borders only where the regions met at an angle. */
 enum strak_status strak_keep_only_creases(struct partition *partition, struct strak_error *error);

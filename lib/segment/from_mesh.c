@@ -113,9 +113,10 @@ static enum strak_status mend(struct job *job)
     free(is_spike);
     if (!has_room)
         return OUT_OF_MEMORY(job->error);
-    if (job->repairs.holes)
+    const bool has_filled = job->repairs.holes || job->repairs.slits;
+    if (has_filled)
         strak_remove_caps(mesh, HAIRLINE * job->precision, &job->repairs);
-    return job->repairs.holes || job->repairs.junctions
+    return has_filled || job->repairs.junctions
                ? strak_orient_pieces(mesh, &job->repairs, job->error)
                : STRAK_OK;
 }
@@ -145,7 +146,7 @@ static void tell_repairs(const struct job *job)
                "triangles with no area");
     tell_count(notes, "turned", done->turned, "triangle over", "triangles over");
     tell_count(notes, "unfolded", done->folds, "triangle", "triangles");
-    tell_count(notes, "closed cracks at", done->welded, "vertex", "vertices");
+    tell_count(notes, "closed cracks at", done->welded + done->slits, "place", "places");
     tell_count(notes, "parted the mesh along", done->junctions, "edge of more than two triangles",
                "edges of more than two triangles");
     tell_count(warnings, "left out", done->walls, "triangle inside the material",

@@ -89,9 +89,13 @@ double strak_facet_precision(const struct manifold *mesh, double of_numbers)
 {
     const double least_share = 0.08; /* of the edges; a mesh of flat quadrilaterals has a third */
     const double size = box_diagonal(box_of_points(mesh->points, mesh->vertex_count));
+    const double long_side = 0.03 * size; /* between short ones, a scan is as flat */
     double by_count[TWIST_BINS] = {0}, by_area[TWIST_BINS] = {0}, count = 0, area = 0;
     for (uint32_t h = 0; h < 3 * mesh->triangle_count; h++) {
         if (mesh->twins[h] > h)
+            continue;
+        count++;
+        if (side_length(mesh, longest_side(mesh, h / 3)) < long_side)
             continue;
         const double ratio = twist(mesh, h) / of_numbers;
         const size_t bin = ratio < 1 ? 0 : min_size((size_t)ilogb(ratio) + 1, TWIST_BINS - 1);
@@ -99,7 +103,6 @@ double strak_facet_precision(const struct manifold *mesh, double of_numbers)
                               vec3_length(manifold_cross(mesh, mesh->twins[h] / 3));
         by_count[bin]++;
         by_area[bin] += weight;
-        count++;
         area += weight;
     }
     double flat_count = 0, flat_area = 0, level = of_numbers;

@@ -11,9 +11,9 @@ struct repairs {
     size_t repeated, turned, degenerate, walls; /* triangles */
     size_t welded, spikes, folds;               /* vertices */
     size_t junctions;                           /* edges of more than two triangles */
-    size_t scraps, scrap_triangles, holes;
-    struct vec3 scrap, hole, spike; /* where the largest of each is */
-    struct partition *partition;    /* unless NULL, the filled holes are listed in it */
+    size_t scraps, holes, slits;                /* the last are holes with no width */
+    struct vec3 scrap, hole, spike;             /* where the largest of each is */
+    struct partition *partition;                /* unless NULL, the filled holes are listed in it */
 };
 
 /* Joins rims that run side by side. Vertices closer than `hairline` are one place. No vertex moves

@@ -9,10 +9,13 @@
 #include "base/memory.h"
 
 /* The largest hole that is closed: its area over that of its piece. */
-static const double SMALL_HOLE = 0.01;
+static const double SMALL_HOLE = 0.02;
 
 /* The least mean cosine between the fill's normal and those round it. The end of a tube has 0. */
 static const double LEAST_CONTINUATION = 0.25;
+
+/* The width, over the size of its piece, below which it is only told of as a crack. */
+static const double HAIRLINE_HOLE = 1e-6;
 
 enum {
     MISSING_QUAD = 4, /* the longest rim that is taken for a dropped face, whatever its size */
@@ -26,7 +29,7 @@ struct hole {
     size_t count;
     double area;
     struct filled_hole ball;
-    bool is_small;
+    bool is_small, is_crack;
 };
 
 struct piece_totals {
@@ -72,7 +75,9 @@ static struct hole measure_hole(const struct manifold *mesh, uint32_t vertex, bo
         around =
             vec3_add_scaled(around, side_length(mesh, h), vec3_unit(manifold_cross(mesh, h / 3)));
     }
-    hole.area = sqrt(fan * vec3_length(across) / 2); /* the fan alone overrates a bent slit */
+    /* The fan overrates a bent slit. Its vector area falls short as the normals round it spread. */
+    hole.area = lesser(vec3_length(across) / 2 * length / vec3_length(around), fan);
+    hole.is_crack = hole.area < HAIRLINE_HOLE * length * sqrt(totals[hole.piece].area);
     const double fraction = hole.area / totals[hole.piece].area;
     const double continuation = vec3_dot(around, vec3_unit(across)) / length;
     const bool is_speck = fraction < square(SMALL_HOLE);
@@ -341,7 +346,8 @@ bool strak_fill_holes(struct manifold *mesh, bool is_exact, struct repairs *repa
             continue;
         has_room = fill(&work, hole, is_exact) &&
                    (!repairs->partition || list_hole(repairs->partition, hole->ball));
-        repairs->holes++;
+        repairs->holes += !hole->is_crack;
+        repairs->slits += hole->is_crack;
         if (hole->area >= largest) {
             largest = hole->area;
             repairs->hole = hole->ball.centre;

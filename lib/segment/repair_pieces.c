@@ -150,7 +150,7 @@ bool strak_label_pieces(struct manifold *mesh, size_t *count)
 
 struct piece {
     double area;
-    size_t triangles;
+
     struct vec3 place;
     bool is_open, is_fin, is_scrap;
 };
@@ -184,7 +184,7 @@ static void judge_pieces(struct piece *pieces, size_t count, struct repairs *rep
         if (!piece->is_scrap)
             continue;
         repairs->scraps++;
-        repairs->scrap_triangles += piece->triangles;
+
         if (piece->area >= largest_scrap) {
             largest_scrap = piece->area;
             repairs->scrap = piece->place;
@@ -203,7 +203,7 @@ static bool remove_scraps(struct manifold *mesh, struct repairs *repairs)
         for (size_t t = 0; t < mesh->triangle_count; t++) {
             struct piece *piece = &pieces[mesh->labels[t]];
             piece->area += vec3_length(manifold_cross(mesh, t));
-            piece->triangles++;
+
             piece->place = manifold_corner(mesh, t, 0);
             piece->is_fin |= (flags[t] & AT_JUNCTION) != 0;
             for (size_t k = 0; k < 3; k++)

@@ -112,17 +112,25 @@ static bool unfold_by_flip(struct manifold *mesh, const struct vec3 *normals, si
     return false;
 }
 
-/* Moves the corners within the surface, the one at the widest angle first, until it is upright. */
-static void unfold_by_moves(struct manifold *mesh, const struct vec3 *normals, size_t triangle)
+/* Moves the corner that is most out of the middle of its neighbours there, within the surface. */
+static void unfold_by_move(struct manifold *mesh, size_t triangle)
 {
-    uint32_t h = previous_half_edge(longest_side(mesh, triangle));
-    for (size_t k = 0; k < 3 && agreement(mesh, normals, triangle) <= 0; k++) {
+    struct vec3 *point = NULL, step = {0};
+    double most = 0;
+    for (size_t h = 3 * triangle; h < 3 * triangle + 3; h++) {
         struct ring ring;
-        struct vec3 *point = &mesh->points[mesh->starts[h]];
-        if (find_ring(mesh, mesh->starts[h], &ring))
-            *point = vec3_add(*point, vec3_reject(vec3_sub(ring.centre, *point), ring.normal));
-        h = next_half_edge(h);
+        struct vec3 *corner = &mesh->points[mesh->starts[h]];
+        if (!find_ring(mesh, mesh->starts[h], &ring))
+            continue;
+        const struct vec3 across = vec3_reject(vec3_sub(ring.centre, *corner), ring.normal);
+        if (vec3_length(across) > most * ring.radius) {
+            most = vec3_length(across) / ring.radius;
+            point = corner;
+            step = across;
+        }
     }
+    if (point)
+        *point = vec3_add(*point, step);
 }
 
 bool strak_remove_folds(struct manifold *mesh, struct repairs *repairs)
@@ -139,7 +147,7 @@ bool strak_remove_folds(struct manifold *mesh, struct repairs *repairs)
                 continue;
             found++;
             if (!unfold_by_flip(mesh, normals, t))
-                unfold_by_moves(mesh, normals, t);
+                unfold_by_move(mesh, t);
         }
         repairs->folds += pass == 0 ? found : 0;
     }

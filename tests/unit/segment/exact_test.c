@@ -35,7 +35,8 @@ START_TEST(exported_parts_give_their_faces_back)
     struct strak_model model = {0};
     add_part(&model, (enum part_kind)(_i % PART_KINDS), &random);
     move_faces(&model, 0, &setting.map);
-    struct indexed_mesh mesh = exported_mesh(&model, random_power(&random, -3.3, -2.6) * setting.scale);
+    struct indexed_mesh mesh =
+        exported_mesh(&model, random_power(&random, -3.3, -2.6) * setting.scale);
     struct partition truth = true_partition(&model, &mesh, SCAN_EXACT_MESH, 0, 1);
     store_vertices(&mesh, &still, digits);
     struct partition found = partition_of(&mesh, DEFAULTS);
@@ -188,23 +189,30 @@ END_TEST
 START_TEST(a_mesh_may_have_been_rounded_before_it_was_moved)
 {
     struct transform far = transform_rotation(vec3(0.6, 0, 0.8), 1);
-struct indexed_mesh mesh = {0};
-append_turned(&mesh, (const double[][2]){{0.8, 0}, {1, 0.2}, {1, 1.2}}, 3, 40, vec3(0, 0, 0));
-far.origin = vec3(60, 0, 0);
-store_vertices(&mesh, &far, FLOATS);
-far = transform_inverse(&far);
-store_vertices(&mesh, &far, DOUBLES);
-expect(&mesh, _i, DEFAULTS, (size_t[6]){0, 2, 1, 1});
+    struct indexed_mesh mesh = {0};
+    append_turned(&mesh, (const double[][2]){{0.8, 0}, {1, 0.2}, {1, 1.2}}, 3, 40, vec3(0, 0, 0));
+    far.origin = vec3(60, 0, 0);
+    store_vertices(&mesh, &far, FLOATS);
+    far = transform_inverse(&far);
+    store_vertices(&mesh, &far, DOUBLES);
+    expect(&mesh, _i, DEFAULTS, (size_t[6]){0, 2, 1, 1});
 }
 END_TEST
 
 void add_tests(TCase *tests)
 {
-    tcase_add_loop_test(tests, exported_parts_give_their_faces_back, 0, PART_KINDS * FILE_DIGITS * SWEEP);
+    tcase_add_loop_test(tests, exported_parts_give_their_faces_back, 0,
+                        PART_KINDS * FILE_DIGITS * SWEEP);
     const TTest *const traps[] = {a_hexagon_has_flats_and_a_coarse_rod_has_none,
-        the_sag_of_the_rest_tells_a_polygon_from_a_circle, a_flat_on_a_shaft_is_a_plane, shallow_chamfers_are_cones,
-        bands_are_one_torus_however_few, a_turned_spline_is_one_free_form_face, an_elliptic_rod_is_one_free_form_face,
-        free_form_regions_are_parted_at_creases_only, edges_may_be_off_their_faces, a_mesh_may_have_been_rounded_before_it_was_moved};
+                                  the_sag_of_the_rest_tells_a_polygon_from_a_circle,
+                                  a_flat_on_a_shaft_is_a_plane,
+                                  shallow_chamfers_are_cones,
+                                  bands_are_one_torus_however_few,
+                                  a_turned_spline_is_one_free_form_face,
+                                  an_elliptic_rod_is_one_free_form_face,
+                                  free_form_regions_are_parted_at_creases_only,
+                                  edges_may_be_off_their_faces,
+                                  a_mesh_may_have_been_rounded_before_it_was_moved};
     for (size_t i = 0; i < LENGTH_OF(traps); i++)
         tcase_add_loop_test(tests, traps[i], 0, FILE_DIGITS * SWEEP);
 }

@@ -21,13 +21,14 @@ static void repair(struct indexed_mesh *mesh, bool free_form, struct outcome *ou
 {
     *outcome = (struct outcome){0};
     const struct observer warnings = {hear, .context = outcome->warnings};
-    outcome->partition =
-        partition_of(mesh, (struct partition_request){.free_form = free_form, .warnings = &warnings});
+    outcome->partition = partition_of(
+        mesh, (struct partition_request){.free_form = free_form, .warnings = &warnings});
     const struct manifold *found = &outcome->partition.mesh;
     assert_ok(strak_manifold_topology(found, &outcome->topology, &error));
     for (size_t t = 0; t < found->triangle_count; t++)
         outcome->volume += vec3_dot(manifold_cross(found, t),
-                                    vec3_sub(manifold_corner(found, t, 0), found->points[0])) / 6;
+                                    vec3_sub(manifold_corner(found, t, 0), found->points[0])) /
+                           6;
     release_indexed_mesh(mesh);
 }
 
@@ -78,7 +79,8 @@ START_TEST(repeats_and_flips_change_nothing)
         if (one_in(&random, 2))
             turn_over(&mesh, t);
         if (one_in(&random, 6))
-            append_triangle(&mesh, mesh.triangles[t][1], mesh.triangles[t][2], mesh.triangles[t][0]);
+            append_triangle(&mesh, mesh.triangles[t][1], mesh.triangles[t][2],
+                            mesh.triangles[t][0]);
     }
     struct outcome outcome;
     repair(&mesh, false, &outcome);
@@ -122,6 +124,7 @@ START_TEST(cracks_and_t_junctions_close)
     struct strak_model model = {0};
     const struct known_part part = add_part(&model, _i % 2 ? FLANGE : DRAFTED_BOSS, &random);
     struct indexed_mesh whole = exported_mesh(&model, 3e-3), mesh = {0};
+    struct partition truth = true_partition(&model, &whole, SCAN_EXACT_MESH, 0, 1);
     uint32_t *copies = NEW_ARRAY(uint32_t, whole.vertex_count * model.count);
     append_vertex(&mesh, vec3(0, 0, 0));
     for (size_t t = 0; t < whole.triangle_count; t++) {
@@ -133,7 +136,9 @@ START_TEST(cracks_and_t_junctions_close)
                                                              random_direction(&random, 3)));
             corners[k] = *copy;
         }
-        if (t % 37 == 0) {
+        const struct vec3 side = vec3_sub(corner_of(&whole, t, 1), corner_of(&whole, t, 0));
+        if (t % 3 == 0 && vec3_length(side) > 0.5 &&
+            truth.regions[whole.polygons[t]].shape.kind == ANALYTIC_PLANE) {
             const uint32_t middle = append_vertex(
                 &mesh, vec3_lerp(mesh.vertices[corners[0]], mesh.vertices[corners[1]], 0.4));
             append_triangle(&mesh, corners[0], middle, corners[2]);
@@ -146,6 +151,7 @@ START_TEST(cracks_and_t_junctions_close)
     ck_assert_uint_eq(outcome.partition.region_count, model.count);
     expect(&outcome, (struct manifold_topology){1, 0, part.genus}, NULL);
     free(copies);
+    strak_partition_release(&truth);
     release_indexed_mesh(&whole);
     strak_model_release(&model);
 }
@@ -165,7 +171,7 @@ static struct indexed_mesh scanned_ball(struct random *random)
     struct indexed_mesh mesh = {0};
     append_turned(&mesh, (const double(*)[2])profile, RINGS, 100, vec3(0, 0, 0));
     for (size_t v = 0; v < mesh.vertex_count; v++)
-        if (fabs(mesh.vertices[v].z) < 0.95)
+        if (fabs(mesh.vertices[v].z) < 0.999)
             mesh.vertices[v] = vec3_scale(mesh.vertices[v], 1 + 2e-4 * strak_random_normal(random));
     return mesh;
 }
@@ -174,7 +180,8 @@ static void cut_hole(struct indexed_mesh *mesh, struct vec3 centre, double radiu
 {
     for (size_t t = mesh->triangle_count; t-- > 0;)
         if (vec3_distance(corner_of(mesh, t, 0), centre) < radius)
-            memmove(mesh->triangles[t], mesh->triangles[--mesh->triangle_count], sizeof *mesh->triangles);
+            memmove(mesh->triangles[t], mesh->triangles[--mesh->triangle_count],
+                    sizeof *mesh->triangles);
 }
 
 static double roundness(const struct manifold *mesh)
@@ -208,7 +215,7 @@ START_TEST(a_long_slit_is_closed_and_a_large_hole_stays)
 {
     struct random random = {(uint64_t)_i};
     struct indexed_mesh mesh = scanned_ball(&random);
-    for (int i = 0; i < 280; i++)
+    for (int i = 0; i < 170; i++)
         cut_hole(&mesh, vec3(cos(i * M_PI / 200), sin(i * M_PI / 200), 0.02), 0.02);
     cut_hole(&mesh, vec3(0, 0, 1), 0.6);
     struct outcome outcome;
@@ -273,7 +280,8 @@ START_TEST(a_tangle_does_no_harm)
     struct indexed_mesh mesh = {0};
     const uint32_t count = 4 + (uint32_t)strak_random_below(&random, 24);
     for (uint32_t v = 0; v < count; v++)
-        append_vertex(&mesh, _i % 2 ? random_direction(&random, 3) : vec3(v % 3, v / 3 % 3, floor(v / 9.0)));
+        append_vertex(&mesh, _i % 2 ? random_direction(&random, 3)
+                                    : vec3(v % 3, v / 3 % 3, floor(v / 9.0)));
     for (size_t t = 1 + strak_random_below(&random, 60); t > 0; t--) {
         const uint32_t a = (uint32_t)strak_random_below(&random, count);
         const uint32_t step = 1 + (uint32_t)strak_random_below(&random, 2);

@@ -8,7 +8,8 @@ static void check_tolerance(const struct partition *found, size_t measured)
     for (size_t h = 0; h < 3 * mesh->triangle_count; h++) {
         const struct region *region = &found->regions[mesh->labels[h / 3]];
         if (!is_free_form(region) && mesh->starts[h] < measured)
-            worst = greater(worst, fabs(region_foot(region, mesh->points[mesh->starts[h]]).distance));
+            worst =
+                greater(worst, fabs(region_foot(region, mesh->points[mesh->starts[h]]).distance));
     }
     assert_near(worst, 0, found->tolerance);
 }
@@ -39,7 +40,8 @@ static void warp(struct indexed_mesh *mesh, double depth, double waves)
 {
     for (size_t v = 0; v < mesh->vertex_count; v++) {
         const struct vec3 p = vec3_scale(mesh->vertices[v], waves);
-        mesh->vertices[v] = vec3_add_scaled(mesh->vertices[v], depth,
+        mesh->vertices[v] = vec3_add_scaled(
+            mesh->vertices[v], depth,
             vec3(sin(p.y + 0.7 * p.z), sin(p.z + 0.6 * p.x + 1), sin(p.x + 0.8 * p.y + 2)));
     }
 }

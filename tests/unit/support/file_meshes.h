@@ -56,8 +56,8 @@ static inline void append_triangle(struct indexed_mesh *mesh, uint32_t a, uint32
 
 /* Rings of `count` points each, which run counter-clockwise and rise. The ends are closed by fans
  * from their first points. */
-static inline void append_rings(struct indexed_mesh *mesh, const struct vec3 *points, uint32_t count,
-                                uint32_t rings)
+static inline void append_rings(struct indexed_mesh *mesh, const struct vec3 *points,
+                                uint32_t count, uint32_t rings)
 {
     const uint32_t first = (uint32_t)mesh->vertex_count, last = first + (rings - 1) * count;
     for (uint32_t i = 0; i < rings * count; i++)
