@@ -17,7 +17,6 @@
 #include "base/memory.h"
 #include "brep/sew.h"
 #include "brep/valid.h"
-#include "query/measure.h"
 #include "rebuild/assemble.h"
 #include "rebuild/edges.h"
 #include "rebuild/patch/patches.h"
@@ -97,12 +96,14 @@ static void describe(const struct rebuilder *rebuilder, const struct attempt *at
         solid->open_count += !bodies->items[b].closed;
     for (size_t e = 0; e < bodies->edge_count; e++)
         solid->gap = greater(solid->gap, bodies->edges[e].gap);
-    for (size_t f = 0; f < bodies->face_count; f++) {
-        const struct region *region = &rebuilder->partition->regions[attempt->sewn.regions[f]];
-        const double area = strak_surface_area(bodies->faces[f].surface);
-        solid->faces[region->shape.kind]++;
+    const struct partition *partition = rebuilder->partition;
+    for (size_t f = 0; f < bodies->face_count; f++)
+        solid->faces[partition->regions[attempt->sewn.regions[f]].shape.kind]++;
+    for (size_t t = 0; t < partition->mesh.triangle_count; t++) {
+        const double area = vec3_length(manifold_cross(&partition->mesh, t)) / 2;
         solid->area += area;
-        solid->analytic_area += is_free_form(region) ? 0 : area;
+        solid->analytic_area +=
+            is_free_form(&partition->regions[partition->mesh.labels[t]]) ? 0 : area;
     }
     for (size_t i = 0; i < found->fault_count; i++)
         if (found->faults[i].kind == FAULT_CROSSING) {

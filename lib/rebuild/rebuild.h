@@ -10,8 +10,8 @@ struct solid {
     struct strak_model model; /* faces, with the keys of their bodies and edges */
     size_t body_count, open_count;
     size_t faces[ANALYTIC_TORUS + 1]; /* by kind */
-    double area, analytic_area;
-    double largest, rms, back; /* as in struct verification */
+    double area, analytic_area;       /* of the scan's mesh */
+    double largest, rms, back;        /* as in struct verification */
     struct vec3 largest_at, back_at;
     double gap, crease; /* the widest of any edge; the largest between patches, in radians */
     bool crosses;       /* itself */
