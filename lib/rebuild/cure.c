@@ -1,13 +1,15 @@
 /*
  * Cures, from the mildest. A region that is not needed is dissolved (dissolve.h). A short border is
- * turned, as an edge of a triangulation is flipped. Else the triangles round the place become
- * free-form, more rings of them each time. On an exact mesh, whose triangles may be as long as the
- * part, a whole region does. A patch is cut anew.
+ * turned, as an edge of a triangulation is flipped. Else a ball round the place becomes free-form
+ * (excise.h), a larger one each time. On an exact mesh, whose triangles may be as long as the part,
+ * a whole region does. A patch is cut anew.
  */
 #include <string.h>
 
+#include "base/box.h"
 #include "base/memory.h"
 #include "rebuild/dissolve.h"
+#include "rebuild/excise.h"
 #include "rebuild/troubles.h"
 #include "spatial/kd_tree.h"
 
@@ -15,6 +17,13 @@ enum {
     CANDIDATES = 32, /* vertices near a place, among which one of its regions is sought */
     MOST_STRIKES = 16
 };
+
+/* The first ball that is cut out: room for a patch to leave the shapes, and past the nearest
+ * points. Each strike adds half of that. Guesses. */
+static const double RADIUS_BY_TOLERANCE = 2.5, RADIUS_BY_SPACING = 1.2;
+
+/* The diagonal of a small patch, in those radii. */
+static const double SMALL_PATCH = 4;
 
 /* The vertices from `first` on are those of a border that `region` is to take over. */
 struct turn {
@@ -29,7 +38,7 @@ struct cure {
     bool *failed;   /* by the old regions */
     uint32_t patch; /* the region that takes what becomes free-form */
     struct kd_tree tree;
-    uint8_t *reach; /* of each old vertex: the rings of triangles that it is to take, or TURNING */
+    uint8_t *reach; /* of each old vertex: 0, the size of its ball from 1 on, or TURNING */
     size_t vertex_count, turn_count, turn_capacity, chain_count, chain_capacity;
     struct turn *turns;
     uint32_t *chains;
@@ -150,6 +159,7 @@ static bool plan_border(struct cure *cure, const struct layout_border *border)
         const uint32_t vertex = border_vertex(mesh, cure->layout, border, step);
         cure->chains[cure->chain_count++] = vertex;
         cure->reach[vertex] = TURNING;
+        cure->troubles->strikes[vertex] = 1;
     }
     return true;
 }
@@ -233,28 +243,74 @@ static bool plan(struct cure *cure)
     return true;
 }
 
-static void take_fan(struct cure *cure, uint32_t vertex, uint8_t rings)
+/* New vertices start with this many. */
+static bool extend_strikes(struct troubles *troubles, size_t count, uint8_t strikes)
 {
+    if (!RESERVE(troubles->strikes, troubles->vertex_capacity, count))
+        return false;
+    memset(troubles->strikes + troubles->vertex_count, strikes, count - troubles->vertex_count);
+    troubles->vertex_count = count;
+    return true;
+}
+
+static double spacing_of(const struct partition *partition)
+{
+    double area = 0;
+    for (size_t t = 0; t < partition->mesh.triangle_count; t++)
+        area += vec3_length(manifold_cross(&partition->mesh, t)) / 2;
+    return sqrt(area / (double)partition->point_count);
+}
+
+/* To cut a small patch again only makes scraps. It is opened instead, with a margin round it. */
+static void reopen_small_patches(struct cure *cure, double radius)
+{
+    const struct layout *layout = cure->layout;
     struct manifold *mesh = &cure->partition->mesh;
-    for (uint32_t h = mesh->leaving[vertex]; h != NO_HALF_EDGE; h = next_in_fan(mesh, h)) {
-        if (is_analytic(cure->partition, mesh->labels[h / 3]))
-            mesh->labels[h / 3] = cure->patch;
-        uint8_t *reach = &cure->reach[half_edge_end(mesh, h)];
-        *reach = *reach > rings - 1 ? *reach : (uint8_t)(rings - 1);
+    for (uint32_t r = 0; r < cure->patch; r++) {
+        const uint32_t *triangles = layout->triangles + layout->first_triangle[r];
+        struct box box = box_empty();
+        bool is_at_shape = false;
+        for (size_t i = 0; cure->failed[r] && i < 3 * triangles_of(layout, r); i++) {
+            const uint32_t h = 3 * triangles[i / 3] + (uint32_t)(i % 3);
+            box_include(&box, mesh->points[mesh->starts[h]]);
+            is_at_shape |= is_analytic(cure->partition, region_across(mesh, h));
+        }
+        if (!is_at_shape || box_diagonal(box) > SMALL_PATCH * radius)
+            continue;
+        cure->failed[r] = false;
+        for (size_t i = 0; i < 3 * triangles_of(layout, r); i++)
+            mark_vertex(cure, mesh->starts[(size_t)3 * triangles[i / 3] + i % 3]);
     }
 }
 
-static void open_patches(struct cure *cure)
+static bool strike(void *context, uint32_t vertex)
 {
-    uint8_t *strikes = cure->troubles->strikes;
-    for (uint8_t rings = MOST_STRIKES + 1; rings > 0; rings--)
-        for (uint32_t v = 0; v < cure->vertex_count; v++)
-            if (cure->reach[v] == rings)
-                take_fan(cure, v, rings);
-    const struct manifold *mesh = &cure->partition->mesh;
-    for (uint32_t v = 0; v < cure->vertex_count; v++)
-        if (strikes[v] < MOST_STRIKES && (cure->reach[v] > 0 || touches(mesh, v, cure->patch)))
-            strikes[v]++;
+    struct cure *cure = context;
+    struct manifold *mesh = &cure->partition->mesh;
+    if (!extend_strikes(cure->troubles, mesh->vertex_count, 0))
+        return false;
+    if (cure->troubles->strikes[vertex] < MOST_STRIKES)
+        cure->troubles->strikes[vertex]++;
+    return true;
+}
+
+static bool open_patches(struct cure *cure)
+{
+    const double radius = greater(RADIUS_BY_TOLERANCE * cure->partition->tolerance,
+                                  RADIUS_BY_SPACING * spacing_of(cure->partition));
+    reopen_small_patches(cure, radius);
+    size_t count = 0;
+    for (size_t v = 0; v < cure->vertex_count; v++)
+        count += cure->reach[v] > 0 && cure->reach[v] != TURNING;
+    struct ball *balls = NEW_ARRAY(struct ball, count);
+    count = 0;
+    for (uint32_t v = 0; balls && v < cure->vertex_count; v++)
+        if (cure->reach[v] > 0 && cure->reach[v] != TURNING)
+            balls[count++] = (struct ball){v, radius * (1 + cure->reach[v]) / 2};
+    const bool has_room =
+        balls && strak_excise_balls(cure->partition, balls, count, cure->patch, strike, cure);
+    free(balls);
+    return has_room;
 }
 
 /* Halves each edge that leads away from the border, so that the region takes only a thin collar. */
@@ -285,16 +341,6 @@ static bool make_turn(struct cure *cure, const struct turn *turn)
     return true;
 }
 
-/* New vertices start with this many. */
-static bool extend_strikes(struct troubles *troubles, size_t count, uint8_t strikes)
-{
-    if (!RESERVE(troubles->strikes, troubles->vertex_capacity, count))
-        return false;
-    memset(troubles->strikes + troubles->vertex_count, strikes, count - troubles->vertex_count);
-    troubles->vertex_count = count;
-    return true;
-}
-
 static enum strak_status apply(struct cure *cure, struct strak_error *error)
 {
     const struct manifold *mesh = &cure->partition->mesh;
@@ -309,11 +355,12 @@ static enum strak_status apply(struct cure *cure, struct strak_error *error)
         TRY(strak_kd_tree_init(&cure->tree, mesh->points, mesh->vertex_count, error));
     if (!plan(cure))
         return OUT_OF_MEMORY(error);
-    open_patches(cure);
     for (size_t i = 0; i < cure->turn_count; i++)
         if (!make_turn(cure, &cure->turns[i]))
             return OUT_OF_MEMORY(error);
-    return extend_strikes(cure->troubles, mesh->vertex_count, 1) ? STRAK_OK : OUT_OF_MEMORY(error);
+    return extend_strikes(cure->troubles, mesh->vertex_count, 1) && (is_exact || open_patches(cure))
+               ? STRAK_OK
+               : OUT_OF_MEMORY(error);
 }
 
 /* An analytic scrap that a cure has cut off, with no vertex inside it, joins the patch. */
