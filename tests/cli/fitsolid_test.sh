@@ -1,0 +1,107 @@
+#!/usr/bin/env bash
+# shellcheck source=harness.sh
+. "$(dirname "$0")/harness.sh"
+
+# A can of radius 10 and height 20, with `ends` of its two ends, and moved along x by `shift`.
+can() {
+    awk -v ends="${1:-2}" -v shift="${2:-0}" 'BEGIN {
+        for (i = 0; i < 6000; i++) {
+            a = i * 2.399963; u = i * 0.7548777 % 1; e = 0.01 * sin(i * i)
+            face = i % 6 < 4 ? 0 : i % 6 - 3; r = face ? 10 * sqrt(u) : 10 + e
+            if (face <= ends)
+                printf "%.5f %.5f %.5f\n", shift + r * cos(a), r * sin(a), face ? 20 * face - 20 + e : 20 * u } }'
+}
+
+# The same can as CAD would export it, with 48 facets.
+exported_can() {
+    awk 'BEGIN { n = 48
+        for (i = 0; i < 2 * n; i++)
+            printf "v %.9f %.9f %d\n", 10 * cos(i * 6.283185307179586 / n), 10 * sin(i * 6.283185307179586 / n), i < n ? 0 : 20
+        for (i = 1; i <= n; i++) { j = i % n + 1
+            print "f", i, j, j + n; print "f", i, j + n, i + n
+            if (i > 1 && i < n) { print "f", 1, j, i; print "f", n + 1, n + i, n + j } } }'
+}
+
+bodies() {
+    splinfo --bodies "$1" >table && values_of "$2" table | paste -sd ' '
+}
+
+shapes() {
+    splinfo -f shape "$1" >table && values_of shape table | sort -n | paste -sd ' '
+}
+
+test_a_cloud_becomes_a_solid_of_its_three_faces() {
+    can >cloud
+    expect_status 0 fitsolid -v cloud
+    expect_equal "$(shapes out)" "1 1 2"
+    expect_equal "$(bodies out closed)" 1
+    expect_near "$(bodies out volume)" 6283.185 2
+    expect_match 'faces  *3: 2 plane, 1 cylinder' err
+    expect_match 'analytic  *100.0%' err
+    expect_match 'tolerance .*from the noise' err
+}
+
+test_an_exported_mesh_gives_the_exact_radius_and_a_step_solid() {
+    exported_can >can.obj
+    expect_status 0 fitsolid can.obj
+    expect_near "$(bodies out volume)" 6283.185307 1e-5
+    mv out can.spl
+    expect_status 0 writecad -o can.step can.spl
+    expect_equal "$(grep -c 'MANIFOLD_SOLID_BREP\|CYLINDRICAL_SURFACE\|CIRCLE' can.step)" 4
+}
+
+test_free_form_uses_no_analytic_face_and_holds_the_tolerance() {
+    awk 'BEGIN { for (i = 0; i < 3000; i++) { z = 1 - (2 * i + 1) / 3000; r = sqrt(1 - z * z)
+        printf "%.6f %.6f %.6f\n", 10 * r * cos(i * 2.399963), 10 * r * sin(i * 2.399963), 10 * z } }' >ball
+    expect_status 0 fitsolid -t 0.05 ball
+    expect_equal "$(shapes out)" 4
+    expect_status 0 fitsolid --free-form -t 0.05 -v ball
+    expect_match '0 sphere, 0 torus, [1-9][0-9]* free-form' err
+    expect_match 'crease' err
+    expect_near "$(bodies out volume)" 4188.79 20
+    mv out ball.spl
+    expect_status 0 project --limit -0.05,0.05 ball.spl ball
+}
+
+test_an_open_scan_gives_an_open_shell_and_says_so() {
+    can 1 >cloud
+    expect_status 0 fitsolid -t 0.2 cloud
+    expect_match 'the scan is open' err
+    expect_equal "$(shapes out)" "1 2"
+    expect_equal "$(bodies out closed)" 0
+}
+
+test_separate_pieces_give_separate_bodies() {
+    { can && echo '# set: second' && can 2 40; } >cloud
+    expect_status 0 fitsolid -t 0.1 cloud
+    expect_equal "$(bodies out closed)" "1 1"
+    expect_equal "$(bodies out faces)" "3 3"
+}
+
+test_a_stray_is_named_and_robust_leaves_it_out() {
+    { can && echo 0 16 7; } >cloud
+    expect_status 1 fitsolid -t 0.1 cloud
+    expect_match 'the point 0 16 7 is 6 from the body.*--robust' err
+    expect_equal "$(shapes out)" "1 1 2"
+    expect_status 0 fitsolid --robust -t 0.1 cloud
+    expect_match '1 .*stray' err
+    expect_equal "$(shapes out)" "1 1 2"
+}
+
+test_the_same_bytes_on_any_number_of_threads() {
+    can >cloud
+    fitsolid -j1 cloud >one
+    fitsolid -j3 cloud >three
+    cmp one three || fail "the threads change the output"
+}
+
+test_what_is_no_surface_is_refused() {
+    can | cut -d ' ' -f 1,2 >flat
+    expect_refusal 'no z' fitsolid flat
+    awk 'BEGIN { for (i = 0; i < 2000; i++) print cos(i / 100), sin(i / 100), i / 1000 }' >helix
+    expect_refusal 'curve' fitsolid helix
+    head -n 3 helix >few
+    expect_refusal 'too few' fitsolid few
+}
+
+run_tests
