@@ -26,6 +26,9 @@ enum {
 /* Of a point's unexplained neighbours. A thin wall has half of them, and a cut about a tenth. */
 static const double SUPPORT = 0.35;
 
+/* In the radii of a neighbourhood: how far a flood may step past its edge. */
+static const double REACH = 1.8;
+
 /* In the noise: the residual up to which a growing shape keeps its kind. */
 static const double GOOD_FIT = 1.15;
 
@@ -53,6 +56,7 @@ enum mark {
 struct flood {
     struct segmenter *segmenter;
     const struct neighbour_graph *graph;
+    bool shares;
     struct analytic shape;
     double band;
     uint32_t stamp;
@@ -71,30 +75,54 @@ static inline enum mark mark_of(const struct flood *flood, uint32_t point)
 
 static inline void admit(struct flood *flood, uint32_t point)
 {
-    if (flood->segmenter->labels[point] != NO_SEGMENT || mark_of(flood, point) != INSIDE)
+    if ((flood->segmenter->labels[point] != NO_SEGMENT && !flood->shares) ||
+        mark_of(flood, point) != INSIDE)
         return;
     flood->segmenter->stamps[point] = flood->stamp + MEMBER;
     flood->segmenter->queue[flood->count++] = point;
 }
 
-static void run_flood(struct flood *flood, const struct point_patch *seed, size_t limit)
+/* On a thin wall half of the neighbours are on the other side, and too few are left to hold a
+ * region together. So it also takes their neighbours that are near. */
+static void reach_past(struct flood *flood, uint32_t point)
+{
+    const struct survey *const survey = flood->segmenter->survey;
+    const double most = square(REACH * survey->radii[point]);
+    FOR_NEIGHBOURS (&survey->graph, point, other)
+        FOR_NEIGHBOURS (&survey->graph, other, third)
+            if (vec3_squared(vec3_sub(survey->points[third], survey->points[point])) <= most)
+                admit(flood, third);
+}
+
+static void flood_from(struct flood *flood, uint32_t point)
 {
     const uint32_t *const labels = flood->segmenter->labels;
+    unsigned marks[MARKS] = {0}, all = 0;
+    FOR_NEIGHBOURS (flood->graph, point, other) {
+        all++;
+        if (labels[other] == NO_SEGMENT)
+            marks[mark_of(flood, other)]++;
+    }
+    const unsigned within = marks[INSIDE] + marks[MEMBER];
+    if (!flood->shares && within < SUPPORT * (within + marks[OUTSIDE]))
+        return;
+    if (marks[INSIDE] > 0 || flood->shares)
+        FOR_NEIGHBOURS (flood->graph, point, other)
+            admit(flood, other);
+    if (3 * within <= 2 * all && !flood->shares && !flood->segmenter->survey->is_mesh)
+        reach_past(flood, point);
+}
+
+static void run_flood(struct flood *flood, const struct point_patch *seed, size_t limit)
+{
+    const struct segmenter *const segmenter = flood->segmenter;
     flood->stamp = strak_next_stamps(flood->segmenter, MARKS);
     flood->count = 0;
     for (size_t i = 0; i < seed->count; i++)
         admit(flood, seed->members[i]);
-    for (size_t next = 0; next < flood->count && flood->count < limit; next++) {
-        const uint32_t point = flood->segmenter->queue[next];
-        unsigned marks[MARKS] = {0};
-        FOR_NEIGHBOURS (flood->graph, point, other)
-            if (labels[other] == NO_SEGMENT)
-                marks[mark_of(flood, other)]++;
-        const unsigned within = marks[INSIDE] + marks[MEMBER];
-        if (marks[INSIDE] > 0 && within >= SUPPORT * (within + marks[OUTSIDE]))
-            FOR_NEIGHBOURS (flood->graph, point, other)
-                admit(flood, other);
-    }
+    for (size_t next = 0; next < flood->count && flood->count < limit; next++)
+        if (segmenter->labels[segmenter->queue[next]] == NO_SEGMENT)
+            flood_from(flood, segmenter->queue[next]);
 }
 
 static void refit(struct flood *flood, bool may_keep_kind, bool search)
@@ -166,10 +194,11 @@ static bool is_face(const struct flood *flood)
     return ok;
 }
 
-struct grown strak_grow_region(struct segmenter *segmenter, const struct neighbour_graph *graph,
-                               const struct point_patch *seed, struct analytic shape, bool search)
+struct grown strak_grow_region(struct segmenter *segmenter, const struct point_patch *seed,
+                               struct analytic shape, struct growth_rules rules)
 {
-    struct flood flood = {segmenter, graph, shape, band_of(segmenter, segmenter->accuracy), 0, 0};
+    struct flood flood = {
+        segmenter, rules.graph, rules.shares, shape, band_of(segmenter, segmenter->accuracy), 0, 0};
     size_t most = 0;
     bool was_chosen = false;
     for (size_t round = 0;; round++) {
@@ -181,7 +210,7 @@ struct grown strak_grow_region(struct segmenter *segmenter, const struct neighbo
         if ((has_stalled && was_chosen) || round == MOST_ROUNDS)
             break;
         was_chosen = flood.count < limit;
-        refit(&flood, !was_chosen, search && was_chosen);
+        refit(&flood, !was_chosen, rules.search && was_chosen);
         most = max_size(most, flood.count);
     }
     return (struct grown){flood.shape, flood.count, is_face(&flood)};

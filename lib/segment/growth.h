@@ -11,8 +11,15 @@ struct grown {
     bool is_face; /* it has enough points, and did not merely bend away from them */
 };
 
+struct growth_rules {
+    const struct neighbour_graph *graph;
+    bool search; /* as in a shape_question */
+    bool
+        shares; /* it takes the other pieces' points that lie on it, but does not go on from them */
+};
+
 /* Over the points without a label, from those of the seed that lie on the shape. */
-struct grown strak_grow_region(struct segmenter *segmenter, const struct neighbour_graph *graph,
-                               const struct point_patch *seed, struct analytic shape, bool search);
+struct grown strak_grow_region(struct segmenter *segmenter, const struct point_patch *seed,
+                               struct analytic shape, struct growth_rules rules);
 
 #endif

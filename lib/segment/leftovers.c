@@ -11,21 +11,45 @@ enum {
     FEWEST_FREE_FORM = 6 /* points; fewer are strays */
 };
 
+struct offer {
+    uint32_t best, last;
+    double least;
+};
+
+static void consider(const struct segmenter *segmenter, uint32_t point, uint32_t other,
+                     struct offer *offer)
+{
+    const uint32_t label = segmenter->labels[other];
+    if (label == NO_SEGMENT || label == offer->last)
+        return;
+    offer->last = label;
+    const double distance = fabs(piece_distance(segmenter, label, point));
+    if (distance <= offer->least) {
+        offer->least = distance;
+        offer->best = label;
+    }
+}
+
 static uint32_t nearest_neighbour(const struct segmenter *segmenter, uint32_t point)
 {
-    uint32_t best = NO_SEGMENT;
-    double least = segmenter->tolerance;
-    FOR_NEIGHBOURS (&segmenter->survey->graph, point, other) {
-        const uint32_t label = segmenter->labels[other];
-        if (label == NO_SEGMENT || label == best)
-            continue;
-        const double distance = fabs(piece_distance(segmenter, label, point));
-        if (distance <= least) {
-            least = distance;
-            best = label;
-        }
-    }
-    return best;
+    struct offer offer = {NO_SEGMENT, NO_SEGMENT, segmenter->tolerance};
+    FOR_NEIGHBOURS (&segmenter->survey->graph, point, other)
+        consider(segmenter, point, other, &offer);
+    return offer.best;
+}
+
+/* A point at an edge or on a narrow face may have all its neighbours on other faces. */
+static uint32_t nearest_around(const struct segmenter *segmenter, uint32_t point)
+{
+    struct offer offer = {NO_SEGMENT, NO_SEGMENT, segmenter->tolerance};
+    struct point_patch patch;
+    strak_gather_patch(segmenter->survey, &segmenter->survey->graph, NULL, point, MAX_PATCH,
+                       &patch);
+    for (size_t i = 0; i < patch.count; i++)
+        if (segmenter->labels[patch.members[i]] != NO_SEGMENT &&
+            segmenter->pieces[segmenter->labels[patch.members[i]]].shape.kind != ANALYTIC_NONE)
+            consider(segmenter, point, patch.members[i], &offer);
+    return offer.best;
 }
 
 /* Ring by ring. Lists and stamps the points that were left, and returns their number. */
@@ -49,7 +73,7 @@ static size_t spread(struct segmenter *segmenter, uint32_t *left, uint32_t stamp
         for (size_t k = 0; k < count; k++)
             choices[k] = nearest_neighbour(segmenter, left[k]);
         for (size_t k = 0; k < count; k++)
-            labels[left[k]] = choices[k];
+            labels[left[k]] = choices[k] == NO_SEGMENT ? labels[left[k]] : choices[k];
     }
     return count;
 }
@@ -95,6 +119,8 @@ enum strak_status strak_place_leftovers(struct segmenter *segmenter, struct stra
         if (segmenter->labels[left[k]] != NO_SEGMENT || segmenter->stamps[left[k]] != stamp)
             continue;
         const size_t size = gather(segmenter, left[k], stamp);
+        for (size_t i = 0; i < size && size < FEWEST_FREE_FORM && !segmenter->survey->is_mesh; i++)
+            segmenter->labels[segmenter->queue[i]] = nearest_around(segmenter, segmenter->queue[i]);
         if (size < FEWEST_FREE_FORM)
             continue;
         const uint32_t piece = strak_add_piece(segmenter, (struct analytic){0});

@@ -10,12 +10,16 @@
 enum {
     CHOICE_POINTS = 600,
     MERGE_POINTS = 150, /* of each piece */
-    MOST_NEIGHBOURS = 16,
+    SMALL_PIECE = 1000, /* points; a larger one has its shape right, and needs no search */
+
     MOST_MERGE_ROUNDS = 12
 };
 
 /* In bands: shapes that part by more at their border are not tried as one. */
 static const double APART = 3;
+
+/* Of its points: a piece that has changed by less is not tried with its neighbours again. */
+static const double UNSETTLING = 0.03;
 
 /* The cosine of the angle, likewise. */
 static const double ALIGNED = 0.8;
@@ -69,7 +73,6 @@ static bool may_continue(const struct segmenter *segmenter, const struct contact
     return 2 * agreeing >= probes;
 }
 
-/* The first piece is the larger. */
 static bool fit_as_one(const struct segmenter *segmenter, const uint32_t pair[static 2],
                        struct accuracy accuracy, struct analytic *shape)
 {
@@ -80,8 +83,7 @@ static bool fit_as_one(const struct segmenter *segmenter, const uint32_t pair[st
         sample_piece(segmenter, pair[k], MERGE_POINTS, &sample);
         ends[k + 1] = sample.count;
     }
-    const bool are_small =
-        segmenter->is_at_noise && segmenter->pieces[pair[0]].count < MERGE_POINTS;
+    const bool are_small = segmenter->is_at_noise && segmenter->pieces[pair[0]].count < SMALL_PIECE;
     const struct candidate both =
         strak_choose_shape(&sample, &segmenter->pieces[pair[0]].shape, accuracy, are_small);
     *shape = both.shape;
@@ -96,33 +98,46 @@ static bool fit_as_one(const struct segmenter *segmenter, const uint32_t pair[st
     return isfinite(both.cost);
 }
 
-/* A piece takes part in one merger a round, as its list of members is then out of date. */
-static size_t merge_round(struct segmenter *segmenter, const struct contacts *contacts,
-                          size_t round, size_t *changed)
+bool strak_try_merger(struct segmenter *segmenter, uint32_t one, uint32_t other)
+{
+    const bool swap = segmenter->pieces[one].count < segmenter->pieces[other].count;
+    const uint32_t pair[2] = {swap ? other : one, swap ? one : other};
+    struct piece *const large = &segmenter->pieces[pair[0]];
+    struct piece *const small = &segmenter->pieces[pair[1]];
+    const struct accuracy accuracy = coarser(large->accuracy, small->accuracy);
+    struct analytic shape;
+    if (large->has_merged || small->has_merged || !fit_as_one(segmenter, pair, accuracy, &shape))
+        return false;
+    for (size_t i = segmenter->first[pair[1]]; i < segmenter->first[pair[1] + 1]; i++)
+        segmenter->labels[segmenter->members[i]] = pair[0];
+    large->shape = shape;
+    large->accuracy = accuracy;
+    large->settled = 0;
+    large->has_merged = small->has_merged = true;
+    return true;
+}
+
+static bool is_settled(const struct piece *piece)
+{
+    return fabs((double)piece->count - (double)piece->settled) <= UNSETTLING * (double)piece->count;
+}
+
+static size_t merge_round(struct segmenter *segmenter, const struct contacts *contacts)
 {
     size_t merged = 0;
     for (size_t begin = 0, end; begin < contacts->count; begin = end) {
         end = end_of_border(contacts, begin);
         const struct contact *const border = contacts->items + begin;
-        const bool swap =
-            segmenter->pieces[border->piece].count < segmenter->pieces[border->other].count;
-        const uint32_t pair[2] = {swap ? border->other : border->piece,
-                                  swap ? border->piece : border->other};
-        struct piece *const large = &segmenter->pieces[pair[0]];
-        const struct piece *const small = &segmenter->pieces[pair[1]];
-        const struct accuracy accuracy = coarser(large->accuracy, small->accuracy);
-        struct analytic shape;
-        if (changed[pair[0]] > round || changed[pair[1]] > round ||
-            !may_continue(segmenter, border, end - begin, accuracy.noise) ||
-            !fit_as_one(segmenter, pair, accuracy, &shape))
-            continue;
-        for (size_t i = segmenter->first[pair[1]]; i < segmenter->first[pair[1] + 1]; i++)
-            segmenter->labels[segmenter->members[i]] = pair[0];
-        large->shape = shape;
-        large->accuracy = accuracy;
-        changed[pair[0]] = changed[pair[1]] = round + 1;
-        merged++;
+        const struct piece *const a = &segmenter->pieces[border->piece];
+        const struct piece *const b = &segmenter->pieces[border->other];
+        merged +=
+            !(is_settled(a) && is_settled(b)) &&
+            may_continue(segmenter, border, end - begin, coarser(a->accuracy, b->accuracy).noise) &&
+            strak_try_merger(segmenter, border->piece, border->other);
     }
+    for (size_t k = 0; k < segmenter->count; k++)
+        if (!segmenter->pieces[k].has_merged && !is_settled(&segmenter->pieces[k]))
+            segmenter->pieces[k].settled = segmenter->pieces[k].count;
     return merged;
 }
 
@@ -131,41 +146,17 @@ enum strak_status strak_merge_pieces(struct segmenter *segmenter, struct strak_e
     enum strak_status status = STRAK_OK;
     size_t merged = 1;
     for (size_t round = 0; round < MOST_MERGE_ROUNDS && merged > 0 && status == STRAK_OK; round++) {
-        struct contacts contacts = {0};
-        size_t *const changed = NEW_ARRAY(size_t, segmenter->count);
-        status = changed ? strak_find_contacts(segmenter, &contacts, error) : OUT_OF_MEMORY(error);
-        merged = status == STRAK_OK ? merge_round(segmenter, &contacts, round, changed) : 0;
+        struct contacts contacts;
+        status = strak_find_contacts(segmenter, &contacts, error);
+        merged = status == STRAK_OK ? merge_round(segmenter, &contacts) : 0;
         if (merged > 0)
             status = strak_list_members(segmenter, error);
         free(contacts.items);
-        free(changed);
     }
     return status;
 }
 
-struct heirs {
-    size_t count;
-    uint32_t pieces[MOST_NEIGHBOURS];
-};
-
-static struct heirs heirs_of(const struct segmenter *segmenter, uint32_t piece)
-{
-    struct heirs heirs = {0};
-    for (size_t i = segmenter->first[piece]; i < segmenter->first[piece + 1]; i++)
-        FOR_NEIGHBOURS (&segmenter->survey->graph, segmenter->members[i], other) {
-            const uint32_t label = segmenter->labels[other];
-            if (label == piece || label == NO_SEGMENT)
-                continue;
-            size_t k = 0;
-            while (k < heirs.count && heirs.pieces[k] != label)
-                k++;
-            if (k == heirs.count && k < MOST_NEIGHBOURS)
-                heirs.pieces[heirs.count++] = label;
-        }
-    return heirs;
-}
-
-static uint32_t nearest_heir(const struct segmenter *segmenter, const struct heirs *heirs,
+static uint32_t nearest_heir(const struct segmenter *segmenter, const struct surroundings *heirs,
                              uint32_t point, double *distance)
 {
     uint32_t best = NO_SEGMENT;
@@ -181,7 +172,7 @@ static uint32_t nearest_heir(const struct segmenter *segmenter, const struct hei
 }
 
 static bool is_needless(const struct segmenter *segmenter, uint32_t label,
-                        const struct heirs *heirs)
+                        const struct surroundings *heirs)
 {
     const struct piece *const piece = &segmenter->pieces[label];
     const double allowed =
@@ -204,7 +195,7 @@ enum strak_status strak_dissolve_pieces(struct segmenter *segmenter, struct stra
     if (!has_inherited)
         return OUT_OF_MEMORY(error);
     for (uint32_t piece = (uint32_t)segmenter->count; piece-- > 0;) {
-        const struct heirs heirs = heirs_of(segmenter, piece);
+        const struct surroundings heirs = strak_surroundings_of(segmenter, piece);
         if (has_inherited[piece] || !is_needless(segmenter, piece, &heirs))
             continue;
         for (size_t i = segmenter->first[piece]; i < segmenter->first[piece + 1]; i++) {

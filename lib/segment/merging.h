@@ -7,6 +7,10 @@
 /* Fits each piece again, as the simplest kind. */
 void strak_refit_pieces(struct segmenter *segmenter);
 
+/* Makes one piece of two if one shape fits them as well, unless either has merged already. The
+ * members are then no longer listed. */
+bool strak_try_merger(struct segmenter *segmenter, uint32_t one, uint32_t other);
+
 /* Joins the neighbours that one shape fits as well as their two. */
 enum strak_status strak_merge_pieces(struct segmenter *segmenter, struct strak_error *error);
 

@@ -15,7 +15,8 @@
 enum {
     PATCHES = 400,
     PATCH_POINTS = 24,
-    SHEET_TRIES = 12,
+    SEARCHED_PATCHES = 10,
+
     TERMS = 6, /* of a quadratic */
     SHIFTS = 12
 };
@@ -59,41 +60,29 @@ static double quadratic_variance(const struct point_patch *patch)
     return greater(cost, 0) / (double)(patch->count - TERMS);
 }
 
-/* Of the points that lie within `band` of the plane through the first and two others. */
-static double sheet_variance(const struct point_patch *patch, size_t second, size_t third,
-                             double band)
+static double sheet_variance(const struct point_patch *patch, double band)
 {
-    const struct vec3 *const p = patch->points;
-    const struct vec3 normal =
-        vec3_unit(vec3_cross(vec3_sub(p[second], p[0]), vec3_sub(p[third], p[0])));
     struct vec3 sheet[MAX_PATCH];
-    size_t count = 0;
-    for (size_t i = 0; i < patch->count; i++)
-        if (fabs(vec3_dot(vec3_sub(p[i], p[0]), normal)) <= band)
-            sheet[count++] = p[i];
+    const size_t count = strak_fullest_sheet(patch->points, patch->count, band, sheet);
     if (5 * count < 2 * patch->count)
         return INFINITY;
     return strak_principal_axes(sheet, count).variance[2] * (double)count /
            redundancy(ANALYTIC_PLANE, count);
 }
 
-static double patch_variance(const struct point_patch *patch, double least)
+static double patch_variance(const struct point_patch *patch, double least, bool search)
 {
     const double variance = quadratic_variance(patch);
     const struct candidate fit =
         strak_simplest_shape(&(struct shape_question){.count = patch->count,
                                                       .points = patch->points,
                                                       .normals = patch->normals,
-                                                      .accuracy = {least, 0}});
+                                                      .accuracy = {least, 0},
+                                                      .search = search});
     const double other = fit.cost / redundancy(fit.shape.kind, patch->count);
-    if (SPREAD * other < variance)
-        return other;
-    for (size_t k = 2; k < min_size(patch->count, SHEET_TRIES); k++) {
-        const double sheet = sheet_variance(patch, k / 2, k, sqrt(variance) / 2);
-        if (TWO_SHEETS * sheet < variance)
-            return sheet;
-    }
-    return variance;
+    const double sheet = sheet_variance(patch, sqrt(variance) / 3);
+    return lesser(SPREAD * other < variance ? other : variance,
+                  TWO_SHEETS * sheet < variance ? sheet : variance);
 }
 
 static double lowest_mode(double *variances, size_t count)
@@ -111,16 +100,17 @@ static double lowest_mode(double *variances, size_t count)
     return mode;
 }
 
-static double noise_in_patches(const struct survey *survey, size_t points, double least)
+static double noise_in_patches(const struct survey *survey, size_t patches, size_t points,
+                               double least)
 {
     double variances[PATCHES];
     size_t count = 0;
-    for (size_t k = 0, tries = min_size(PATCHES, survey->count); k < tries; k++) {
+    for (size_t k = 0, tries = min_size(patches, survey->count); k < tries; k++) {
         struct point_patch patch;
         strak_gather_patch(survey, &survey->graph, NULL, (uint32_t)(k * survey->count / tries),
                            points, &patch);
         if (patch.count > TERMS + 2)
-            variances[count++] = patch_variance(&patch, least);
+            variances[count++] = patch_variance(&patch, least, patches < PATCHES);
     }
     return greater(count ? sqrt(lowest_mode(variances, count)) : 0, least);
 }
@@ -133,10 +123,17 @@ static double least_noise(const struct survey *survey, const struct segment_requ
     return greater(greater(LEAST_NOISE * survey->size, is_grid ? 0 : rounding),
                    strak_coordinate_precision(request->points, request->count) / 3);
 }
+/* On an exact torus or cone whose points are sparse, only a search finds the shape. */
 void strak_estimate_noise(struct survey *survey, const struct segment_request *request)
 {
     const double least = least_noise(survey, request);
-    survey->noise = noise_in_patches(survey, PATCH_POINTS, least);
-    const double w = noise_in_patches(survey, 2 * PATCH_POINTS, least);
-    survey->is_noise_white = survey->noise <= least || w <= WHITE * survey->noise;
+    survey->noise = noise_in_patches(survey, PATCHES, PATCH_POINTS, least);
+    survey->is_noise_white =
+        survey->noise <= least ||
+        noise_in_patches(survey, PATCHES, 2 * PATCH_POINTS, least) <= WHITE * survey->noise;
+    if (!survey->is_noise_white &&
+        noise_in_patches(survey, SEARCHED_PATCHES, PATCH_POINTS, least) <= least) {
+        survey->noise = least;
+        survey->is_noise_white = true;
+    }
 }

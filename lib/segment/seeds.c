@@ -11,6 +11,8 @@
 
 enum {
     SEED_POINTS = 24,
+    FEWEST_SEED_POINTS = 5,
+    WIDE_POINTS = 300, /* of a wide face that starts from one side of a thin wall */
     /* Searches are slow, and vain on a free-form surface. A pass has some, and earns more. */
     FIRST_SEARCHES = 20,
     SEARCHES_FOR_A_FACE = 5,
@@ -19,6 +21,9 @@ enum {
 
 /* In the noise: the residual of a seed. Noise alone passes it once in a hundred times. */
 static const double SEED_FIT = 1.4;
+
+/* Of a neighbourhood's radius: in so narrow a band, no point of another face lies by chance. */
+static const double EXACT = 0.01;
 
 struct sowing {
     struct segmenter *segmenter;
@@ -54,41 +59,95 @@ static bool keep_region(struct segmenter *segmenter, const struct grown *region)
     return piece != NO_SEGMENT;
 }
 
-static bool grow_from(const struct sowing *sowing, const struct point_patch *patch,
-                      struct analytic shape, bool search, struct grown *region)
+static void mark_region(const struct sowing *sowing, const struct grown *region)
 {
-    *region = strak_grow_region(sowing->segmenter, sowing->graph, patch, shape, search);
     for (size_t i = 0; i < region->count; i++)
         sowing->tried[sowing->segmenter->queue[i]] = true;
-    return region->is_face;
+}
+
+static struct grown grow_from(const struct sowing *sowing, const struct point_patch *patch,
+                              struct analytic shape, bool search)
+{
+    const struct grown region = strak_grow_region(
+        sowing->segmenter, patch, shape,
+        (struct growth_rules){sowing->graph, search, sowing->seeding == SEED_SHARING});
+    mark_region(sowing, &region);
+    return region;
+}
+
+static void mark_tried(const struct sowing *sowing, const struct point_patch *patch, size_t count)
+{
+    for (size_t i = 0; i < count; i++)
+        sowing->tried[patch->members[i]] = true;
+}
+
+static struct grown try_wide(const struct sowing *sowing, uint32_t point)
+{
+    struct point_patch patch;
+    struct analytic shape;
+    strak_gather_patch(sowing->segmenter->survey, sowing->graph, NULL, point, SEED_POINTS, &patch);
+    mark_tried(sowing, &patch, patch.count / 2);
+    struct grown region = {0};
+    if (patch.count < SEED_POINTS)
+        return region;
+    if (fit_whole(sowing, &patch, false, &shape))
+        return grow_from(sowing, &patch, shape, false);
+    if (sowing->segmenter->is_at_noise && !is_beside_a_piece(sowing->segmenter, point) &&
+        strak_find_consensus(sowing->segmenter, &patch, &shape)) {
+        region = strak_grow_region(sowing->segmenter, &patch, shape,
+                                   (struct growth_rules){.graph = sowing->graph});
+        if (region.count >= WIDE_POINTS)
+            mark_region(sowing, &region);
+        region.is_face &= region.count >= WIDE_POINTS;
+    }
+    return region;
+}
+
+static struct grown try_sharing(const struct sowing *sowing, uint32_t point)
+{
+    const struct segmenter *const segmenter = sowing->segmenter;
+    if (band_of(segmenter, segmenter->accuracy) > EXACT * segmenter->survey->radii[point] ||
+        !is_beside_a_piece(segmenter, point))
+        return (struct grown){0};
+    struct point_patch patch;
+    struct analytic shape;
+    strak_gather_patch(segmenter->survey, sowing->graph, NULL, point, SEED_POINTS, &patch);
+    return patch.count > FEWEST_SEED_POINTS && strak_find_consensus(segmenter, &patch, &shape)
+               ? grow_from(sowing, &patch, shape, false)
+               : (struct grown){0};
+}
+
+static struct grown try_narrow(struct sowing *sowing, uint32_t point)
+{
+    const struct segmenter *const segmenter = sowing->segmenter;
+    struct grown region = {0};
+    if (sowing->seeding == SEED_BESIDE && !is_beside_a_piece(segmenter, point))
+        return region;
+    struct point_patch patch;
+    strak_gather_patch(segmenter->survey, sowing->graph, segmenter->labels, point, SEED_POINTS,
+                       &patch);
+    if (patch.count < FEWEST_SEED_POINTS)
+        return region;
+    mark_tried(sowing, &patch, patch.count / 4);
+    const bool search = segmenter->is_at_noise && sowing->searches > 0;
+    sowing->searches -= search;
+    struct analytic shape;
+    if (fit_whole(sowing, &patch, search, &shape))
+        region = grow_from(sowing, &patch, shape, search);
+    if (!region.is_face && region.count < 2 * SEED_POINTS && segmenter->is_at_noise &&
+        strak_find_consensus(segmenter, &patch, &shape))
+        region = grow_from(sowing, &patch, shape, search);
+    sowing->searches += region.is_face ? SEARCHES_FOR_A_FACE : 0;
+    return region;
 }
 
 /* False if memory is short. */
 static bool try_seed(struct sowing *sowing, uint32_t point)
 {
-    struct segmenter *const segmenter = sowing->segmenter;
-    const bool is_narrow = sowing->seeding != SEED_WIDE;
-    if (sowing->seeding == SEED_BESIDE && !is_beside_a_piece(segmenter, point))
-        return true;
-    struct point_patch patch;
-    strak_gather_patch(segmenter->survey, sowing->graph, segmenter->labels, point, SEED_POINTS,
-                       &patch);
-    if (patch.count < (is_narrow ? fewest_points(ANALYTIC_PLANE) + 2 : SEED_POINTS))
-        return true;
-    for (size_t i = 0; i < patch.count / (is_narrow ? 4 : 2); i++)
-        sowing->tried[patch.members[i]] = true;
-    const bool search = is_narrow && segmenter->is_at_noise && sowing->searches > 0;
-    sowing->searches -= search;
-    struct analytic shape;
-    struct grown region = {0};
-    if (!(fit_whole(sowing, &patch, search, &shape) &&
-          grow_from(sowing, &patch, shape, search, &region)) &&
-        !(is_narrow && segmenter->is_at_noise && region.count < 2 * SEED_POINTS &&
-          strak_find_consensus(segmenter, &patch, &shape) &&
-          grow_from(sowing, &patch, shape, search, &region)))
-        return true;
-    sowing->searches += search * SEARCHES_FOR_A_FACE;
-    return keep_region(segmenter, &region);
+    const struct grown region = sowing->seeding == SEED_WIDE      ? try_wide(sowing, point)
+                                : sowing->seeding == SEED_SHARING ? try_sharing(sowing, point)
+                                                                  : try_narrow(sowing, point);
+    return !region.is_face || keep_region(sowing->segmenter, &region);
 }
 
 static bool order_seeds(const struct segmenter *segmenter, uint32_t *order)
@@ -107,7 +166,7 @@ enum strak_status strak_sow(struct segmenter *segmenter, enum seeding seeding,
                             struct strak_error *error)
 {
     const struct survey *const survey = segmenter->survey;
-    const bool relink = seeding != SEED_WIDE && segmenter->is_at_noise && !survey->is_mesh;
+    const bool relink = seeding >= SEED_NARROW && segmenter->is_at_noise && !survey->is_mesh;
     struct neighbour_graph links = {0};
     struct sowing sowing = {segmenter, relink ? &links : &survey->graph, seeding,
                             NEW_ARRAY(bool, survey->count), FIRST_SEARCHES};

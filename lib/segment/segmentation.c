@@ -12,9 +12,12 @@
 #include "segment/merging.h"
 #include "segment/noise.h"
 #include "segment/seeds.h"
+#include "segment/splitting.h"
+#include "segment/strips.h"
 
 enum {
     NARROW_PASSES = 3,
+    SPLITS = 2,
     FORM_LEVELS = 3
 };
 
@@ -34,27 +37,40 @@ static enum strak_status tidy(struct segmenter *segmenter, struct strak_error *e
 {
     TRY(strak_list_members(segmenter, error));
     TRY(strak_merge_pieces(segmenter, error));
+    TRY(segmenter->is_at_noise ? strak_join_strips(segmenter, error) : STRAK_OK);
     TRY(strak_move_borders(segmenter, error));
     TRY(strak_list_members(segmenter, error));
     strak_refit_pieces(segmenter);
     return strak_dissolve_pieces(segmenter, error);
 }
 
+static enum strak_status run_pass(struct segmenter *segmenter, enum seeding seeding, bool *found,
+                                  struct strak_error *error)
+{
+    const size_t before = segmenter->count;
+    TRY(strak_sow(segmenter, seeding, error));
+    *found = segmenter->count > before;
+    return *found ? tidy(segmenter, error) : STRAK_OK;
+}
+
 static enum strak_status run_level(struct segmenter *segmenter, struct strak_error *error)
 {
-    for (size_t pass = 0; pass <= (segmenter->is_at_noise ? NARROW_PASSES : 1); pass++) {
-        const size_t before = segmenter->count;
-        TRY(strak_sow(segmenter,
-                      pass == 0                             ? SEED_WIDE
-                      : pass == 1 && segmenter->is_at_noise ? SEED_NARROW
-                                                            : SEED_BESIDE,
-                      error));
+    bool found;
+    TRY(run_pass(segmenter, SEED_WIDE, &found, error));
+    if (!segmenter->is_at_noise)
+        return run_pass(segmenter, SEED_BESIDE, &found, error);
+    TRY(run_pass(segmenter, SEED_SHARING, &found, error));
+    TRY(run_pass(segmenter, SEED_NARROW, &found, error));
+    for (size_t pass = 1; pass < NARROW_PASSES && found; pass++)
+        TRY(run_pass(segmenter, SEED_BESIDE, &found, error));
+    TRY(strak_list_members(segmenter, error));
+    for (size_t round = 0, before = 0; round < SPLITS && segmenter->count != before; round++) {
+        before = segmenter->count;
+        TRY(strak_split_pieces(segmenter, error));
         if (segmenter->count > before)
             TRY(tidy(segmenter, error));
-        else if (pass > 0)
-            break;
     }
-    return segmenter->is_at_noise ? tidy(segmenter, error) : strak_list_members(segmenter, error);
+    return tidy(segmenter, error);
 }
 
 /* On all of each piece's points. */
@@ -94,6 +110,7 @@ static enum strak_status run_levels(struct segmenter *segmenter, const struct ob
                        : (struct accuracy){noise, FORM_IN_TOLERANCE * segmenter->tolerance};
         TRY(run_level(segmenter, error));
     }
+    TRY(strak_list_members(segmenter, error));
     TRY(fit_finally(segmenter, error));
     TRY(strak_move_borders(segmenter, error));
     return strak_place_leftovers(segmenter, error);

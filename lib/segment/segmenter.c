@@ -45,6 +45,7 @@ enum strak_status strak_list_members(struct segmenter *segmenter, struct strak_e
         if (numbers[k] > 0) {
             segmenter->pieces[kept] = segmenter->pieces[k];
             segmenter->pieces[kept].count = numbers[k];
+            segmenter->pieces[kept].has_merged = false;
             numbers[k] = kept++;
         }
     segmenter->count = kept;
@@ -81,6 +82,38 @@ struct candidate strak_choose_shape(struct point_sample *sample, const struct an
     }
     return strak_simplest_shape(&(struct shape_question){sample->count, sample->points,
                                                          sample->normals, start, accuracy, search});
+}
+
+static void add_link(struct surroundings *around, uint32_t piece)
+{
+    size_t k = 0;
+    while (k < around->count && around->pieces[k] != piece)
+        k++;
+    if (k == MOST_AROUND)
+        return;
+    around->count = max_size(around->count, k + 1);
+    const size_t links = around->links[k] + 1;
+    for (; k > 0 && around->links[k - 1] < links; k--) {
+        around->pieces[k] = around->pieces[k - 1];
+        around->links[k] = around->links[k - 1];
+    }
+    around->pieces[k] = piece;
+    around->links[k] = links;
+}
+
+struct surroundings strak_surroundings_of(const struct segmenter *segmenter, uint32_t piece)
+{
+    const size_t stride = segmenter->pieces[piece].count / 4096 + 1;
+    struct surroundings around = {0};
+    for (size_t i = segmenter->first[piece]; i < segmenter->first[piece + 1]; i += stride)
+        FOR_NEIGHBOURS (&segmenter->survey->graph, segmenter->members[i], other) {
+            const uint32_t label = segmenter->labels[other];
+            around.all_links++;
+            around.own_links += label == piece;
+            if (label != piece && label != NO_SEGMENT)
+                add_link(&around, label);
+        }
+    return around;
 }
 
 static int compare_contacts(const void *first, const void *second)

@@ -13,6 +13,8 @@ struct piece {
     struct analytic shape;
     struct accuracy accuracy; /* of the level at which it was found */
     size_t count;
+    size_t settled;  /* its count when it last found no neighbour to merge with */
+    bool has_merged; /* since the members were listed */
 };
 
 /* Points that are not yet explained have NO_SEGMENT. */
@@ -73,6 +75,21 @@ void strak_sample_members(const struct survey *survey, const uint32_t *members, 
 /* The simplest shape through a sample that lies near `start`. Sets the sample's normals. */
 struct candidate strak_choose_shape(struct point_sample *sample, const struct analytic *start,
                                     struct accuracy accuracy, bool search);
+
+enum {
+    MOST_AROUND = 16
+};
+
+/* The pieces next to one, those with the longest borders first. */
+struct surroundings {
+    size_t count;
+    uint32_t pieces[MOST_AROUND];
+    size_t links[MOST_AROUND]; /* edges of the graph to each */
+    size_t own_links, all_links;
+};
+
+/* From some of its members, if they are many. */
+struct surroundings strak_surroundings_of(const struct segmenter *segmenter, uint32_t piece);
 
 /* Two pieces that are neighbours, and a point of the first that is next to the second. */
 struct contact {

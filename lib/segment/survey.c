@@ -19,12 +19,16 @@ enum {
     THINNING = 3,
     PROBES = 500, /* neighbourhoods that show what the cloud is like */
     PROBE_POINTS = 16,
+    SHEET_CORNERS = 9,      /* the nearest points, through which planes are tried */
     FEWEST_PARALLEL = 16384 /* points that are worth threads */
 };
 
 /* Of a neighbourhood's variances l1 >= l2 >= l3. Below the first l2 / l1 it is a curve, and above
  * the second sqrt(l3 / l2) a solid, which has 0.75 as a rule. Guesses. */
 static const double LINEARITY = 0.08, SPHERICITY = 0.42;
+
+/* Of a neighbourhood's radius. In a solid, one in ten has half its points so near to a plane. */
+static const double THIN_SHEET = 0.055;
 
 /* In the radii of its two ends together: the longest link between points that are left over. */
 static const double LONGEST_LINK = 2;
@@ -153,6 +157,31 @@ enum strak_status strak_link_unlabelled(const struct survey *survey, const uint3
     return status;
 }
 
+size_t strak_fullest_sheet(const struct vec3 *points, size_t count, double band, struct vec3 *sheet)
+{
+    size_t most = 0;
+    for (size_t far = 2; far < min_size(count, SHEET_CORNERS); far++)
+        for (size_t near = 1; near < far; near++) {
+            const struct vec3 normal = vec3_unit(
+                vec3_cross(vec3_sub(points[far], *points), vec3_sub(points[near], *points)));
+            struct vec3 within[MAX_PATCH];
+            size_t found = 0;
+            for (size_t i = 0; i < count && vec3_squared(normal) > 0; i++)
+                if (fabs(vec3_dot(vec3_sub(points[i], *points), normal)) <= band)
+                    within[found++] = points[i];
+            if (found > most)
+                memcpy(sheet, within, (most = found) * sizeof *sheet);
+        }
+    return most;
+}
+
+static bool is_thin_wall(const struct vec3 *near, size_t count)
+{
+    struct vec3 sheet[PROBE_POINTS];
+    const double band = THIN_SHEET * vec3_distance(near[0], near[count - 1]);
+    return 2 * strak_fullest_sheet(near, count, band, sheet) >= count;
+}
+
 /* A quarter of sheet is enough: the rest may be edges, thin walls and wires. */
 static enum likeness likeness_of(const struct vec3 *points, const struct kd_tree *tree)
 {
@@ -167,10 +196,11 @@ static enum likeness likeness_of(const struct vec3 *points, const struct kd_tree
             near[i] = points[found[i].index];
         const struct principal_axes axes = strak_principal_axes(near, count);
         const double *const variance = axes.variance;
-        votes[count > 1 && found[1].squared_distance == 0      ? LIKE_DUPLICATES
-              : !(variance[1] > LINEARITY * variance[0])       ? LIKE_CURVE
-              : variance[2] > square(SPHERICITY) * variance[1] ? LIKE_SOLID
-                                                               : LIKE_SHEET]++;
+        votes[count > 1 && found[1].squared_distance == 0 ? LIKE_DUPLICATES
+              : !(variance[1] > LINEARITY * variance[0])  ? LIKE_CURVE
+              : variance[2] > square(SPHERICITY) * variance[1] && !is_thin_wall(near, count)
+                  ? LIKE_SOLID
+                  : LIKE_SHEET]++;
     }
     if (8 * votes[LIKE_DUPLICATES] > probes)
         return LIKE_DUPLICATES;

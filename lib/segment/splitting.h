@@ -1,0 +1,10 @@
+/* Parting the narrow pieces that are two faces. */
+#ifndef STRAK_SEGMENT_SPLITTING_H
+#define STRAK_SEGMENT_SPLITTING_H
+
+#include "segment/segmenter.h"
+
+/* Needs the members listed, and leaves them so. */
+enum strak_status strak_split_pieces(struct segmenter *segmenter, struct strak_error *error);
+
+#endif

@@ -1,0 +1,97 @@
+/*
+ * Random points leave gaps in a strip, and the longer ones the narrower it is. If a fraction q of
+ * its points' neighbours are its own, within a radius r, it has about 3 q / r points to the unit of
+ * length, and a gap that would hold a dozen is no longer chance. Two strips that are nearer than
+ * that, and run between the same two pieces, are tried as one.
+ */
+#include "segment/strips.h"
+
+#include "base/box.h"
+#include "base/memory.h"
+#include "segment/merging.h"
+
+enum {
+    MOST_ROUNDS = 12
+};
+
+/* With more of its own neighbours than this, a piece is too wide to have gaps. */
+static const double WIDE = 0.85;
+
+/* In radii, times 1 / q - 1 / 2. */
+static const double LONGEST_GAP = 5;
+
+struct strip {
+    uint32_t piece;
+    struct surroundings around;
+    struct box box; /* widened by the reach */
+    double reach;   /* 0 if it is wide */
+};
+
+static void describe_strip(const struct segmenter *segmenter, uint32_t piece, struct strip *strip)
+{
+    const struct survey *const survey = segmenter->survey;
+    *strip = (struct strip){piece, strak_surroundings_of(segmenter, piece), box_empty(), 0};
+    const double own = (double)strip->around.own_links / (double)(strip->around.all_links + 1);
+
+    double radius = 0;
+    for (size_t i = segmenter->first[piece]; i < segmenter->first[piece + 1]; i++) {
+        box_include(&strip->box, survey->points[segmenter->members[i]]);
+        radius += survey->radii[segmenter->members[i]] / (double)segmenter->pieces[piece].count;
+    }
+    strip->reach = own > WIDE ? 0 : LONGEST_GAP * radius * (1 / greater(own, 0.1) - 0.5);
+    strip->box = box_widened(strip->box, strip->reach);
+}
+
+/* Whether the two longest borders of the first are borders of the second too. */
+static bool has_sides_of(const struct surroundings *first, const struct surroundings *second)
+{
+    size_t shared = 0;
+    const size_t sides = min_size(first->count, 2);
+    for (size_t k = 0; k < second->count * sides; k++)
+        shared += second->pieces[k / sides] == first->pieces[k % sides];
+    return sides > 0 && shared == sides;
+}
+
+/* The second is the narrower. */
+static bool come_near(const struct segmenter *segmenter, const struct strip *a,
+                      const struct strip *b)
+{
+    const struct vec3 *const points = segmenter->survey->points;
+    const double reach = b->reach;
+    for (size_t i = segmenter->first[a->piece]; i < segmenter->first[a->piece + 1]; i++) {
+        const struct vec3 point = points[segmenter->members[i]];
+        if (box_squared_distance(b->box, point) > 0 ||
+            fabs(strak_analytic_distance(&segmenter->pieces[b->piece].shape, point)) > reach / 3)
+            continue;
+        for (size_t k = segmenter->first[b->piece]; k < segmenter->first[b->piece + 1]; k++)
+            if (vec3_squared(vec3_sub(point, points[segmenter->members[k]])) <= square(reach))
+                return true;
+    }
+    return false;
+}
+
+static size_t join_round(struct segmenter *segmenter, struct strip *strips)
+{
+    const struct strip *const end = strips + segmenter->count;
+    size_t joined = 0;
+    for (uint32_t piece = 0; piece < segmenter->count; piece++)
+        describe_strip(segmenter, piece, &strips[piece]);
+    for (const struct strip *b = strips; b < end; b++)
+        for (const struct strip *a = strips; a < end && b->reach > 0; a++)
+            joined += a->reach < b->reach && boxes_meet(a->box, b->box) &&
+                      (has_sides_of(&b->around, &a->around) ||
+                       (a->reach > 0 && has_sides_of(&a->around, &b->around))) &&
+                      come_near(segmenter, a, b) && strak_try_merger(segmenter, a->piece, b->piece);
+    return joined;
+}
+
+enum strak_status strak_join_strips(struct segmenter *segmenter, struct strak_error *error)
+{
+    struct strip *const strips = NEW_ARRAY(struct strip, segmenter->count);
+    enum strak_status status = strips ? STRAK_OK : OUT_OF_MEMORY(error);
+    for (size_t round = 0;
+         round < MOST_ROUNDS && status == STRAK_OK && join_round(segmenter, strips); round++)
+        status = strak_list_members(segmenter, error);
+    free(strips);
+    return status;
+}
