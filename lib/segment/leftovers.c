@@ -86,7 +86,8 @@ static size_t gather(struct segmenter *segmenter, uint32_t start, uint32_t stamp
     segmenter->stamps[start] = stamp + 1;
     for (size_t next = 0; next < count; next++)
         FOR_NEIGHBOURS (&segmenter->survey->graph, segmenter->queue[next], other)
-            if (segmenter->labels[other] == NO_SEGMENT && segmenter->stamps[other] == stamp) {
+            if (segmenter->labels[other] == NO_SEGMENT && segmenter->stamps[other] == stamp &&
+                !segmenter->survey->is_isolated[other]) {
                 segmenter->stamps[other] = stamp + 1;
                 segmenter->queue[count++] = other;
             }
@@ -116,7 +117,8 @@ enum strak_status strak_place_leftovers(struct segmenter *segmenter, struct stra
     const uint32_t stamp = strak_next_stamps(segmenter, 2);
     const size_t count = spread(segmenter, left, stamp);
     for (size_t k = 0; k < count; k++) {
-        if (segmenter->labels[left[k]] != NO_SEGMENT || segmenter->stamps[left[k]] != stamp)
+        if (segmenter->labels[left[k]] != NO_SEGMENT || segmenter->stamps[left[k]] != stamp ||
+            segmenter->survey->is_isolated[left[k]])
             continue;
         const size_t size = gather(segmenter, left[k], stamp);
         for (size_t i = 0; i < size && size < FEWEST_FREE_FORM && !segmenter->survey->is_mesh; i++)

@@ -31,21 +31,84 @@ static void sample_piece(const struct segmenter *segmenter, uint32_t piece, size
                          segmenter->pieces[piece].count, wanted, sample);
 }
 
-void strak_refit_pieces(struct segmenter *segmenter)
+static uint32_t nearest_heir(const struct segmenter *segmenter, const struct surroundings *heirs,
+                             struct vec3 point, double *distance)
 {
-#pragma omp parallel for schedule(dynamic) if (segmenter->count > 16)
-    for (size_t k = 0; k < segmenter->count; k++) {
-        struct piece *const piece = &segmenter->pieces[k];
-        struct point_sample sample;
-        sample.count = 0;
-        sample_piece(segmenter, (uint32_t)k, CHOICE_POINTS, &sample);
-        if (sample.count <= fewest_points(piece->shape.kind))
-            continue;
-        const struct candidate best =
-            strak_choose_shape(&sample, &piece->shape, piece->accuracy, segmenter->is_at_noise);
-        if (isfinite(best.cost))
-            piece->shape = best.shape;
+    uint32_t best = NO_SEGMENT;
+    *distance = INFINITY;
+    for (size_t k = 0; k < heirs->count; k++) {
+        const double own =
+            fabs(strak_analytic_distance(&segmenter->pieces[heirs->pieces[k]].shape, point));
+        if (own < *distance) {
+            *distance = own;
+            best = heirs->pieces[k];
+        }
     }
+    return best;
+}
+
+/* A narrow piece that bends into its neighbours takes their points, which then bear the bend out.
+ * So the points that only it explains may choose a simpler kind, if all fare as well with that. */
+static struct analytic unbent(const struct segmenter *segmenter, uint32_t label,
+                              const struct point_sample *sample, struct analytic shape)
+{
+    const struct surroundings around = strak_surroundings_of(segmenter, label);
+    const struct accuracy accuracy = segmenter->pieces[label].accuracy;
+    if (!is_narrow(&around))
+        return shape;
+    struct point_sample own;
+    double others[CHOICE_POINTS];
+    own.count = 0;
+    for (size_t i = 0; i < sample->count; i++) {
+        nearest_heir(segmenter, &around, sample->points[i], &others[i]);
+        own.points[own.count] = sample->points[i];
+        own.normals[own.count] = sample->normals[i];
+        own.count += others[i] > band_of(segmenter, accuracy);
+    }
+    if (own.count <= 2 * fewest_points(ANALYTIC_PLANE))
+        return shape;
+    const struct candidate simpler =
+        strak_choose_shape(&own, &shape, accuracy, segmenter->is_at_noise);
+    if (!isfinite(simpler.cost) || fewest_points(simpler.shape.kind) >= fewest_points(shape.kind))
+        return shape;
+    double loss = 0;
+    for (size_t i = 0; i < sample->count; i++)
+        loss +=
+            lesser(square(strak_analytic_distance(&simpler.shape, sample->points[i])),
+                   square(others[i])) -
+            lesser(square(strak_analytic_distance(&shape, sample->points[i])), square(others[i]));
+    return loss <= 2 * strak_significant_gain(sample->count, accuracy) ? simpler.shape : shape;
+}
+
+static struct analytic refitted(const struct segmenter *segmenter, uint32_t label)
+{
+    const struct piece *const piece = &segmenter->pieces[label];
+    if (piece->count <= fewest_points(piece->shape.kind) || piece->is_blend)
+        return piece->shape;
+    struct point_sample sample;
+    sample.count = 0;
+    sample_piece(segmenter, label, CHOICE_POINTS, &sample);
+    const struct candidate best =
+        strak_choose_shape(&sample, &piece->shape, piece->accuracy,
+                           segmenter->is_at_noise && piece->count < SMALL_PIECE);
+    if (!isfinite(best.cost))
+        return piece->shape;
+    return best.shape.kind == ANALYTIC_PLANE ? best.shape
+                                             : unbent(segmenter, label, &sample, best.shape);
+}
+
+enum strak_status strak_refit_pieces(struct segmenter *segmenter, struct strak_error *error)
+{
+    struct analytic *const shapes = NEW_ARRAY(struct analytic, segmenter->count);
+    if (!shapes)
+        return OUT_OF_MEMORY(error);
+#pragma omp parallel for schedule(dynamic) if (segmenter->count > 16)
+    for (size_t k = 0; k < segmenter->count; k++)
+        shapes[k] = refitted(segmenter, (uint32_t)k);
+    for (size_t k = 0; k < segmenter->count; k++)
+        segmenter->pieces[k].shape = shapes[k];
+    free(shapes);
+    return STRAK_OK;
 }
 
 static double cost_of(const struct analytic *shape, const struct vec3 *points, size_t count)
@@ -84,8 +147,12 @@ static bool fit_as_one(const struct segmenter *segmenter, const uint32_t pair[st
         ends[k + 1] = sample.count;
     }
     const bool are_small = segmenter->is_at_noise && segmenter->pieces[pair[0]].count < SMALL_PIECE;
+    const struct piece *const blend =
+        &segmenter->pieces[pair[!segmenter->pieces[pair[0]].is_blend]];
     const struct candidate both =
-        strak_choose_shape(&sample, &segmenter->pieces[pair[0]].shape, accuracy, are_small);
+        blend->is_blend
+            ? (struct candidate){blend->shape, 0}
+            : strak_choose_shape(&sample, &segmenter->pieces[pair[0]].shape, accuracy, are_small);
     *shape = both.shape;
     for (size_t k = 0; k < 2 && isfinite(both.cost); k++) {
         const struct vec3 *const points = sample.points + ends[k];
@@ -113,6 +180,7 @@ bool strak_try_merger(struct segmenter *segmenter, uint32_t one, uint32_t other)
     large->shape = shape;
     large->accuracy = accuracy;
     large->settled = 0;
+    large->is_blend |= small->is_blend;
     large->has_merged = small->has_merged = true;
     return true;
 }
@@ -156,21 +224,6 @@ enum strak_status strak_merge_pieces(struct segmenter *segmenter, struct strak_e
     return status;
 }
 
-static uint32_t nearest_heir(const struct segmenter *segmenter, const struct surroundings *heirs,
-                             uint32_t point, double *distance)
-{
-    uint32_t best = NO_SEGMENT;
-    *distance = INFINITY;
-    for (size_t k = 0; k < heirs->count; k++) {
-        const double own = fabs(piece_distance(segmenter, heirs->pieces[k], point));
-        if (own < *distance) {
-            *distance = own;
-            best = heirs->pieces[k];
-        }
-    }
-    return best;
-}
-
 static bool is_needless(const struct segmenter *segmenter, uint32_t label,
                         const struct surroundings *heirs)
 {
@@ -182,7 +235,7 @@ static bool is_needless(const struct segmenter *segmenter, uint32_t label,
     for (size_t i = segmenter->first[label]; i < segmenter->first[label + 1] && loss <= 4 * allowed;
          i++) {
         double distance;
-        nearest_heir(segmenter, heirs, segmenter->members[i], &distance);
+        nearest_heir(segmenter, heirs, segmenter->survey->points[segmenter->members[i]], &distance);
         loss += square(distance) - square(piece_distance(segmenter, label, segmenter->members[i]));
     }
     return loss <= allowed || piece->count <= fewest_points(piece->shape.kind);
@@ -196,11 +249,13 @@ enum strak_status strak_dissolve_pieces(struct segmenter *segmenter, struct stra
         return OUT_OF_MEMORY(error);
     for (uint32_t piece = (uint32_t)segmenter->count; piece-- > 0;) {
         const struct surroundings heirs = strak_surroundings_of(segmenter, piece);
-        if (has_inherited[piece] || !is_needless(segmenter, piece, &heirs))
+        if (has_inherited[piece] || segmenter->pieces[piece].is_blend ||
+            !is_needless(segmenter, piece, &heirs))
             continue;
         for (size_t i = segmenter->first[piece]; i < segmenter->first[piece + 1]; i++) {
             double distance;
-            const uint32_t heir = nearest_heir(segmenter, &heirs, segmenter->members[i], &distance);
+            const uint32_t heir = nearest_heir(
+                segmenter, &heirs, segmenter->survey->points[segmenter->members[i]], &distance);
             const bool is_near = distance <= band_of(segmenter, segmenter->pieces[piece].accuracy);
             segmenter->labels[segmenter->members[i]] = is_near ? heir : NO_SEGMENT;
             if (is_near)

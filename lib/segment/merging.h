@@ -5,7 +5,7 @@
 #include "segment/segmenter.h"
 
 /* Fits each piece again, as the simplest kind. */
-void strak_refit_pieces(struct segmenter *segmenter);
+enum strak_status strak_refit_pieces(struct segmenter *segmenter, struct strak_error *error);
 
 /* Makes one piece of two if one shape fits them as well, unless either has merged already. The
  * members are then no longer listed. */

@@ -119,7 +119,7 @@ static double noise_in_patches(const struct survey *survey, size_t patches, size
 static double least_noise(const struct survey *survey, const struct segment_request *request)
 {
     const double rounding = strak_rounding_sigma(request->points, request->count, 3);
-    const bool is_grid = rounding > COARSEST_ROUNDING * survey->radii[survey->count / 2];
+    const bool is_grid = rounding > COARSEST_ROUNDING * survey->radius;
     return greater(greater(LEAST_NOISE * survey->size, is_grid ? 0 : rounding),
                    strak_coordinate_precision(request->points, request->count) / 3);
 }

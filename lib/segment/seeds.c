@@ -22,9 +22,6 @@ enum {
 /* In the noise: the residual of a seed. Noise alone passes it once in a hundred times. */
 static const double SEED_FIT = 1.4;
 
-/* Of a neighbourhood's radius: in so narrow a band, no point of another face lies by chance. */
-static const double EXACT = 0.01;
-
 struct sowing {
     struct segmenter *segmenter;
     const struct neighbour_graph *graph;
@@ -106,7 +103,8 @@ static struct grown try_wide(const struct sowing *sowing, uint32_t point)
 static struct grown try_sharing(const struct sowing *sowing, uint32_t point)
 {
     const struct segmenter *const segmenter = sowing->segmenter;
-    if (band_of(segmenter, segmenter->accuracy) > EXACT * segmenter->survey->radii[point] ||
+    if (band_of(segmenter, segmenter->accuracy) >
+            EXACT * lesser(segmenter->survey->radii[point], segmenter->survey->radius) ||
         !is_beside_a_piece(segmenter, point))
         return (struct grown){0};
     struct point_patch patch;
@@ -177,7 +175,7 @@ enum strak_status strak_sow(struct segmenter *segmenter, enum seeding seeding,
         status = strak_link_unlabelled(survey, segmenter->labels, &links, error);
     for (size_t k = 0; k < survey->count && status == STRAK_OK; k++)
         if (segmenter->labels[order[k]] == NO_SEGMENT && !sowing.tried[order[k]] &&
-            !try_seed(&sowing, order[k]))
+            !survey->is_isolated[order[k]] && !try_seed(&sowing, order[k]))
             status = OUT_OF_MEMORY(error);
     strak_neighbour_graph_release(&links);
     free(sowing.tried);

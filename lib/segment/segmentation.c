@@ -7,6 +7,7 @@
 #include "segment/segmentation.h"
 
 #include "base/memory.h"
+#include "segment/blends.h"
 #include "segment/borders.h"
 #include "segment/leftovers.h"
 #include "segment/merging.h"
@@ -40,7 +41,7 @@ static enum strak_status tidy(struct segmenter *segmenter, struct strak_error *e
     TRY(segmenter->is_at_noise ? strak_join_strips(segmenter, error) : STRAK_OK);
     TRY(strak_move_borders(segmenter, error));
     TRY(strak_list_members(segmenter, error));
-    strak_refit_pieces(segmenter);
+    TRY(strak_refit_pieces(segmenter, error));
     return strak_dissolve_pieces(segmenter, error);
 }
 
@@ -70,7 +71,11 @@ static enum strak_status run_level(struct segmenter *segmenter, struct strak_err
         if (segmenter->count > before)
             TRY(tidy(segmenter, error));
     }
-    return tidy(segmenter, error);
+    TRY(tidy(segmenter, error));
+    TRY(strak_find_blends(segmenter, error));
+    TRY(strak_merge_pieces(segmenter, error));
+    TRY(strak_join_strips(segmenter, error));
+    return strak_dissolve_pieces(segmenter, error);
 }
 
 /* On all of each piece's points. */
@@ -83,8 +88,10 @@ static enum strak_status fit_finally(struct segmenter *segmenter, struct strak_e
         struct piece *const piece = &segmenter->pieces[k];
         for (size_t i = 0; i < piece->count; i++)
             points[i] = segmenter->survey->points[segmenter->members[segmenter->first[k] + i]];
-        strak_analytic_descend(
-            &piece->shape, &(struct analytic_points){.count = piece->count, .points = points}, 2);
+        if (!piece->is_blend)
+            strak_analytic_descend(
+                &piece->shape, &(struct analytic_points){.count = piece->count, .points = points},
+                2);
         strak_analytic_centre(&piece->shape, box_centre(box_of_points(points, piece->count)));
     }
     free(points);

@@ -126,6 +126,12 @@ static int compare_contacts(const void *first, const void *second)
     return (a->point > b->point) - (a->point < b->point);
 }
 
+void strak_sort_contacts(struct contacts *contacts)
+{
+    if (contacts->count > 0)
+        qsort(contacts->items, contacts->count, sizeof *contacts->items, compare_contacts);
+}
+
 enum strak_status strak_find_contacts(const struct segmenter *segmenter, struct contacts *contacts,
                                       struct strak_error *error)
 {
@@ -151,7 +157,6 @@ enum strak_status strak_find_contacts(const struct segmenter *segmenter, struct 
             contacts->items[contacts->count++] = contact;
         }
     }
-    if (contacts->count > 0)
-        qsort(contacts->items, contacts->count, sizeof *contacts->items, compare_contacts);
+    strak_sort_contacts(contacts);
     return STRAK_OK;
 }

@@ -9,11 +9,15 @@
  * With more, a face takes more of its narrow neighbours before they are found. */
 #define BAND 4.0
 
+/* Of a neighbourhood's radius: in so narrow a band, no point of another face lies by chance. */
+#define EXACT 0.01
+
 struct piece {
     struct analytic shape;
     struct accuracy accuracy; /* of the level at which it was found */
     size_t count;
     size_t settled;  /* its count when it last found no neighbour to merge with */
+    bool is_blend;   /* its sides gave it its shape and its borders, which stay */
     bool has_merged; /* since the members were listed */
 };
 
@@ -88,6 +92,12 @@ struct surroundings {
     size_t own_links, all_links;
 };
 
+/* Up to about six spacings wide. */
+static inline bool is_narrow(const struct surroundings *around)
+{
+    return 5 * around->own_links < 4 * around->all_links;
+}
+
 /* From some of its members, if they are many. */
 struct surroundings strak_surroundings_of(const struct segmenter *segmenter, uint32_t piece);
 
@@ -105,6 +115,8 @@ struct contacts {
 /* The caller frees the items whatever the status. */
 enum strak_status strak_find_contacts(const struct segmenter *segmenter, struct contacts *contacts,
                                       struct strak_error *error);
+
+void strak_sort_contacts(struct contacts *contacts);
 
 /* The end of the run of contacts between the same two pieces. */
 static inline size_t end_of_border(const struct contacts *contacts, size_t begin)

@@ -33,6 +33,10 @@ static const double THIN_SHEET = 0.055;
 /* In the radii of its two ends together: the longest link between points that are left over. */
 static const double LONGEST_LINK = 2;
 
+/* An isolated point's radius passes the median by the first factor, and either its neighbours' by
+ * the second, or they have this roughness; that of a solid is 0.35. Guesses. */
+static const double SPARSE = 2, SPARSER = 1.4, ROUGH = 0.18;
+
 enum likeness {
     LIKE_SHEET,
     LIKE_DUPLICATES,
@@ -133,14 +137,14 @@ enum strak_status strak_link_unlabelled(const struct survey *survey, const uint3
     *graph = (struct neighbour_graph){.count = survey->count, .points = survey->points};
     size_t count = 0;
     for (size_t i = 0; i < survey->count; i++)
-        count += labels[i] == NO_SEGMENT;
+        count += labels[i] == NO_SEGMENT && !survey->is_isolated[i];
     uint32_t *chosen = NEW_ARRAY(uint32_t, count);
     struct vec3 *points = NEW_ARRAY(struct vec3, count);
     struct kd_tree tree = {0};
     struct neighbour_graph links = {0};
     enum strak_status status = chosen && points ? STRAK_OK : OUT_OF_MEMORY(error);
     for (size_t i = 0, k = 0; i < survey->count && status == STRAK_OK; i++)
-        if (labels[i] == NO_SEGMENT) {
+        if (labels[i] == NO_SEGMENT && !survey->is_isolated[i]) {
             chosen[k] = (uint32_t)i;
             points[k++] = survey->points[i];
         }
@@ -319,17 +323,38 @@ static void describe_point(struct survey *survey, size_t point, const struct vec
     survey->roughness[point] = squares > 0 ? (float)sqrt(greater(heights, 0) / squares) : 1;
 }
 
+/* A sparse part of the scan is smooth, and as sparse as what is round it. */
+static bool is_isolated(const struct survey *survey, size_t point)
+{
+    if (survey->radii[point] <= SPARSE * survey->radius)
+        return false;
+    double radii = 0, roughness = 0, count = 0;
+    FOR_NEIGHBOURS (&survey->graph, point, other) {
+        radii += survey->radii[other];
+        roughness += survey->roughness[other];
+        count++;
+    }
+    return roughness > ROUGH * count || survey->radii[point] * count > SPARSER * radii;
+}
+
 static enum strak_status describe_points(struct survey *survey, const struct vec3 *normals,
                                          struct strak_error *error)
 {
     survey->normals = NEW_ARRAY(struct vec3, survey->count);
     survey->radii = NEW_ARRAY(float, survey->count);
     survey->roughness = NEW_ARRAY(float, survey->count);
-    if (!survey->normals || !survey->radii || !survey->roughness)
+    survey->is_isolated = NEW_ARRAY(bool, survey->count);
+    if (!survey->is_isolated || !survey->normals || !survey->radii || !survey->roughness)
         return OUT_OF_MEMORY(error);
 #pragma omp parallel for schedule(static) if (survey->count > FEWEST_PARALLEL)
     for (size_t i = 0; i < survey->count; i++)
         describe_point(survey, i, normals ? &normals[survey->sources[i]] : NULL);
+    double radii[PROBES];
+    for (size_t k = 0; k < PROBES; k++)
+        radii[k] = survey->radii[k * survey->count / PROBES];
+    survey->radius = median_of(radii, PROBES);
+    for (size_t i = 0; i < survey->count && !survey->is_mesh; i++)
+        survey->is_isolated[i] = is_isolated(survey, i);
     return STRAK_OK;
 }
 
@@ -369,5 +394,6 @@ void strak_survey_release(struct survey *survey)
     free(survey->normals);
     free(survey->radii);
     free(survey->roughness);
+    free(survey->is_isolated);
     *survey = (struct survey){0};
 }

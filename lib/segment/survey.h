@@ -30,6 +30,8 @@ struct survey {
     struct vec3 *normals; /* unit, of either sign */
     float *radii;         /* the root mean square distance of the neighbours */
     float *roughness;     /* their root mean square height above their plane, in radii */
+    bool *is_isolated;    /* far from others, and on no sheet of its own */
+    double radius;        /* the median one */
     double size;          /* the diagonal */
     double noise;
     bool is_noise_white; /* it is the same in wide patches as in small ones */
