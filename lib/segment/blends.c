@@ -139,7 +139,7 @@ static bool shape_of_blend(const struct edge_zone *zone, const struct edge_profi
     for (size_t i = 0; i < zone->count; i++) {
         struct vec3 sides[2];
         const uint32_t point = segmenter->queue[i];
-        const struct edge_foot foot = strak_edge_foot(profile, place_of(zone, point, sides));
+        const struct profile_place foot = strak_profile_foot(profile, place_of(zone, point, sides));
         if (foot.face != ON_BLEND) {
             on_faces[foot.face]++;
             continue;
@@ -180,8 +180,8 @@ static bool try_blend(struct edge_zone *zone, uint32_t start)
     segmenter->pieces[blend].is_blend = true;
     for (size_t i = 0; i < zone->count; i++) {
         struct vec3 normals[2];
-        const struct edge_foot foot =
-            strak_edge_foot(&profile, place_of(zone, segmenter->queue[i], normals));
+        const struct profile_place foot =
+            strak_profile_foot(&profile, place_of(zone, segmenter->queue[i], normals));
         if (fabs(foot.distance) <= band_of(segmenter, segmenter->accuracy))
             segmenter->labels[segmenter->queue[i]] =
                 foot.face == ON_BLEND ? blend : zone->pieces[foot.face];

@@ -15,22 +15,23 @@ enum {
 /* The factor between the sizes of the scan, and the first step in the lean. */
 static const double SIZE_STEP = 1.3, LEAN_STEP = 0.1;
 
-struct edge_foot strak_edge_foot(const struct edge_profile *profile, struct edge_point point)
+struct profile_place strak_profile_foot(const struct edge_profile *profile, struct edge_point point)
 {
     const double a = point.distances[0], b = point.distances[1], c = point.cosine;
-    const struct edge_foot on_face =
-        a <= b ? (struct edge_foot){0, a, {1, 0}} : (struct edge_foot){1, b, {0, 1}};
+    const struct profile_place on_face =
+        a <= b ? (struct profile_place){0, a, {1, 0}} : (struct profile_place){1, b, {0, 1}};
     if (profile->kind == EDGE_CHAMFER) {
         const double v = profile->lean, u = 1 - v, length = sqrt(u * u + v * v + 2 * c * u * v);
         const double distance = (u * a + v * b) / length - profile->size;
         if (distance < on_face.distance)
-            return (struct edge_foot){ON_BLEND, distance, {u / length, v / length}};
+            return (struct profile_place){ON_BLEND, distance, {u / length, v / length}};
     } else if (profile->kind == EDGE_FILLET) {
         const double p = profile->size - a, q = profile->size - b;
         const double u = (p - c * q) / (1 - c * c), v = (q - c * p) / (1 - c * c);
         const double length = sqrt(greater(u * p + v * q, 0));
         if (u > 0 && v > 0 && length > 0)
-            return (struct edge_foot){ON_BLEND, profile->size - length, {u / length, v / length}};
+            return (struct profile_place){
+                ON_BLEND, profile->size - length, {u / length, v / length}};
     }
     return on_face;
 }
@@ -46,7 +47,7 @@ static bool improves(struct search *search, double size, double lean)
 {
     struct edge_profile profile = {search->best.kind, size, lean, 0};
     for (size_t i = 0; i < search->count && profile.cost < search->best.cost; i++)
-        profile.cost += lesser(square(strak_edge_foot(&profile, search->points[i]).distance),
+        profile.cost += lesser(square(strak_profile_foot(&profile, search->points[i]).distance),
                                square(search->band));
     if (!(profile.cost < search->best.cost) || lean <= 0 || lean >= 1)
         return false;

@@ -27,13 +27,14 @@ enum {
     ON_BLEND = 2
 };
 
-struct edge_foot {
+struct profile_place {
     size_t face; /* 0, 1 or ON_BLEND */
     double distance;
     double weights[2]; /* the unit normal, in those of the surfaces */
 };
 
-struct edge_foot strak_edge_foot(const struct edge_profile *profile, struct edge_point point);
+struct profile_place strak_profile_foot(const struct edge_profile *profile,
+                                        struct edge_point point);
 
 /* The least sum of squared distances, each cut off at `band`, for a size from `band` / 4 up to
  * `largest`. */

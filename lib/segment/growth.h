@@ -8,7 +8,7 @@
 struct grown {
     struct analytic shape;
     size_t count;
-    bool is_face; /* it has enough points, and did not merely bend away from them */
+    uint32_t stamp; /* that they have; no point has a later one */
 };
 
 struct growth_rules {

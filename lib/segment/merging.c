@@ -80,6 +80,7 @@ static struct analytic unbent(const struct segmenter *segmenter, uint32_t label,
     return loss <= 2 * strak_significant_gain(sample->count, accuracy) ? simpler.shape : shape;
 }
 
+/* Above the noise no kind gets richer, which only the rounded edges would make it. */
 static struct analytic refitted(const struct segmenter *segmenter, uint32_t label)
 {
     const struct piece *const piece = &segmenter->pieces[label];
@@ -91,6 +92,13 @@ static struct analytic refitted(const struct segmenter *segmenter, uint32_t labe
     const struct candidate best =
         strak_choose_shape(&sample, &piece->shape, piece->accuracy,
                            segmenter->is_at_noise && piece->count < SMALL_PIECE);
+    if (!segmenter->is_at_noise &&
+        fewest_points(best.shape.kind) > fewest_points(piece->shape.kind)) {
+        struct analytic shape = piece->shape;
+        strak_analytic_descend(
+            &shape, &(struct analytic_points){.count = sample.count, .points = sample.points}, 3);
+        return shape;
+    }
     if (!isfinite(best.cost))
         return piece->shape;
     return best.shape.kind == ANALYTIC_PLANE ? best.shape

@@ -118,10 +118,11 @@ static double noise_in_patches(const struct survey *survey, size_t patches, size
 /* A step that is not small beside the spacing is the grid of the scan, and no rounding. */
 static double least_noise(const struct survey *survey, const struct segment_request *request)
 {
-    const double rounding = strak_rounding_sigma(request->points, request->count, 3);
+    const double rounding =
+        survey->scale * strak_rounding_sigma(request->points, request->count, 3);
     const bool is_grid = rounding > COARSEST_ROUNDING * survey->radius;
     return greater(greater(LEAST_NOISE * survey->size, is_grid ? 0 : rounding),
-                   strak_coordinate_precision(request->points, request->count) / 3);
+                   survey->scale * strak_coordinate_precision(request->points, request->count) / 3);
 }
 /* On an exact torus or cone whose points are sparse, only a search finds the shape. */
 void strak_estimate_noise(struct survey *survey, const struct segment_request *request)

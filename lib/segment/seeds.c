@@ -6,7 +6,7 @@
 
 #include "base/memory.h"
 #include "segment/consensus.h"
-#include "segment/growth.h"
+#include "segment/face_test.h"
 #include "spatial/morton.h"
 
 enum {
@@ -22,12 +22,15 @@ enum {
 /* In the noise: the residual of a seed. Noise alone passes it once in a hundred times. */
 static const double SEED_FIT = 1.4;
 
+#define FOUND SIZE_MAX
+
 struct sowing {
     struct segmenter *segmenter;
     const struct neighbour_graph *graph;
     enum seeding seeding;
     bool *tried;
     size_t searches; /* that are left */
+    bool is_out_of_memory;
 };
 
 static bool fit_whole(const struct sowing *sowing, const struct point_patch *patch, bool search,
@@ -48,104 +51,102 @@ static bool is_beside_a_piece(const struct segmenter *segmenter, uint32_t point)
     return false;
 }
 
-static bool keep_region(struct segmenter *segmenter, const struct grown *region)
-{
-    const uint32_t piece = strak_add_piece(segmenter, region->shape);
-    for (size_t i = 0; i < region->count; i++)
-        segmenter->labels[segmenter->queue[i]] = piece;
-    return piece != NO_SEGMENT;
-}
-
-static void mark_region(const struct sowing *sowing, const struct grown *region)
-{
-    for (size_t i = 0; i < region->count; i++)
-        sowing->tried[sowing->segmenter->queue[i]] = true;
-}
-
-static struct grown grow_from(const struct sowing *sowing, const struct point_patch *patch,
-                              struct analytic shape, bool search)
-{
-    const struct grown region = strak_grow_region(
-        sowing->segmenter, patch, shape,
-        (struct growth_rules){sowing->graph, search, sowing->seeding == SEED_SHARING});
-    mark_region(sowing, &region);
-    return region;
-}
-
-static void mark_tried(const struct sowing *sowing, const struct point_patch *patch, size_t count)
+static void mark_tried(const struct sowing *sowing, const uint32_t *points, size_t count)
 {
     for (size_t i = 0; i < count; i++)
-        sowing->tried[patch->members[i]] = true;
+        sowing->tried[points[i]] = true;
 }
 
-static struct grown try_wide(const struct sowing *sowing, uint32_t point)
+/* Keeps the region if it is a face of `fewest` points or more. Returns FOUND, or else its size. */
+static size_t grow_from(struct sowing *sowing, const struct point_patch *patch,
+                        struct analytic shape, bool search, size_t fewest)
 {
-    struct point_patch patch;
-    struct analytic shape;
-    strak_gather_patch(sowing->segmenter->survey, sowing->graph, NULL, point, SEED_POINTS, &patch);
-    mark_tried(sowing, &patch, patch.count / 2);
-    struct grown region = {0};
-    if (patch.count < SEED_POINTS)
-        return region;
-    if (fit_whole(sowing, &patch, false, &shape))
-        return grow_from(sowing, &patch, shape, false);
-    if (sowing->segmenter->is_at_noise && !is_beside_a_piece(sowing->segmenter, point) &&
-        strak_find_consensus(sowing->segmenter, &patch, &shape)) {
-        region = strak_grow_region(sowing->segmenter, &patch, shape,
-                                   (struct growth_rules){.graph = sowing->graph});
-        if (region.count >= WIDE_POINTS)
-            mark_region(sowing, &region);
-        region.is_face &= region.count >= WIDE_POINTS;
+    struct segmenter *const segmenter = sowing->segmenter;
+    const struct grown region = strak_grow_region(
+        segmenter, patch, shape,
+        (struct growth_rules){sowing->graph, search, sowing->seeding == SEED_SHARING});
+    if (region.count < fewest)
+        return region.count;
+    const struct face_verdict verdict = strak_test_face(segmenter, sowing->graph, &region);
+    if (!verdict.is_face) {
+        for (size_t i = 0; i < region.count && region.count >= WIDE_POINTS && verdict.drifts; i++)
+            segmenter->is_smooth[segmenter->queue[i]] = true;
+        mark_tried(sowing, segmenter->queue,
+                   region.count + (sowing->seeding == SEED_WIDE ? verdict.fringe : 0));
+        return region.count;
     }
-    return region;
+    const uint32_t piece = strak_add_piece(segmenter, region.shape);
+    sowing->is_out_of_memory = piece == NO_SEGMENT;
+    for (size_t i = 0; i < region.count; i++)
+        segmenter->labels[segmenter->queue[i]] = piece;
+    *(verdict.drifts ? &segmenter->drifting_points : &segmenter->steady_points) += region.count;
+    sowing->searches += SEARCHES_FOR_A_FACE;
+    return FOUND;
 }
 
-static struct grown try_sharing(const struct sowing *sowing, uint32_t point)
+static void try_wide(struct sowing *sowing, uint32_t point)
 {
     const struct segmenter *const segmenter = sowing->segmenter;
-    if (band_of(segmenter, segmenter->accuracy) >
-            EXACT * lesser(segmenter->survey->radii[point], segmenter->survey->radius) ||
-        !is_beside_a_piece(segmenter, point))
-        return (struct grown){0};
     struct point_patch patch;
     struct analytic shape;
     strak_gather_patch(segmenter->survey, sowing->graph, NULL, point, SEED_POINTS, &patch);
-    return patch.count > FEWEST_SEED_POINTS && strak_find_consensus(segmenter, &patch, &shape)
-               ? grow_from(sowing, &patch, shape, false)
-               : (struct grown){0};
+    mark_tried(sowing, patch.members, patch.count / 2);
+    if (patch.count < SEED_POINTS)
+        return;
+    if (fit_whole(sowing, &patch, false, &shape))
+        grow_from(sowing, &patch, shape, false, SEED_POINTS);
+    else if (segmenter->is_at_noise && !is_beside_a_piece(segmenter, point) &&
+             strak_find_consensus(segmenter, &patch, &shape))
+        grow_from(sowing, &patch, shape, false, WIDE_POINTS);
 }
 
-static struct grown try_narrow(struct sowing *sowing, uint32_t point)
+static void try_sharing(struct sowing *sowing, uint32_t point)
 {
     const struct segmenter *const segmenter = sowing->segmenter;
-    struct grown region = {0};
-    if (sowing->seeding == SEED_BESIDE && !is_beside_a_piece(segmenter, point))
-        return region;
+    const double radius = lesser(segmenter->survey->radii[point], segmenter->survey->radius);
+    if (band_of(segmenter, segmenter->accuracy) > EXACT * radius ||
+        !is_beside_a_piece(segmenter, point))
+        return;
+    struct point_patch patch;
+    struct analytic shape;
+    strak_gather_patch(segmenter->survey, sowing->graph, NULL, point, SEED_POINTS, &patch);
+    if (patch.count > FEWEST_SEED_POINTS && strak_find_consensus(segmenter, &patch, &shape))
+        grow_from(sowing, &patch, shape, false, 0);
+}
+
+static void try_narrow(struct sowing *sowing, uint32_t point)
+{
+    const struct segmenter *const segmenter = sowing->segmenter;
+    if ((sowing->seeding == SEED_BESIDE || segmenter->is_smooth[point]) &&
+        !is_beside_a_piece(segmenter, point))
+        return;
     struct point_patch patch;
     strak_gather_patch(segmenter->survey, sowing->graph, segmenter->labels, point, SEED_POINTS,
                        &patch);
     if (patch.count < FEWEST_SEED_POINTS)
-        return region;
-    mark_tried(sowing, &patch, patch.count / 4);
+        return;
+    mark_tried(sowing, patch.members, patch.count / 4);
     const bool search = segmenter->is_at_noise && sowing->searches > 0;
     sowing->searches -= search;
     struct analytic shape;
-    if (fit_whole(sowing, &patch, search, &shape))
-        region = grow_from(sowing, &patch, shape, search);
-    if (!region.is_face && region.count < 2 * SEED_POINTS && segmenter->is_at_noise &&
+    const size_t reached =
+        fit_whole(sowing, &patch, search, &shape) ? grow_from(sowing, &patch, shape, search, 0) : 0;
+    if (reached < 2 * SEED_POINTS && segmenter->is_at_noise &&
         strak_find_consensus(segmenter, &patch, &shape))
-        region = grow_from(sowing, &patch, shape, search);
-    sowing->searches += region.is_face ? SEARCHES_FOR_A_FACE : 0;
-    return region;
+        grow_from(sowing, &patch, shape, search, 0);
 }
 
-/* False if memory is short. */
-static bool try_seed(struct sowing *sowing, uint32_t point)
+static void try_seed(struct sowing *sowing, uint32_t point)
 {
-    const struct grown region = sowing->seeding == SEED_WIDE      ? try_wide(sowing, point)
-                                : sowing->seeding == SEED_SHARING ? try_sharing(sowing, point)
-                                                                  : try_narrow(sowing, point);
-    return !region.is_face || keep_region(sowing->segmenter, &region);
+    if (sowing->segmenter->labels[point] != NO_SEGMENT || sowing->tried[point] ||
+        sowing->segmenter->survey->is_isolated[point])
+        return;
+    if (sowing->seeding == SEED_WIDE)
+        try_wide(sowing, point);
+    else if (sowing->seeding == SEED_SHARING)
+        try_sharing(sowing, point);
+    else
+        try_narrow(sowing, point);
 }
 
 static bool order_seeds(const struct segmenter *segmenter, uint32_t *order)
@@ -166,17 +167,18 @@ enum strak_status strak_sow(struct segmenter *segmenter, enum seeding seeding,
     const struct survey *const survey = segmenter->survey;
     const bool relink = seeding >= SEED_NARROW && segmenter->is_at_noise && !survey->is_mesh;
     struct neighbour_graph links = {0};
-    struct sowing sowing = {segmenter, relink ? &links : &survey->graph, seeding,
-                            NEW_ARRAY(bool, survey->count), FIRST_SEARCHES};
+    struct sowing sowing = {segmenter,      relink ? &links : &survey->graph,
+                            seeding,        NEW_ARRAY(bool, survey->count),
+                            FIRST_SEARCHES, false};
     uint32_t *const order = NEW_ARRAY(uint32_t, survey->count);
     enum strak_status status =
         sowing.tried && order && order_seeds(segmenter, order) ? STRAK_OK : OUT_OF_MEMORY(error);
     if (status == STRAK_OK && relink)
         status = strak_link_unlabelled(survey, segmenter->labels, &links, error);
-    for (size_t k = 0; k < survey->count && status == STRAK_OK; k++)
-        if (segmenter->labels[order[k]] == NO_SEGMENT && !sowing.tried[order[k]] &&
-            !survey->is_isolated[order[k]] && !try_seed(&sowing, order[k]))
-            status = OUT_OF_MEMORY(error);
+    for (size_t k = 0; k < survey->count && status == STRAK_OK; k++) {
+        try_seed(&sowing, order[k]);
+        status = sowing.is_out_of_memory ? OUT_OF_MEMORY(error) : STRAK_OK;
+    }
     strak_neighbour_graph_release(&links);
     free(sowing.tried);
     free(order);

@@ -25,8 +25,8 @@ enum {
 /* In the noise: one point in 500 million lies farther off. */
 static const double DEFAULT_TOLERANCE = 6;
 
-/* Of the size: the least default for smoothed points, whose noise says little of their errors. */
-static const double SMOOTH_TOLERANCE = 1e-3;
+/* Of the size: the least default where the noise says little of the errors of form. */
+static const double FORM_TOLERANCE = 1e-3;
 
 /* What a simpler shape may add: to white noise, and at the other levels to the tolerance. */
 static const double FORM_IN_NOISE = 0.25, FORM_IN_TOLERANCE = 0.125;
@@ -54,12 +54,10 @@ static enum strak_status run_pass(struct segmenter *segmenter, enum seeding seed
     return *found ? tidy(segmenter, error) : STRAK_OK;
 }
 
-static enum strak_status run_level(struct segmenter *segmenter, struct strak_error *error)
+static enum strak_status find_narrow_faces(struct segmenter *segmenter, struct strak_error *error)
 {
     bool found;
-    TRY(run_pass(segmenter, SEED_WIDE, &found, error));
-    if (!segmenter->is_at_noise)
-        return run_pass(segmenter, SEED_BESIDE, &found, error);
+
     TRY(run_pass(segmenter, SEED_SHARING, &found, error));
     TRY(run_pass(segmenter, SEED_NARROW, &found, error));
     for (size_t pass = 1; pass < NARROW_PASSES && found; pass++)
@@ -98,24 +96,54 @@ static enum strak_status fit_finally(struct segmenter *segmenter, struct strak_e
     return STRAK_OK;
 }
 
-static enum strak_status run_levels(struct segmenter *segmenter, const struct observer *observer,
+static void start_afresh(struct segmenter *segmenter)
+{
+    for (size_t i = 0; i < segmenter->survey->count; i++)
+        segmenter->labels[i] = NO_SEGMENT;
+    segmenter->count = 0;
+}
+
+/* Where most faces have errors of form, the noise would choose their kinds by those. Then nothing
+ * is kept of this level. */
+static enum strak_status run_at_noise(struct segmenter *segmenter, bool is_tolerance_given,
+                                      struct strak_error *error)
+{
+    const struct survey *const survey = segmenter->survey;
+    segmenter->is_at_noise = true;
+    segmenter->accuracy = (struct accuracy){survey->noise, FORM_IN_NOISE * survey->noise};
+    TRY(strak_sow(segmenter, SEED_WIDE, error));
+    const double wider = is_tolerance_given
+                             ? segmenter->tolerance
+                             : greater(segmenter->tolerance, FORM_TOLERANCE * survey->size);
+    if (segmenter->drifting_points > segmenter->steady_points &&
+        wider >= LEVEL_STEP * BAND * survey->noise) {
+        segmenter->tolerance = wider;
+        start_afresh(segmenter);
+        return STRAK_OK;
+    }
+    TRY(tidy(segmenter, error));
+    return find_narrow_faces(segmenter, error);
+}
+
+static enum strak_status run_levels(struct segmenter *segmenter,
+                                    const struct segment_request *request,
                                     struct strak_error *error)
 {
     const struct survey *const survey = segmenter->survey;
-    for (size_t level = 0; level <= FORM_LEVELS; level++) {
-        strak_progress(observer, "segmenting", (double)(level + 1) / (FORM_LEVELS + 2));
-        const double noise = ldexp(segmenter->tolerance / BAND, (int)level - FORM_LEVELS);
-        const bool is_needed = level == 0 ? survey->is_noise_white || !survey->is_mesh
-                               : survey->is_noise_white
-                                   ? noise >= LEVEL_STEP * survey->noise
-                                   : noise >= survey->noise || level == FORM_LEVELS;
-        if (!is_needed)
+    const bool starts_at_noise = survey->is_noise_white || !survey->is_mesh;
+    strak_progress(request->observer, "segmenting", 0.4);
+    start_afresh(segmenter);
+    TRY(starts_at_noise ? run_at_noise(segmenter, request->tolerance > 0, error) : STRAK_OK);
+    segmenter->is_at_noise = false;
+    for (int level = 1; level <= FORM_LEVELS; level++) {
+        const double noise = ldexp(segmenter->tolerance / BAND, level - FORM_LEVELS);
+        if (noise < LEVEL_STEP * survey->noise && (starts_at_noise || level < FORM_LEVELS))
             continue;
-        segmenter->is_at_noise = level == 0;
-        segmenter->accuracy =
-            level == 0 ? (struct accuracy){survey->noise, FORM_IN_NOISE * survey->noise}
-                       : (struct accuracy){noise, FORM_IN_TOLERANCE * segmenter->tolerance};
-        TRY(run_level(segmenter, error));
+        strak_progress(request->observer, "segmenting", 0.6 + 0.1 * level);
+        segmenter->accuracy = (struct accuracy){noise, FORM_IN_TOLERANCE * segmenter->tolerance};
+        bool found;
+        TRY(run_pass(segmenter, SEED_WIDE, &found, error));
+        TRY(run_pass(segmenter, SEED_BESIDE, &found, error));
     }
     TRY(strak_list_members(segmenter, error));
     TRY(fit_finally(segmenter, error));
@@ -167,7 +195,7 @@ static enum strak_status label_all(const struct segmenter *segmenter,
     TRY(strak_kd_tree_init(&tree, survey->points, survey->count, error));
 #pragma omp parallel for schedule(static)
     for (size_t i = 0; i < request->count; i++)
-        label_from_nearest(segmenter, &tree, vec3_sub(request->points[i], survey->centre),
+        label_from_nearest(segmenter, &tree, in_survey(survey, request->points[i]),
                            &result->labels[i], &result->normals[i]);
     strak_kd_tree_release(&tree);
     return STRAK_OK;
@@ -223,13 +251,16 @@ static enum strak_status write_result(const struct segmenter *segmenter,
         return OUT_OF_MEMORY(error);
     TRY(label_all(segmenter, request, result, error));
     result->count = segmenter->count;
-    result->noise = segmenter->survey->noise;
-    result->tolerance = segmenter->tolerance;
+    const double unit = 1 / segmenter->survey->scale;
+    result->noise = unit * segmenter->survey->noise;
+    result->tolerance = unit * segmenter->tolerance;
     for (size_t k = 0; k < result->count; k++) {
         struct analytic *const shape = &result->items[k].shape;
         *shape = segmenter->pieces[k].shape;
         if (shape->kind != ANALYTIC_NONE)
-            shape->origin = vec3_add(shape->origin, segmenter->survey->centre);
+            shape->origin = vec3_add_scaled(segmenter->survey->centre, unit, shape->origin);
+        shape->radius *= unit;
+        shape->minor *= unit;
     }
     for (size_t i = 0; i < request->count; i++) {
         if (result->labels[i] == NO_SEGMENT)
@@ -245,7 +276,7 @@ static enum strak_status write_result(const struct segmenter *segmenter,
 static double default_tolerance(const struct survey *survey)
 {
     return greater(DEFAULT_TOLERANCE * survey->noise,
-                   survey->is_noise_white ? 0 : SMOOTH_TOLERANCE * survey->size);
+                   survey->is_noise_white ? 0 : FORM_TOLERANCE * survey->size);
 }
 
 static enum strak_status segment_survey(const struct survey *survey,
@@ -253,23 +284,25 @@ static enum strak_status segment_survey(const struct survey *survey,
                                         struct segmentation *result, struct strak_error *error)
 {
     struct segmenter segmenter = {.survey = survey,
-                                  .tolerance = request->tolerance > 0 ? request->tolerance
-                                                                      : default_tolerance(survey),
+                                  .tolerance = request->tolerance > 0
+                                                   ? survey->scale * request->tolerance
+                                                   : default_tolerance(survey),
                                   .labels = NEW_ARRAY(uint32_t, survey->count),
+                                  .is_smooth = NEW_ARRAY(bool, survey->count),
                                   .members = NEW_ARRAY(uint32_t, survey->count),
                                   .stamps = NEW_ARRAY(uint32_t, survey->count),
                                   .queue = NEW_ARRAY(uint32_t, survey->count)};
-    enum strak_status status =
-        segmenter.labels && segmenter.members && segmenter.stamps && segmenter.queue
-            ? STRAK_OK
-            : OUT_OF_MEMORY(error);
-    for (size_t i = 0; i < survey->count && status == STRAK_OK; i++)
-        segmenter.labels[i] = NO_SEGMENT;
+    enum strak_status status = segmenter.labels && segmenter.is_smooth && segmenter.members &&
+                                       segmenter.stamps && segmenter.queue
+                                   ? STRAK_OK
+                                   : OUT_OF_MEMORY(error);
+
     if (status == STRAK_OK)
-        status = run_levels(&segmenter, request->observer, error);
+        status = run_levels(&segmenter, request, error);
     if (status == STRAK_OK)
         status = write_result(&segmenter, request, result, error);
     free(segmenter.labels);
+    free(segmenter.is_smooth);
     free(segmenter.pieces);
     free(segmenter.members);
     free(segmenter.first);

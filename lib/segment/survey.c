@@ -9,6 +9,7 @@
 #include "base/memory.h"
 #include "base/select.h"
 #include "cloud/subsample.h"
+#include "geom/validity.h"
 #include "linalg/pca.h"
 #include "linalg/scatter.h"
 #include "spatial/morton.h"
@@ -200,15 +201,20 @@ static enum likeness likeness_of(const struct vec3 *points, const struct kd_tree
             near[i] = points[found[i].index];
         const struct principal_axes axes = strak_principal_axes(near, count);
         const double *const variance = axes.variance;
+        const struct principal_axes inner =
+            strak_principal_axes(near, min_size(count, GRAPH_NEIGHBOURS));
         votes[count > 1 && found[1].squared_distance == 0 ? LIKE_DUPLICATES
-              : !(variance[1] > LINEARITY * variance[0])  ? LIKE_CURVE
+              : !(variance[1] > LINEARITY * variance[0] &&
+                  inner.variance[1] > LINEARITY / 2 * inner.variance[0])
+                  ? LIKE_CURVE
               : variance[2] > square(SPHERICITY) * variance[1] && !is_thin_wall(near, count)
                   ? LIKE_SOLID
                   : LIKE_SHEET]++;
     }
     if (8 * votes[LIKE_DUPLICATES] > probes)
         return LIKE_DUPLICATES;
-    if (4 * votes[LIKE_SHEET] > probes && 3 * votes[LIKE_CURVE] < probes)
+    if (4 * votes[LIKE_SHEET] > probes &&
+        (tree->count < THINNING * FEWEST_THINNED ? 2 : 6) * votes[LIKE_CURVE] < probes)
         return LIKE_SHEET;
     return votes[LIKE_CURVE] > votes[LIKE_SOLID] ? LIKE_CURVE : LIKE_SOLID;
 }
@@ -363,12 +369,19 @@ enum strak_status strak_survey_init(struct survey *survey, const struct segment_
 {
     const size_t count = request->count;
     const struct box box = box_of_points(request->points, count);
-    *survey = (struct survey){.count = count,
-                              .centre = box_centre(box),
-                              .is_mesh = request->graph != NULL,
-                              .size = box_diagonal(box)};
-    if (count < FEWEST_POINTS || survey->size == 0)
-        return refuse_few(survey->size == 0 ? min_size(count, 1) : count, error);
+    *survey = (struct survey){
+        .count = count,
+        .centre = box_centre(box),
+        .is_mesh = request->graph != NULL,
+    };
+    const struct vec3 sides = vec3_sub(box.high, box.low);
+    const double longest = greater(sides.x, greater(sides.y, sides.z));
+    if (count < FEWEST_POINTS || !(longest >= DBL_MIN))
+        return refuse_few(longest >= DBL_MIN ? count : min_size(count, 1), error);
+    if (!(box_reach(box) <= MAX_SPLINE_NUMBER))
+        return FAIL(error, STRAK_TOO_LARGE, "a coordinate is beyond 1e50");
+    survey->scale = ldexp(1, -ilogb(longest));
+    survey->size = vec3_length(vec3_scale(sides, survey->scale));
     if (count >= NO_SEGMENT)
         return FAIL(error, STRAK_TOO_LARGE, "%zu points are past the limit of %u", count,
                     NO_SEGMENT - 1);
@@ -379,7 +392,7 @@ enum strak_status strak_survey_init(struct survey *survey, const struct segment_
     uint32_t *order = strak_morton_order(request->points, count, box);
     for (size_t i = 0; i < count; i++) {
         survey->sources[i] = (uint32_t)point_in_order(order, request->points, count, i);
-        survey->points[i] = vec3_sub(request->points[survey->sources[i]], survey->centre);
+        survey->points[i] = in_survey(survey, request->points[survey->sources[i]]);
     }
     free(order);
     TRY(request->graph ? copy_links(survey, request->graph, error) : link_cloud(survey, error));

@@ -16,13 +16,14 @@ enum {
 };
 
 /*
- * The points are the request's, about their centre and in Morton order. Where the nearest ones do
- * not show a sheet, as among duplicates, along scan lines or in dense noise, they are an even
- * subsample in which they do. The graph has no loops and no edge twice.
+ * The points are the request's, about their centre, scaled to a size near 1 and in Morton order.
+ * Where the nearest ones do not show a sheet, as among duplicates, along scan lines or in dense
+ * noise, they are an even subsample in which they do. The graph has no loops and no edge twice.
  */
 struct survey {
     size_t count;
     struct vec3 centre;
+    double scale; /* a power of two, by which all lengths here are the request's multiplied */
     struct vec3 *points;
     uint32_t *sources; /* of each point, its number in the request */
     struct neighbour_graph graph;
@@ -41,6 +42,11 @@ struct survey {
 enum strak_status strak_survey_init(struct survey *survey, const struct segment_request *request,
                                     struct strak_error *error);
 void strak_survey_release(struct survey *survey);
+
+static inline struct vec3 in_survey(const struct survey *survey, struct vec3 point)
+{
+    return vec3_scale(vec3_sub(point, survey->centre), survey->scale);
+}
 
 /* Joins each point without a label to the nearest others of those, unless they are far. Release the
  * graph whatever the status. */
