@@ -13,7 +13,8 @@
 enum {
     GROWTH = 3, /* from one fit to the next; more trusts a shape farther beyond its points */
     MOST_ROUNDS = 40,
-    FIT_POINTS = 300
+    FIT_POINTS = 300,
+    LARGE_REGION = 500 /* points; a smaller one costs little to finish */
 };
 
 /* Of a point's unexplained neighbours. A thin wall has half of them, and a cut about a tenth. */
@@ -28,7 +29,8 @@ static const double AT_EDGE = 0.12;
 /* In the noise: the residual up to which a growing shape keeps its kind. */
 static const double GOOD_FIT = 1.15;
 
-/* A region has stopped when it gains less than these factors, with a good fit and a poor one. */
+/* A region has stopped when it gains less than these factors, as a rule and if it misses white
+ * noise. */
 static const double STALL = 1.02, POOR_STALL = 1.15;
 
 enum mark {
@@ -129,6 +131,15 @@ static bool refit(struct flood *flood, bool may_keep_kind, bool search)
     return best.cost <= square(GOOD_FIT * segmenter->accuracy.noise) * (double)sample.count;
 }
 
+/* Whether a large region lies mostly where others have failed. */
+static bool retreads(const struct flood *flood)
+{
+    size_t known = 0;
+    for (size_t i = 0; i < flood->count; i++)
+        known += flood->segmenter->is_smooth[flood->segmenter->queue[i]];
+    return known > LARGE_REGION && 2 * known > flood->count;
+}
+
 struct grown strak_grow_region(struct segmenter *segmenter, const struct point_patch *seed,
                                struct analytic shape, struct growth_rules rules)
 {
@@ -141,12 +152,16 @@ struct grown strak_grow_region(struct segmenter *segmenter, const struct point_p
         run_flood(&flood, seed, limit);
         if (flood.count <= fewest_points(flood.shape.kind) + 1)
             break;
-        const bool has_stalled = (double)flood.count <= (fits ? STALL : POOR_STALL) * (double)most;
+        const bool has_stalled =
+            (double)flood.count <=
+            (fits || !segmenter->is_at_noise ? STALL : POOR_STALL) * (double)most;
         if ((has_stalled && was_chosen) || round == MOST_ROUNDS)
             break;
         was_chosen = flood.count < limit;
         fits = refit(&flood, !was_chosen, rules.search && was_chosen);
         most = max_size(most, flood.count);
+        if (was_chosen && !fits && retreads(&flood))
+            break;
     }
     return (struct grown){flood.shape, flood.count, flood.stamp + MEMBER};
 }

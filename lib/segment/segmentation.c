@@ -38,7 +38,7 @@ static enum strak_status tidy(struct segmenter *segmenter, struct strak_error *e
 {
     TRY(strak_list_members(segmenter, error));
     TRY(strak_merge_pieces(segmenter, error));
-    TRY(segmenter->is_at_noise ? strak_join_strips(segmenter, error) : STRAK_OK);
+    TRY(segmenter->is_at_noise ? strak_bridge_gaps(segmenter, error) : STRAK_OK);
     TRY(strak_move_borders(segmenter, error));
     TRY(strak_list_members(segmenter, error));
     TRY(strak_refit_pieces(segmenter, error));
@@ -72,7 +72,7 @@ static enum strak_status find_narrow_faces(struct segmenter *segmenter, struct s
     TRY(tidy(segmenter, error));
     TRY(strak_find_blends(segmenter, error));
     TRY(strak_merge_pieces(segmenter, error));
-    TRY(strak_join_strips(segmenter, error));
+    TRY(strak_bridge_gaps(segmenter, error));
     return strak_dissolve_pieces(segmenter, error);
 }
 

@@ -2,7 +2,7 @@
  * Random points leave gaps in a strip, and the longer ones the narrower it is. If a fraction q of
  * its points' neighbours are its own, within a radius r, it has about 3 q / r points to the unit of
  * length, and a gap that would hold a dozen is no longer chance. Two strips that are nearer than
- * that, and run between the same two pieces, are tried as one.
+ * that are tried as one, or half as near if they do not run between the same two pieces.
  */
 #include "segment/strips.h"
 
@@ -57,8 +57,11 @@ static bool come_near(const struct segmenter *segmenter, const struct strip *a,
                       const struct strip *b)
 {
     const struct vec3 *const points = segmenter->survey->points;
-    const double reach = b->reach;
-    for (size_t i = segmenter->first[a->piece]; i < segmenter->first[a->piece + 1]; i++) {
+    const bool share_sides = has_sides_of(&b->around, &a->around) ||
+                             (a->reach > 0 && has_sides_of(&a->around, &b->around));
+    const double reach = share_sides ? b->reach : a->reach / 2;
+    for (size_t i = segmenter->first[a->piece]; i < segmenter->first[a->piece + 1] && reach > 0;
+         i++) {
         const struct vec3 point = points[segmenter->members[i]];
         if (box_squared_distance(b->box, point) > 0 ||
             fabs(strak_analytic_distance(&segmenter->pieces[b->piece].shape, point)) > reach / 3)
@@ -79,13 +82,12 @@ static size_t join_round(struct segmenter *segmenter, struct strip *strips)
     for (const struct strip *b = strips; b < end; b++)
         for (const struct strip *a = strips; a < end && b->reach > 0; a++)
             joined += a->reach < b->reach && boxes_meet(a->box, b->box) &&
-                      (has_sides_of(&b->around, &a->around) ||
-                       (a->reach > 0 && has_sides_of(&a->around, &b->around))) &&
+
                       come_near(segmenter, a, b) && strak_try_merger(segmenter, a->piece, b->piece);
     return joined;
 }
 
-enum strak_status strak_join_strips(struct segmenter *segmenter, struct strak_error *error)
+enum strak_status strak_bridge_gaps(struct segmenter *segmenter, struct strak_error *error)
 {
     struct strip *const strips = NEW_ARRAY(struct strip, segmenter->count);
     enum strak_status status = strips ? STRAK_OK : OUT_OF_MEMORY(error);

@@ -5,6 +5,6 @@
 #include "segment/segmenter.h"
 
 /* Needs the members listed, and leaves them so. */
-enum strak_status strak_join_strips(struct segmenter *segmenter, struct strak_error *error);
+enum strak_status strak_bridge_gaps(struct segmenter *segmenter, struct strak_error *error);
 
 #endif
