@@ -51,6 +51,7 @@ heading "Offsets of 10,000 segments"
 outline 10000 1 0 >smooth.spl
 outline 10000 1 0.2 >rough.spl
 outline 10000 3 0 >spline.spl
+outline 10000 3 0.02 >noisy.spl
 plates 2500 >plates.spl
 time_offset "one outline, by 1.5" --offset 1.5 smooth.spl
 time_offset "  by a quarter of its size, inwards" --offset -50 smooth.spl
@@ -58,6 +59,7 @@ time_offset "a rough one, by 1.5" --offset 1.5 rough.spl
 time_offset "  by a quarter of its size, inwards" --offset -50 rough.spl
 time_offset "a cubic spline, by 1.5" --offset 1.5 spline.spl
 report "  control points of the result" "$(splinfo -f count offset.out | tail -n 1)" ""
+time_offset "a noisy one, within 0.01" --offset 1.5 -t 0.01 noisy.spl
 time_offset "2,500 plates, joined and oriented" --join --orient --offset 1.5 plates.spl
 time_offset "  merged into one" --join --orient --offset 6 --together plates.spl
 

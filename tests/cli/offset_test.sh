@@ -37,6 +37,7 @@ test_an_ellipse_loses_its_loops_and_needs_few_points() {
     expect_equal "$(intersect inner.spl | wc -l)" 1
     expect_equal "$(field closed inner.spl) $(field degree inner.spl)" "1 3"
     expect_at_most "$(field count inner.spl)" 20
+    expect_at_most "$(spledit --offset 1.5 -t 0.001 ellipse.spl | field count)" 20
 }
 
 test_lines_and_arcs_stay_exact_beside_a_spline() {

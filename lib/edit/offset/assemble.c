@@ -127,11 +127,18 @@ static enum strak_status make_pieces(const struct welder *welder, struct loop *p
         while (spline && end < welder->count && items[end].kind == FRAGMENT_SPLINE &&
                runs_on(&items[end - 1].arc, &items[end].arc, SMOOTH))
             end++;
-        struct strak_curve piece;
-        TRY(spline
-                ? strak_cubic_along(items + first, end - first, welder->limits->fit, &piece, error)
-                : curve_of_arc(&items[first].arc, &piece, error));
-        TRY(strak_loop_append(pieces, &piece, error));
+        struct strak_curve piece = {0};
+        if (spline)
+            TRY(strak_cubic_along(items + first, end - first, welder->limits->fit, &piece, error));
+        if (piece.control) {
+            TRY(strak_loop_append(pieces, &piece, error));
+            continue;
+        }
+        /* The arcs themselves are within the tolerance too. */
+        for (size_t i = first; i < end; i++) {
+            TRY(curve_of_arc(&items[i].arc, &piece, error));
+            TRY(strak_loop_append(pieces, &piece, error));
+        }
     }
     return STRAK_OK;
 }

@@ -4,7 +4,7 @@
 
 #include "edit/offset/link.h"
 
-/* A plane curve without keys, whose parameter is about its length. It has degree 1 if it is all
+/* A plane curve without keys, whose domain is as long as it is. It has degree 1 if it is all
  * lines, 2 with arcs, and 3 with splines. It stays zeroed
  * if the path is a point. */
 enum strak_status strak_assemble_path(const struct offset_paths *paths, struct offset_path path,

@@ -5,7 +5,8 @@
 #include "edit/offset/trim.h"
 
 /* A C2 plane curve with the ends and end tangents of count >= 1 fragments, which share their ends.
- * Its parameter is their length, and at each parameter it is within the tolerance of them. */
+ * It is within the tolerance of them, and its domain is as long as they are. It stays zeroed if the
+ * search finds none. */
 enum strak_status strak_cubic_along(const struct fragment *run, size_t count, double tolerance,
                                     struct strak_curve *curve, struct strak_error *error);
 
