@@ -12,6 +12,12 @@ static const double SMOOTH = 2e-3;
 /* The sine of half the widest turn that an arc may get when its ends move. */
 static const double WIDEST_SINE = 0.9;
 
+enum {
+    /* Arcs in one spline; the next has a common tangent with it. A longer one is fitted again and
+     * again for the sake of its worst place. */
+    LONGEST_RUN = 1024
+};
+
 struct welder {
     const struct offset_limits *limits;
     double speck;
@@ -124,7 +130,8 @@ static enum strak_status make_pieces(const struct welder *welder, struct loop *p
     const struct fragment *items = welder->items;
     for (size_t first = 0, end = 1; first < welder->count; first = end++) {
         const bool spline = items[first].kind == FRAGMENT_SPLINE;
-        while (spline && end < welder->count && items[end].kind == FRAGMENT_SPLINE &&
+        while (spline && end < min_size(welder->count, first + LONGEST_RUN) &&
+               items[end].kind == FRAGMENT_SPLINE &&
                runs_on(&items[end - 1].arc, &items[end].arc, SMOOTH))
             end++;
         struct strak_curve piece = {0};

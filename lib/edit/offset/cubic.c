@@ -46,6 +46,7 @@ static const double NEAR = 0.02;
 /* A parameter of the spline, and the length along the arcs to its foot. */
 struct match {
     double t, s;
+    size_t fragment; /* that the foot is on; while the spline moves, s lags behind it */
 };
 
 struct trial {
@@ -107,25 +108,32 @@ struct target {
     struct vec3 point, tangent;
 };
 
-static struct target target_at(const struct fitter *fitter, double s)
+static struct target target_at(const struct fitter *fitter, const struct match *match)
 {
-    const size_t i = fragment_at(fitter, s);
-    return (struct target){strak_plane_arc_point(&fitter->run[i].arc, s - fitter->starts[i]),
-                           strak_plane_arc_tangent(&fitter->run[i].arc, s - fitter->starts[i])};
+    const struct plane_arc *arc = &fitter->run[match->fragment].arc;
+    const double s = match->s - fitter->starts[match->fragment];
+    return (struct target){strak_plane_arc_point(arc, s), strak_plane_arc_tangent(arc, s)};
 }
 
-/* Slides from the length s to the first foot of a point. */
-static double slide(const struct fitter *fitter, double s, struct vec3 point)
+static bool is_past(const struct plane_arc *arc, size_t end, struct vec3 point)
 {
-    size_t i = fragment_at(fitter, s);
-    double place = strak_plane_arc_place(&fitter->run[i].arc, point);
-    if (place < 0)
-        while (place < 0 && i > 0)
-            place = strak_plane_arc_place(&fitter->run[--i].arc, point);
-    else
-        while (place > fitter->run[i].arc.length && i + 1 < fitter->count)
-            place = strak_plane_arc_place(&fitter->run[++i].arc, point);
-    return fitter->starts[i] + clamp(place, 0, fitter->run[i].arc.length);
+    const double ahead = vec3_dot(vec3_sub(point, arc->ends[end]), arc->tangents[end]);
+    return end ? ahead > 0 : ahead < 0;
+}
+
+/* Slides from the match's fragment to the first foot of a point. */
+static struct target slide(const struct fitter *fitter, struct match *match, struct vec3 point)
+{
+    const struct fragment *run = fitter->run;
+    size_t i = match->fragment;
+    while (i > 0 && is_past(&run[i].arc, 0, point))
+        i--;
+    for (const bool moved = i < match->fragment;
+         !moved && i + 1 < fitter->count && is_past(&run[i].arc, 1, point);)
+        i++;
+    match->fragment = i;
+    const struct plane_foot foot = strak_plane_arc_foot(&run[i].arc, point);
+    return (struct target){vec3_sub(point, foot.offset), foot.tangent};
 }
 
 /* How an unknown moves its control point. The ends stay, and their neighbours keep to the
@@ -154,9 +162,8 @@ static void add_span(struct fitter *fitter, size_t span, double damping, bool pr
         struct vec3 point = {0};
         for (size_t j = 0; j <= DEGREE; j++)
             point = vec3_add_scaled(point, values[j], curve->control[span + j].point);
-        if (project)
-            match->s = slide(fitter, match->s, point);
-        const struct target target = target_at(fitter, match->s);
+        const struct target target =
+            project ? slide(fitter, match, point) : target_at(fitter, match);
         const struct vec3 residual = vec3_sub(target.point, point);
         for (size_t a = 0; a < BAND; a++) {
             along[a] = values[a / 2] * vec3_dot(target.tangent, motions[a]);
@@ -227,9 +234,13 @@ static void measure(struct fitter *fitter)
         const size_t span = (max_size(i, 1) - 1) / SAMPLES;
         struct vec3 jet[2];
         strak_curve_jet_in_span(&trial->curve, span + DEGREE, match->t, 1, jet);
-        if (i > 0 && i < last)
-            match->s = slide(fitter, match->s, jet[0]);
-        const struct target target = target_at(fitter, match->s);
+        const bool inner = i > 0 && i < last;
+        const struct target target =
+            inner ? slide(fitter, match, jet[0]) : target_at(fitter, match);
+        const struct plane_arc *arc = &fitter->run[match->fragment].arc;
+        if (inner)
+            match->s = fitter->starts[match->fragment] +
+                       clamp(strak_plane_arc_place(arc, target.point), 0, arc->length);
         double worst = vec3_distance(target.point, jet[0]);
         if (!(vec3_dot(target.tangent, jet[1]) > 0))
             worst = greater(2 * fitter->tolerance, worst);
@@ -254,11 +265,13 @@ static void start_trial(struct fitter *fitter, const struct trial *old, const do
     for (size_t i = 1; i < spans * SAMPLES; i++) {
         const double t =
             lerp(breaks[i / SAMPLES], breaks[i / SAMPLES + 1], (double)(i % SAMPLES) / SAMPLES);
-        trial->matches[i] = (struct match){t, length_at(old, t)};
+        const double s = length_at(old, t);
+        trial->matches[i] = (struct match){t, s, fragment_at(fitter, s)};
     }
-    trial->matches[spans * SAMPLES] = (struct match){breaks[spans], breaks[spans]};
+    trial->matches[spans * SAMPLES] =
+        (struct match){breaks[spans], breaks[spans], fitter->count - 1};
     for (size_t j = 2; j + 1 < last; j++)
-        curve->control[j].point = target_at(fitter, length_at(old, breaks[j - 1])).point;
+        curve->control[j].point = target_at(fitter, &trial->matches[(j - 1) * SAMPLES]).point;
     curve->control[0].point = curve->control[1].point = fitter->run[0].arc.ends[0];
     curve->control[last].point = curve->control[last - 1].point =
         fitter->run[fitter->count - 1].arc.ends[1];

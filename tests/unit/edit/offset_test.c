@@ -166,7 +166,7 @@ static size_t block_vertices(struct random *random, struct vertex *vertices)
     size_t count = 0;
     for (size_t i = 0; i < 2 * columns; i++) {
         const double side = i < columns ? -1 : 1,
-                     x = side * ((double)columns / 2 - (double)(i % columns));
+                     x = side * ((double)columns / 2 - (double)(i < columns ? i : i - columns));
         const double y = side * (double)strak_random_below(random, 5);
         vertices[count++] = (struct vertex){x / 4, y / 4, y != 0 && one_in(random, 4) ? 1 : 0};
         vertices[count++] = (struct vertex){(x - side) / 4, y / 4, 0};
