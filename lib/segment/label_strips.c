@@ -69,9 +69,9 @@ static struct vec3 common_axis(const struct strip *strip, struct vec3 point)
         axis = vec3_squared(cross) > vec3_squared(axis) ? cross : axis;
     }
     axis = vec3_unit(axis);
-    for (size_t k = 0; k < 3; k++) {
-        /* Two tangent shapes part at right angles to their border. */
-        const struct vec3 parting = vec3_sub(normals[k], normals[(k + 1) % 3]);
+    for (size_t k = 0; k < 3;
+         k += 2) { /* Two tangent shapes part at right angles to their border. */
+        const struct vec3 parting = vec3_sub(normals[k], normals[1]);
         if (fabs(vec3_dot(parting, axis)) >
             MOST_TAPER * lesser(vec3_length(parting), 1) + AXIS_ERROR)
             return vec3(0, 0, 0);
@@ -88,13 +88,21 @@ static bool shapes_meet(const struct labelling *work, const struct region *a,
            fabs(region_foot(b, point).distance) < work->slack;
 }
 
-/* Whether a point of the strip is still on the sides of its neighbours where it began. */
+static bool are_alike(const struct labelling *work, struct analytic_foot a, struct analytic_foot b)
+{
+    return vec3_distance(a.point, b.point) < work->slack &&
+           vec3_distance(a.normal, b.normal) < MOST_TAPER;
+}
+
+/* Whether a point of the strip is still on the sides of its neighbours where it began, and they do
+ * not run into each other smoothly. */
 static bool has_width(const struct labelling *work, const struct strip *strip, struct vec3 point)
 {
-    const double left = region_foot(strip->regions[0], point).distance;
-    const double right = region_foot(strip->regions[2], point).distance;
-    return left * strip->distances[0] + right * strip->distances[2] > 0 &&
-           fabs(left) + fabs(right) > LEAST_WIDTH * work->slack;
+    const struct analytic_foot left = region_foot(strip->regions[0], point),
+                               right = region_foot(strip->regions[2], point);
+    return left.distance * strip->distances[0] + right.distance * strip->distances[2] > 0 &&
+           fabs(left.distance) + fabs(right.distance) > LEAST_WIDTH * work->slack &&
+           !are_alike(work, left, right);
 }
 
 /* Where the strip crosses a half-edge that runs from its left to its right. */
@@ -154,9 +162,9 @@ static double spacing_at(const struct labelling *work, uint32_t vertex)
 static bool coincide(const struct labelling *work, const struct region *a, const struct region *b,
                      struct vec3 point)
 {
-    const struct analytic_foot on_a = region_foot(a, point), on_b = region_foot(b, point);
-    return a->shape.kind == b->shape.kind && vec3_distance(on_a.point, on_b.point) < work->slack &&
-           vec3_distance(on_a.normal, on_b.normal) < MOST_TAPER;
+
+    return a->shape.kind == b->shape.kind &&
+           are_alike(work, region_foot(a, point), region_foot(b, point));
 }
 
 /* A strip's vertex is opposite to the half-edge. */
