@@ -105,6 +105,20 @@ static bool has_width(const struct labelling *work, const struct strip *strip, s
            !are_alike(work, left, right);
 }
 
+/* Whether a neighbour's vertex is clearly on the strip's side of their border. Across a sharp one,
+ * each is on the same side of the other's shape; across a smooth one, the normals part both ways.
+ */
+static bool is_overrun(const struct labelling *work, const struct strip *strip, size_t side,
+                       struct vec3 vertex, struct analytic_foot middle)
+{
+    const struct analytic_foot own = region_foot(strip->regions[side], vertex);
+    const struct analytic_foot on_strip = region_foot(strip->regions[1], vertex);
+    const struct analytic_foot beyond = region_foot(strip->regions[side], middle.point);
+    return fabs(on_strip.distance) > work->slack && on_strip.distance * beyond.distance < 0 &&
+           vec3_dot(vec3_sub(own.normal, on_strip.normal), vec3_sub(beyond.normal, middle.normal)) >
+               0;
+}
+
 /* Where the strip crosses a half-edge that runs from its left to its right. */
 static bool find_crossing(const struct labelling *work, const struct strip *strip,
                           uint32_t half_edge, struct vec3 *point)
@@ -126,7 +140,9 @@ static bool find_crossing(const struct labelling *work, const struct strip *stri
     *point = middle.point;
     if (vec3_distance(middle.point, halfway) > reach || !has_width(work, strip, middle.point))
         return false;
-    return lies_between(work, strip, left, middle, right, axis) ||
+    return (lies_between(work, strip, left, middle, right, axis) &&
+            !is_overrun(work, strip, 0, left, middle) &&
+            !is_overrun(work, strip, 2, right, middle)) ||
            (!shapes_meet(work, regions[0], regions[2], halfway, 2 * reach) &&
             shapes_meet(work, regions[0], regions[1], halfway, 2 * reach) &&
             shapes_meet(work, regions[1], regions[2], halfway, 2 * reach));
