@@ -52,6 +52,11 @@ test_the_demo_draws_its_pictures() {
     expect_equal "$(grep -c '^loop' panel.spl)" 2
     expect_match '</svg>' wing.svg
     expect_match '</svg>' deviation.svg
+    expect_match '>torus: 1 face<' flange.svg
+    # By Pappus's rule on the profile in shapes.awk.
+    readcad flange.step | splinfo --bodies >bodies
+    expect_equal "$(values_of faces bodies) $(values_of closed bodies)" '9 1'
+    expect_near "$(values_of volume bodies)" 31081 10
 }
 
 run_tests

@@ -1,5 +1,6 @@
 #!/bin/sh
-# Fits and draws an airfoil and a scanned panel, and inspects a part, in the current directory.
+# Fits and draws an airfoil and a scanned panel, inspects a part, and rebuilds another from its scan,
+# in the current directory.
 # The tools must be on PATH; set PROGRAM_PREFIX if they were installed with one.
 set -eu
 
@@ -11,7 +12,7 @@ step() {
     "$tool" "$@"
 }
 
-sh "$(dirname "$0")/make-data.sh" wing.dat panel.ply part.spl moved.xyz
+sh "$(dirname "$0")/make-data.sh" wing.dat panel.ply part.spl moved.xyz scan.stl
 
 echo "An airfoil of 121 points, fitted within 0.0001 of its chord:"
 step fitcurve -t 1e-4 -o wing.spl wing.dat
@@ -33,7 +34,16 @@ step project -o part.dev part.spl aligned.xyz
 step splplot --limit -0.1,0.1 -o report.html part.spl part.dev
 
 echo
+echo "A scanner's mesh of a flange, rebuilt within 0.1 mm as a solid for CAD:"
+step fitsolid -v -t 0.1 -o flange.spl scan.stl
+step writecad -o flange.step flange.spl
+step splplot --colour shape -o flange.svg flange.spl
+
+echo
 echo "Open the pictures and the report in a browser:"
 echo "  $PWD/wing.svg"
 echo "  $PWD/deviation.svg"
 echo "  $PWD/report.html"
+echo "  $PWD/flange.svg"
+echo "and the solid in a CAD system:"
+echo "  $PWD/flange.step"

@@ -127,18 +127,18 @@ function facet(a, b, c, as_stl) {
 }
 
 # A scanner's mesh of a flange with a countersunk bore, a chamfer and a fillet, as STL or OFF. It
-# has about 10,000 density^2 triangles.
+# has about 15,000 density^2 triangles.
 function flange(as_stl,    around, i, j, angle, later, beside) {
     density = density ? density : 1
     rings = 0
     leg(6, 0, 6, 20); leg(6, 20, 10, 24); leg(10, 24, 14, 24); leg(14, 24, 17, 21)
     leg(17, 21, 17, 12); leg(17, 12, 21, 8, PI / 2); leg(21, 8, 28, 8); leg(28, 8, 28, 0)
     leg(28, 0, 6, 0)
-    around = int(80 * density)
+    around = int(120 * density)
     if (as_stl) print "solid flange"
     else print "OFF\n" rings * around, 2 * rings * around, 0
     for (i = 0; i < rings * around; i++) {
-        angle = 2 * PI * (i % around + 0.4 * uniform()) / around
+        angle = 2 * PI * (i % around + 0.3 * uniform()) / around
         j = int(i / around)
         vertex[i] = sprintf("%.4f %.4f %.4f", ring_r[j] * cos(angle) + noise(0.01),
             ring_r[j] * sin(angle) + noise(0.01), ring_z[j] + noise(0.01))
