@@ -177,7 +177,7 @@ static bool try_blend(struct edge_zone *zone, uint32_t start)
     const uint32_t blend = strak_add_piece(segmenter, shape);
     if (blend == NO_SEGMENT)
         return false;
-    segmenter->pieces[blend].is_blend = true;
+    segmenter->pieces[blend].is_fixed = true;
     for (size_t i = 0; i < zone->count; i++) {
         struct vec3 normals[2];
         const struct profile_place foot =
@@ -193,9 +193,7 @@ static bool try_blend(struct edge_zone *zone, uint32_t start)
 static bool try_edges(struct edge_zone *zone, const struct contact *contacts, size_t count)
 {
     struct segmenter *const segmenter = zone->segmenter;
-    double radius = 0;
-    for (size_t k = 0; k < count; k++)
-        radius += segmenter->survey->radii[contacts[k].point] / (double)count;
+    const double radius = strak_radius_along(segmenter->survey, contacts, count);
     zone->pieces[0] = contacts->piece;
     zone->pieces[1] = contacts->other;
     zone->reach = ZONE * radius;

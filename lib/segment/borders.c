@@ -44,12 +44,12 @@ static uint32_t nearest_piece(const struct segmenter *segmenter, uint32_t point)
     const uint32_t own = segmenter->labels[point];
     uint32_t best = own, last = own;
     double least = -1;
-    if (own != NO_SEGMENT && segmenter->pieces[own].is_blend)
+    if (own != NO_SEGMENT && segmenter->pieces[own].is_fixed)
         return own;
     FOR_NEIGHBOURS (graph, point, other) {
         const uint32_t label = segmenter->labels[other];
         if (label == own || label == NO_SEGMENT || label == last ||
-            (own != NO_SEGMENT && segmenter->pieces[label].is_blend))
+            (own != NO_SEGMENT && segmenter->pieces[label].is_fixed))
             continue;
         last = label;
         unsigned offers = 0, friends = 0;
@@ -195,7 +195,7 @@ static void draw_border(struct zone *zone)
 static bool settle_border(struct zone *zone, const struct contact *contacts, size_t count)
 {
     struct segmenter *const segmenter = zone->segmenter;
-    if (segmenter->pieces[contacts->piece].is_blend || segmenter->pieces[contacts->other].is_blend)
+    if (segmenter->pieces[contacts->piece].is_fixed || segmenter->pieces[contacts->other].is_fixed)
         return true;
     zone->pieces[0] = contacts->piece;
     zone->pieces[1] = contacts->other;

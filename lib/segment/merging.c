@@ -84,7 +84,7 @@ static struct analytic unbent(const struct segmenter *segmenter, uint32_t label,
 static struct analytic refitted(const struct segmenter *segmenter, uint32_t label)
 {
     const struct piece *const piece = &segmenter->pieces[label];
-    if (piece->count <= fewest_points(piece->shape.kind) || piece->is_blend)
+    if (piece->count <= fewest_points(piece->shape.kind) || piece->is_fixed)
         return piece->shape;
     struct point_sample sample;
     sample.count = 0;
@@ -156,9 +156,9 @@ static bool fit_as_one(const struct segmenter *segmenter, const uint32_t pair[st
     }
     const bool are_small = segmenter->is_at_noise && segmenter->pieces[pair[0]].count < SMALL_PIECE;
     const struct piece *const blend =
-        &segmenter->pieces[pair[!segmenter->pieces[pair[0]].is_blend]];
+        &segmenter->pieces[pair[!segmenter->pieces[pair[0]].is_fixed]];
     const struct candidate both =
-        blend->is_blend
+        blend->is_fixed
             ? (struct candidate){blend->shape, 0}
             : strak_choose_shape(&sample, &segmenter->pieces[pair[0]].shape, accuracy, are_small);
     *shape = both.shape;
@@ -188,7 +188,7 @@ bool strak_try_merger(struct segmenter *segmenter, uint32_t one, uint32_t other)
     large->shape = shape;
     large->accuracy = accuracy;
     large->settled = 0;
-    large->is_blend |= small->is_blend;
+    large->is_fixed |= small->is_fixed;
     large->has_merged = small->has_merged = true;
     return true;
 }
@@ -232,21 +232,26 @@ enum strak_status strak_merge_pieces(struct segmenter *segmenter, struct strak_e
     return status;
 }
 
+/* With few points more than unknowns, a piece is there by chance if others can take them at all. */
 static bool is_needless(const struct segmenter *segmenter, uint32_t label,
                         const struct surroundings *heirs)
 {
     const struct piece *const piece = &segmenter->pieces[label];
-    const double allowed =
-        strak_significant_gain(piece->count, piece->accuracy) +
-        square(piece->accuracy.noise) * 4 * (double)fewest_points(piece->shape.kind);
-    double loss = 0;
-    for (size_t i = segmenter->first[label]; i < segmenter->first[label + 1] && loss <= 4 * allowed;
-         i++) {
+    const size_t unknowns = fewest_points(piece->shape.kind);
+    const double allowed = strak_significant_gain(piece->count, piece->accuracy) +
+                           square(piece->accuracy.noise) * 4 * (double)unknowns;
+    const bool is_tiny = piece->count <= 3 * unknowns;
+    double loss = 0, farthest = 0;
+    for (size_t i = segmenter->first[label];
+         i < segmenter->first[label + 1] && (loss <= 4 * allowed || is_tiny); i++) {
+        const struct vec3 point = segmenter->survey->points[segmenter->members[i]];
         double distance;
-        nearest_heir(segmenter, heirs, segmenter->survey->points[segmenter->members[i]], &distance);
-        loss += square(distance) - square(piece_distance(segmenter, label, segmenter->members[i]));
+        nearest_heir(segmenter, heirs, point, &distance);
+        loss += square(distance) - square(strak_analytic_distance(&piece->shape, point));
+        farthest = greater(farthest, distance);
     }
-    return loss <= allowed || piece->count <= fewest_points(piece->shape.kind);
+    return loss <= allowed || piece->count <= unknowns ||
+           (is_tiny && farthest <= segmenter->tolerance);
 }
 
 /* Later pieces are the smaller as a rule, and go first. An heir stays for this time. */
@@ -257,7 +262,9 @@ enum strak_status strak_dissolve_pieces(struct segmenter *segmenter, struct stra
         return OUT_OF_MEMORY(error);
     for (uint32_t piece = (uint32_t)segmenter->count; piece-- > 0;) {
         const struct surroundings heirs = strak_surroundings_of(segmenter, piece);
-        if (has_inherited[piece] || segmenter->pieces[piece].is_blend ||
+        if (has_inherited[piece] ||
+            (segmenter->pieces[piece].is_fixed &&
+             segmenter->pieces[piece].count > fewest_points(ANALYTIC_PLANE)) ||
             !is_needless(segmenter, piece, &heirs))
             continue;
         for (size_t i = segmenter->first[piece]; i < segmenter->first[piece + 1]; i++) {

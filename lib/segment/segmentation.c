@@ -12,6 +12,7 @@
 #include "segment/leftovers.h"
 #include "segment/merging.h"
 #include "segment/noise.h"
+#include "segment/risers.h"
 #include "segment/seeds.h"
 #include "segment/splitting.h"
 #include "segment/strips.h"
@@ -70,6 +71,7 @@ static enum strak_status find_narrow_faces(struct segmenter *segmenter, struct s
             TRY(tidy(segmenter, error));
     }
     TRY(tidy(segmenter, error));
+    TRY(strak_find_risers(segmenter, error));
     TRY(strak_find_blends(segmenter, error));
     TRY(strak_merge_pieces(segmenter, error));
     TRY(strak_bridge_gaps(segmenter, error));
@@ -86,7 +88,7 @@ static enum strak_status fit_finally(struct segmenter *segmenter, struct strak_e
         struct piece *const piece = &segmenter->pieces[k];
         for (size_t i = 0; i < piece->count; i++)
             points[i] = segmenter->survey->points[segmenter->members[segmenter->first[k] + i]];
-        if (!piece->is_blend)
+        if (!piece->is_fixed)
             strak_analytic_descend(
                 &piece->shape, &(struct analytic_points){.count = piece->count, .points = points},
                 2);

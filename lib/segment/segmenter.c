@@ -126,6 +126,14 @@ static int compare_contacts(const void *first, const void *second)
     return (a->point > b->point) - (a->point < b->point);
 }
 
+double strak_radius_along(const struct survey *survey, const struct contact *contacts, size_t count)
+{
+    double sum = 0;
+    for (size_t k = 0; k < count; k++)
+        sum += survey->radii[contacts[k].point];
+    return sum / (double)count;
+}
+
 void strak_sort_contacts(struct contacts *contacts)
 {
     if (contacts->count > 0)

@@ -17,7 +17,7 @@ struct piece {
     struct accuracy accuracy; /* of the level at which it was found */
     size_t count;
     size_t settled;  /* its count when it last found no neighbour to merge with */
-    bool is_blend;   /* its sides gave it its shape and its borders, which stay */
+    bool is_fixed;   /* its sides gave it its shape and its borders, which stay */
     bool has_merged; /* since the members were listed */
 };
 
@@ -119,6 +119,10 @@ enum strak_status strak_find_contacts(const struct segmenter *segmenter, struct 
                                       struct strak_error *error);
 
 void strak_sort_contacts(struct contacts *contacts);
+
+/* The mean of their neighbourhoods'. */
+double strak_radius_along(const struct survey *survey, const struct contact *contacts,
+                          size_t count);
 
 /* The end of the run of contacts between the same two pieces. */
 static inline size_t end_of_border(const struct contacts *contacts, size_t begin)
