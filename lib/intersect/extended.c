@@ -11,6 +11,10 @@
 #include "query/extension.h"
 #include "query/nearest.h"
 
+/* In domains: this stands for the infinite parameter of the point opposite a span. Its square is
+ * a weight that a stream can hold. */
+static const double FARTHEST = 1e24;
+
 struct operand_curve {
     const struct strak_curve *curve;
     struct extension extension;
@@ -115,7 +119,9 @@ static enum strak_status lengthen_all(struct extended_model *model, struct box b
 
 static double parameter_of(const struct operand_curve *item, struct vec3 point)
 {
-    return strak_nearest_point(item->search, point, INFINITY, NULL).u;
+    const double most =
+        FARTHEST * (basis_end(&item->curve->basis) - basis_start(&item->curve->basis));
+    return clamp(strak_nearest_point(item->search, point, INFINITY, NULL).u, -most, most);
 }
 
 /* `b` is NULL for a plane. */

@@ -55,6 +55,13 @@ test_touches_overlaps_and_parallels() {
     expect_equal "$(arc 0,1 1,1 2,1 | intersect --extend tangent.spl - | rounded tb)" 2.5
 }
 
+test_the_point_opposite_an_arc_has_a_finite_parameter() {
+    arc 4,3 5,0 4,-3 >short.spl
+    arc 7,0 8,0 9,0 | intersect --extend short.spl - >met
+    expect_equal "$(values_of x met | sort -g | awk '{ printf "%.9g ", $1 }')" "-5 5 "
+    expect_at_most "$(values_of ta met | largest)" 1e24
+}
+
 test_planes_faces_and_splines() {
     arc 0,5 -5,0 0,-5 >left.spl
     expect_equal "$(intersect --extend --plane 1,0,0,3 left.spl | rounded y)" "4 -4"

@@ -147,6 +147,17 @@ static bool is_clear(const struct clipper *clipper, const struct plane_arc *wall
            strak_plane_arc_foot(wall, clipper->centre).distance > distance + clipper->radius;
 }
 
+/* A slot that simply ends has not used up the slack, though its last part has drawn on it. */
+static enum fragment_end end_at(const struct clipper *clipper, const struct plane_arc *wall,
+                                double s, enum fragment_end beside)
+{
+    if (beside != END_FACING)
+        return beside;
+    const struct vec3 point = strak_plane_arc_point(&clipper->raw.arc, s);
+    const double depth = clipper->limits->distance - strak_plane_arc_foot(wall, point).distance;
+    return depth >= clipper->limits->slack - 2 * clipper->limits->rounding ? END_FACING : END_EXACT;
+}
+
 /* Returns whether anything is left. */
 static bool clip(void *context, size_t index)
 {
@@ -179,7 +190,9 @@ static bool clip(void *context, size_t index)
     }
     for (size_t i = 0; i < count; i++)
         if (gone[i])
-            subtract(clipper, (struct interval){{cuts[i], cuts[i + 1]}, {ends[i], ends[i + 2]}});
+            subtract(clipper, (struct interval){{cuts[i], cuts[i + 1]},
+                                                {end_at(clipper, wall, cuts[i], ends[i]),
+                                                 end_at(clipper, wall, cuts[i + 1], ends[i + 2])}});
     if (clipper->count == 0)
         clipper->last_blocker = index;
     else
