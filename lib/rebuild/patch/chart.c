@@ -2,6 +2,7 @@
 #include "rebuild/patch/chart.h"
 
 #include "base/memory.h"
+#include "fit/surface/solver.h"
 
 enum {
     SAMPLES_PER_CONTROL = 10 /* in the working set, if there are so many */
@@ -17,6 +18,7 @@ void strak_patch_chart_release(struct chart *chart)
 {
     strak_net_release(&chart->net);
     strak_samples_release(&chart->samples);
+    strak_samples_release(&chart->pins);
     *chart = (struct chart){0};
 }
 
@@ -40,10 +42,12 @@ bool strak_chart_sums(struct chart *chart, struct sums *sums, double *bending)
     struct net *net = &chart->net;
     if (strak_sums_init(sums, net, METRIC_POINT, NULL) != STRAK_OK ||
         strak_sums_add(sums, net, &chart->samples, NULL) != STRAK_OK ||
+        (chart->pins.count > 0 && strak_sums_add(sums, net, &chart->pins, NULL) != STRAK_OK) ||
         strak_sums_set_bending(sums, net, 0, NULL) != STRAK_OK)
         return false;
     if (!chart->is_fitted)
-        chart->smoothing = SPAN_SMOOTHING * sqrt(typical_span(net, sums->cell_weight));
+        chart->smoothing = greater(SPAN_SMOOTHING * sqrt(typical_span(net, sums->cell_weight)),
+                                   chart->least_smoothing);
     *bending = square(square(chart->smoothing)) * working_fraction(chart);
     lanes *product = NEW_ARRAY(lanes, net_count(net));
     if (!product)
@@ -55,11 +59,49 @@ bool strak_chart_sums(struct chart *chart, struct sums *sums, double *bending)
     return true;
 }
 
+enum strak_status strak_chart_solve(struct chart *chart, size_t *empty_cells)
+{
+    struct net *net = &chart->net;
+    struct sums sums = {0};
+    struct solver solver = {0};
+    double bending = 0;
+    lanes *step = NEW_ARRAY(lanes, net_count(net));
+    enum strak_status status = step && strak_chart_sums(chart, &sums, &bending)
+                                   ? strak_solver_init(&solver, net, METRIC_POINT, NULL)
+                                   : STRAK_NO_MEMORY;
+    if (status == STRAK_OK)
+        status = strak_solver_step(&solver, &sums, (struct blend){.data = 1, .bending = bending},
+                                   sums.descent, step, NULL);
+    for (size_t j = 0; j < net_count(net) && status == STRAK_OK; j++)
+        net->control[j] += step[j];
+    *empty_cells = 0;
+    for (size_t k = 0; k < net_cells(net) && status == STRAK_OK; k++)
+        *empty_cells += !(sums.cell_weight[k] > 0);
+    strak_solver_release(&solver);
+    strak_sums_release(&sums);
+    free(step);
+    return status;
+}
+
+bool strak_chart_pin(struct chart *chart, struct vec3 point, double weight, struct sample_foot foot)
+{
+    struct samples *pins = &chart->pins;
+    if (!RESERVE(pins->items, chart->pin_capacities[0], pins->count + 1) ||
+        !RESERVE(pins->feet, chart->pin_capacities[1], pins->count + 1))
+        return false;
+    pins->items[pins->count] =
+        (struct sample){point, weight * working_fraction(chart), 1, MEASURED_POINT, 0};
+    pins->feet[pins->count++] = foot;
+    return true;
+}
+
 double strak_chart_measure(struct chart *chart, double limit)
 {
     struct samples *samples = &chart->samples;
     samples->count = max_size(samples->count,
                               min_size(chart->total, SAMPLES_PER_CONTROL * net_count(&chart->net)));
+    for (size_t i = 0; i < chart->pins.count; i++)
+        chart->pins.feet[i].error = 0;
     const double largest = strak_samples_measure(samples, &chart->net, true, samples->feet).max;
     if (largest > limit || samples->count == chart->total)
         return largest;
@@ -80,7 +122,7 @@ void strak_chart_reweigh(struct chart *chart, double limit)
         float *robustness = &chart->samples.items[i].robustness;
         if (excess > 1)
             *robustness =
-                (float)lesser(*robustness * lesser(1 + 12 * (excess - 1), 5), MOST_ROBUSTNESS);
+                (float)lesser(*robustness * lesser(1 + 12 * (excess - 1), 3), MOST_ROBUSTNESS);
     }
 }
 
@@ -103,7 +145,7 @@ bool strak_chart_folds(const struct chart *chart, const struct patch_scan *scan,
         total += sample->weight;
         reversed += vec3_dot(cross, scan_area(scan, sample->source)) < 0 ? sample->weight : 0;
     }
-    return reversed > MOST_REVERSED * total;
+    return reversed > MOST_REVERSED * total && !is_narrow(chart);
 }
 
 struct sample_foot strak_chart_start(const struct chart *chart, struct vec3 point)

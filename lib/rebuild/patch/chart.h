@@ -14,6 +14,9 @@ enum {
     CHART_ORDER = CHART_DEGREE + 1
 };
 
+/* In tolerances; with more, a patch has failed. */
+static const double WIDEST_GAP = 0.18;
+
 /* The bending term smooths over this fraction of a span. With less, ripples grow where samples are
  * few; with more, rounded edges need more knots. */
 static const double SPAN_SMOOTHING = 0.13;
@@ -24,12 +27,18 @@ struct chart {
     struct net net;
     struct samples samples; /* the working set; the others follow it in the arrays, up to `total` */
     size_t total;
+    struct samples pins; /* points of the mesh whose feet stay, where the net was too far from it */
+    size_t pin_capacities[2];
     double area;
-    double smoothing;  /* the length over which the bending term smooths */
+    double smoothing; /* the length over which the bending term smooths */
+    double least_smoothing;
+    double width;      /* its area over its diagonal */
     double tolerance;  /* the scan's, or less after a failure */
     uint32_t triangle; /* one of its own */
     bool is_fitted;    /* by itself; later knots leave the smoothing as it is */
     bool is_tied;      /* to its neighbours, in an earlier round */
+    bool is_filling;   /* it has no net here; see filling.h */
+    uint8_t failures;  /* of the charts that it was made from */
     bool has_failed;   /* by the checks here */
 };
 
@@ -39,6 +48,13 @@ void strak_patch_chart_release(struct chart *chart);
  * together. `*bending` is the weight of the latter. False if memory is short.
  * Release the sums either way. */
 bool strak_chart_sums(struct chart *chart, struct sums *sums, double *bending);
+
+/* One least-squares fit at the present feet. Counts the cells that have no sample. */
+enum strak_status strak_chart_solve(struct chart *chart, size_t *empty_cells);
+
+/* False if memory is short. */
+bool strak_chart_pin(struct chart *chart, struct vec3 point, double weight,
+                     struct sample_foot foot);
 
 /* Projects the working set. If that is within `limit`, it projects the others too, and takes in
  * those that are not. Returns the largest error. */
@@ -53,6 +69,13 @@ bool strak_chart_folds(const struct chart *chart, const struct patch_scan *scan,
 
 /* The foot of the chart's own sample that is nearest to a point. */
 struct sample_foot strak_chart_start(const struct chart *chart, struct vec3 point);
+
+/* Whether it is only a few tolerances wide. Its triangles' directions then say little, and it has
+ * no room to turn tangent to its neighbours. */
+static inline bool is_narrow(const struct chart *chart)
+{
+    return chart->width < 5 * chart->tolerance;
+}
 
 /* The working set's part of all samples' weight. */
 static inline double working_fraction(const struct chart *chart)
@@ -79,6 +102,11 @@ static inline void jet_at_foot(const struct net *net, const struct sample_foot *
                                struct net_jet *jet)
 {
     strak_net_jet_in_cell(net, (size_t[]){foot->span[0], foot->span[1]}, foot->uv, jet);
+}
+
+static inline size_t cell_of(const struct net *net, const struct sample_foot *foot)
+{
+    return foot->span[1] * axis_spans(&net->axis[0]) + foot->span[0];
 }
 
 static inline double span_width(const struct net *net, size_t d, size_t span)

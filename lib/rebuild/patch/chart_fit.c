@@ -7,7 +7,7 @@
 #include "rebuild/patch/chart_fit.h"
 
 #include "base/memory.h"
-#include "fit/surface/solver.h"
+
 #include "rebuild/patch/knots.h"
 #include "rebuild/patch/lay_flat.h"
 #include "rebuild/patch/sampling.h"
@@ -20,8 +20,9 @@ enum {
     FEWEST_TO_JUDGE = 40    /* triangles; the flattening of fewer says little */
 };
 
-/* Of the tolerance: the rest is left for tying. */
-static const double GOAL = 0.9;
+/* Of the tolerance, so that the rest is left for tying: the first, or up to the second if four
+ * standard deviations of the noise need it. */
+static const double GOALS[2] = {0.7, 0.9};
 
 /* Errors over the goal: below the first, weights may do without knots, and above the second the net
  * is coarse. */
@@ -29,6 +30,9 @@ static const double NEARLY = 1.5, COARSE = 3;
 
 /* A chart that is stretched more than this is cut, since it would be hard to tie. */
 static const double MOST_STRETCH = 3.5;
+
+/* In tolerances: what is finer than this in a scan is noise. */
+static const double LEAST_SMOOTHING = 0.8;
 
 struct chart_fitting {
     struct chart *chart;
@@ -40,31 +44,6 @@ struct chart_fitting {
     size_t reweighings, empty_cells;
     bool is_stuck;
 };
-
-static bool solve(struct chart_fitting *fit)
-{
-    struct net *net = &fit->chart->net;
-    struct sums sums = {0};
-    struct solver solver = {0};
-    double bending = 0;
-    lanes *step = NEW_ARRAY(lanes, net_count(net));
-    enum strak_status status = step && strak_chart_sums(fit->chart, &sums, &bending)
-                                   ? strak_solver_init(&solver, net, METRIC_POINT, NULL)
-                                   : STRAK_NO_MEMORY;
-    if (status == STRAK_OK)
-        status = strak_solver_step(&solver, &sums, (struct blend){.data = 1, .bending = bending},
-                                   sums.descent, step, NULL);
-    for (size_t j = 0; j < net_count(net) && status == STRAK_OK; j++)
-        net->control[j] += step[j];
-    fit->empty_cells = 0;
-    for (size_t k = 0; k < net_cells(net) && status == STRAK_OK; k++)
-        fit->empty_cells += !(sums.cell_weight[k] > 0);
-    fit->is_stuck = status != STRAK_OK;
-    strak_solver_release(&solver);
-    strak_sums_release(&sums);
-    free(step);
-    return status != STRAK_NO_MEMORY;
-}
 
 /* The tangent plane of the largest cluster, so that even samples on one line leave a surface. */
 static bool start_net(struct chart *chart, const struct axis_form form[2],
@@ -109,20 +88,24 @@ static bool add_knots(struct chart_fitting *fit, double goal, double largest)
     for (size_t i = 0; i < chart->samples.count; i++)
         chart->samples.items[i].robustness = sqrtf(chart->samples.items[i].robustness);
     fit->reweighings = 0;
+    chart->least_smoothing *= 0.9;
     fit->is_stuck = net_count(&chart->net) == before;
     return has_room;
 }
 
-static bool grow(struct chart_fitting *fit, bool insists, bool *is_good)
+static bool grow(struct chart_fitting *fit, bool *is_good)
 {
     struct chart *chart = fit->chart;
-    const double goal = GOAL * chart->tolerance;
+    const double goal = clamp(4 * fit->scan->partition->noise / fit->scan->frame.size,
+                              GOALS[0] * chart->tolerance, GOALS[1] * chart->tolerance);
     bool has_room = true;
     for (int step = 0; step < MOST_STEPS && has_room && !fit->is_stuck; step++) {
-        if (!solve(fit))
+        const enum strak_status status = strak_chart_solve(chart, &fit->empty_cells);
+        if (status == STRAK_NO_MEMORY)
             return false;
+        fit->is_stuck = status != STRAK_OK;
         const double largest = strak_chart_measure(chart, fit->flat ? -1 : goal);
-        if (!is_modest(fit) && (!insists || net_count(&chart->net) > (size_t)2 * MOST_CONTROL))
+        if (!is_modest(fit))
             break;
         if (fit->flat &&
             (largest < COARSE * goal || net_cells(&chart->net) > fit->cluster_count / 2)) {
@@ -142,22 +125,23 @@ static bool grow(struct chart_fitting *fit, bool insists, bool *is_good)
 }
 
 bool strak_chart_fit(struct chart *chart, const struct patch_scan *scan, const struct piece *piece,
-                     const struct clusters *clusters, bool insists, bool *is_good)
+                     const struct clusters *clusters, bool *is_good)
 {
-    *chart = (struct chart){
-        .area = clusters->area, .tolerance = scan->tolerance, .triangle = piece->triangles[0]};
+    chart->least_smoothing = scan_is_exact(scan) ? 0 : LEAST_SMOOTHING * scan->tolerance;
     struct chart_fitting fit = {chart, scan, piece, .cluster_count = clusters->count};
     struct cluster_value *uv = NEW_ARRAY(struct cluster_value, 2 * clusters->count);
     struct axis_form form[2];
     bool is_even = false, has_room = uv && strak_lay_flat(clusters, uv, &is_even);
     *is_good = false;
-    if (has_room && (is_even || insists || piece->count < FEWEST_TO_JUDGE)) {
+    if (has_room && (is_even || piece->count < FEWEST_TO_JUDGE || is_narrow(chart))) {
         has_room = strak_chart_sample(chart, scan, piece, clusters, uv, form) &&
                    start_net(chart, form, clusters, uv);
         fit.flat =
             has_room ? strak_duplicate(chart->samples.feet, chart->total, sizeof *fit.flat) : NULL;
-        has_room = fit.flat && grow(&fit, insists, is_good);
+        has_room = fit.flat && grow(&fit, is_good);
     }
+    for (size_t i = 0; i < chart->samples.count; i++)
+        chart->samples.items[i].robustness = sqrtf(chart->samples.items[i].robustness);
     chart->is_fitted = true;
     free(fit.flat);
     free(uv);

@@ -15,6 +15,9 @@ enum {
     INVERSE_STEPS = 24
 };
 
+/* In tolerances, so that a cluster of a scan has a normal that is more than noise. */
+static const double LEAST_RADIUS = 2.5;
+
 struct growth {
     const struct patch_scan *scan;
     const struct piece *piece;
@@ -131,8 +134,8 @@ bool strak_clusters_init(struct clusters *clusters, const struct patch_scan *sca
                             .members = NEW_ARRAY(uint32_t, piece->count),
                             .front = NEW_ARRAY(uint32_t, piece->count),
                             .on_front = NEW_ARRAY(bool, piece->count)};
-    const double radius =
-        greater(sqrt(strak_piece_area(scan, piece) / CLUSTERS), 1e-3 * scan->tolerance);
+    const double radius = greater(sqrt(strak_piece_area(scan, piece) / CLUSTERS),
+                                  (scan_is_exact(scan) ? 1e-3 : LEAST_RADIUS) * scan->tolerance);
     bool has_room = clusters->of && growth.members && growth.front && growth.on_front &&
                     grow_clusters(&growth, radius);
     clusters->first = has_room ? NEW_ARRAY(size_t, clusters->count + 1) : NULL;

@@ -6,29 +6,43 @@
 #include "rebuild/patch/bisect.h"
 #include "rebuild/patch/chart_fit.h"
 #include "rebuild/patch/kept.h"
+#include "rebuild/patch/lens.h"
 #include "rebuild/patch/patches.h"
 
 enum {
-    EDGES_ACROSS = 8, /* the fewest in the diagonal of a piece that is to be cut */
-    MOST_WAVES = 60
+    EDGES_ACROSS = 8,      /* the fewest in the diagonal of a piece that is to be cut */
+    MOST_WAVES = 30,       /* after which every disc is filled */
+    MOST_FAILURES = 3,     /* of the charts in one place, after which it is filled */
+    MOST_IN_FILLING = 6000 /* triangles */
 };
 
 /* In tolerances: no edge is refined below the first, and no piece is cut below the second. */
-static const double SHORTEST_EDGE = 1.5, SMALLEST_PIECE = 3;
+static const double SHORTEST_EDGE = 1.5, SMALLEST_PIECE = 6;
 
 /* A chart that holds here but fails the caller's check gets this fraction of its tolerance, once,
  * before it is cut. */
 static const double TIGHTER = 0.85;
 
+/* In tolerances: a narrower piece of a cloud is filled at once. */
+static const double WIDEST_IN_CLOUD = 9;
+
 enum triangle_state {
     CLOSED, /* analytic, or in a chart */
     OPEN,
-    FAILED /* open, and in a piece that must be cut */
+    SMALL,  /* in a chart that a new region beside it takes in */
+    FAILED, /* open, and in a piece that must be cut */
+    CRAMPED /* open, and in a piece that must grow */
+};
+
+struct region_state {
+    enum triangle_state state;
+    uint8_t failures; /* of the charts that were here */
 };
 
 struct attempt {
     struct piece piece;
     bool must_cut, is_good, has_room;
+    uint8_t failures;
     struct chart chart;
     bool *halves;
 };
@@ -36,7 +50,7 @@ struct attempt {
 struct cutter {
     struct partition *partition;
     struct patch_memory *memory;
-    uint8_t *states; /* of each region */
+    struct region_state *states;
     size_t state_capacity;
     uint32_t *places, *order; /* of the open triangles, and those by piece */
     size_t attempt_count, attempt_capacity;
@@ -44,29 +58,33 @@ struct cutter {
 };
 
 /* A region for open triangles. */
-static uint32_t add_region(struct cutter *cutter, enum triangle_state state)
+static uint32_t add_region(struct cutter *cutter, struct region_state state)
 {
     if (!RESERVE(cutter->states, cutter->state_capacity, cutter->partition->region_count + 1))
         return NO_REGION;
-    cutter->states[cutter->partition->region_count] = (uint8_t)state;
+    cutter->states[cutter->partition->region_count] = state;
     return strak_partition_add_region(cutter->partition, (struct region){0});
 }
 
-static bool is_kept(struct chart *chart, const struct patch_scan *scan, double area, bool failed)
+static enum triangle_state state_of_chart(struct chart *chart, const struct patch_scan *scan,
+                                          double area, bool failed)
 {
     if (fabs(area - chart->area) > 1e-6 * area + DBL_EPSILON * square(scan->tolerance))
-        return false;
+        return OPEN;
+    const bool may_grow = !scan_is_exact(scan) && is_narrow(chart);
     if (!failed)
-        return true;
+        return may_grow ? SMALL : CLOSED;
+    if (chart->is_filling)
+        return may_grow ? CRAMPED : FAILED;
     if (chart->has_failed || chart->tolerance < scan->tolerance)
-        return false;
+        return FAILED;
     chart->tolerance *= TIGHTER;
     chart->is_tied = false;
-    return true;
+    return scan_is_exact(scan) ? CLOSED : SMALL;
 }
 
 /* A chart is known again by its area, which refinement does not change. */
-static bool keep_charts(struct cutter *cutter, const bool *failed)
+static bool set_states(struct cutter *cutter, const bool *failed)
 {
     const struct partition *partition = cutter->partition;
     struct patch_memory *memory = cutter->memory;
@@ -76,39 +94,90 @@ static bool keep_charts(struct cutter *cutter, const bool *failed)
         return false;
     }
     for (size_t r = 0; r < partition->region_count; r++)
-        cutter->states[r] = is_free_form(&partition->regions[r]) ? OPEN : CLOSED;
+        cutter->states[r] =
+            (struct region_state){is_free_form(&partition->regions[r]) ? OPEN : CLOSED, 0};
     for (uint32_t t = 0; memory->count > 0 && t < partition->mesh.triangle_count; t++)
-        areas[partition->mesh.labels[t]] += vec3_length(scan_area(&memory->scan, t));
-    size_t kept = 0;
+        if (cutter->states[partition->mesh.labels[t]].state == OPEN)
+            areas[partition->mesh.labels[t]] += vec3_length(scan_area(&memory->scan, t));
     for (size_t i = 0; i < memory->count; i++) {
         struct chart *chart = &memory->charts[i];
         const uint32_t r = partition->mesh.labels[chart->triangle];
-        if (cutter->states[r] == OPEN &&
-            is_kept(chart, &memory->scan, areas[r], failed && failed[r])) {
-            cutter->states[r] = CLOSED;
-            memory->charts[kept++] = *chart;
-            continue;
-        }
-        if (cutter->states[r] == OPEN && failed && failed[r])
-            cutter->states[r] = FAILED;
-        strak_patch_chart_release(chart);
+        const enum triangle_state state =
+            cutter->states[r].state == OPEN
+                ? state_of_chart(chart, &memory->scan, areas[r], failed && failed[r])
+                : OPEN;
+        if (state != OPEN)
+            cutter->states[r] =
+                (struct region_state){state, (uint8_t)min_size(chart->failures + 1U, UINT8_MAX)};
+        if (state != CLOSED && state != SMALL)
+            strak_patch_chart_release(chart);
     }
-    memory->count = kept;
     free(areas);
     return true;
 }
 
-/* A scan's new regions that touch become one. An exact mesh's are the designer's faces. */
-static bool join_open_regions(struct cutter *cutter)
+static void drop_opened_charts(struct cutter *cutter)
+{
+    struct patch_memory *memory = cutter->memory;
+    size_t kept = 0;
+    for (size_t i = 0; i < memory->count; i++)
+        if (memory->charts[i].tolerance > 0 &&
+            cutter->states[cutter->partition->mesh.labels[memory->charts[i].triangle]].state ==
+                CLOSED)
+            memory->charts[kept++] = memory->charts[i];
+        else
+            strak_patch_chart_release(&memory->charts[i]);
+    memory->count = kept;
+}
+
+/* Cutting a chart that is a few tolerances wide does not help it, since its outline is what fails.
+ * It takes the analytic triangles at its vertices instead. */
+static void widen_cramped(struct cutter *cutter, uint32_t region)
+{
+    const struct partition *partition = cutter->partition;
+    const struct manifold *mesh = &partition->mesh;
+    for (uint32_t corner = 0; corner < 3 * mesh->triangle_count; corner++) {
+        if (cutter->states[mesh->labels[corner / 3]].state != CRAMPED)
+            continue;
+        for (uint32_t h = mesh->leaving[mesh->starts[corner]]; h != NO_HALF_EDGE;
+             h = next_in_fan(mesh, h))
+            if (!is_free_form(&partition->regions[mesh->labels[h / 3]]))
+                mesh->labels[h / 3] = region;
+    }
+}
+
+/* In a scan, new regions take in the small and the failed charts that they touch, and become one
+ * where they touch each other. At first, and in an exact mesh, they are parted with good reason. */
+static bool join_open_regions(struct cutter *cutter, bool is_first)
 {
     struct manifold *mesh = &cutter->partition->mesh;
-    if (scan_is_exact(&cutter->memory->scan))
-        return true;
-    const uint32_t all = add_region(cutter, OPEN);
-    for (size_t t = 0; t < mesh->triangle_count && all != NO_REGION; t++)
-        if (cutter->states[mesh->labels[t]] == OPEN)
+    const size_t count = cutter->partition->region_count;
+    const bool joins = !scan_is_exact(&cutter->memory->scan) && !is_first;
+    const uint32_t all = add_region(cutter, (struct region_state){OPEN, 1});
+    bool *is_taken = NEW_ARRAY(bool, count + 1);
+    if (all == NO_REGION || !is_taken) {
+        free(is_taken);
+        return false;
+    }
+    if (joins)
+        widen_cramped(cutter, all);
+    for (uint32_t h = 0; joins && h < 3 * mesh->triangle_count; h++) {
+        const uint32_t own = mesh->labels[h / 3];
+        if (cutter->states[own].state != OPEN && cutter->states[own].state != CRAMPED)
+            continue;
+        const uint32_t other = region_across(mesh, h);
+        is_taken[own] = true;
+        if (other != NO_REGION && cutter->states[other].state != CLOSED)
+            is_taken[other] = true;
+    }
+    for (size_t t = 0; joins && t < mesh->triangle_count; t++)
+        if (is_taken[mesh->labels[t]])
             mesh->labels[t] = all;
-    return all != NO_REGION;
+    for (size_t r = 0; r < count; r++)
+        if (cutter->states[r].state == SMALL)
+            cutter->states[r].state = CLOSED;
+    free(is_taken);
+    return true;
 }
 
 static void flood(struct cutter *cutter, uint32_t seed, struct piece *piece)
@@ -142,16 +211,18 @@ static bool find_pieces(struct cutter *cutter)
     for (size_t t = 0; t < mesh->triangle_count; t++)
         cutter->places[t] = NO_PLACE;
     for (uint32_t t = 0, used = 0; t < mesh->triangle_count; t++) {
-        const enum triangle_state state = cutter->states[mesh->labels[t]];
+        const enum triangle_state state = cutter->states[mesh->labels[t]].state;
         if (state == CLOSED || cutter->places[t] != NO_PLACE)
             continue;
-        const uint32_t region = add_region(cutter, state);
+        const struct region_state whole = cutter->states[mesh->labels[t]];
+        const uint32_t region = add_region(cutter, whole);
         if (region == NO_REGION ||
             !RESERVE(cutter->attempts, cutter->attempt_capacity, cutter->attempt_count + 1))
             return false;
         struct attempt *attempt = &cutter->attempts[cutter->attempt_count++];
         *attempt = (struct attempt){{0, cutter->order + used, cutter->places},
-                                    .must_cut = state == FAILED};
+                                    .must_cut = state == FAILED,
+                                    .failures = whole.failures};
         flood(cutter, t, &attempt->piece);
         for (size_t i = 0; i < attempt->piece.count; i++)
             mesh->labels[attempt->piece.triangles[i]] = region;
@@ -203,19 +274,49 @@ static bool refine(struct cutter *cutter, bool *is_changed)
     return has_room;
 }
 
+/* A cloud's mesh is too rough for anything else in a narrow piece. */
+static bool wants_filling(const struct patch_scan *scan, const struct attempt *attempt,
+                          const struct chart *chart)
+{
+    if (scan->partition->kind == SCAN_CLOUD ? chart->width < WIDEST_IN_CLOUD * scan->tolerance
+                                            : is_narrow(chart) && attempt->failures > 0)
+        return true;
+    return attempt->failures >= MOST_FAILURES;
+}
+
 static bool try_piece(const struct patch_scan *scan, struct attempt *attempt, bool is_last)
 {
     const struct piece *piece = &attempt->piece;
-    const bool insists = is_last || piece->count == 1 ||
-                         strak_piece_diagonal(scan, piece) < SMALLEST_PIECE * scan->tolerance;
+    const double diagonal = strak_piece_diagonal(scan, piece), area = strak_piece_area(scan, piece);
+    attempt->chart = (struct chart){.area = area,
+                                    .width = area / greater(diagonal, DBL_MIN),
+                                    .tolerance = scan->tolerance,
+                                    .triangle = piece->triangles[0]};
+    const bool is_disc = strak_piece_is_disc(scan, piece),
+               is_last_chance = is_disc && (is_last || piece->count == 1 ||
+                                            diagonal < SMALLEST_PIECE * scan->tolerance),
+               fills =
+                   piece->count <= MOST_IN_FILLING && wants_filling(scan, attempt, &attempt->chart);
+    attempt->is_good = attempt->chart.is_filling =
+        fills && is_disc && (!attempt->must_cut || is_narrow(&attempt->chart) || is_last_chance);
+    if (attempt->is_good)
+        return true;
     struct clusters clusters;
     struct crease crease = {0};
     bool has_room =
         strak_clusters_init(&clusters, scan, piece) && strak_find_crease(scan, piece, &crease);
-    if (has_room && (insists || (!attempt->must_cut && crease.count == 0)))
-        has_room =
-            strak_chart_fit(&attempt->chart, scan, piece, &clusters, insists, &attempt->is_good);
-    attempt->is_good = attempt->is_good || insists;
+    if (has_room && !fills && !attempt->must_cut && crease.count == 0)
+        has_room = strak_chart_fit(&attempt->chart, scan, piece, &clusters, &attempt->is_good);
+    if (!attempt->is_good && is_last_chance) {
+        const struct chart bare = {.area = area,
+                                   .width = attempt->chart.width,
+                                   .tolerance = scan->tolerance,
+                                   .triangle = piece->triangles[0],
+                                   .is_filling = true};
+        strak_patch_chart_release(&attempt->chart);
+        attempt->chart = bare;
+        attempt->is_good = true;
+    }
     if (has_room && !attempt->is_good) {
         strak_patch_chart_release(&attempt->chart);
         attempt->halves = NEW_ARRAY(bool, piece->count);
@@ -236,13 +337,14 @@ static bool conclude(struct cutter *cutter, struct attempt *attempt)
     if (attempt->is_good) {
         if (!RESERVE(memory->charts, memory->capacity, memory->count + 1))
             return false;
+        attempt->chart.failures = attempt->failures;
         memory->charts[memory->count++] = attempt->chart;
         attempt->chart = (struct chart){0};
-        cutter->states[region] = CLOSED;
+        cutter->states[region].state = CLOSED;
         return true;
     }
-    const uint32_t other = add_region(cutter, OPEN);
-    cutter->states[region] = OPEN;
+    cutter->states[region].state = OPEN;
+    const uint32_t other = add_region(cutter, cutter->states[region]);
     for (size_t i = 0; i < attempt->piece.count && other != NO_REGION; i++)
         if (attempt->halves[i])
             labels[attempt->piece.triangles[i]] = other;
@@ -265,14 +367,17 @@ static bool run_wave(struct cutter *cutter, bool is_last)
     return has_room;
 }
 
-static bool cut_charts(struct cutter *cutter, const bool *failed)
+static bool cut_charts(struct cutter *cutter, const bool *failed, bool is_first)
 {
     bool is_changed = false;
-    if (!keep_charts(cutter, failed) || !join_open_regions(cutter) || !find_pieces(cutter) ||
-        !refine(cutter, &is_changed) || (is_changed && !find_pieces(cutter)))
+    if (!set_states(cutter, failed) || !join_open_regions(cutter, is_first))
+        return false;
+    drop_opened_charts(cutter);
+    if (!find_pieces(cutter) || !refine(cutter, &is_changed) ||
+        (is_changed && !find_pieces(cutter)))
         return false;
     for (int wave = 1; cutter->attempt_count > 0; wave++)
-        if (!run_wave(cutter, wave == MOST_WAVES) || !find_pieces(cutter))
+        if (!run_wave(cutter, wave >= MOST_WAVES) || !find_pieces(cutter))
             return false;
     return true;
 }
@@ -280,14 +385,15 @@ static bool cut_charts(struct cutter *cutter, const bool *failed)
 enum strak_status strak_cut_charts(struct partition *partition, const bool *failed,
                                    struct patches *patches, struct strak_error *error)
 {
-    if (!patches->memory) {
+    const bool is_first = !patches->memory;
+    if (is_first) {
         patches->memory = NEW_ARRAY(struct patch_memory, 1);
         if (!patches->memory)
             return OUT_OF_MEMORY(error);
         TRY(strak_patch_scan_init(&patches->memory->scan, partition, error));
     }
     struct cutter cutter = {.partition = partition, .memory = patches->memory};
-    const bool has_room = cut_charts(&cutter, failed);
+    const bool has_room = cut_charts(&cutter, failed, is_first);
     free(cutter.states);
     free(cutter.places);
     free(cutter.order);
@@ -302,6 +408,7 @@ void strak_patches_release(struct patches *patches)
         strak_patch_chart_release(&memory->charts[i]);
     if (memory) {
         free(memory->charts);
+        free(memory->joints);
         strak_patch_scan_release(&memory->scan);
     }
     free(memory);

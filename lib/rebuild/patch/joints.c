@@ -15,13 +15,21 @@ enum {
     WINDOW = 3 /* points to each side, over which a direction or an angle is taken */
 };
 
-/* Room, in tolerances: the least, that on the rim, and the most unless the edges are longer. Then
- * by how much the faces may part within it. */
-static const double LEAST_ROOM = 0.15, RIM_ROOM = 0.3, USUAL_ROOM = 2.5, PARTING = 0.3;
+/* Room, in tolerances: the least, that on the rim and beside a filling, and the most unless the
+ * edges are longer. Then by how much the faces may part within it. */
+static const double LEAST_ROOM = 0.15, RIM_ROOM = 0.3, FILLING_ROOM = 0.7, USUAL_ROOM = 2.5,
+                    PARTING = 0.3;
 
 /* Two charts are made tangent up to so many times the usual angles, where no sharp edge parts them.
  */
 static const double UNBROKEN = 2.5;
+
+/* So much of the mesh's fold counts as a crease; the rest may be the turn of a fillet in a
+ * triangle. */
+static const double FOLD_SHOWN = 0.8;
+
+/* In tolerances to each side: angles are averaged over this, so that tangency does not flicker. */
+static const double TANGENCY_WINDOW = 10;
 
 /* Degrees by which a border of an exact mesh turns at a corner. */
 static const double CORNER = 38;
@@ -115,6 +123,8 @@ static double full_room(const struct network *network, const struct joint *joint
     const struct patch_scan *scan = network->scan;
     if (joint->regions[1] == NO_REGION)
         return RIM_ROOM * scan->tolerance;
+    if (!is_tying(joint))
+        return FILLING_ROOM * scan->tolerance;
     double room = USUAL_ROOM * scan->tolerance;
     if (scan_is_exact(scan) && joint->shape)
         return room;
@@ -138,6 +148,14 @@ static double parting(const struct network *network, const struct joint *joint, 
     struct touch touches[2];
     strak_touch_joint(network->scan, joint, point, feet, touches);
     return fabs(touches[0].height - touches[1].height);
+}
+
+/* The angle between the triangles on the two sides, as far as it shows at the tolerance. A net that
+ * runs on over a shallow crease has rounded it off. */
+static double mesh_fold(const struct network *network, const struct joint *joint, size_t i)
+{
+    const struct fold fold = strak_fold_at(network->scan, half_edge_at(network, joint, i));
+    return fold.angle * fold.height > network->scan->tolerance / 2 ? fold.angle : 0;
 }
 
 /* Draws point i to the faces, and sets its room. Returns the angle between them. */
@@ -169,7 +187,8 @@ static double draw_point(const struct network *network, const struct border_tree
                parting(network, joint, vec3_add_scaled(point, sign * allowed, across), feet) > most)
             allowed *= 0.6;
     joint->points[i] = (struct guide_point){point, .allowed = greater(allowed, least)};
-    return vec3_angle(touches[0].normal, touches[1].normal);
+    return greater(vec3_angle(touches[0].normal, touches[1].normal),
+                   FOLD_SHOWN * mesh_fold(network, joint, i));
 }
 
 /* On an exact mesh only the first vertices are on the edge, and the chords between them sag. */
@@ -230,11 +249,15 @@ static void set_parameters(const struct network *network, struct joint *joint)
 static void set_smoothness(const struct network *network, struct joint *joint, const double *angles)
 {
     const struct patch_scan *scan = network->scan;
-    for (size_t i = 0; i < joint->point_count && joint->regions[1] != NO_REGION; i++) {
+    if (!is_tying(joint))
+        return;
+    const double spacing = joint_length(joint) / (double)joint->point_count;
+    const size_t window = (size_t)clamp(TANGENCY_WINDOW * scan->tolerance / spacing, WINDOW, 40);
+    for (size_t i = 0; i < joint->point_count; i++) {
         double mean = 0, unbroken = joint->charts[1] && !scan_is_exact(scan) ? UNBROKEN : 1;
-        for (size_t k = 1; k < 2 * WINDOW + 2; k++) {
+        for (size_t k = 1; k < 2 * window + 2; k++) {
             const size_t near = step_along(joint, i, k / 2, k % 2);
-            mean += angles[near] / (2 * WINDOW + 1);
+            mean += angles[near] / (double)(2 * window + 1);
             unbroken = strak_edge_is_sharp(scan, half_edge_at(network, joint, near)) ? 1 : unbroken;
         }
         const double low = tangency_limit(scan, 0), high = tangency_limit(scan, 1);
@@ -284,7 +307,7 @@ static bool route_marked(struct network *network, const struct border_tree *all,
     bool has_room = true;
 #pragma omp parallel for schedule(dynamic, 4) reduction(&& : has_room)
     for (size_t b = 0; b < network->layout->border_count; b++) {
-        if (marks[b] && network->joints[b].charts[0])
+        if (marks[b] && network->joints[b].border)
             has_room = route(network, all, &network->joints[b]) && has_room;
         marks[b] = false;
     }
@@ -329,7 +352,7 @@ void strak_follow_nodes(struct network *network, const bool *changed)
     }
     for (size_t b = 0; b < layout->border_count; b++) {
         struct joint *joint = &network->joints[b];
-        for (size_t end = 0; end < 2 && joint->charts[0] && !is_ring(joint); end++)
+        for (size_t end = 0; end < 2 && joint->border && !is_ring(joint); end++)
             joint->guide.control[end * (joint->guide.basis.count - 1)].point =
                 network->nodes[joint->border->nodes[end]];
     }

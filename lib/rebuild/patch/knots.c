@@ -36,16 +36,6 @@ struct cell_misfit {
     double error, weight, slopes[2];
 };
 
-static size_t cell_of(const struct net *net, const struct sample_foot *foot)
-{
-    return foot->span[1] * axis_spans(&net->axis[0]) + foot->span[0];
-}
-
-static bool can_halve(const struct chart *chart, size_t d, size_t span)
-{
-    return span_width(&chart->net, d, span) > chart->tolerance;
-}
-
 bool strak_needs_of_samples(struct knot_needs *needs, const struct chart *chart,
                             const struct patch_scan *scan, double limit)
 {
@@ -54,9 +44,10 @@ bool strak_needs_of_samples(struct knot_needs *needs, const struct chart *chart,
     struct cell_misfit *cells = NEW_ARRAY(struct cell_misfit, net_cells(net));
     if (!cells)
         return false;
-    for (size_t i = 0; i < samples->count; i++) {
-        struct cell_misfit *cell = &cells[cell_of(net, &samples->feet[i])];
-        cell->error = greater(cell->error, samples->feet[i].error);
+    for (size_t i = 0; i < samples->count + chart->pins.count; i++) {
+        const struct sample_foot *foot =
+            i < samples->count ? &samples->feet[i] : &chart->pins.feet[i - samples->count];
+        cells[cell_of(net, foot)].error = greater(cells[cell_of(net, foot)].error, foot->error);
     }
     for (size_t i = 0; i < samples->count; i++) {
         struct cell_misfit *cell = &cells[cell_of(net, &samples->feet[i])];
@@ -74,7 +65,7 @@ bool strak_needs_of_samples(struct knot_needs *needs, const struct chart *chart,
         double waves[2];
         for (size_t d = 0; d < 2; d++) {
             const double slope = cells[k].weight > 0 ? cells[k].slopes[d] / cells[k].weight : 0;
-            waves[d] = can_halve(chart, d, span[d])
+            waves[d] = span_width(net, d, span[d]) > SHORTEST_SPAN * chart->tolerance
                            ? (slope + square(PRIOR_SLOPE)) * square(span_width(net, d, span[d]))
                            : 0;
         }
@@ -91,7 +82,7 @@ static bool is_halved(const struct chart *chart, const double *excess, size_t d,
 {
     const struct net *net = &chart->net;
     for (size_t k = span - (span > 0); k <= span + 1 && k < axis_spans(&net->axis[d]); k++)
-        if (excess[k] > 0 && can_halve(chart, d, k) &&
+        if (excess[k] > 0 &&
             (k == span || span_width(net, d, span) > STEEPEST_GRADING * span_width(net, d, k)))
             return true;
     return false;
@@ -132,6 +123,13 @@ static size_t spread_spans(const struct axis *axis, const double *excess, double
     return count;
 }
 
+static void find_spans(const struct net *net, struct sample_foot *feet, size_t count)
+{
+    for (size_t i = 0; i < count; i++)
+        for (size_t d = 0; d < 2; d++)
+            feet[i].span[d] = (uint32_t)axis_span(&net->axis[d], feet[i].uv[d]);
+}
+
 static bool has_needs(const struct knot_needs *needs, const struct net *net)
 {
     for (size_t d = 0; d < 2; d++)
@@ -164,10 +162,8 @@ bool strak_chart_refine(struct chart *chart, const struct knot_needs *needs, boo
         *net = finer;
         finer = coarser;
     }
-    for (size_t i = 0; i < chart->samples.count; i++)
-        for (size_t d = 0; d < 2; d++)
-            chart->samples.feet[i].span[d] =
-                (uint32_t)axis_span(&net->axis[d], chart->samples.feet[i].uv[d]);
+    find_spans(net, chart->samples.feet, chart->samples.count);
+    find_spans(net, chart->pins.feet, chart->pins.count);
     strak_net_release(&finer);
     free(knots[0]);
     free(knots[1]);

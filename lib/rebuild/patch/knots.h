@@ -10,6 +10,10 @@ struct knot_needs {
     double *excess[2];
 };
 
+/* In tolerances: a span is not split below the first, unless that is to close a gap. The second
+ * lets a smooth net reach into the corner where a sharp edge ends. */
+static const double SHORTEST_SPAN = 1.5, SHORTEST_AT_GAP = 0.3;
+
 /* None at first. Release them either way. */
 bool strak_needs_init(struct knot_needs *needs, const struct net *net);
 void strak_needs_release(struct knot_needs *needs);
@@ -19,7 +23,7 @@ bool strak_needs_of_samples(struct knot_needs *needs, const struct chart *chart,
                             const struct patch_scan *scan, double limit);
 
 /* Halves the spans that need it, which keeps the surface; or `spreads` all knots anew, and keeps it
- * nearly. Spans that are as short as the tolerance stay. The net may come out as it was. */
+ * nearly.  The net may come out as it was. */
 bool strak_chart_refine(struct chart *chart, const struct knot_needs *needs, bool spreads);
 
 #endif

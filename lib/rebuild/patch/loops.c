@@ -19,6 +19,30 @@ double strak_station_area(const struct network *network, const struct layout_loo
     return area;
 }
 
+/* By the angle that they wind through, which the small gaps between joints cannot upset. */
+bool strak_loops_enclose(const struct network *network, uint32_t region, struct vec3 uv)
+{
+    size_t first, end;
+    double turn = 0;
+    uses_of(network->layout, region, &first, &end);
+    for (const struct border_use *use = network->layout->uses + first;
+         use < network->layout->uses + end; use++) {
+        const struct joint *joint = &network->joints[use->border];
+        if (joint->station_count == 0)
+            continue;
+        struct vec3 from = vec3_sub(station_uv(joint, region, 0), uv);
+        double angle = -atan2(from.y, from.x);
+        for (size_t i = 1; i < joint->station_count; i++) {
+            const struct vec3 to = vec3_sub(station_uv(joint, region, i), uv);
+            if ((from.y < 0) != (to.y < 0) && (vec3_cross(from, to).z > 0) == (to.y < 0))
+                angle += to.y < 0 ? 2 * M_PI : -2 * M_PI;
+            from = to;
+        }
+        turn += (use->forward ? 1 : -1) * (angle + atan2(from.y, from.x));
+    }
+    return turn > M_PI;
+}
+
 static bool straddles(const struct vec3 a[2], const struct vec3 b[2])
 {
     const struct vec3 along = vec3_sub(a[1], a[0]);

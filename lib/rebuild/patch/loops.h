@@ -11,4 +11,6 @@ double strak_station_area(const struct network *network, const struct layout_loo
  * the borders at fault, unless `marks` is NULL. */
 bool strak_loops_are_sound(const struct network *network, uint32_t region, bool *marks);
 
+bool strak_loops_enclose(const struct network *network, uint32_t region, struct vec3 uv);
+
 #endif

@@ -32,6 +32,11 @@ static struct touch touch_shape(const struct patch_scan *scan, const struct regi
 void strak_touch_joint(const struct patch_scan *scan, const struct joint *joint, struct vec3 point,
                        struct sample_foot feet[2], struct touch touches[2])
 {
+    if (!joint->charts[0]) {
+        touches[0] = touches[1] =
+            joint->shape ? touch_shape(scan, joint->shape, point) : (struct touch){.point = point};
+        return;
+    }
     touches[0] = strak_touch_chart(joint->charts[0], point, &feet[0]);
     touches[1] = joint->charts[1] ? strak_touch_chart(joint->charts[1], point, &feet[1])
                  : joint->shape   ? touch_shape(scan, joint->shape, point)
@@ -74,8 +79,9 @@ static double smooth_at(const struct joint *joint, double t)
         clamp((t - joint->points[low].t) / (joint->points[high].t - joint->points[low].t), 0, 1));
 }
 
-void strak_place_station(const struct patch_scan *scan, const struct joint *joint,
-                         struct station *station)
+/* From its parameter, and from feet that are near. */
+static void place_station(const struct patch_scan *scan, const struct joint *joint,
+                          struct station *station)
 {
     struct vec3 jet[2];
     struct touch touches[2];
@@ -93,6 +99,20 @@ void strak_place_station(const struct patch_scan *scan, const struct joint *join
     station->gap = vec3_distance(touches[0].point, touches[1].point);
     station->crease = vec3_angle(touches[0].normal, touches[1].normal);
     station->smooth = smooth_at(joint, station->t);
+}
+
+struct station strak_edge_station(const struct patch_scan *scan, const struct joint *joint,
+                                  double t)
+{
+    size_t low = 0, high = joint->station_count;
+    while (high - low > 1) {
+        const size_t middle = (low + high) / 2;
+        *(joint->stations[middle].t <= t ? &low : &high) = middle;
+    }
+    struct station station = joint->stations[low];
+    station.t = t;
+    place_station(scan, joint, &station);
+    return station;
 }
 
 static double step_after(const struct joint *joint, const struct station *station)
@@ -123,7 +143,7 @@ bool strak_place_stations(const struct patch_scan *scan, struct joint *joint)
     for (;; station.t = step_after(joint, &station)) {
         if (!RESERVE(joint->stations, joint->station_capacity, joint->station_count + 1))
             return false;
-        strak_place_station(scan, joint, &station);
+        place_station(scan, joint, &station);
         joint->stations[joint->station_count++] = station;
         joint->gap = station.gap < INFINITY ? greater(joint->gap, station.gap) : INFINITY;
         if (station.smooth == 1 && station.crease > joint->crease) {
@@ -135,9 +155,10 @@ bool strak_place_stations(const struct patch_scan *scan, struct joint *joint)
     }
 }
 
-/* The different regions round a vertex. */
-static size_t regions_at(const struct manifold *mesh, uint32_t vertex, uint32_t *regions)
+/* The different regions round a vertex, but for fillings. */
+static size_t regions_at(const struct network *network, uint32_t vertex, uint32_t *regions)
 {
+    const struct manifold *mesh = network->scan->mesh;
     size_t count = 0;
     for (uint32_t h = mesh->leaving[vertex]; h != NO_HALF_EDGE && count < MOST_AT_NODE;
          h = next_in_fan(mesh, h)) {
@@ -145,7 +166,8 @@ static size_t regions_at(const struct manifold *mesh, uint32_t vertex, uint32_t 
         while (k < count && regions[k] != mesh->labels[h / 3])
             k++;
         regions[k] = mesh->labels[h / 3];
-        count += k == count;
+        count += k == count && (network->charts[regions[k]] ||
+                                !is_free_form(&network->scan->partition->regions[regions[k]]));
     }
     return count;
 }
@@ -158,7 +180,7 @@ void strak_place_node(struct network *network, size_t node)
     struct sample_foot feet[MOST_AT_NODE];
     if (network->layout->nodes[node].fixed)
         return;
-    const size_t count = regions_at(scan->mesh, network->layout->nodes[node].vertex, regions);
+    const size_t count = regions_at(network, network->layout->nodes[node].vertex, regions);
     struct vec3 point = network->nodes[node];
     for (size_t k = 0; k < count; k++)
         if (network->charts[regions[k]])
@@ -167,7 +189,7 @@ void strak_place_node(struct network *network, size_t node)
             return;
         else
             shape = &scan->partition->regions[regions[k]];
-    for (int step = 0; step < 2; step++) {
+    for (int step = 0; step < 2 && count > 0; step++) {
         struct touch touches[MOST_AT_NODE];
         for (size_t k = 0; k < count; k++)
             touches[k] = network->charts[regions[k]]

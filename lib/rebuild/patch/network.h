@@ -15,13 +15,18 @@ struct station {
     double gap, crease; /* between the faces */
 };
 
-/* A border with a chart on one side or both. The guide says where on the faces it runs; the edge
- * is the guide moved on to them, along the mean of their normals. */
+/* Factors on a joint's usual weights. */
+struct tie_weights {
+    double gap, crease;
+};
+
+/* A border of a free-form region. The guide says where on the faces it runs; the edge is the guide
+ * moved on to them, along the mean of their normals. A filling is no face to it, but follows it. */
 struct joint {
-    struct layout_border *border;
-    uint32_t regions[2];        /* the first has a chart */
-    struct chart *charts[2];    /* the second is NULL beside an analytic region, or on the rim */
-    const struct region *shape; /* that region, or NULL */
+    struct layout_border *border; /* NULL if it is no joint */
+    uint32_t regions[2];          /* the first is free-form, and has a chart if either does */
+    struct chart *charts[2];      /* NULL for an analytic region, a filling or the rim */
+    const struct region *shape;   /* the second region, if that is analytic */
 
     size_t point_count;
     struct guide_point *points;
@@ -29,6 +34,7 @@ struct joint {
     struct strak_curve guide;
     struct sample_foot start[2]; /* near its start */
 
+    struct tie_weights weights;
     size_t station_count, station_capacity;
     struct station *stations;
     double gap, crease; /* the largest at the stations; the second where they are to be tangent */
@@ -38,8 +44,8 @@ struct joint {
 struct network {
     const struct patch_scan *scan;
     struct layout *layout;
-    struct chart **charts; /* of each region; NULL if it is analytic */
-    struct joint *joints;  /* of each border; with no charts if it is none */
+    struct chart **charts; /* of each region; NULL if it is analytic or a filling */
+    struct joint *joints;  /* of each border */
     struct vec3 *nodes;    /* in the frame */
 };
 
@@ -58,6 +64,22 @@ static inline bool is_given_up(const struct joint *joint)
 static inline double tangency_limit(const struct patch_scan *scan, size_t which)
 {
     return radians(scan_is_exact(scan) ? (which ? 14 : 9) : (which ? 36 : 24));
+}
+
+static inline bool is_old(const struct joint *joint)
+{
+    return joint->charts[0]->is_tied && (!joint->charts[1] || joint->charts[1]->is_tied);
+}
+
+/* Whether it has a chart to be tied to another face. */
+static inline bool is_tying(const struct joint *joint)
+{
+    return joint->charts[0] && (joint->charts[1] || joint->shape);
+}
+
+static inline double joint_length(const struct joint *joint)
+{
+    return joint->points[joint->point_count - 1].t;
 }
 
 static inline bool is_ring(const struct joint *joint)
@@ -90,7 +112,7 @@ struct touch {
 struct touch strak_touch_chart(const struct chart *chart, struct vec3 point,
                                struct sample_foot *foot);
 
-/* Both faces of a joint; on the rim, the one twice. */
+/* Both faces of a joint, or the only one twice; with none, the point itself with no normal. */
 void strak_touch_joint(const struct patch_scan *scan, const struct joint *joint, struct vec3 point,
                        struct sample_foot feet[2], struct touch touches[2]);
 
@@ -98,9 +120,9 @@ void strak_touch_joint(const struct patch_scan *scan, const struct joint *joint,
 struct vec3 strak_step_to_planes(const struct patch_scan *scan, const struct touch *touches,
                                  size_t count);
 
-/* Sets a station from its parameter, and from feet that are near. */
-void strak_place_station(const struct patch_scan *scan, const struct joint *joint,
-                         struct station *station);
+/* A station anywhere between those that the joint has. */
+struct station strak_edge_station(const struct patch_scan *scan, const struct joint *joint,
+                                  double t);
 
 /* Places stations anew, a few in each span of the nets and of the guide, and measures the joint.
  * False if memory is short. */

@@ -5,6 +5,7 @@
 #include "base/memory.h"
 #include "brep/approximate.h"
 #include "geom/edit.h"
+#include "rebuild/patch/filling.h"
 #include "rebuild/patch/joints.h"
 #include "rebuild/patch/kept.h"
 #include "rebuild/patch/loops.h"
@@ -26,15 +27,7 @@ struct edge_path {
 static struct vec3 point_of_edge(void *context, double t)
 {
     const struct edge_path *path = context;
-    const struct joint *joint = path->joint;
-    size_t low = 0, high = joint->station_count;
-    while (high - low > 1) {
-        const size_t middle = (low + high) / 2;
-        *(joint->stations[middle].t <= t ? &low : &high) = middle;
-    }
-    struct station station = joint->stations[low];
-    station.t = t;
-    strak_place_station(path->scan, joint, &station);
+    const struct station station = strak_edge_station(path->scan, path->joint, t);
     return path->side == IN_SPACE ? station.point : foot_uv(&station.feet[path->side]);
 }
 
@@ -165,10 +158,67 @@ static bool make_faces(const struct network *network, struct strak_surface *face
         const struct joint *joint = &network->joints[b];
         if (joint->shape && !joint->border->curve.control) {
             strak_surface_release(&faces[joint->regions[0]]);
-            failed[joint->regions[0]] = joint->charts[0]->has_failed = true;
+            failed[joint->regions[0]] = true;
         }
     }
     return has_room;
+}
+
+static int compare_joints(const void *a, const void *b)
+{
+    const uint32_t x = ((const struct kept_joint *)a)->half_edge,
+                   y = ((const struct kept_joint *)b)->half_edge;
+    return (x > y) - (x < y);
+}
+
+/* Two charts that are kept would drift apart under lighter weights than those that tied them. */
+static void recall_weights(const struct patch_memory *memory, const struct layout *layout,
+                           struct joint *joint)
+{
+    const struct kept_joint key = {.half_edge = layout->half_edges[joint->border->first]};
+    const struct kept_joint *kept =
+        memory->joints && is_old(joint)
+            ? bsearch(&key, memory->joints, memory->joint_count, sizeof key, compare_joints)
+            : NULL;
+    joint->weights = kept ? kept->weights : (struct tie_weights){1, 1};
+}
+
+static bool keep_weights(struct patch_memory *memory, const struct network *network)
+{
+    const struct layout *layout = network->layout;
+    free(memory->joints);
+    memory->joints = NEW_ARRAY(struct kept_joint, layout->border_count);
+    memory->joint_count = 0;
+    if (!memory->joints)
+        return false;
+    for (size_t b = 0; b < layout->border_count; b++)
+        if (network->joints[b].charts[0])
+            memory->joints[memory->joint_count++] = (struct kept_joint){
+                layout->half_edges[layout->borders[b].first], network->joints[b].weights};
+    qsort(memory->joints, memory->joint_count, sizeof *memory->joints, compare_joints);
+    return true;
+}
+
+static bool is_patch(const struct partition *partition, uint32_t region)
+{
+    return region != NO_REGION && is_free_form(&partition->regions[region]);
+}
+
+static void link_joint(const struct network *network, const struct patch_memory *memory,
+                       struct layout_border *border, struct joint *joint)
+{
+    const struct partition *partition = memory->scan.partition;
+    const uint32_t *regions = border->regions;
+    const size_t first = !network->charts[regions[0]] && is_patch(partition, regions[1]);
+    const uint32_t own = regions[first], other = regions[1 - first];
+    *joint = (struct joint){
+        .border = border,
+        .regions = {own, other},
+        .charts = {network->charts[own], other == NO_REGION ? NULL : network->charts[other]},
+        .shape =
+            other == NO_REGION || is_patch(partition, other) ? NULL : &partition->regions[other]};
+    if (joint->charts[0])
+        recall_weights(memory, network->layout, joint);
 }
 
 static void link_network(struct network *network, struct patch_memory *memory)
@@ -176,22 +226,48 @@ static void link_network(struct network *network, struct patch_memory *memory)
     const struct partition *partition = memory->scan.partition;
     struct layout *layout = network->layout;
     for (size_t i = 0; i < memory->count; i++)
-        network->charts[partition->mesh.labels[memory->charts[i].triangle]] = &memory->charts[i];
+        if (!memory->charts[i].is_filling)
+            network->charts[partition->mesh.labels[memory->charts[i].triangle]] =
+                &memory->charts[i];
     for (size_t node = 0; node < layout->node_count; node++)
         network->nodes[node] = frame_enter(&memory->scan.frame, layout->nodes[node].point);
     for (size_t b = 0; b < layout->border_count; b++) {
         struct layout_border *border = &layout->borders[b];
-        const size_t first = !network->charts[border->regions[0]];
-        const uint32_t own = border->regions[first], other = border->regions[1 - first];
-        if (own == NO_REGION || !network->charts[own] || border->collapsed)
-            continue;
-        struct chart *beside = other == NO_REGION ? NULL : network->charts[other];
-        network->joints[b] = (struct joint){
-            .border = border,
-            .regions = {own, other},
-            .charts = {network->charts[own], beside},
-            .shape = other == NO_REGION || beside ? NULL : &partition->regions[other]};
+        if (!border->collapsed &&
+            (is_patch(partition, border->regions[0]) || is_patch(partition, border->regions[1])))
+            link_joint(network, memory, border, &network->joints[b]);
     }
+}
+
+static bool make_fillings(const struct network *network, struct patch_memory *memory,
+                          struct strak_surface *faces, bool *failed, double *widest)
+{
+    const struct layout *layout = network->layout;
+    const struct manifold *mesh = network->scan->mesh;
+    uint32_t *places = NEW_ARRAY(uint32_t, mesh->triangle_count);
+    bool has_room = places;
+    double most = 0;
+    for (size_t i = 0; has_room && i < mesh->triangle_count; i++)
+        places[layout->triangles[i]] =
+            (uint32_t)(i - layout->first_triangle[mesh->labels[layout->triangles[i]]]);
+#pragma omp parallel for schedule(dynamic, 1) reduction(&& : has_room) reduction(max : most)
+    for (size_t i = 0; i < (places ? memory->count : 0); i++) {
+        struct chart *chart = &memory->charts[i];
+        if (!chart->is_filling)
+            continue;
+        const uint32_t r = mesh->labels[chart->triangle];
+        const struct piece piece = {layout->first_triangle[r + 1] - layout->first_triangle[r],
+                                    layout->triangles + layout->first_triangle[r], places};
+        bool holds = false;
+        double gap = 0;
+        has_room = strak_fill_outline(network, r, &piece, &faces[r], &gap, &holds) && has_room;
+        chart->has_failed = !holds;
+        failed[r] |= !holds;
+        most = greater(most, gap);
+    }
+    *widest = most * network->scan->frame.size;
+    free(places);
+    return has_room;
 }
 
 static void report(const struct network *network, struct patches *patches)
@@ -215,6 +291,7 @@ enum strak_status strak_fit_patches(const struct partition *partition, struct la
     *patches = (struct patches){.memory = memory};
     if (!memory || memory->count == 0)
         return STRAK_OK;
+    TRY(strak_patch_scan_index(&memory->scan, error));
     struct network network = {
         &memory->scan, layout, NEW_ARRAY(struct chart *, partition->region_count),
         NEW_ARRAY(struct joint, layout->border_count), NEW_ARRAY(struct vec3, layout->node_count)};
@@ -222,7 +299,8 @@ enum strak_status strak_fit_patches(const struct partition *partition, struct la
     if (has_room)
         link_network(&network, memory);
     has_room = has_room && strak_route_joints(&network) && strak_tie_charts(&network) &&
-               make_faces(&network, faces, failed);
+               make_fillings(&network, memory, faces, failed, &patches->gap) &&
+               make_faces(&network, faces, failed) && keep_weights(memory, &network);
     if (has_room)
         report(&network, patches);
     for (size_t b = 0; network.joints && b < layout->border_count; b++) {

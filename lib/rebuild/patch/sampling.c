@@ -15,7 +15,7 @@ enum {
     MOST_WALKS = 400,      /* out from one chart */
     MOST_ON_WALK = 6,      /* samples */
     MOST_WALK_STEPS = 200, /* triangles */
-    FIRST_WORKING_SET = 1500
+    FIRST_WORKING_SET = 2500
 };
 
 /* The weight of the triangles against the points', where the triangles sag. */
@@ -32,6 +32,7 @@ struct sampler {
     const struct clusters *clusters;
     const struct cluster_value *uv;
     size_t item_capacity, foot_capacity;
+    const struct vec3 *corners; /* in place of the clusters */
 };
 
 static bool append(struct sampler *sampler, struct sample item, struct sample_foot foot)
@@ -46,12 +47,39 @@ static bool append(struct sampler *sampler, struct sample item, struct sample_fo
     return true;
 }
 
+/* By the barycentric coordinates of the point's foot on the triangle. */
+static struct sample_foot corner_foot(const struct sampler *sampler, size_t place,
+                                      struct vec3 point)
+{
+    const uint32_t triangle = sampler->piece->triangles[place];
+    const struct vec3 foot = strak_triangle_foot(sampler->scan, triangle, point);
+    struct vec3 sum = {0};
+    double total = 0;
+    for (uint32_t k = 0; k < 3; k++) {
+        const uint32_t opposite = next_half_edge(3 * triangle + k);
+        const double weight =
+            DBL_EPSILON * square(sampler->scan->tolerance) +
+            vec3_length(vec3_cross(scan_edge(sampler->scan, opposite),
+                                   vec3_sub(foot, scan_corner(sampler->scan, opposite))));
+        sum = vec3_add_scaled(sum, weight, sampler->corners[3 * place + k]);
+        total += weight;
+    }
+    return (struct sample_foot){.uv = {sum.x / total, sum.y / total}};
+}
+
 static struct sample_foot flat_foot(const struct sampler *sampler, size_t place, struct vec3 point)
 {
+    if (sampler->corners)
+        return corner_foot(sampler, place, point);
     struct sample_foot foot = {0};
     strak_clusters_blend(sampler->clusters, sampler->uv, 2, sampler->clusters->of[place], point,
                          foot.uv);
     return foot;
+}
+
+static struct vec3 edge_middle(const struct patch_scan *scan, uint32_t half_edge)
+{
+    return vec3_add_scaled(scan_corner(scan, half_edge), 0.5, scan_edge(scan, half_edge));
 }
 
 static double longest_edge(const struct patch_scan *scan, uint32_t triangle)
@@ -80,7 +108,7 @@ static struct vec3 point_on_triangle(const struct patch_scan *scan, uint32_t tri
 static bool sample_triangles(struct sampler *sampler)
 {
     const struct patch_scan *scan = sampler->scan;
-    const double area = sampler->chart->area;
+    const double area = greater(sampler->chart->area, 1e-6 * square(scan->tolerance));
     const double spacing = lesser(greater(sqrt(area / MESH_SAMPLES), 1.5 * scan->tolerance),
                                   sqrt(area / FEWEST_SAMPLES));
     const double allowance = scan->partition->kind == SCAN_CLOUD ? scan->tolerance / 2 : scan->sag;
@@ -96,10 +124,17 @@ static bool sample_triangles(struct sampler *sampler)
             count = strak_random_uniform(&random) < wanted;
             weight = square(spacing);
         }
-        for (size_t k = 0; k < count; k++) {
-            const struct sample item = {.point = point_on_triangle(scan, triangle, k),
-                                        .weight =
-                                            weight * (scan_is_exact(scan) ? SAGGING_WEIGHT : 1),
+        const size_t middles = longest < 3 * scan->tolerance || scan_is_exact(scan) ? 0 : 3;
+        for (size_t k = 0; k < count + middles; k++) {
+            const uint32_t h = 3 * triangle + (uint32_t)(k - min_size(k, count));
+            if (k >= count && h > scan->mesh->twins[h] &&
+                place_across(scan->mesh, sampler->piece, h) != NO_PLACE)
+                continue;
+            const struct sample item = {.point = k < count ? point_on_triangle(scan, triangle, k)
+                                                           : edge_middle(scan, h),
+                                        .weight = weight * (scan_is_exact(scan) ? SAGGING_WEIGHT
+                                                            : middles           ? 0.5
+                                                                                : 1),
                                         .source = triangle,
                                         .allowance = (float)allowance};
             if (!append(sampler, item, flat_foot(sampler, place, item.point)))
@@ -109,20 +144,6 @@ static bool sample_triangles(struct sampler *sampler)
     return true;
 }
 
-static double triangle_distance(const struct patch_scan *scan, uint32_t triangle, struct vec3 point)
-{
-    const struct vec3 normal = vec3_unit(scan_area(scan, triangle));
-    double least = INFINITY;
-    bool is_over = vec3_squared(normal) > 0;
-    for (uint32_t h = 3 * triangle; h < 3 * triangle + 3; h++) {
-        const struct vec3 a = scan_corner(scan, h), b = scan_corner(scan, next_half_edge(h));
-        is_over = is_over && vec3_dot(vec3_cross(vec3_sub(b, a), vec3_sub(point, a)), normal) > 0;
-        least = lesser(least, segment_distance(a, b, point));
-    }
-    return is_over ? fabs(vec3_dot(vec3_sub(point, scan_corner(scan, 3 * triangle)), normal))
-                   : least;
-}
-
 /* Whether no triangle at the vertex is nearer to the point than the piece's own are. */
 static bool owns(const struct sampler *sampler, uint32_t vertex, struct vec3 point)
 {
@@ -130,7 +151,8 @@ static bool owns(const struct sampler *sampler, uint32_t vertex, struct vec3 poi
     double least[2] = {INFINITY, INFINITY};
     for (uint32_t h = mesh->leaving[vertex]; h != NO_HALF_EDGE; h = next_in_fan(mesh, h)) {
         const bool is_own = piece_place(sampler->piece, h / 3) != NO_PLACE;
-        least[is_own] = lesser(least[is_own], triangle_distance(sampler->scan, h / 3, point));
+        least[is_own] = lesser(
+            least[is_own], vec3_distance(strak_triangle_foot(sampler->scan, h / 3, point), point));
     }
     return least[true] <= least[false] + 1e-3 * sampler->scan->tolerance;
 }
@@ -210,7 +232,7 @@ bool strak_chart_sample(struct chart *chart, const struct patch_scan *scan,
                         const struct piece *piece, const struct clusters *clusters,
                         const struct cluster_value *uv, struct axis_form form[2])
 {
-    struct sampler sampler = {chart, scan, piece, clusters, uv, 0, 0};
+    struct sampler sampler = {chart, scan, piece, clusters, uv, 0, 0, NULL};
     if (!sample_triangles(&sampler) || !sample_points(&sampler))
         return false;
     struct random random = {chart->total};
@@ -222,9 +244,13 @@ bool strak_chart_sample(struct chart *chart, const struct patch_scan *scan,
     return true;
 }
 
-static struct vec3 edge_middle(const struct patch_scan *scan, uint32_t half_edge)
+bool strak_filling_sample(struct chart *chart, const struct patch_scan *scan,
+                          const struct piece *piece, const struct vec3 *corners)
 {
-    return vec3_add_scaled(scan_corner(scan, half_edge), 0.5, scan_edge(scan, half_edge));
+    struct sampler sampler = {chart, scan, piece, .corners = corners};
+    const bool has_room = sample_triangles(&sampler) && sample_points(&sampler);
+    chart->samples.count = chart->total;
+    return has_room;
 }
 
 static bool is_on_domain_side(const struct net *net, const struct sample_foot *foot)
@@ -240,9 +266,14 @@ static bool may_cross(const struct sampler *sampler, uint32_t half_edge)
 {
     const struct patch_scan *scan = sampler->scan;
     const uint32_t region = region_across(scan->mesh, half_edge);
-    return region != NO_REGION && place_across(scan->mesh, sampler->piece, half_edge) == NO_PLACE &&
-           !strak_edge_is_sharp(scan, half_edge) &&
-           (!scan_is_exact(scan) || region == scan->mesh->labels[half_edge / 3]);
+    if (region == NO_REGION || place_across(scan->mesh, sampler->piece, half_edge) != NO_PLACE ||
+        strak_edge_is_sharp(scan, half_edge))
+        return false;
+    if (is_free_form(&scan->partition->regions[region]))
+        return true;
+    const struct fold fold = strak_fold_at(scan, half_edge);
+    return !scan_is_exact(scan) &&
+           (fold.angle < OVERLAP_SLOPE || fold.angle * fold.height < scan->tolerance / 2);
 }
 
 /* `width` is the length of outline that the walk stands for. */
@@ -285,7 +316,7 @@ static bool walk_out(struct sampler *sampler, uint32_t half_edge, double width, 
 bool strak_chart_overlap(struct chart *chart, const struct patch_scan *scan,
                          const struct piece *piece)
 {
-    struct sampler sampler = {chart, scan, piece, NULL, NULL, chart->total, chart->total};
+    struct sampler sampler = {chart, scan, piece, NULL, NULL, chart->total, chart->total, NULL};
     const size_t first = chart->total;
     const double reach = 0.08 * lesser(domain_axis_width(&chart->net.axis[0].form.domain),
                                        domain_axis_width(&chart->net.axis[1].form.domain));

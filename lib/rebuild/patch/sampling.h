@@ -10,6 +10,11 @@ bool strak_chart_sample(struct chart *chart, const struct patch_scan *scan,
                         const struct piece *piece, const struct clusters *clusters,
                         const struct cluster_value *uv, struct axis_form form[2]);
 
+/* The same samples, all in the working set, with parameters from those of the triangles' corners.
+ */
+bool strak_filling_sample(struct chart *chart, const struct patch_scan *scan,
+                          const struct piece *piece, const struct vec3 *corners);
+
 /* Adds samples from beyond the outline, where the mesh goes on smoothly from the net. They guide
  * the fit, but their distances are no errors. */
 bool strak_chart_overlap(struct chart *chart, const struct patch_scan *scan,

@@ -1,16 +1,16 @@
 #include "rebuild/patch/scan.h"
 
 #include "base/memory.h"
+#include "geom/indexed_mesh.h"
 
 /* Degrees between two triangles from which their edge is sharp. CAD systems export curved faces in
  * steps of up to 30; a decimated scan has larger ones on its rounded edges. */
 static const double EXACT_FOLD = 35, SCANNED_FOLD = 55;
 
-struct fold {
-    double angle, height; /* that of the lower triangle over the edge */
-};
+/* A fold must show at the tolerance; at so many of them in a cloud's mesh, which is rough. */
+static const double CLOUD_FOLD = 6;
 
-static struct fold fold_at(const struct patch_scan *scan, uint32_t half_edge)
+struct fold strak_fold_at(const struct patch_scan *scan, uint32_t half_edge)
 {
     const uint32_t twin = scan->mesh->twins[half_edge];
     const double length = vec3_length(scan_edge(scan, half_edge));
@@ -30,8 +30,10 @@ bool strak_edge_is_sharp(const struct patch_scan *scan, uint32_t half_edge)
     const double least = cos(radians(scan_is_exact(scan) ? EXACT_FOLD : SCANNED_FOLD));
     if (!(vec3_dot(a, b) < least * sqrt(vec3_squared(a) * vec3_squared(b))))
         return false;
-    const struct fold fold = fold_at(scan, half_edge);
-    return scan_is_exact(scan) || fold.angle * fold.height > scan->tolerance;
+    const struct fold fold = strak_fold_at(scan, half_edge);
+    return scan_is_exact(scan) ||
+           fold.angle * fold.height >
+               (scan->partition->kind == SCAN_CLOUD ? CLOUD_FOLD : 1) * scan->tolerance;
 }
 
 /* A chord of length h that turns by an angle a lies h a / 8 below its arc. This allows twice that,
@@ -40,7 +42,8 @@ static double largest_sag(const struct patch_scan *scan)
 {
     double sag = 0;
     for (uint32_t h = 0; h < 3 * scan->mesh->triangle_count; h++) {
-        const struct fold fold = h < scan->mesh->twins[h] ? fold_at(scan, h) : (struct fold){0, 0};
+        const struct fold fold =
+            h < scan->mesh->twins[h] ? strak_fold_at(scan, h) : (struct fold){0, 0};
         if (fold.angle < radians(EXACT_FOLD))
             sag = greater(sag, fold.angle * fold.height / 4);
     }
@@ -77,11 +80,56 @@ enum strak_status strak_patch_scan_init(struct patch_scan *scan, const struct pa
     return STRAK_OK;
 }
 
+enum strak_status strak_patch_scan_index(struct patch_scan *scan, struct strak_error *error)
+{
+    const struct manifold *mesh = scan->mesh;
+    if (scan->search || scan->partition->kind != SCAN_MESH)
+        return STRAK_OK;
+    double coarse = 0, total = 0;
+    for (uint32_t t = 0; t < mesh->triangle_count; t++) {
+        const double area = vec3_length(scan_area(scan, t));
+        coarse += area > square(scan->tolerance) ? area : 0;
+        total += area;
+    }
+    if (!(coarse > 0.1 * total))
+        return STRAK_OK;
+    return strak_nearest_of_mesh(&(struct indexed_mesh){.vertex_count = mesh->vertex_count,
+                                                        .triangle_count = mesh->triangle_count,
+                                                        .vertices = mesh->points,
+                                                        .triangles = (uint32_t(*)[3])mesh->starts,
+                                                        .polygons = mesh->labels /* unused */},
+                                 &scan->search, error);
+}
+
 void strak_patch_scan_release(struct patch_scan *scan)
 {
+    strak_nearest_free(scan->search);
     free(scan->first_point);
     free(scan->points);
     *scan = (struct patch_scan){0};
+}
+
+struct vec3 strak_triangle_foot(const struct patch_scan *scan, uint32_t triangle, struct vec3 point)
+{
+    const struct vec3 corners[3] = {scan_corner(scan, 3 * triangle),
+                                    scan_corner(scan, 3 * triangle + 1),
+                                    scan_corner(scan, 3 * triangle + 2)};
+    const struct vec3 cross =
+        vec3_cross(vec3_sub(corners[1], corners[0]), vec3_sub(corners[2], corners[0]));
+    struct vec3 nearest = corners[0];
+    bool is_over = true;
+    for (size_t k = 0; k < 3; k++) {
+        const struct vec3 a = corners[k], b = corners[(k + 1) % 3];
+        if (vec3_dot(vec3_cross(vec3_sub(b, a), vec3_sub(point, a)), cross) > 0)
+            continue;
+        const struct vec3 foot = vec3_lerp(a, b, segment_fraction(a, b, point));
+        if (vec3_squared(vec3_sub(foot, point)) < vec3_squared(vec3_sub(nearest, point)))
+            nearest = foot;
+        is_over = false;
+    }
+    return is_over
+               ? vec3_add(corners[0], vec3_reject(vec3_sub(point, corners[0]), vec3_unit(cross)))
+               : nearest;
 }
 
 double strak_piece_area(const struct patch_scan *scan, const struct piece *piece)

@@ -3,6 +3,7 @@
 #define STRAK_REBUILD_PATCH_SCAN_H
 
 #include "fit/surface/net.h"
+#include "query/nearest.h"
 #include "segment/partition.h"
 
 /* All lengths are in the frame. */
@@ -15,6 +16,8 @@ struct patch_scan {
     size_t vertex_count; /* before any refinement */
     /* Vertex v anchors points[first_point[v]] up to points[first_point[v + 1]]. */
     uint32_t *first_point, *points;
+    /* Of a scanned mesh whose triangles are larger than the tolerance, once it has a chart. */
+    struct nearest_search *search;
 };
 
 /* Triangles that hang together by edges. Sets in use at one time do not overlap, and have one array
@@ -77,10 +80,22 @@ static inline bool scan_is_exact(const struct patch_scan *scan)
 /* Release it whatever the status. */
 enum strak_status strak_patch_scan_init(struct patch_scan *scan, const struct partition *partition,
                                         struct strak_error *error);
+/* Sets `search`, if the mesh is one that has it. */
+enum strak_status strak_patch_scan_index(struct patch_scan *scan, struct strak_error *error);
 void strak_patch_scan_release(struct patch_scan *scan);
+
+/* Between the triangles of an edge; zero on the rim. */
+struct fold {
+    double angle, height; /* that of the lower triangle over the edge */
+};
+
+struct fold strak_fold_at(const struct patch_scan *scan, uint32_t half_edge);
 
 /* Whether the mesh folds along an edge by more than sampling or noise explain. */
 bool strak_edge_is_sharp(const struct patch_scan *scan, uint32_t half_edge);
+
+struct vec3 strak_triangle_foot(const struct patch_scan *scan, uint32_t triangle,
+                                struct vec3 point);
 
 double strak_piece_area(const struct patch_scan *scan, const struct piece *piece);
 double strak_piece_diagonal(const struct patch_scan *scan, const struct piece *piece);

@@ -8,6 +8,7 @@
 #include "base/memory.h"
 #include "rebuild/patch/joints.h"
 #include "rebuild/patch/knots.h"
+#include "rebuild/patch/probes.h"
 #include "rebuild/patch/tie_step.h"
 
 enum {
@@ -18,14 +19,14 @@ enum {
     MOST_CONTROL = 2200  /* points, from which a net gets no more knots */
 };
 
-/* In tolerances: the goals, and the widest gap that is no failure. */
-static const double ERROR_GOAL = 0.96, GAP_GOAL = 0.08, WIDEST_GAP = 0.18;
+/* In tolerances:  */
+static const double ERROR_GOAL = 0.96, GAP_GOAL = 0.08;
 
 /* In degrees. Against an analytic face, more is not worth knots. */
 static const double CREASE_GOAL = 0.95, SHAPE_CREASE_GOAL = 1.5;
 
-/* A weight grows by the first factor in a step, up to the second. */
-static const double HEAVIER = 3, HEAVIEST = 100;
+/* A weight grows by the first factor in a step, up to the second; a gap's by their squares. */
+static const double HEAVIER = 2, HEAVIEST = 100;
 
 /* A chart is given up, before it drags its neighbours along, if it is stretched more than this, or
  * is still so many tolerances off after some steps. */
@@ -33,6 +34,14 @@ static const double MOST_STRETCH = 15, HOPELESS = 3;
 
 /* What misses its goal by less than this factor gets knots only in every other step. */
 static const double FAR_OFF = 3;
+
+/* Tangency gives way within so many tolerances of a sample that misses, and fades in over as many.
+ */
+static const double YIELDING_REACH = 5;
+
+/* Samples that miss by less than the first factor get weight before knots. With knots, the length
+ * of smoothing falls by the second. */
+static const double NEARLY = 1.3, LESS_SMOOTH = 0.8;
 
 struct chart_state {
     double largest;
@@ -42,7 +51,6 @@ struct chart_state {
 
 struct joint_state {
     size_t gap_misses, crease_misses;
-    bool has_yielded;
 };
 
 struct tying {
@@ -51,7 +59,6 @@ struct tying {
     bool *moves;
     struct chart_state *charts;
     struct joint_state *joints;
-    struct tie_weights *weights;
 };
 
 /* The knots that the joint crosses on a unit of its length, and the direction in which more would
@@ -76,7 +83,7 @@ static double knot_density(const struct joint *joint, const struct station *stat
 
 /* The coarser chart cannot follow the finer one. */
 static void ask_for_knots(struct tying *tying, const struct joint *joint,
-                          const struct station *station)
+                          const struct station *station, double shortest)
 {
     double density[2] = {0, INFINITY};
     size_t direction[2] = {0, 0};
@@ -84,28 +91,46 @@ static void ask_for_knots(struct tying *tying, const struct joint *joint,
         density[side] = knot_density(joint, station, side, &direction[side]);
     for (size_t side = 0; side < joint_sides(joint); side++) {
         const size_t d = direction[side];
-        if (density[side] < 1.4 * density[1 - side])
+        if (density[side] < 1.4 * density[1 - side] &&
+            span_width(&joint->charts[side]->net, d, station->feet[side].span[d]) >
+                shortest * tying->network->scan->tolerance)
             tying->charts[joint->regions[side]].needs.excess[d][station->feet[side].span[d]] =
                 FAR_OFF;
     }
 }
 
+/* Gives up tangency near the samples that miss. */
+static void yield(struct joint *joint)
+{
+    const struct chart *chart = joint->charts[0];
+
+    for (size_t k = 0; k < chart->samples.count + chart->pins.count; k++) {
+        const struct samples *samples = k < chart->samples.count ? &chart->samples : &chart->pins;
+        const size_t index = k < chart->samples.count ? k : k - chart->samples.count;
+        if (!(samples->feet[index].error > ERROR_GOAL * chart->tolerance))
+            continue;
+        for (size_t i = 0; i < joint->point_count; i++) {
+            const double apart = vec3_distance(joint->points[i].point, samples->items[index].point);
+            joint->smooth[i] = lesser(joint->smooth[i],
+                                      greater(apart / (YIELDING_REACH * chart->tolerance) - 1, 0));
+        }
+    }
+}
+
 static void judge_joint(struct tying *tying, size_t border, bool is_first)
 {
-    const struct joint *joint = &tying->network->joints[border];
+    struct joint *joint = &tying->network->joints[border];
     struct joint_state *state = &tying->joints[border];
-    struct tie_weights *weights = &tying->weights[border];
+    struct tie_weights *weights = &joint->weights;
     const double gap_goal = GAP_GOAL * tying->network->scan->tolerance,
                  crease_goal = radians(joint->shape ? SHAPE_CREASE_GOAL : CREASE_GOAL);
-    if (joint->shape && tying->charts[joint->regions[0]].misses > YIELD_AFTER) {
-        weights->crease /= square(HEAVIER);
-        state->has_yielded = true;
-    }
-    const bool is_old =
-        joint->charts[0]->is_tied && (!joint->charts[1] || joint->charts[1]->is_tied);
-    const bool gapes = joint->gap > gap_goal,
-               creases = joint->crease > crease_goal && !state->has_yielded &&
-                         state->crease_misses < CREASE_MISSES && !(is_first && is_old);
+    const struct chart_state *own = &tying->charts[joint->regions[0]];
+    if (joint->shape && own->misses > YIELD_AFTER &&
+        own->largest > ERROR_GOAL * joint->charts[0]->tolerance)
+        yield(joint);
+    const bool gapes = joint->gap > gap_goal, creases = joint->crease > crease_goal &&
+                                                        state->crease_misses < CREASE_MISSES &&
+                                                        !(is_first && is_old(joint));
     for (size_t side = 0; side < joint_sides(joint) && (gapes || creases); side++)
         tying->moves[joint->regions[side]] = true;
     if (is_first)
@@ -118,7 +143,7 @@ static void judge_joint(struct tying *tying, size_t border, bool is_first)
     state->gap_misses += gapes;
     state->crease_misses += creases;
     if (gapes)
-        weights->gap = lesser(weights->gap * HEAVIER, square(HEAVIEST));
+        weights->gap = lesser(weights->gap * square(HEAVIER), square(HEAVIEST));
     if (creases) {
         weights->crease = lesser(weights->crease * HEAVIER, HEAVIEST);
         weights->gap = greater(weights->gap, weights->crease);
@@ -129,8 +154,9 @@ static void judge_joint(struct tying *tying, size_t border, bool is_first)
     for (size_t i = 0; i < joint->station_count; i++) {
         const struct station *station = &joint->stations[i];
         if (station->gap > widest ||
-            (creases && station->smooth == 1 && station->crease > steepest))
-            ask_for_knots(tying, joint, station);
+            (creases && !joint->shape && station->smooth == 1 && station->crease > steepest))
+            ask_for_knots(tying, joint, station,
+                          station->gap > 1.5 * gap_goal ? SHORTEST_AT_GAP : SHORTEST_SPAN);
     }
 }
 
@@ -143,6 +169,9 @@ static bool judge_chart(struct tying *tying, size_t region, bool is_first)
         chart->has_failed = false;
     } else if (tying->moves[region]) {
         state->largest = strak_chart_measure(chart, goal);
+        if (tying->network->scan->search && state->largest <= goal &&
+            !strak_chart_probe(tying->network, (uint32_t)region, goal, &state->largest))
+            return false;
         chart->has_failed = (state->misses > 1 && state->largest > HOPELESS * goal) ||
                             strak_chart_folds(chart, tying->network->scan, MOST_STRETCH);
     }
@@ -152,10 +181,12 @@ static bool judge_chart(struct tying *tying, size_t region, bool is_first)
         return false;
     if (!(state->largest > goal) || chart->has_failed)
         return true;
-    strak_chart_reweigh(chart, goal);
-    if (++state->misses % 2 == 1)
+    const bool is_far = state->largest > NEARLY * goal;
+    if (!is_far || state->misses > 3)
+        strak_chart_reweigh(chart, goal);
+    if (++state->misses % 2 == 1 && !is_far)
         return true;
-    chart->smoothing *= 0.8;
+    chart->smoothing *= LESS_SMOOTH;
     return strak_needs_of_samples(&state->needs, chart, tying->network->scan, goal);
 }
 
@@ -228,8 +259,7 @@ static void mark_failures(struct tying *tying)
 
 static bool run_steps(struct tying *tying)
 {
-    for (size_t b = 0; b < tying->border_count; b++)
-        tying->weights[b] = (struct tie_weights){1, 1};
+
     for (int step = 0;; step++) {
         bool is_done;
         if (!judge(tying, step == 0, &is_done))
@@ -237,7 +267,7 @@ static bool run_steps(struct tying *tying)
         if (is_done || step == MOST_STEPS)
             return true;
         if (!add_knots(tying, step < SPREADING_STEPS) ||
-            !strak_tie_step(tying->network, tying->moves, tying->weights))
+            !strak_tie_step(tying->network, tying->moves))
             return false;
         strak_follow_nodes(tying->network, tying->moves);
         if (!measure_joints(tying, tying->moves))
@@ -254,10 +284,8 @@ bool strak_tie_charts(struct network *network)
                           borders,
                           NEW_ARRAY(bool, regions),
                           NEW_ARRAY(struct chart_state, regions),
-                          NEW_ARRAY(struct joint_state, borders),
-                          NEW_ARRAY(struct tie_weights, borders)};
-    const bool has_room =
-        tying.moves && tying.charts && tying.joints && tying.weights && run_steps(&tying);
+                          NEW_ARRAY(struct joint_state, borders)};
+    const bool has_room = tying.moves && tying.charts && tying.joints && run_steps(&tying);
     if (has_room)
         mark_failures(&tying);
     for (size_t r = 0; tying.charts && r < regions; r++)
@@ -265,6 +293,6 @@ bool strak_tie_charts(struct network *network)
     free(tying.moves);
     free(tying.charts);
     free(tying.joints);
-    free(tying.weights);
+
     return has_room;
 }

@@ -34,7 +34,10 @@ static const double YIELDING_SLOPE = 0.2;
 
 /* A control point's move costs as much as a distance does on this fraction of a cell, and is cut to
  * the second fraction of a span. Without these, points beyond the outline swing into folds. */
-static const double DAMPING = 0.1, LONGEST_MOVE = 0.3;
+static const double DAMPING = 0.1, LONGEST_MOVE = 0.6;
+
+/* In tolerances: for those two, no span counts as shorter. */
+static const double SHORTEST_DAMPED = 4;
 
 /* The solution is good enough once the preconditioned residual has fallen to this fraction. */
 static const double REDUCTION = 1e-3;
@@ -109,12 +112,14 @@ static void fill_column(struct block *block, const struct net *net, const struct
 }
 
 /* The mean width of the spans that a row of control points acts on. */
-static double control_width(const struct net *net, size_t d, size_t j)
+static double control_width(const struct chart *chart, size_t d, size_t j)
 {
+    const struct net *net = &chart->net;
     const size_t first = j - min_size(j, CHART_DEGREE),
                  end = min_size(j + 1, axis_spans(&net->axis[d]));
-    return (axis_breaks(&net->axis[d])[end] - axis_breaks(&net->axis[d])[first]) /
-           (double)(end - first);
+    return greater((axis_breaks(&net->axis[d])[end] - axis_breaks(&net->axis[d])[first]) /
+                       (double)(end - first),
+                   SHORTEST_DAMPED * chart->tolerance);
 }
 
 /* The chart's own terms. */
@@ -133,7 +138,7 @@ static bool start_block(struct block *block, struct chart *chart, double *right)
                      unknown = a * block->strides[0] + c * block->strides[1];
         fill_column(block, net, &sums, blend, a, c);
         *band_at(&block->band, unknown, unknown) +=
-            DAMPING * control_width(net, 0, a) * control_width(net, 1, c);
+            DAMPING * control_width(chart, 0, a) * control_width(chart, 1, c);
         right[unknown] =
             blend.mass * vec3_dot(block->directions[unknown],
                                   vec3(sums.descent[j][0], sums.descent[j][1], sums.descent[j][2]));
@@ -189,7 +194,7 @@ static double set_half_rows(const struct block *block, const struct net *net,
 }
 
 static void set_station_rows(const struct tie_system *system, const struct joint *joint, size_t i,
-                             struct tie_weights weights, struct joint_rows *rows)
+                             struct joint_rows *rows)
 {
     const struct station *station = &joint->stations[i];
     const double length = (joint->stations[min_size(i + 1, joint->station_count - 1)].t -
@@ -216,8 +221,9 @@ static void set_station_rows(const struct tie_system *system, const struct joint
     const double usual = GAP_WEIGHT * span * length,
                  lever = lesser(LEVER * system->network->scan->tolerance, LEVER_OF_SPAN * span),
                  yielding = joint->shape ? 1 + square(slope / YIELDING_SLOPE) : 1,
-                 roots[2] = {sqrt(usual * weights.gap), sqrt(usual * weights.crease / yielding) *
-                                                            lever * square(station->smooth)};
+                 roots[2] = {sqrt(usual * joint->weights.gap),
+                             sqrt(usual * joint->weights.crease / yielding) * lever *
+                                 square(station->smooth)};
     rows->residuals[2 * i] = roots[0] * (touches[0].height - touches[1].height);
     rows->residuals[2 * i + 1] = -roots[1] * slope;
     for (size_t k = 0; k < 4 * SUPPORT; k++) {
@@ -232,18 +238,18 @@ static bool moves_side(const struct tie_system *system, const struct joint *join
     return joint->charts[side] && system->moves[joint->regions[side]];
 }
 
-static bool set_rows(const struct tie_system *system, size_t border, struct tie_weights weights)
+static bool set_rows(const struct tie_system *system, size_t border)
 {
     const struct joint *joint = &system->network->joints[border];
     struct joint_rows *rows = &system->rows[border];
-    if (joint->regions[1] == NO_REGION ||
-        !(moves_side(system, joint, 0) || moves_side(system, joint, 1)) || is_given_up(joint))
+    if (!is_tying(joint) || !(moves_side(system, joint, 0) || moves_side(system, joint, 1)) ||
+        is_given_up(joint))
         return true;
     rows->count = 2 * joint->station_count;
     rows->halves = strak_allocate(rows->count, sizeof *rows->halves);
     rows->residuals = NEW_ARRAY(double, rows->count);
     for (size_t i = 0; rows->halves && rows->residuals && i < joint->station_count; i++)
-        set_station_rows(system, joint, i, weights, rows);
+        set_station_rows(system, joint, i, rows);
     return rows->halves && rows->residuals;
 }
 
@@ -379,7 +385,7 @@ static void number_unknowns(struct tie_system *system)
     }
 }
 
-static bool set_up(struct tie_system *system, const struct tie_weights *weights)
+static bool set_up(struct tie_system *system)
 {
     bool has_room = true;
 #pragma omp parallel for schedule(dynamic, 1) reduction(&& : has_room)
@@ -392,7 +398,7 @@ static bool set_up(struct tie_system *system, const struct tie_weights *weights)
         return false;
 #pragma omp parallel for schedule(dynamic, 4) reduction(&& : has_room)
     for (size_t b = 0; b < system->network->layout->border_count; b++)
-        has_room = set_rows(system, b, weights[b]) && has_room;
+        has_room = set_rows(system, b) && has_room;
     if (!has_room)
         return false;
 #pragma omp parallel for schedule(dynamic, 1)
@@ -402,20 +408,21 @@ static bool set_up(struct tie_system *system, const struct tie_weights *weights)
     return true;
 }
 
-static void move_net(struct net *net, const struct block *block, const double *solution)
+static void move_net(struct chart *chart, const struct block *block, const double *solution)
 {
+    struct net *net = &chart->net;
     const size_t columns = net->axis[0].basis.count;
     for (size_t j = 0; j < block->count; j++) {
         const size_t unknown = j % columns * block->strides[0] + j / columns * block->strides[1];
-        const double most = LONGEST_MOVE * lesser(control_width(net, 0, j % columns),
-                                                  control_width(net, 1, j / columns));
+        const double most = LONGEST_MOVE * lesser(control_width(chart, 0, j % columns),
+                                                  control_width(chart, 1, j / columns));
         const struct vec3 step =
             vec3_scale(block->directions[unknown], clamp(solution[unknown], -most, most));
         net->control[j] += (lanes){step.x, step.y, step.z, 0};
     }
 }
 
-bool strak_tie_step(struct network *network, const bool *moves, const struct tie_weights *weights)
+bool strak_tie_step(struct network *network, const bool *moves)
 {
     const size_t regions = network->scan->partition->region_count,
                  borders = network->layout->border_count;
@@ -425,13 +432,12 @@ bool strak_tie_step(struct network *network, const bool *moves, const struct tie
         number_unknowns(&system);
     system.right = NEW_ARRAY(double, system.size);
     double *work = NEW_ARRAY(double, 5 * system.size);
-    const bool has_room =
-        system.blocks && system.rows && system.right && work && set_up(&system, weights);
+    const bool has_room = system.blocks && system.rows && system.right && work && set_up(&system);
     if (has_room)
         conjugate_gradients(&system, work);
     for (size_t r = 0; system.blocks && r < regions; r++) {
         if (has_room && moves[r])
-            move_net(&network->charts[r]->net, &system.blocks[r], work + system.blocks[r].first);
+            move_net(network->charts[r], &system.blocks[r], work + system.blocks[r].first);
         free(system.blocks[r].directions);
         strak_band_release(&system.blocks[r].band);
     }

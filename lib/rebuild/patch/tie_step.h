@@ -4,13 +4,8 @@
 
 #include "rebuild/patch/network.h"
 
-/* Factors on a joint's usual weights. */
-struct tie_weights {
-    double gap, crease;
-};
-
-/* Moves the charts of the regions that are marked; the others hold still. The weights go by border.
+/* Moves the charts of the regions that are marked; the others hold still.
  * False if memory is short. */
-bool strak_tie_step(struct network *network, const bool *moves, const struct tie_weights *weights);
+bool strak_tie_step(struct network *network, const bool *moves);
 
 #endif

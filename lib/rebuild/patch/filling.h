@@ -1,0 +1,13 @@
+/* The last resort: a patch that fills the outline that its neighbours leave, tangent to none. */
+#ifndef STRAK_REBUILD_PATCH_FILLING_H
+#define STRAK_REBUILD_PATCH_FILLING_H
+
+#include "rebuild/patch/network.h"
+
+/* Makes the face of a region that is a disc, whose triangles are `piece`, once the charts beside it
+ * are tied. Sets `*gap`, and `*holds` if that and the samples are within their limits. False if
+ * memory is short. */
+bool strak_fill_outline(const struct network *network, uint32_t region, const struct piece *piece,
+                        struct strak_surface *face, double *gap, bool *holds);
+
+#endif
