@@ -46,15 +46,23 @@ static struct analytic_foot in_section(const struct strip *strip, size_t own, st
     return region_foot(strip->regions[own], moved);
 }
 
+/* Two points, of a neighbour and of the strip, that might each be of the other: their order is
+ * chance. */
+static bool is_on_both(const struct labelling *work, const struct strip *strip, size_t side,
+                       struct vec3 beside, struct vec3 on_strip)
+{
+    return fabs(region_foot(strip->regions[1], beside).distance) < work->slack &&
+           fabs(region_foot(strip->regions[side], on_strip).distance) < work->slack;
+}
+
 static bool lies_between(const struct labelling *work, const struct strip *strip, struct vec3 left,
                          struct analytic_foot middle, struct vec3 right, struct vec3 axis)
 {
     const struct analytic_foot from = in_section(strip, 0, left, middle.point, axis);
     const struct analytic_foot to = in_section(strip, 2, right, middle.point, axis);
     const double before = advance(from, middle, axis), after = advance(middle, to, axis);
-    const bool is_at_left = vec3_distance(from.point, middle.point) < work->slack;
-    const bool is_at_right = vec3_distance(to.point, middle.point) < work->slack;
-    return is_at_left || is_at_right ||
+    return is_on_both(work, strip, 0, from.point, middle.point) ||
+           is_on_both(work, strip, 2, to.point, middle.point) ||
            (before * after > 0 && lesser(fabs(before), fabs(after)) > LEAST_ADVANCE);
 }
 

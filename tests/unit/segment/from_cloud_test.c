@@ -108,7 +108,7 @@ START_TEST(parts_keep_their_topology_and_faces)
     assert_near(volume_of(&found) / volume_of(&truth), 1, 0.01);
     assert_near(folded_area(&found), 0, 1e-3);
     ck_assert_uint_eq(found.region_count, truth.region_count);
-    indexed_mesh_release(&exact);
+    release_indexed_mesh(&exact);
     strak_partition_release(&truth);
     strak_partition_release(&found);
 }
