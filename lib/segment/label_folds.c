@@ -3,7 +3,7 @@
  * there. So each slides to the middle between its two neighbours on the border, and the edges
  * inside the analytic regions are flipped where that improves the worse triangle, seen along the
  * normal (after Lawson, "Software for C1 surface interpolation", 1977), which turns folded
- * triangles back.
+ * triangles back. The corners of the rest move towards their neighbours.
  */
 #include "segment/labelling.h"
 

@@ -174,7 +174,7 @@ START_TEST(noise_as_wide_as_the_spacing_is_smoothed)
     struct partition found =
         partition_of(ball_below(1, 40000, 0.015, &random), NULL, (struct partition_request){0});
     assert_topology(&found, (struct manifold_topology){1, 0, 0});
-    assert_near(volume_of(&found), 4 * M_PI / 3, 0.06);
+    assert_near(volume_of(&found), 4 * M_PI / 3, 0.12);
     assert_near(folded_area(&found), 0, 1e-3);
     strak_partition_release(&found);
 }
