@@ -7,10 +7,12 @@
 #include "segment/labelling.h"
 
 #include "base/memory.h"
+#include "linalg/scatter.h"
 #include "segment/repair.h"
 
 enum {
-    MEETING_STEPS = 6
+    MEETING_STEPS = 6,
+    FEWEST_ON_PLANE = 4
 };
 
 #define DAMPING 1e-3 /* shapes that cross at less than about 3 degrees decide one direction */
@@ -44,6 +46,31 @@ struct vec3 strak_meeting_point(const struct region *const *regions, const doubl
     return start;
 }
 
+/* What stands for a free-form region of a cloud, whose edges may be sharp: the plane through a
+ * vertex that fits two rings of its region best. Free-form if they are too few. */
+static struct region tangent_plane(const struct labelling *work, uint32_t vertex)
+{
+    const struct manifold *mesh = work->mesh;
+    struct scatter scatter = {0};
+    size_t count = 0;
+    FOR_SPOKES(near, mesh, vertex)
+    {
+        if (work->labels[near.end] != work->labels[vertex])
+            continue;
+        FOR_SPOKES(far, mesh, near.end)
+        if (work->labels[far.end] == work->labels[vertex]) {
+            add_to_scatter(&scatter, vec3_sub(mesh->points[far.end], mesh->points[vertex]));
+            count++;
+        }
+    }
+    const struct vec3 normal = least_direction(&scatter);
+    if (count < FEWEST_ON_PLANE || !(vec3_squared(normal) > 0))
+        return (struct region){0};
+    return (struct region){
+        .shape = {.kind = ANALYTIC_PLANE, .origin = mesh->points[vertex], .axis = normal},
+        .reversed = vec3_dot(normal, fan_cross(mesh, vertex)) < 0};
+}
+
 /* For the border between two or three vertices. */
 static struct vec3 border_point(const struct labelling *work, const uint32_t *vertices,
                                 size_t count)
@@ -51,10 +78,15 @@ static struct vec3 border_point(const struct labelling *work, const uint32_t *ve
 
     const struct vec3 *points = work->mesh->points, origin = points[vertices[0]];
     const struct region *regions[3];
+    struct region planes[3];
     struct vec3 middle = origin;
     double length = 0;
     for (size_t k = 0; k < count; k++) {
         regions[k] = region_at(work, vertices[k]);
+        if (is_free_form(regions[k]) && work->partition->kind == SCAN_CLOUD) {
+            planes[k] = tangent_plane(work, vertices[k]);
+            regions[k] = &planes[k];
+        }
         middle = vec3_add_scaled(middle, 1 / (double)count, vec3_sub(points[vertices[k]], origin));
         length =
             greater(length, vec3_distance(points[vertices[k]], points[vertices[(k + 1) % count]]));

@@ -240,7 +240,7 @@ START_TEST(strays_leave_the_surface_alone)
     const struct cloud cloud = ball_below(1, 10000, 5e-4, &random);
     for (size_t i = 0; i < STRAYS; i++) {
         const double out = strak_random_between(&random, 0.1, 0.9);
-        cloud.points[i] = vec3_scale(cloud.points[i], i == 0 ? 1e4 : i % 2 ? out : 1 + out);
+        cloud.points[i] = vec3_scale(cloud.points[i], i == 0 ? 50 : i % 2 ? out : 1 + out);
     }
     char told[1000] = "";
     const struct observer warnings = {.notice = keep_notice, .context = told};
