@@ -14,7 +14,7 @@
 #include "segment/exact_work.h"
 
 /* The most slack, over the size, and its growth from pass to pass. */
-static const double MOST_SLACK = 1e-4, SLACK_GROWTH = 8;
+static const double MOST_SLACK = 1e-4, SLACK_GROWTH = 10;
 
 enum {
     PATIENCE = 600, /* a face with a few thousandths of the loose triangles is mostly found */
@@ -41,8 +41,10 @@ static void start_work(struct exact_work *work, const struct manifold *mesh, dou
 
 static void release_work(struct exact_work *work)
 {
-    for (size_t c = 0; c < work->candidate_count; c++)
+    for (size_t c = 0; c < work->candidate_count; c++) {
         free(work->candidates[c].triangles.items);
+        free(work->candidates[c].beyond.items);
+    }
     free(work->candidates);
     free(work->tiles);
     free(work->vertex_stamps);

@@ -64,7 +64,9 @@ static void reach_edges(struct exact_work *work, uint32_t number, double slack)
 static bool is_flat_on(const struct exact_work *work, const struct candidate *found,
                        uint32_t triangle)
 {
-    return work->facets[work->tiles[triangle].facet].count > 1 &&
+    const enum analytic_kind kind = found->region.shape.kind;
+    return (kind == ANALYTIC_CYLINDER || kind == ANALYTIC_CONE) &&
+           work->facets[work->tiles[triangle].facet].count > 1 &&
            sag_from(work, &found->region.shape, triangle) >
                greater(FLAT_SAG * found->sag, greater(work->sag, found->residual));
 }

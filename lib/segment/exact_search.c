@@ -14,6 +14,7 @@ static const double SAG_MARGIN = 1.6, STEP_MARGIN = 1.3;
 
 enum {
     PAST_DOUBT = 300, /* vertices, for a candidate whose border is vague */
+    SEED_COST = 100,  /* triangles that grow in the time that a seed takes */
     MOST_ROUNDS = 8,
     MOST_PARTNERS = 8
 };
@@ -63,7 +64,8 @@ static void dissolve(struct exact_work *work, uint32_t number)
         }
     }
     free(candidate->triangles.items);
-    candidate->triangles = (struct numbers){0};
+    free(candidate->beyond.items);
+    candidate->triangles = candidate->beyond = (struct numbers){0};
     candidate->owned = 0;
 }
 
@@ -95,6 +97,11 @@ static bool claim(struct exact_work *work, struct candidate found)
     }
     const uint32_t number = (uint32_t)work->candidate_count++;
     found.owned = found.triangles.count;
+    for (size_t i = 0; i < 3 * triangles->count; i++) {
+        const uint32_t twin = work->mesh->twins[side_of(triangles, i)];
+        if (twin != NO_HALF_EDGE && !is_in_patch(work, twin / 3))
+            push_number(work, &found.beyond, twin);
+    }
     work->candidates[number] = found;
     for (size_t i = 0; i < found.owned; i++) {
         struct tile *tile = &work->tiles[found.triangles.items[i]];
@@ -143,6 +150,7 @@ static bool grow_and_claim(struct exact_work *work, size_t rank, struct region r
             found = strak_describe_patch(work, &region);
             break;
         }
+    work->grown += found.owned;
     if (!work->failed && is_credible(work, &found) && claim(work, found))
         return true;
     if (found.vertices > 4 * motion_count(ANALYTIC_TORUS) && !found.is_strip)
@@ -247,11 +255,13 @@ static bool try_seeds(struct exact_work *work, bool *gave_up)
         if (!is_loose(work, seed) || work->tiles[seed].tried == work->pass)
             continue;
         work->tiles[seed].tried = work->pass;
+        work->grown = 0;
         if (try_seed(work, seed)) {
             has_found = true;
-            failures -= min_size(failures, work->patch.triangles.count);
+            failures -= min_size(failures, 1 + work->patch.triangles.count / 16);
         } else {
-            *gave_up = ++failures > work->patience;
+            failures += 1 + min_size(work->grown / SEED_COST, work->patience / 8);
+            *gave_up = failures > work->patience;
             spread_disc(work, seed, 0, 6);
             mark_tried(work);
         }
@@ -260,59 +270,77 @@ static bool try_seeds(struct exact_work *work, bool *gave_up)
     return has_found;
 }
 
-/* The other candidates that the patch meets with no crease. Says whether it meets loose triangles
- * or a vertex that is nearly on its surface. */
-static size_t find_partners(const struct exact_work *work, const struct analytic *shape,
-                            uint32_t partners[MOST_PARTNERS], bool *may_grow)
+/* The other strips that a candidate meets with no crease. */
+static size_t find_partners(const struct exact_work *work, uint32_t number,
+                            uint32_t partners[MOST_PARTNERS])
 {
-    const struct numbers *triangles = &work->patch.triangles;
+    const struct numbers *beyond = &work->candidates[number].beyond;
     size_t count = 0;
-    for (size_t i = 0; i < 3 * triangles->count; i++) {
-        const uint32_t h = side_of(triangles, i), other = work->mesh->twins[h] / 3;
-        if (!is_smooth(work, h) || is_in_patch(work, other))
-            continue;
-        *may_grow = *may_grow || corner_gap(work, shape, other) <= work->slack;
-        if (count == MOST_PARTNERS || work->tiles[other].owner == NO_REGION)
+    for (size_t i = 0; i < beyond->count && count < MOST_PARTNERS; i++) {
+        const uint32_t owner = work->tiles[beyond->items[i] / 3].owner;
+        if (!is_smooth(work, beyond->items[i]) || owner == NO_REGION || owner == number ||
+            !work->candidates[owner].is_strip)
             continue;
         size_t place = 0;
-        partners[count] = work->tiles[other].owner;
-        while (partners[place] != partners[count])
+        partners[count] = owner;
+        while (partners[place] != owner)
             place++;
         count += place == count;
     }
     return count;
 }
 
-/* A strip is tried together with each neighbour, and with the loose triangles beside it. */
-static bool try_wider(struct exact_work *work, uint32_t number, const uint32_t *partners,
-                      size_t count)
+/* The first row of a finely meshed neighbour is within the slack too, but that one is settled. */
+static bool may_grow(const struct exact_work *work, uint32_t number)
 {
-    for (size_t p = 0; p < count; p++) {
-        const struct candidate *partner = &work->candidates[partners[p]];
-        if (partner->searched == work->pass && partner->is_strip)
-            continue;
-        strak_patch_of_candidate(work, number);
-        for (size_t i = 0; i < partner->triangles.count && partner->is_strip; i++)
-            add_to_patch(work, partner->triangles.items[i]);
-        if (partner->is_strip && try_patch(work, ANALYTIC_TORUS))
+    const struct candidate *own = &work->candidates[number];
+    for (size_t i = 0; i < own->beyond.count; i++) {
+        const uint32_t other = own->beyond.items[i] / 3, owner = work->tiles[other].owner;
+        const struct candidate *held = owner == NO_REGION ? NULL : &work->candidates[owner];
+        const bool is_settled =
+            held ? owner == number || (held->vertices >= PAST_DOUBT &&
+                                       held->region.shape.kind != own->region.shape.kind)
+                 : !is_loose(work, other) && own->region.shape.kind != ANALYTIC_PLANE &&
+                       work->facets[work->tiles[other].facet].count > CHANCE_FACET;
+        if (!is_settled && is_smooth(work, own->beyond.items[i]) &&
+            strak_is_on_surface(work, &own->region, other, work->slack))
             return true;
     }
     return false;
 }
 
-static bool try_enlarging(struct exact_work *work, uint32_t number)
+/* A strip is tried together with each strip beside it. */
+static bool try_wider(struct exact_work *work, uint32_t number)
 {
-    const struct candidate own = work->candidates[number];
     uint32_t partners[MOST_PARTNERS];
-    bool may_grow = false;
-    work->candidates[number].searched = work->pass;
-    strak_patch_of_candidate(work, number);
-    const size_t count = find_partners(work, &own.region.shape, partners, &may_grow);
+    const size_t count = find_partners(work, number, partners);
+    for (size_t p = 0; p < count; p++) {
+        const struct candidate *partner = &work->candidates[partners[p]];
+        if (partner->searched == work->pass)
+            continue;
+        strak_patch_of_candidate(work, number);
+        for (size_t i = 0; i < partner->triangles.count; i++)
+            add_to_patch(work, partner->triangles.items[i]);
+        if (try_patch(work, ANALYTIC_TORUS))
+            return true;
+    }
+    return false;
+}
+
+static void try_enlarging(struct exact_work *work, uint32_t number)
+{
+    const struct region region = work->candidates[number].region;
     size_t rank = 0;
-    while (KINDS[rank] != own.region.shape.kind)
+    while (KINDS[rank] != region.shape.kind)
         rank++;
-    return (may_grow && grow_and_claim(work, rank, own.region)) ||
-           (own.is_strip && try_wider(work, number, partners, count));
+    work->candidates[number].searched = work->pass;
+    if (may_grow(work, number)) {
+        strak_patch_of_candidate(work, number);
+        if (grow_and_claim(work, rank, region))
+            return;
+    }
+    if (work->candidates[number].is_strip)
+        try_wider(work, number);
 }
 
 /* A flat face whose edges are off it falls into several facets. */

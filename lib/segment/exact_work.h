@@ -44,6 +44,7 @@ struct tile {
 struct candidate {
     struct region region;
     struct numbers triangles; /* some may have gone to others */
+    struct numbers beyond;    /* the half-edges that face it across its border, as it was claimed */
     size_t owned, vertices;
     double residual;   /* the greatest at a vertex */
     double sag, step;  /* the upper quartiles at a centroid, and between two facets */
@@ -74,6 +75,7 @@ struct exact_work {
     bool takes_weak;    /* in this pass */
     double sag, step;   /* the tessellator's limits, as the sure faces show them; 0 if unknown */
     size_t patience;    /* seeds that may fail in a row */
+    size_t grown;       /* triangles, from the present seed */
     struct patch patch; /* scratch */
     struct numbers frontier;
     bool failed;

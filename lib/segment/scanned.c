@@ -95,7 +95,7 @@ static enum strak_status segment_vertices(struct scanned_work *work,
 /* Errors of form would mislead the search for narrow faces between the vertices. */
 static enum strak_status split_triangles(struct scanned_work *work, struct strak_error *error)
 {
-    if (is_clean(work, FREE_FORM + 1))
+    if (work->is_clean)
         return strak_label_triangles(work->partition, work->labels, error);
     struct labelling labelling = {.partition = work->partition,
                                   .mesh = work->mesh,
@@ -187,6 +187,6 @@ enum strak_status strak_segment_scanned_mesh(struct partition *partition,
     free(work.areas);
     free(work.queue);
     free(work.stamps);
-    free(work.is_clean);
+
     return status;
 }

@@ -6,6 +6,8 @@
  * shrank, so that each free-form strip is wide enough to blend. A majority vote takes off the
  * steps.
  */
+#include <string.h>
+
 #include "base/memory.h"
 #include "segment/repair.h"
 #include "segment/scanned_work.h"
@@ -15,7 +17,7 @@
 static const double SPREAD = 0.9, AT_BLEND = 0.6, TOUCH = 0.1, SHARPENING = 1.2;
 
 /* The disc's radius, and what the free-form parts gain on each side, of the size. */
-static const double DISC = 0.006, MARGIN = 0.002;
+static const double DISC = 0.008, MARGIN = 0.003;
 
 /* Of a border between two shapes: if more than this fails, all of it gets a strip. */
 static const double MOST_FAILING = 0.2;
@@ -24,9 +26,12 @@ static const double MOST_FAILING = 0.2;
 static const double LEAST_PIECE = 0.4, LEAST_AREA = 0.003;
 
 enum {
+    FEW_MEASURED = 16, /* vertices of a gap */
+    SMALL_ISLAND = 5,
+    GAP_SWEEPS = 32,
     ROUNDS = 2,
     VOTES = 4,
-    RELAXATIONS = 12
+    RELAXATIONS = 24
 };
 
 static bool has_free_neighbour(const struct scanned_work *work, uint32_t vertex)
@@ -35,6 +40,21 @@ static bool has_free_neighbour(const struct scanned_work *work, uint32_t vertex)
     if (work->labels[spoke.end] == FREE_FORM)
         return true;
     return false;
+}
+
+/* Stamps the vertices that hang together with the seed and have its label, and queues them. */
+static size_t gather_piece(struct scanned_work *work, uint32_t seed)
+{
+    size_t count = 1;
+    work->queue[0] = seed;
+    work->stamps[seed] = work->stamp;
+    for (size_t next = 0; next < count; next++)
+        FOR_SPOKES(spoke, work->mesh, work->queue[next])
+    if (work->labels[spoke.end] == work->labels[seed] && work->stamps[spoke.end] != work->stamp) {
+        work->stamps[spoke.end] = work->stamp;
+        work->queue[count++] = spoke.end;
+    }
+    return count;
 }
 
 static bool may_take(const struct scanned_work *work, uint32_t region, uint32_t vertex, double band)
@@ -77,6 +97,70 @@ static void go_to_nearest(struct scanned_work *work)
                     work->labels[v] = other;
             }
         }
+}
+
+/* The nearest of the shapes beside a free-form vertex, or FREE_FORM if none may take it. */
+static uint32_t nearest_shape(const struct scanned_work *work, uint32_t vertex, bool is_measured)
+{
+    uint32_t best = FREE_FORM;
+    double least = is_measured ? work->partition->tolerance : INFINITY;
+    FOR_SPOKES(spoke, work->mesh, vertex)
+    {
+        const uint32_t region = work->labels[spoke.end];
+        const double gap = region == FREE_FORM ? INFINITY : gap_from(work, region, vertex);
+        best = gap < least ? region : best;
+        least = lesser(gap, least);
+    }
+    return best;
+}
+
+/* The queue holds the gap's vertices. All get a shape, or none. */
+static void close_gap(struct scanned_work *work, size_t count, const bool *is_measured)
+{
+    size_t left = count;
+    for (size_t sweep = 0, changes = 1; changes && sweep < GAP_SWEEPS; sweep++) {
+        changes = left = 0;
+        for (size_t i = 0; i < count; i++) {
+            const uint32_t v = work->queue[i], before = work->labels[v];
+            if (before == FREE_FORM || !is_measured[v])
+                work->labels[v] = nearest_shape(work, v, is_measured[v]);
+            changes += work->labels[v] != before;
+            left += work->labels[v] == FREE_FORM;
+        }
+    }
+    for (size_t i = 0; i < count; i++) {
+        const uint32_t v = work->queue[i];
+        struct vec3 *point = &work->mesh->points[v];
+        if (left)
+            work->labels[v] = FREE_FORM;
+        else if (!is_measured[v])
+            *point = region_foot(&work->partition->regions[work->labels[v]], *point).point;
+    }
+}
+
+/* The shapes go on where the repair has made or moved the vertices, and at bad triangles. */
+static bool close_gaps(struct scanned_work *work)
+{
+    const struct partition *partition = work->partition;
+    const uint32_t stamp = ++work->stamp;
+    bool *is_measured = NEW_ARRAY(bool, work->mesh->vertex_count);
+    if (!is_measured)
+        return false;
+    for (size_t i = 0; i < partition->point_count; i++)
+        is_measured[partition->anchors[i]] =
+            vec3_equal(partition->points[i], work->mesh->points[partition->anchors[i]]);
+    for (uint32_t seed = 0; seed < work->mesh->vertex_count; seed++) {
+        if (work->labels[seed] != FREE_FORM || work->stamps[seed] == stamp)
+            continue;
+        const size_t count = gather_piece(work, seed);
+        size_t measured = 0;
+        for (size_t i = 0; i < count; i++)
+            measured += is_measured[work->queue[i]];
+        if (measured <= FEW_MEASURED)
+            close_gap(work, count, is_measured);
+    }
+    free(is_measured);
+    return true;
 }
 
 struct contact {
@@ -136,7 +220,7 @@ static bool part_shapes(struct scanned_work *work)
     size_t count = 0, capacity = 0;
     for (uint32_t h = 0; h < 3 * mesh->triangle_count; h++) {
         const uint32_t a = work->labels[mesh->starts[h]], b = work->labels[half_edge_end(mesh, h)];
-        if (a == FREE_FORM || a >= b || (is_clean(work, a) && is_clean(work, b)))
+        if (a == FREE_FORM || a >= b)
             continue;
         if (!RESERVE(contacts, capacity, count + 1)) {
             free(contacts);
@@ -223,7 +307,7 @@ static bool is_in_triangle(const struct scanned_work *work, uint32_t vertex)
 static void open_regions(struct scanned_work *work, uint32_t *sources, double margin)
 {
     const size_t count = work->mesh->vertex_count;
-    const double radius = DISC * work->size;
+    const double radius = greater(DISC * work->size - work->spacing / 2, 0); /* between vertices */
     for (uint32_t v = 0; v < count; v++)
         sources[v] = work->labels[v] == FREE_FORM ? v : NO_REGION;
     reach_from(work, sources, radius + margin, false);
@@ -261,6 +345,37 @@ static void vote(struct scanned_work *work, uint32_t vertex)
         work->labels[vertex] = shape;
 }
 
+/* Over two rings, which see a finger that is two vertices wide. */
+static bool is_outvoted(const struct scanned_work *work, uint32_t vertex)
+{
+    const double majority = 0.58;
+    double all = 0, free_form = 0;
+    FOR_SPOKES(spoke, work->mesh, vertex)
+    FOR_SPOKES(beyond, work->mesh, spoke.end)
+    {
+        all += beyond.end != vertex;
+        free_form += work->labels[beyond.end] == FREE_FORM;
+    }
+    return free_form > majority * all;
+}
+
+/* A patch over a few vertices has no room to blend, so it gets the next ring too. */
+static void widen_islands(struct scanned_work *work)
+{
+    const uint32_t stamp = ++work->stamp;
+    for (uint32_t seed = 0; seed < work->mesh->vertex_count; seed++) {
+        if (work->labels[seed] != FREE_FORM || work->stamps[seed] == stamp)
+            continue;
+        const size_t count = gather_piece(work, seed);
+        for (size_t i = 0; i < count && count < SMALL_ISLAND; i++)
+            FOR_SPOKES(spoke, work->mesh, work->queue[i])
+            {
+                work->labels[spoke.end] = FREE_FORM;
+                work->stamps[spoke.end] = stamp;
+            }
+    }
+}
+
 /* A piece that the opening has cut off is not worth a face, unless shapes hold it all round. */
 static void drop_specks(struct scanned_work *work, const double *areas)
 {
@@ -272,19 +387,13 @@ static void drop_specks(struct scanned_work *work, const double *areas)
         const double least_area = clamp(LEAST_PIECE * areas[region], LEAST_AREA * work->area,
                                         10 * LEAST_AREA * work->area);
         double area = 0, sides = 0, free_sides = 0;
-        size_t count = 1;
-        work->queue[0] = seed;
-        work->stamps[seed] = stamp;
-        for (size_t next = 0; next < count; next++) {
-            area += work->areas[work->queue[next]];
-            FOR_SPOKES(spoke, work->mesh, work->queue[next])
+        const size_t count = gather_piece(work, seed);
+        for (size_t i = 0; i < count; i++) {
+            area += work->areas[work->queue[i]];
+            FOR_SPOKES(spoke, work->mesh, work->queue[i])
             {
                 sides += work->labels[spoke.end] != region;
                 free_sides += work->labels[spoke.end] == FREE_FORM;
-                if (work->labels[spoke.end] == region && work->stamps[spoke.end] != stamp) {
-                    work->stamps[spoke.end] = stamp;
-                    work->queue[count++] = spoke.end;
-                }
             }
         }
         for (size_t i = 0; i < count && area < least_area && 2 * free_sides > sides; i++)
@@ -301,17 +410,27 @@ bool strak_draw_scanned_borders(struct scanned_work *work)
         areas[work->labels[v]] += work->areas[v];
     spread(work, AT_BLEND);
     spread(work, SPREAD);
-    go_to_nearest(work);
+    if (!work->is_clean)
+        go_to_nearest(work);
+    has_room = has_room && close_gaps(work);
     for (size_t round = 0; has_room && round < ROUNDS; round++) {
-        has_room = part_shapes(work);
+        has_room = work->is_clean || part_shapes(work);
         if (round == 0)
             give_back_slopes(work);
-        open_regions(work, sources, round == 0 ? MARGIN * work->size : 0);
+        open_regions(work, sources,
+                     round == 0 ? greater(MARGIN * work->size - work->spacing / 4, 0) : 0);
+        for (uint32_t v = 0; v < work->mesh->vertex_count; v++)
+            sources[v] =
+                work->labels[v] != FREE_FORM && has_free_neighbour(work, v) && is_outvoted(work, v)
+                    ? FREE_FORM
+                    : work->labels[v];
+        memcpy(work->labels, sources, work->mesh->vertex_count * sizeof *sources);
         for (size_t sweep = 0; sweep < VOTES; sweep++)
             for (uint32_t v = 0; v < work->mesh->vertex_count; v++)
                 vote(work, v);
         drop_specks(work, areas);
     }
+    widen_islands(work);
     free(sources);
     free(areas);
     return has_room;

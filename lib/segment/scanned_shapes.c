@@ -197,6 +197,7 @@ struct piece {
     struct growth growth;
     uint32_t region;
     size_t first;
+    bool is_clean;
 };
 
 /* `order` gets the vertices, region after region. */
@@ -234,20 +235,21 @@ static void judge_piece(struct scanned_work *work, struct piece *piece, const ui
         best = greater(score, best);
     }
     piece->growth.region = *region;
-    work->is_clean[piece->region] = 2 * near >= piece->growth.count;
+    piece->is_clean = 2 * near >= piece->growth.count;
 }
 
 /* On a part that is mostly clean, the others are its narrow faces, and stay. On one that is not,
  * the few clean ones are so by chance. */
-static bool is_mostly_clean(struct scanned_work *work)
+static bool is_mostly_clean(const struct scanned_work *work, const struct piece *pieces)
 {
+    const double majority = 4; /* and free-form area counts so many times less against it */
     double clean = 0, rough = 0;
     for (size_t v = 0; v < work->mesh->vertex_count; v++)
-        *(is_clean(work, work->labels[v]) ? &clean : &rough) +=
-            work->areas[v] / (work->labels[v] == FREE_FORM ? 4 : 1);
-    for (size_t r = 0; r < work->clean_count; r++)
-        work->is_clean[r] = r != FREE_FORM && clean > 4 * rough;
-    return clean > 4 * rough;
+        if (pieces[work->labels[v]].is_clean)
+            clean += work->areas[v];
+        else
+            rough += work->areas[v] / (work->labels[v] == FREE_FORM ? majority : 1);
+    return clean > majority * rough;
 }
 
 /* A seed is a disc of free-form vertices. */
@@ -271,16 +273,17 @@ static bool sow(struct scanned_work *work, const struct trial *trial, bool *trie
     return true;
 }
 
-static bool grow_again(struct scanned_work *work, struct piece *pieces, const uint32_t *order)
+static bool grow_again(struct scanned_work *work, struct piece *pieces, size_t count,
+                       const uint32_t *order)
 {
     bool *tried = NEW_ARRAY(bool, work->mesh->vertex_count);
     bool has_room = tried != NULL;
     for (size_t v = 0; v < work->mesh->vertex_count; v++)
         work->labels[v] = FREE_FORM;
-    qsort(pieces, work->clean_count, sizeof *pieces, compare_doubles);
+    qsort(pieces, count, sizeof *pieces, compare_doubles);
     for (size_t k = 0; has_room && k < LENGTH_OF(TRIALS); k++) {
         memset(tried, 0, work->mesh->vertex_count * sizeof *tried);
-        for (size_t i = work->clean_count; has_room && i-- > 0;) {
+        for (size_t i = count; has_room && i-- > 0;) {
             const struct piece *piece = &pieces[i];
             if (is_free_form(&piece->growth.region) ||
                 work->labels[piece->growth.seed] != FREE_FORM)
@@ -297,17 +300,17 @@ static bool grow_again(struct scanned_work *work, struct piece *pieces, const ui
 
 bool strak_choose_scanned_shapes(struct scanned_work *work)
 {
-    work->clean_count = work->partition->region_count;
-    work->is_clean = NEW_ARRAY(bool, work->clean_count);
-    struct piece *pieces = NEW_ARRAY(struct piece, work->clean_count);
+    const size_t count = work->partition->region_count;
+    struct piece *pieces = NEW_ARRAY(struct piece, count);
     uint32_t *order = NEW_ARRAY(uint32_t, work->mesh->vertex_count);
-    bool has_room = work->is_clean && pieces && order;
+    bool has_room = pieces && order;
     if (has_room) {
         list_pieces(work, pieces, order);
-        for (size_t r = FREE_FORM + 1; r < work->clean_count; r++)
+        for (size_t r = FREE_FORM + 1; r < count; r++)
             if (pieces[r].growth.count)
                 judge_piece(work, &pieces[r], order + pieces[r].first);
-        has_room = is_mostly_clean(work) || grow_again(work, pieces, order);
+        work->is_clean = is_mostly_clean(work, pieces);
+        has_room = work->is_clean || grow_again(work, pieces, count, order);
     }
     free(pieces);
     free(order);

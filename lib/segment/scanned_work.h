@@ -15,14 +15,8 @@ struct scanned_work {
     struct vec3 *normals;       /* of each vertex */
     double *areas;              /* of each vertex */
     uint32_t *queue, *stamps, stamp;
-    size_t clean_count;
-    bool *is_clean; /* of the first regions: the noise explains their residuals */
+    bool is_clean; /* the noise explains the residuals of most of its faces */
 };
-
-static inline bool is_clean(const struct scanned_work *work, uint32_t region)
-{
-    return region < work->clean_count && work->is_clean[region];
-}
 
 static inline double gap_from(const struct scanned_work *work, uint32_t region, uint32_t vertex)
 {
@@ -30,8 +24,8 @@ static inline double gap_from(const struct scanned_work *work, uint32_t region, 
                                         work->mesh->points[vertex]));
 }
 
-/* Orients the regions and says which are clean. Each other one gets the simplest shape that holds
- * it within the tolerance, or none; and more such are sought among the free-form vertices. */
+/* Orients the regions, and says whether the scan is clean. If not, they are grown anew, each with
+ * the simplest shape that holds a whole face within the tolerance. */
 bool strak_choose_scanned_shapes(struct scanned_work *work);
 
 /* Puts free-form strips between shapes that do not meet, and rounds off the free-form parts. */
