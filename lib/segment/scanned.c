@@ -70,9 +70,7 @@ static bool take_segments(struct scanned_work *work, const struct segmentation *
     return has_room;
 }
 
-static enum strak_status segment_vertices(struct scanned_work *work,
-                                          const struct observer *observer,
-                                          struct strak_error *error)
+static enum strak_status segment_vertices(struct scanned_work *work, struct strak_error *error)
 {
     struct neighbour_graph graph;
     struct segmentation found = {0};
@@ -81,7 +79,7 @@ static enum strak_status segment_vertices(struct scanned_work *work,
                                             .normals = work->normals,
                                             .graph = &graph,
                                             .tolerance = work->partition->tolerance,
-                                            .observer = observer};
+                                            .observer = work->request->observer};
     enum strak_status status = make_graph(work->mesh, &graph)
                                    ? strak_segment_points(&request, &found, error)
                                    : OUT_OF_MEMORY(error);
@@ -108,12 +106,11 @@ static enum strak_status split_triangles(struct scanned_work *work, struct strak
     return has_room ? strak_partition_renumber(work->partition, error) : OUT_OF_MEMORY(error);
 }
 
-static enum strak_status find_regions(struct scanned_work *work, const struct observer *observer,
-                                      struct strak_error *error)
+static enum strak_status find_regions(struct scanned_work *work, struct strak_error *error)
 {
     const size_t count = work->mesh->vertex_count;
     measure_vertices(work);
-    TRY(segment_vertices(work, observer, error));
+    TRY(segment_vertices(work, error));
     if (!strak_choose_scanned_shapes(work) || !strak_draw_scanned_borders(work))
         return OUT_OF_MEMORY(error);
     TRY(split_triangles(work, error));
@@ -170,7 +167,8 @@ enum strak_status strak_segment_scanned_mesh(struct partition *partition,
         return part_at_creases(partition, error);
     struct manifold *mesh = &partition->mesh;
     const size_t count = mesh->vertex_count;
-    struct scanned_work work = {.partition = partition,
+    struct scanned_work work = {.request = request,
+                                .partition = partition,
                                 .mesh = mesh,
                                 .size = box_diagonal(box_of_points(mesh->points, count)),
                                 .labels = NEW_ARRAY(uint32_t, count),
@@ -180,7 +178,7 @@ enum strak_status strak_segment_scanned_mesh(struct partition *partition,
                                 .stamps = NEW_ARRAY(uint32_t, count)};
     const enum strak_status status =
         work.labels && work.normals && work.areas && work.queue && work.stamps
-            ? find_regions(&work, request->observer, error)
+            ? find_regions(&work, error)
             : OUT_OF_MEMORY(error);
     free(work.labels);
     free(work.normals);

@@ -26,12 +26,9 @@ static const double MOST_FAILING = 0.2;
 static const double LEAST_PIECE = 0.4, LEAST_AREA = 0.003;
 
 enum {
-    FEW_MEASURED = 16, /* vertices of a gap */
     SMALL_ISLAND = 5,
-    GAP_SWEEPS = 32,
     ROUNDS = 2,
-    VOTES = 4,
-    RELAXATIONS = 24
+    VOTES = 4
 };
 
 static bool has_free_neighbour(const struct scanned_work *work, uint32_t vertex)
@@ -40,21 +37,6 @@ static bool has_free_neighbour(const struct scanned_work *work, uint32_t vertex)
     if (work->labels[spoke.end] == FREE_FORM)
         return true;
     return false;
-}
-
-/* Stamps the vertices that hang together with the seed and have its label, and queues them. */
-static size_t gather_piece(struct scanned_work *work, uint32_t seed)
-{
-    size_t count = 1;
-    work->queue[0] = seed;
-    work->stamps[seed] = work->stamp;
-    for (size_t next = 0; next < count; next++)
-        FOR_SPOKES(spoke, work->mesh, work->queue[next])
-    if (work->labels[spoke.end] == work->labels[seed] && work->stamps[spoke.end] != work->stamp) {
-        work->stamps[spoke.end] = work->stamp;
-        work->queue[count++] = spoke.end;
-    }
-    return count;
 }
 
 static bool may_take(const struct scanned_work *work, uint32_t region, uint32_t vertex, double band)
@@ -97,70 +79,6 @@ static void go_to_nearest(struct scanned_work *work)
                     work->labels[v] = other;
             }
         }
-}
-
-/* The nearest of the shapes beside a free-form vertex, or FREE_FORM if none may take it. */
-static uint32_t nearest_shape(const struct scanned_work *work, uint32_t vertex, bool is_measured)
-{
-    uint32_t best = FREE_FORM;
-    double least = is_measured ? work->partition->tolerance : INFINITY;
-    FOR_SPOKES(spoke, work->mesh, vertex)
-    {
-        const uint32_t region = work->labels[spoke.end];
-        const double gap = region == FREE_FORM ? INFINITY : gap_from(work, region, vertex);
-        best = gap < least ? region : best;
-        least = lesser(gap, least);
-    }
-    return best;
-}
-
-/* The queue holds the gap's vertices. All get a shape, or none. */
-static void close_gap(struct scanned_work *work, size_t count, const bool *is_measured)
-{
-    size_t left = count;
-    for (size_t sweep = 0, changes = 1; changes && sweep < GAP_SWEEPS; sweep++) {
-        changes = left = 0;
-        for (size_t i = 0; i < count; i++) {
-            const uint32_t v = work->queue[i], before = work->labels[v];
-            if (before == FREE_FORM || !is_measured[v])
-                work->labels[v] = nearest_shape(work, v, is_measured[v]);
-            changes += work->labels[v] != before;
-            left += work->labels[v] == FREE_FORM;
-        }
-    }
-    for (size_t i = 0; i < count; i++) {
-        const uint32_t v = work->queue[i];
-        struct vec3 *point = &work->mesh->points[v];
-        if (left)
-            work->labels[v] = FREE_FORM;
-        else if (!is_measured[v])
-            *point = region_foot(&work->partition->regions[work->labels[v]], *point).point;
-    }
-}
-
-/* The shapes go on where the repair has made or moved the vertices, and at bad triangles. */
-static bool close_gaps(struct scanned_work *work)
-{
-    const struct partition *partition = work->partition;
-    const uint32_t stamp = ++work->stamp;
-    bool *is_measured = NEW_ARRAY(bool, work->mesh->vertex_count);
-    if (!is_measured)
-        return false;
-    for (size_t i = 0; i < partition->point_count; i++)
-        is_measured[partition->anchors[i]] =
-            vec3_equal(partition->points[i], work->mesh->points[partition->anchors[i]]);
-    for (uint32_t seed = 0; seed < work->mesh->vertex_count; seed++) {
-        if (work->labels[seed] != FREE_FORM || work->stamps[seed] == stamp)
-            continue;
-        const size_t count = gather_piece(work, seed);
-        size_t measured = 0;
-        for (size_t i = 0; i < count; i++)
-            measured += is_measured[work->queue[i]];
-        if (measured <= FEW_MEASURED)
-            close_gap(work, count, is_measured);
-    }
-    free(is_measured);
-    return true;
 }
 
 struct contact {
@@ -412,7 +330,7 @@ bool strak_draw_scanned_borders(struct scanned_work *work)
     spread(work, SPREAD);
     if (!work->is_clean)
         go_to_nearest(work);
-    has_room = has_room && close_gaps(work);
+    has_room = has_room && strak_close_scanned_gaps(work);
     for (size_t round = 0; has_room && round < ROUNDS; round++) {
         has_room = work->is_clean || part_shapes(work);
         if (round == 0)
@@ -434,52 +352,4 @@ bool strak_draw_scanned_borders(struct scanned_work *work)
     free(sources);
     free(areas);
     return has_room;
-}
-
-/* The least area of the vertex's triangles, as seen along a normal, over their mean. */
-static double least_share(const struct manifold *mesh, uint32_t vertex, struct vec3 normal)
-{
-    double least = INFINITY, sum = 0, count = 0;
-    for (uint32_t h = mesh->leaving[vertex]; h != NO_HALF_EDGE; h = next_in_fan(mesh, h)) {
-        const double area = vec3_dot(manifold_cross(mesh, h / 3), normal);
-        least = lesser(least, area);
-        sum += fabs(area);
-        count++;
-    }
-    return least * count / sum;
-}
-
-static void relax(struct partition *partition, uint32_t vertex)
-{
-    const double least_allowed = 0.15;
-    struct manifold *mesh = &partition->mesh;
-    const struct vec3 start = mesh->points[vertex];
-    const struct region *shape = NULL;
-    struct vec3 pull = {0};
-    size_t borders = 0, free_sides = 0;
-    for (uint32_t h = mesh->leaving[vertex]; h != NO_HALF_EDGE; h = next_in_fan(mesh, h)) {
-        const struct region *region = &partition->regions[mesh->labels[h / 3]];
-        if (mesh->twins[h] == NO_HALF_EDGE)
-            return;
-        if (!is_on_border(mesh, h))
-            continue;
-        borders++;
-        free_sides += is_free_form(region);
-        shape = is_free_form(region) ? shape : region;
-        pull = vec3_add(pull, vec3_sub(mesh->points[half_edge_end(mesh, h)], start));
-    }
-    if (borders != 2 || free_sides != 1)
-        return;
-    const struct analytic_foot foot = region_foot(shape, vec3_add_scaled(start, 0.25, pull));
-    const double before = least_share(mesh, vertex, foot.normal);
-    mesh->points[vertex] = foot.point;
-    if (!(least_share(mesh, vertex, foot.normal) >= lesser(before, least_allowed)))
-        mesh->points[vertex] = start;
-}
-
-void strak_relax_free_borders(struct partition *partition, size_t first)
-{
-    for (size_t sweep = 0; sweep < RELAXATIONS; sweep++)
-        for (size_t v = first; v < partition->mesh.vertex_count; v++)
-            relax(partition, (uint32_t)v);
 }

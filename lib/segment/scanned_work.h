@@ -8,6 +8,7 @@
 #define FREE_FORM 0U
 
 struct scanned_work {
+    const struct partition_request *request;
     struct partition *partition;
     struct manifold *mesh;
     double size, spacing, area; /* the spacing is the mean edge */
@@ -24,9 +25,27 @@ static inline double gap_from(const struct scanned_work *work, uint32_t region, 
                                         work->mesh->points[vertex]));
 }
 
+/* Stamps the vertices that hang together with the seed and have its label, and queues them. */
+static inline size_t gather_piece(struct scanned_work *work, uint32_t seed)
+{
+    size_t count = 1;
+    work->queue[0] = seed;
+    work->stamps[seed] = work->stamp;
+    for (size_t next = 0; next < count; next++)
+        FOR_SPOKES(spoke, work->mesh, work->queue[next])
+    if (work->labels[spoke.end] == work->labels[seed] && work->stamps[spoke.end] != work->stamp) {
+        work->stamps[spoke.end] = work->stamp;
+        work->queue[count++] = spoke.end;
+    }
+    return count;
+}
+
 /* Orients the regions, and says whether the scan is clean. If not, they are grown anew, each with
  * the simplest shape that holds a whole face within the tolerance. */
 bool strak_choose_scanned_shapes(struct scanned_work *work);
+
+/* Carries the shapes over the gaps among them. May leave points out, and then warns. */
+bool strak_close_scanned_gaps(struct scanned_work *work);
 
 /* Puts free-form strips between shapes that do not meet, and rounds off the free-form parts. */
 bool strak_draw_scanned_borders(struct scanned_work *work);

@@ -35,6 +35,30 @@ START_TEST(a_machined_part_gives_its_faces)
 }
 END_TEST
 
+START_TEST(a_bump_is_a_patch_or_a_stray)
+{
+    struct random random = {(uint64_t)_i};
+    struct strak_model model = {0};
+    add_box(&model, (struct box){{0, 0, 0}, {1, 1, 1}}, 0, &random);
+    struct indexed_mesh mesh = scanned_mesh(&model, 0.04, 3e-4, &random);
+    size_t top = 0;
+    while (vec3_distance(mesh.vertices[top], vec3(0.5, 0.5, 1)) > 0.1)
+        top++;
+    mesh.vertices[top].z += 0.03;
+    struct partition plain = partition_of(&mesh, (struct partition_request){.tolerance = 0.005});
+    struct partition robust =
+        partition_of(&mesh, (struct partition_request){0.005, .robust = true});
+    ck_assert_uint_eq(count_regions(&plain, ANALYTIC_PLANE), 6);
+    ck_assert_uint_eq(count_regions(&plain, ANALYTIC_NONE), 1);
+    ck_assert_uint_eq(robust.region_count, 6);
+    ck_assert_uint_eq(robust.point_count + 1, plain.point_count);
+    strak_partition_release(&plain);
+    strak_partition_release(&robust);
+    release_indexed_mesh(&mesh);
+    strak_model_release(&model);
+}
+END_TEST
+
 /* Smooth errors of form, far above the noise. */
 static void warp(struct indexed_mesh *mesh, double depth, double waves)
 {
@@ -83,6 +107,7 @@ END_TEST
 void add_tests(TCase *tests)
 {
     tcase_add_loop_test(tests, a_machined_part_gives_its_faces, 0, 3 * SWEEP);
+    tcase_add_loop_test(tests, a_bump_is_a_patch_or_a_stray, 0, SWEEP);
     tcase_add_loop_test(tests, errors_of_form_do_not_change_the_kind, 0, SWEEP);
     tcase_add_loop_test(tests, a_figure_is_one_free_form_region, 0, SWEEP);
 }
