@@ -18,11 +18,7 @@ enum {
     MOST_STRIKES = 16
 };
 
-/* The first ball that is cut out: room for a patch to leave the shapes, and past the nearest
- * points. Each strike adds half of that. Guesses. */
-static const double RADIUS_BY_TOLERANCE = 2.5, RADIUS_BY_SPACING = 1.2;
-
-/* The diagonal of a small patch, in those radii. */
+/* The diagonal of a small patch, in grains. */
 static const double SMALL_PATCH = 4;
 
 /* The vertices from `first` on are those of a border that `region` is to take over. */
@@ -172,8 +168,10 @@ static void plan_place(struct cure *cure, const struct trouble *trouble)
                                 : nearest_vertex_of(cure, trouble->regions[0], trouble->place);
     bool only_patches = true;
     for (size_t k = 0; k < 2 && trouble->regions[k] != NO_REGION; k++) {
-        only_patches &= !is_analytic(cure->partition, trouble->regions[k]);
-        cure->failed[trouble->regions[k]] |= !is_analytic(cure->partition, trouble->regions[k]);
+        const struct region *region = &cure->partition->regions[trouble->regions[k]];
+        const bool is_chart = is_free_form(region) && !region->is_fill;
+        only_patches &= is_chart;
+        cure->failed[trouble->regions[k]] |= is_chart;
     }
     if (only_patches && cure->troubles->strikes[vertex] == 0)
         cure->troubles->strikes[vertex] = 1;
@@ -253,14 +251,6 @@ static bool extend_strikes(struct troubles *troubles, size_t count, uint8_t stri
     return true;
 }
 
-static double spacing_of(const struct partition *partition)
-{
-    double area = 0;
-    for (size_t t = 0; t < partition->mesh.triangle_count; t++)
-        area += vec3_length(manifold_cross(&partition->mesh, t)) / 2;
-    return sqrt(area / (double)partition->point_count);
-}
-
 /* To cut a small patch again only makes scraps. It is opened instead, with a margin round it. */
 static void reopen_small_patches(struct cure *cure, double radius)
 {
@@ -275,7 +265,8 @@ static void reopen_small_patches(struct cure *cure, double radius)
             box_include(&box, mesh->points[mesh->starts[h]]);
             is_at_shape |= is_analytic(cure->partition, region_across(mesh, h));
         }
-        if (!is_at_shape || box_diagonal(box) > SMALL_PATCH * radius)
+        if (!cure->failed[r] || (!cure->partition->regions[r].is_fill &&
+                                 (!is_at_shape || box_diagonal(box) > SMALL_PATCH * radius)))
             continue;
         cure->failed[r] = false;
         for (size_t i = 0; i < 3 * triangles_of(layout, r); i++)
@@ -294,10 +285,10 @@ static bool strike(void *context, uint32_t vertex)
     return true;
 }
 
+/* A ball has a radius of one grain, and half a grain more for each strike. */
 static bool open_patches(struct cure *cure)
 {
-    const double radius = greater(RADIUS_BY_TOLERANCE * cure->partition->tolerance,
-                                  RADIUS_BY_SPACING * spacing_of(cure->partition));
+    const double radius = cure->troubles->grain;
     reopen_small_patches(cure, radius);
     size_t count = 0;
     for (size_t v = 0; v < cure->vertex_count; v++)

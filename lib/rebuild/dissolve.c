@@ -12,30 +12,12 @@ struct candidate {
 struct dissolver {
     struct partition *partition;
     const struct layout *layout;
-    size_t *first_point; /* region r has points[first_point[r]] up to points[first_point[r + 1]] */
-    uint32_t *points;
+    struct region_points sorted;
     size_t neighbour_count;
     uint32_t *neighbours, *queue;
     uint32_t *listed; /* of each region: 1 + the last that it was a neighbour of */
     bool *has_grown;
 };
-
-static uint32_t region_of_point(const struct partition *partition, size_t point)
-{
-    return partition->mesh.labels[partition->mesh.leaving[partition->anchors[point]] / 3];
-}
-
-static void sort_points(struct dissolver *dissolver, size_t region_count)
-{
-    const struct partition *partition = dissolver->partition;
-    size_t *first = dissolver->first_point;
-    for (size_t i = 0; i < partition->point_count; i++)
-        first[region_of_point(partition, i) + 2]++;
-    for (size_t r = 0; r < region_count; r++)
-        first[r + 2] += first[r + 1];
-    for (uint32_t i = 0; i < partition->point_count; i++)
-        dissolver->points[first[region_of_point(partition, i) + 1]++] = i;
-}
 
 /* False if there are none. */
 static bool list_neighbours(struct dissolver *dissolver, uint32_t region)
@@ -75,9 +57,9 @@ static bool is_needless(const struct dissolver *dissolver, uint32_t region)
 {
     const struct partition *partition = dissolver->partition;
     double distance = 0;
-    for (size_t i = dissolver->first_point[region];
-         i < dissolver->first_point[region + 1] && distance <= partition->tolerance; i++)
-        nearest_neighbour(dissolver, partition->points[dissolver->points[i]], &distance);
+    for (size_t i = dissolver->sorted.first[region];
+         i < dissolver->sorted.first[region + 1] && distance <= partition->tolerance; i++)
+        nearest_neighbour(dissolver, partition->points[dissolver->sorted.points[i]], &distance);
     return distance <= partition->tolerance;
 }
 
@@ -165,22 +147,17 @@ bool strak_dissolve_regions(struct partition *partition, const struct layout *la
     }
     struct dissolver dissolver = {.partition = partition,
                                   .layout = layout,
-                                  .first_point = NEW_ARRAY(size_t, region_count + 2),
-                                  .points = NEW_ARRAY(uint32_t, partition->point_count),
                                   .neighbours = NEW_ARRAY(uint32_t, region_count),
                                   .queue = NEW_ARRAY(uint32_t, 4 * largest),
                                   .listed = NEW_ARRAY(uint32_t, region_count),
                                   .has_grown = NEW_ARRAY(bool, region_count)};
-    const bool has_room = candidates && dissolver.first_point && dissolver.points &&
+    const bool has_room = candidates && strak_region_points_init(&dissolver.sorted, partition) &&
                           dissolver.neighbours && dissolver.queue && dissolver.listed &&
                           dissolver.has_grown;
-    if (has_room && count > 0) {
-        sort_points(&dissolver, region_count);
+    if (has_room)
         dissolve_all(&dissolver, candidates, count, marks);
-    }
     free(candidates);
-    free(dissolver.first_point);
-    free(dissolver.points);
+    strak_region_points_release(&dissolver.sorted);
     free(dissolver.neighbours);
     free(dissolver.queue);
     free(dissolver.listed);

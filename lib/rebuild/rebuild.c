@@ -4,7 +4,7 @@
  * troubles:
  *
  *     1. Place the nodes, and the edges between analytic regions (edges.h).
- *     2. Fit patches to the free-form regions (patch/patches.h).
+ *     2. Fit patches to the free-form regions (patch/patches.h, fill/fill.h).
  *     3. Make the other faces, and sew (assemble.h).
  *     4. Measure both ways, and look for faces that cross (verify.h).
  *
@@ -19,6 +19,7 @@
 #include "brep/valid.h"
 #include "rebuild/assemble.h"
 #include "rebuild/edges.h"
+#include "rebuild/fill/fill.h"
 #include "rebuild/patch/patches.h"
 #include "rebuild/verify.h"
 
@@ -28,6 +29,10 @@ enum {
     MOST_FITS = 12, /* rounds that get as far as the patches, which take the time */
     IDLE_FITS = 4   /* that bring no better body */
 };
+
+/* The grain leaves a patch room to part from its neighbours, and reaches past the nearest points.
+ */
+static const double GRAIN_BY_TOLERANCE = 2.5, GRAIN_BY_SPACING = 1.2;
 
 struct rebuilder {
     struct partition *partition;
@@ -168,6 +173,14 @@ static enum strak_status place_edges(struct rebuilder *rebuilder, struct attempt
 
 static enum strak_status cut_charts(struct rebuilder *rebuilder, struct strak_error *error)
 {
+    struct partition *partition = rebuilder->partition;
+    size_t count = partition->region_count, capacity = count;
+    if (partition->kind == SCAN_CLOUD)
+        TRY(strak_cut_fills(partition, rebuilder->troubles.grain, error));
+    if (!RESERVE(rebuilder->failed, capacity, partition->region_count))
+        return OUT_OF_MEMORY(error);
+    while (count < partition->region_count)
+        rebuilder->failed[count++] = false;
     TRY(strak_cut_charts(rebuilder->partition, rebuilder->failed, &rebuilder->patches, error));
     free(rebuilder->failed);
     rebuilder->failed = NEW_ARRAY(bool, rebuilder->partition->region_count);
@@ -193,6 +206,8 @@ static enum strak_status try_body(struct rebuilder *rebuilder, struct attempt *a
         return OUT_OF_MEMORY(error);
     TRY(strak_fit_patches(partition, &attempt->layout, attempt->faces, rebuilder->failed,
                           &rebuilder->patches, error));
+    TRY(strak_fit_fills(partition, &attempt->layout, troubles->grain, attempt->faces,
+                        rebuilder->failed, error));
     rebuilder->fits++;
     if (lacks_a_patch(partition, attempt))
         return STRAK_OK;
@@ -248,11 +263,21 @@ static bool give_up_all_shapes(struct rebuilder *rebuilder)
     return changed;
 }
 
+static double grain_of(const struct partition *partition)
+{
+    double area = 0;
+    for (size_t t = 0; t < partition->mesh.triangle_count; t++)
+        area += vec3_length(manifold_cross(&partition->mesh, t)) / 2;
+    return greater(GRAIN_BY_TOLERANCE * partition->tolerance,
+                   GRAIN_BY_SPACING * sqrt(area / (double)partition->point_count));
+}
+
 enum strak_status strak_rebuild(struct partition *partition, const struct observer *observer,
                                 struct solid *solid, struct strak_error *error)
 {
     *solid = (struct solid){0};
-    struct rebuilder rebuilder = {partition, .best = solid};
+    struct rebuilder rebuilder = {partition, .troubles = {.grain = grain_of(partition)},
+                                  .best = solid};
     rebuilder.failed = NEW_ARRAY(bool, partition->region_count);
     enum strak_status status = rebuilder.failed
                                    ? strak_verifier_new(partition, &rebuilder.verifier, error)

@@ -68,3 +68,32 @@ void strak_partition_release(struct partition *partition)
     free(partition->holes);
     *partition = (struct partition){0};
 }
+
+static uint32_t region_of_point(const struct partition *partition, size_t point)
+{
+    return partition->mesh.labels[partition->mesh.leaving[partition->anchors[point]] / 3];
+}
+
+bool strak_region_points_init(struct region_points *sorted, const struct partition *partition)
+{
+    size_t *first = NEW_ARRAY(size_t, partition->region_count + 2);
+    *sorted = (struct region_points){first, NEW_ARRAY(uint32_t, partition->point_count)};
+    if (!first || !sorted->points) {
+        strak_region_points_release(sorted);
+        return false;
+    }
+    for (size_t i = 0; i < partition->point_count; i++)
+        first[region_of_point(partition, i) + 2]++;
+    for (size_t r = 0; r < partition->region_count; r++)
+        first[r + 2] += first[r + 1];
+    for (uint32_t i = 0; i < partition->point_count; i++)
+        sorted->points[first[region_of_point(partition, i) + 1]++] = i;
+    return true;
+}
+
+void strak_region_points_release(struct region_points *sorted)
+{
+    free(sorted->first);
+    free(sorted->points);
+    *sorted = (struct region_points){0};
+}

@@ -23,6 +23,7 @@ struct partition_request {
 struct region {
     struct analytic shape; /* ANALYTIC_NONE if it is free-form */
     bool reversed;         /* the shape's normal points to the mesh's inside */
+    bool is_fill;          /* it is free-form and narrow, and has only shapes and fills beside it */
 };
 
 /* A ball round a hole in the scan that was filled: nothing was measured there. */
@@ -86,5 +87,16 @@ uint32_t strak_partition_add_region(struct partition *partition, struct region r
  * are numbered in the order of their first triangles. */
 enum strak_status strak_partition_renumber(struct partition *partition, struct strak_error *error);
 void strak_partition_release(struct partition *partition);
+
+/* The measured points by the region at their anchors: points[first[r]] up to points[first[r + 1]].
+ */
+struct region_points {
+    size_t *first;
+    uint32_t *points;
+};
+
+/* False when out of memory, with nothing to release. */
+bool strak_region_points_init(struct region_points *sorted, const struct partition *partition);
+void strak_region_points_release(struct region_points *sorted);
 
 #endif

@@ -94,8 +94,9 @@ static bool set_states(struct cutter *cutter, const bool *failed)
         return false;
     }
     for (size_t r = 0; r < partition->region_count; r++)
-        cutter->states[r] =
-            (struct region_state){is_free_form(&partition->regions[r]) ? OPEN : CLOSED, 0};
+        cutter->states[r] = (struct region_state){
+            is_free_form(&partition->regions[r]) && !partition->regions[r].is_fill ? OPEN : CLOSED,
+            0};
     for (uint32_t t = 0; memory->count > 0 && t < partition->mesh.triangle_count; t++)
         if (cutter->states[partition->mesh.labels[t]].state == OPEN)
             areas[partition->mesh.labels[t]] += vec3_length(scan_area(&memory->scan, t));

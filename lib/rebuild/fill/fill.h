@@ -1,0 +1,24 @@
+/*
+ * Fills: patches for the narrow free-form regions of a cloud, such as a corner or a chamfer that is
+ * too small to be segmented. Sharp edges run into them, and the points tell little of their shape.
+ * So a fill is untrimmed, and its sides are its edges: it meets its neighbours by construction, in
+ * position alone. Its neighbours are analytic, or fills.
+ */
+#ifndef STRAK_REBUILD_FILL_FILL_H
+#define STRAK_REBUILD_FILL_FILL_H
+
+#include "geom/surface.h"
+#include "rebuild/layout.h"
+
+/* Decides which regions are fills, and cuts new ones into discs. `grain` is the size of the least
+ * feature that the scan shows. Regions keep their numbers, and some are left with no triangles. */
+enum strak_status strak_cut_fills(struct partition *partition, double grain,
+                                  struct strak_error *error);
+
+/* Sets faces[r], which is zeroed on entry, for each fill r, and the curves of its borders with
+ * analytic regions. One that is no disc gets none, and is marked as failed. */
+enum strak_status strak_fit_fills(const struct partition *partition, struct layout *layout,
+                                  double grain, struct strak_surface *faces, bool *failed,
+                                  struct strak_error *error);
+
+#endif

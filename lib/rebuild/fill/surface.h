@@ -1,0 +1,22 @@
+/* The surface of a fill. */
+#ifndef STRAK_REBUILD_FILL_SURFACE_H
+#define STRAK_REBUILD_FILL_SURFACE_H
+
+#include "geom/surface.h"
+#include "rebuild/fill/frame.h"
+
+struct fill_problem {
+    const struct partition *partition;
+    const struct region_sheet *sheet;
+    const struct fill_frame *frame; /* with samples */
+    double grain;
+    size_t point_count;
+    const uint32_t *points; /* of the partition; their anchors are in the sheet */
+};
+
+/* A bicubic on the frame's rectangle, with no loops. Its sides follow the frame, and it comes as
+ * near to the points as it can. STRAK_SINGULAR leaves it zeroed. */
+enum strak_status strak_fill_surface(const struct fill_problem *problem,
+                                     struct strak_surface *surface, struct strak_error *error);
+
+#endif
