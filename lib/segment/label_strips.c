@@ -139,7 +139,7 @@ static bool find_crossing(const struct labelling *work, const struct strip *stri
     if (vec3_squared(axis) == 0)
         return false;
     const struct region section = {{.kind = ANALYTIC_PLANE, .origin = halfway, .axis = axis},
-                                   false};
+                                   .reversed = false};
     const struct region *const *regions = strip->regions;
     const struct analytic_foot middle = region_foot(
         regions[1],

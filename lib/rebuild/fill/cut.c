@@ -97,8 +97,9 @@ static bool halve(struct fill_cutter *cutter, const struct region_sheet *sheet, 
 {
     struct manifold *mesh = &cutter->partition->mesh;
     const size_t first_new = mesh->vertex_count;
-    const uint32_t halves[2] = {strak_partition_add_region(cutter->partition, (struct region){0}),
-                                strak_partition_add_region(cutter->partition, (struct region){0})};
+    const uint32_t halves[2] = {
+        strak_partition_add_region(cutter->partition, (struct region){.is_fill = false}),
+        strak_partition_add_region(cutter->partition, (struct region){.is_fill = false})};
     bool has_room = halves[0] != NO_REGION && halves[1] != NO_REGION;
     for (size_t i = 0; i < sheet->vertex_count && has_room; i++)
         if (lead_of(sheet, sheet->vertices[i]) < 0)
