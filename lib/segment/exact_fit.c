@@ -168,16 +168,6 @@ bool strak_fit_patch(const struct exact_work *work, enum analytic_kind kind, str
     return true;
 }
 
-/* The half-edge of the patch's border that follows another. */
-static uint32_t next_on_border(const struct exact_work *work, uint32_t half_edge)
-{
-    const uint32_t *twins = work->mesh->twins;
-    uint32_t h = next_half_edge(half_edge);
-    while (twins[h] != NO_HALF_EDGE && is_in_patch(work, twins[h] / 3))
-        h = next_half_edge(twins[h]);
-    return h;
-}
-
 /* The axis is that of the circle through three vertices in a row, and the angle the triangle's. */
 static bool start_on_border(const struct exact_work *work, uint32_t half_edge,
                             struct analytic *shape)

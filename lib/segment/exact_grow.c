@@ -119,14 +119,32 @@ void strak_grow_patch(struct exact_work *work, struct region *region)
     }
 }
 
-/* Which ruling of a cylinder or a cone, or which ring of a torus, a point is on. */
+/* Which ruling of a cylinder or a cone, or which ring of a torus or a sphere, a point is on. */
 static double line_angle(const struct analytic *shape, struct vec3 point)
 {
     const struct vec3 step = vec3_sub(point, shape->origin), x = vec3_perpendicular(shape->axis);
-    if (shape->kind == ANALYTIC_TORUS)
+    if (shape->kind == ANALYTIC_TORUS || shape->kind == ANALYTIC_SPHERE)
         return atan2(vec3_dot(step, shape->axis),
-                     vec3_length(vec3_reject(step, shape->axis)) - shape->radius);
+                     vec3_length(vec3_reject(step, shape->axis)) -
+                         (shape->kind == ANALYTIC_TORUS ? shape->radius : 0));
     return atan2(vec3_dot(step, vec3_cross(shape->axis, x)), vec3_dot(step, x));
+}
+
+/* If a sphere's vertices are on rings, its border is one. */
+static void turn_to_border(const struct exact_work *work, struct analytic *sphere)
+{
+    const struct manifold *mesh = work->mesh;
+    for (size_t i = 0; i < 3 * work->patch.triangles.count; i++) {
+        const uint32_t h = side_of(&work->patch.triangles, i);
+        if (mesh->twins[h] != NO_HALF_EDGE && is_in_patch(work, mesh->twins[h] / 3))
+            continue;
+        const struct vec3 middle = mesh->points[half_edge_end(mesh, h)];
+        const struct vec3 normal = vec3_cross(
+            vec3_sub(mesh->points[mesh->starts[h]], middle),
+            vec3_sub(mesh->points[half_edge_end(mesh, next_on_border(work, h))], middle));
+        sphere->axis = vec3_squared(normal) > 0 ? vec3_unit(normal) : sphere->axis;
+        return;
+    }
 }
 
 /* The widest gap between the lines is where the surface has no face. */
@@ -211,7 +229,9 @@ struct candidate strak_describe_patch(struct exact_work *work, const struct regi
     measure_steps(work, &found);
     found.is_weak = found.vertices < motion_count(kind) + 4 ||
                     (found.is_strip && (kind == ANALYTIC_SPHERE || kind == ANALYTIC_TORUS));
-    if (kind != ANALYTIC_PLANE && kind != ANALYTIC_SPHERE)
+    if (kind == ANALYTIC_SPHERE)
+        turn_to_border(work, &found.region.shape);
+    if (kind != ANALYTIC_PLANE)
         count_lines(work, &found);
     return found;
 }

@@ -153,7 +153,7 @@ static bool grow_and_claim(struct exact_work *work, size_t rank, struct region r
     work->grown += found.owned;
     if (!work->failed && is_credible(work, &found) && claim(work, found))
         return true;
-    if (found.vertices > 4 * motion_count(ANALYTIC_TORUS) && !found.is_strip)
+    if (found.vertices > 4 * motion_count(ANALYTIC_TORUS) && !found.is_strip && !found.is_weak)
         mark_tried(work);
     return false;
 }

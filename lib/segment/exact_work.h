@@ -120,6 +120,16 @@ static inline void add_to_patch(struct exact_work *work, uint32_t triangle)
     }
 }
 
+/* The half-edge of the patch's border that follows another. */
+static inline uint32_t next_on_border(const struct exact_work *work, uint32_t half_edge)
+{
+    const uint32_t *twins = work->mesh->twins;
+    uint32_t h = next_half_edge(half_edge);
+    while (twins[h] != NO_HALF_EDGE && is_in_patch(work, twins[h] / 3))
+        h = next_half_edge(twins[h]);
+    return h;
+}
+
 static inline bool is_loose(const struct exact_work *work, uint32_t triangle)
 {
     const struct tile *tile = &work->tiles[triangle];

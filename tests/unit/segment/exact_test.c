@@ -203,16 +203,18 @@ void add_tests(TCase *tests)
 {
     tcase_add_loop_test(tests, exported_parts_give_their_faces_back, 0,
                         PART_KINDS * FILE_DIGITS * SWEEP);
-    const TTest *const traps[] = {a_hexagon_has_flats_and_a_coarse_rod_has_none,
-                                  the_sag_of_the_rest_tells_a_polygon_from_a_circle,
-                                  a_flat_on_a_shaft_is_a_plane,
-                                  shallow_chamfers_are_cones,
-                                  bands_are_one_torus_however_few,
-                                  a_turned_spline_is_one_free_form_face,
-                                  an_elliptic_rod_is_one_free_form_face,
-                                  free_form_regions_are_parted_at_creases_only,
-                                  edges_may_be_off_their_faces,
-                                  a_mesh_may_have_been_rounded_before_it_was_moved};
-    for (size_t i = 0; i < LENGTH_OF(traps); i++)
-        tcase_add_loop_test(tests, traps[i], 0, FILE_DIGITS * SWEEP);
+    tcase_add_loop_test(tests, a_hexagon_has_flats_and_a_coarse_rod_has_none, 0,
+                        FILE_DIGITS * SWEEP);
+    tcase_add_loop_test(tests, the_sag_of_the_rest_tells_a_polygon_from_a_circle, 0,
+                        FILE_DIGITS * SWEEP);
+    tcase_add_loop_test(tests, a_flat_on_a_shaft_is_a_plane, 0, FILE_DIGITS * SWEEP);
+    tcase_add_loop_test(tests, shallow_chamfers_are_cones, 0, FILE_DIGITS * SWEEP);
+    tcase_add_loop_test(tests, bands_are_one_torus_however_few, 0, FILE_DIGITS * SWEEP);
+    tcase_add_loop_test(tests, a_turned_spline_is_one_free_form_face, 0, FILE_DIGITS * SWEEP);
+    tcase_add_loop_test(tests, an_elliptic_rod_is_one_free_form_face, 0, FILE_DIGITS * SWEEP);
+    tcase_add_loop_test(tests, free_form_regions_are_parted_at_creases_only, 0,
+                        FILE_DIGITS * SWEEP);
+    tcase_add_loop_test(tests, edges_may_be_off_their_faces, 0, FILE_DIGITS * SWEEP);
+    tcase_add_loop_test(tests, a_mesh_may_have_been_rounded_before_it_was_moved, 0,
+                        FILE_DIGITS * SWEEP);
 }

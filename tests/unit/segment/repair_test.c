@@ -278,7 +278,7 @@ START_TEST(a_tangle_does_no_harm)
 {
     struct random random = {(uint64_t)_i};
     struct indexed_mesh mesh = {0};
-    const uint32_t count = 4 + (uint32_t)strak_random_below(&random, 24);
+    const uint32_t count = 4 + (uint32_t)_i % 24;
     for (uint32_t v = 0; v < count; v++)
         append_vertex(&mesh, _i % 2 ? random_direction(&random, 3)
                                     : vec3(v % 3, v / 3 % 3, floor(v / 9.0)));
