@@ -92,7 +92,8 @@ static enum strak_status trim_and_link(const struct arc_outline *outline,
 }
 
 /* Where a closed curve crosses itself, its sides change places, and both must be offset. The other
- * way is tried if the paths do not close, as where it crosses at a vertex, and at last no slack. */
+ * way is tried if the paths do not close, as where it crosses at a vertex, then no slack. At last
+ * the rounding is taken to be more, in case two walls lie just that far apart. */
 static enum strak_status find_paths(const struct arc_outline *outline, struct offset_limits *limits,
                                     struct offset_paths *paths, struct strak_error *error)
 {
@@ -102,7 +103,11 @@ static enum strak_status find_paths(const struct arc_outline *outline, struct of
      * its radius. */
     limits->bridge = sqrt(limits->slack * limits->distance);
     const bool crosses = strak_first_crossing(outline, limits->blur, false) != NULL;
-    for (int attempt = 0; attempt < 3; attempt++) {
+    for (int attempt = 0; attempt < 4; attempt++) {
+        if (attempt == 3) {
+            limits->rounding *= 16;
+            limits->blur *= 4;
+        }
         limits->slack = attempt < 2 ? limits->slack : 0;
         TRY(trim_and_link(outline, limits, attempt != crosses, paths, error));
         if (keep_left_paths(outline, lesser(limits->blur, limits->fit), paths))
