@@ -226,6 +226,28 @@ static double pull_to_ends(struct edge_samples *samples, const struct vec3 *ends
     return greater(vec3_length(pulls[0]), vec3_length(pulls[1]));
 }
 
+/* A ragged rim may not be sheared, since the points reach up to it. The nodes take the place of
+ * its ends, and of the samples that they have moved past. */
+static void cut_at_ends(struct edge_samples *samples, const struct vec3 *ends)
+{
+    struct vec3 *points = samples->points;
+    size_t first = 0, last = samples->count - 1;
+    while (first + 1 < last &&
+           vec3_dot(vec3_sub(points[first + 1], ends[0]), vec3_sub(ends[0], points[0])) < 0 &&
+           vec3_distance(points[first + 1], points[0]) < vec3_distance(ends[0], points[0]))
+        first++;
+    const struct vec3 end = points[last];
+    while (first + 1 < last &&
+           vec3_dot(vec3_sub(points[last - 1], ends[1]), vec3_sub(ends[1], end)) < 0 &&
+           vec3_distance(points[last - 1], end) < vec3_distance(ends[1], end))
+        last--;
+    points[first] = ends[0];
+    points[last] = ends[1];
+    samples->count = last - first + 1;
+    for (size_t i = 0; i < samples->count; i++)
+        points[i] = points[first + i];
+}
+
 static bool is_straight(const struct edge_samples *samples, double precision)
 {
     const struct vec3 start = samples->points[0], end = samples->points[samples->count - 1];
@@ -348,6 +370,9 @@ enum strak_status strak_course_curve(const struct partition *partition, const st
     if (status == STRAK_OK && samples.count < 2)
         status = FAIL(error, STRAK_MISSED, "the faces do not meet");
     if (status == STRAK_OK) {
+        const bool is_rim = !course->pair.regions[1] && partition->kind != SCAN_EXACT_MESH;
+        if (ends && is_rim)
+            cut_at_ends(&samples, ends);
         const double pull = ends ? pull_to_ends(&samples, ends) : 0;
         status = curve_through(partition, course, &samples, !ends,
                                precision_for(partition, course, &samples, pull), curve, error);

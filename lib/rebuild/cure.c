@@ -21,6 +21,10 @@ enum {
 /* The diagonal of a small patch, in grains. */
 static const double SMALL_PATCH = 4;
 
+/* In grains: a region's area over the length of its borders with patches. The frame of a fill moves
+ * by about as much. */
+static const double SCRAP_DEPTH = 0.3;
+
 /* The vertices from `first` on are those of a border that `region` is to take over. */
 struct turn {
     size_t first, count;
@@ -354,26 +358,32 @@ static enum strak_status apply(struct cure *cure, struct strak_error *error)
                : OUT_OF_MEMORY(error);
 }
 
-/* An analytic scrap that a cure has cut off, with no vertex inside it, joins the patch. */
+struct scrap {
+    double area;
+    double at_patch; /* the length of its borders with patches */
+};
+
+/* An analytic scrap that a patch has cut off joins that patch. */
 static bool absorb_scraps(const struct troubles *troubles, struct partition *partition)
 {
     const struct manifold *mesh = &partition->mesh;
-    bool *keeps = NEW_ARRAY(bool, partition->region_count);
-    if (!keeps)
+    struct scrap *scraps = NEW_ARRAY(struct scrap, partition->region_count);
+    if (!scraps)
         return false;
-    for (uint32_t v = 0; v < mesh->vertex_count; v++) {
-        bool is_inside = mesh->leaving[v] != NO_HALF_EDGE, is_at_patch = false;
-        for (uint32_t h = mesh->leaving[v]; h != NO_HALF_EDGE; h = next_in_fan(mesh, h)) {
-            is_inside &= !is_on_border(mesh, h);
-            is_at_patch |= !is_analytic(partition, mesh->labels[h / 3]);
-        }
-        for (uint32_t h = mesh->leaving[v]; h != NO_HALF_EDGE; h = next_in_fan(mesh, h))
-            keeps[mesh->labels[h / 3]] |= is_inside || !is_at_patch || troubles->strikes[v] == 0;
+    for (uint32_t h = 0; h < 3 * mesh->triangle_count; h++) {
+        struct scrap *scrap = &scraps[mesh->labels[h / 3]];
+        scrap->area += h % 3 ? 0 : vec3_length(manifold_cross(mesh, h / 3)) / 2;
+        if (!is_on_border(mesh, h) || mesh->twins[h] == NO_HALF_EDGE)
+            continue;
+        const double length =
+            vec3_distance(mesh->points[mesh->starts[h]], mesh->points[half_edge_end(mesh, h)]);
+        scrap->at_patch += is_analytic(partition, region_across(mesh, h)) ? 0 : length;
     }
     for (size_t r = 0; r < partition->region_count; r++)
-        if (!keeps[r])
+        if (!is_free_form(&partition->regions[r]) &&
+            scraps[r].area < SCRAP_DEPTH * troubles->grain * scraps[r].at_patch)
             partition->regions[r] = (struct region){0};
-    free(keeps);
+    free(scraps);
     return true;
 }
 
@@ -391,7 +401,9 @@ static enum strak_status renumber(struct cure *cure, size_t old_count, bool **fa
         marks[partition->mesh.labels[layout->triangles[layout->first_triangle[r]]]] |= (*failed)[r];
     free(*failed);
     *failed = marks;
-    return absorb_scraps(cure->troubles, partition) ? STRAK_OK : OUT_OF_MEMORY(error);
+    return partition->kind == SCAN_EXACT_MESH || absorb_scraps(cure->troubles, partition)
+               ? STRAK_OK
+               : OUT_OF_MEMORY(error);
 }
 
 enum strak_status strak_cure_troubles(struct troubles *troubles, struct partition *partition,

@@ -1,5 +1,6 @@
-/* The neighbours grow into the region from its border, breadth first: at first each only over the
- * triangles that are nearest to its own shape, and then over what is left. */
+/* One neighbour takes the whole region if it can. Else they grow into the region from its border,
+ * breadth first: at first each only over the triangles that are nearest to its own shape, and then
+ * over what is left. */
 #include "rebuild/dissolve.h"
 
 #include "base/memory.h"
@@ -63,6 +64,56 @@ static bool is_needless(const struct dissolver *dissolver, uint32_t region)
     return distance <= partition->tolerance;
 }
 
+/* The neighbour that holds all the points by itself, and best; or NO_REGION. */
+static uint32_t sole_heir(const struct dissolver *dissolver, uint32_t region)
+{
+    const struct partition *partition = dissolver->partition;
+    const size_t first = dissolver->sorted.first[region], end = dissolver->sorted.first[region + 1];
+    uint32_t heir = NO_REGION;
+    double least = partition->tolerance;
+    for (size_t k = 0; k < dissolver->neighbour_count && first < end; k++) {
+        const struct analytic *shape = &partition->regions[dissolver->neighbours[k]].shape;
+        double largest = 0;
+        for (size_t i = first; i < end && largest < least; i++)
+            largest = greater(largest, fabs(strak_analytic_distance(
+                                           shape, partition->points[dissolver->sorted.points[i]])));
+        heir = largest < least ? dissolver->neighbours[k] : heir;
+        least = lesser(least, largest);
+    }
+    return heir;
+}
+
+/* Whether each point has found a shape that holds it, next to its anchor. */
+static bool points_are_held(const struct dissolver *dissolver, uint32_t region)
+{
+    const struct partition *partition = dissolver->partition;
+    const struct manifold *mesh = &partition->mesh;
+    for (size_t i = dissolver->sorted.first[region]; i < dissolver->sorted.first[region + 1]; i++) {
+        const uint32_t point = dissolver->sorted.points[i];
+        bool is_held = false;
+        for (uint32_t h = mesh->leaving[partition->anchors[point]]; h != NO_HALF_EDGE && !is_held;
+             h = next_in_fan(mesh, h))
+            for (uint32_t k = 0; k < 2 && !is_held; k++) {
+                const uint32_t owner =
+                    k ? region_across(mesh, next_half_edge(h)) : mesh->labels[h / 3];
+                is_held = owner != NO_REGION &&
+                          (is_free_form(&partition->regions[owner]) ||
+                           fabs(region_foot(&partition->regions[owner], partition->points[point])
+                                    .distance) <= partition->tolerance);
+            }
+        if (!is_held)
+            return false;
+    }
+    return true;
+}
+
+static void relabel(const struct dissolver *dissolver, uint32_t region, uint32_t label)
+{
+    const struct layout *layout = dissolver->layout;
+    for (size_t i = layout->first_triangle[region]; i < layout->first_triangle[region + 1]; i++)
+        dissolver->partition->mesh.labels[layout->triangles[i]] = label;
+}
+
 /* Gives a triangle of the region to a neighbour that it touches. */
 static bool hand_over(const struct dissolver *dissolver, uint32_t triangle, bool only_nearest)
 {
@@ -106,6 +157,23 @@ static void grow_into(const struct dissolver *dissolver, uint32_t region, bool o
     }
 }
 
+static bool try_dissolving(const struct dissolver *dissolver, uint32_t region)
+{
+    const uint32_t heir = sole_heir(dissolver, region);
+    if (heir != NO_REGION) {
+        relabel(dissolver, region, heir);
+        return true;
+    }
+    if (!is_needless(dissolver, region))
+        return false;
+    grow_into(dissolver, region, true);
+    grow_into(dissolver, region, false);
+    if (points_are_held(dissolver, region))
+        return true;
+    relabel(dissolver, region, region);
+    return false;
+}
+
 static int smaller_first(const void *a, const void *b)
 {
     const struct candidate *x = a, *y = b;
@@ -122,12 +190,8 @@ static void dissolve_all(struct dissolver *dissolver, struct candidate *candidat
     for (size_t i = 0; i < count; i++) {
         const uint32_t region = candidates[i].region;
         marks[region] = !dissolver->has_grown[region] && list_neighbours(dissolver, region) &&
-                        is_needless(dissolver, region);
-        if (!marks[region])
-            continue;
-        grow_into(dissolver, region, true);
-        grow_into(dissolver, region, false);
-        for (size_t k = 0; k < dissolver->neighbour_count; k++)
+                        try_dissolving(dissolver, region);
+        for (size_t k = 0; marks[region] && k < dissolver->neighbour_count; k++)
             dissolver->has_grown[dissolver->neighbours[k]] = true;
     }
 }

@@ -67,21 +67,26 @@ static bool offer(struct excision *excision, uint32_t ball, uint32_t vertex)
     return enqueue_if_inside(excision, vertex);
 }
 
-/* Inside an analytic region the new vertex lies on the shape, unless the side cuts too far across
- * that to tell where. */
 static bool split(struct excision *excision, uint32_t half_edge, double fraction)
 {
     struct manifold *mesh = &excision->partition->mesh;
-    const struct region *region = &excision->partition->regions[mesh->labels[half_edge / 3]];
     const struct vec3 start = mesh->points[mesh->starts[half_edge]];
     const struct vec3 end = mesh->points[half_edge_end(mesh, half_edge)];
-    struct vec3 point = vec3_lerp(start, end, fraction);
-    if (!is_free_form(region) && !is_on_border(mesh, half_edge)) {
-        const struct analytic_foot foot = region_foot(region, point);
-        if (fabs(foot.distance) < CLEARANCE * vec3_distance(start, end))
-            point = foot.point;
-    }
-    return strak_manifold_split_edge(mesh, half_edge, point) && know_new_vertices(excision);
+    return strak_manifold_split_edge(mesh, half_edge, vec3_lerp(start, end, fraction)) &&
+           know_new_vertices(excision);
+}
+
+/* A new vertex inside an analytic region goes from its chord on to the shape. */
+static void lift(struct partition *partition, uint32_t vertex)
+{
+    struct manifold *mesh = &partition->mesh;
+    const struct region *region = &partition->regions[mesh->labels[mesh->leaving[vertex] / 3]];
+    for (uint32_t h = mesh->leaving[vertex]; h != NO_HALF_EDGE; h = next_in_fan(mesh, h))
+        if (is_free_form(region) || is_on_border(mesh, h))
+            return;
+    const struct analytic_foot foot = region_foot(region, mesh->points[vertex]);
+    if (fabs(foot.distance) < partition->tolerance)
+        mesh->points[vertex] = foot.point;
 }
 
 static double side_length(const struct manifold *mesh, uint32_t half_edge)
@@ -155,6 +160,7 @@ static bool excise(struct excision *excision, size_t count, uint32_t region,
                    bool (*visit)(void *context, uint32_t vertex), void *context)
 {
     struct manifold *mesh = &excision->partition->mesh;
+    const size_t first_new = mesh->vertex_count;
     bool has_room = know_new_vertices(excision);
     for (uint32_t ball = 0; ball < count && has_room; ball++)
         has_room = offer(excision, ball, excision->balls[ball].vertex);
@@ -163,8 +169,13 @@ static bool excise(struct excision *excision, size_t count, uint32_t region,
     const size_t first_cut = mesh->vertex_count;
     for (size_t i = 0; i < excision->count && has_room; i++)
         has_room = cut_outline_at(excision, excision->queue[i], first_cut);
+    for (uint32_t v = 0; v < mesh->vertex_count && has_room; v++)
+        if (!(depth_of(excision, v) > 0))
+            excision->ball_of[v] = NO_BALL;
+    for (size_t v = first_new; v < mesh->vertex_count; v++)
+        lift(excision->partition, (uint32_t)v);
     for (uint32_t v = 0; v < mesh->vertex_count && has_room; v++) {
-        const bool is_inside = depth_of(excision, v) > 0;
+        const bool is_inside = excision->ball_of[v] != NO_BALL;
         for (uint32_t h = mesh->leaving[v]; is_inside && h != NO_HALF_EDGE;
              h = next_in_fan(mesh, h))
             if (!is_free_form(&excision->partition->regions[mesh->labels[h / 3]]))

@@ -1,8 +1,8 @@
-/* Shortest paths along the edges, by the queue form of Bellman and Ford's method, which is quick on
- * a mesh. Two sweeps from any vertex find the far ends. */
+/* Two searches for the farthest vertex, from any one, find the far ends. */
 #include "rebuild/fill/sheet.h"
 
 #include "base/memory.h"
+#include "cloud/neighbour_graph.h"
 #include "segment/partition.h"
 
 static int compare_vertices(const void *a, const void *b)
@@ -43,36 +43,40 @@ static void number_vertices(struct region_sheet *sheet)
         on_border > 0 && sheet->vertex_count + sheet->triangle_count == 1 + (count + on_border) / 2;
 }
 
-/* Returns the farthest place. `queue` is a ring with room for every vertex. */
-static uint32_t sweep(const struct region_sheet *sheet, uint32_t source, double *lengths,
-                      uint32_t *queue, bool *is_queued)
+/* Each triangle joins each of its corners to the two others. */
+static void join_corners(const struct region_sheet *sheet, struct neighbour_graph *graph)
 {
-    const struct manifold *mesh = sheet->mesh;
-    const size_t count = sheet->vertex_count;
+    const size_t count = 3 * sheet->triangle_count;
     for (size_t i = 0; i < count; i++)
-        lengths[i] = i == source ? 0 : INFINITY;
-    queue[0] = source;
-    for (size_t head = 0, tail = 1; head < tail; head++) {
-        const uint32_t from = queue[head % count], vertex = sheet->vertices[from];
-        is_queued[from] = false;
-        for (uint32_t h = mesh->leaving[vertex]; h != NO_HALF_EDGE; h = next_in_fan(mesh, h))
-            for (size_t k = 0; k < 2 && mesh->labels[h / 3] == sheet->region; k++) {
-                const uint32_t other = mesh->starts[k ? next_half_edge(h) : previous_half_edge(h)];
-                const uint32_t to = strak_place_in_sheet(sheet, other);
-                const double length =
-                    lengths[from] + vec3_distance(mesh->points[vertex], mesh->points[other]);
-                if (!(length < lengths[to]))
-                    continue;
-                lengths[to] = length;
-                if (!is_queued[to])
-                    queue[tail++ % count] = to;
-                is_queued[to] = true;
-            }
+        graph->first[sheet->corners[i] + 2] += 2;
+    for (size_t v = 0; v < sheet->vertex_count; v++)
+        graph->first[v + 2] += graph->first[v + 1];
+    for (size_t i = 0; i < count; i++)
+        for (size_t k = 1; k < 3; k++)
+            graph->neighbours[graph->first[sheet->corners[i] + 1]++] =
+                sheet->corners[i - i % 3 + (i + k) % 3];
+}
+
+static bool find_ends(struct region_sheet *sheet)
+{
+    const size_t count = sheet->vertex_count;
+    struct vec3 *points = NEW_ARRAY(struct vec3, count);
+    struct neighbour_graph graph = {count, points, NEW_ARRAY(uint32_t, count + 2),
+                                    NEW_ARRAY(uint32_t, 6 * sheet->triangle_count)};
+    bool has_room = points && graph.first && graph.neighbours;
+    for (size_t v = 0; v < count && has_room; v++)
+        points[v] = sheet->mesh->points[sheet->vertices[v]];
+    if (has_room)
+        join_corners(sheet, &graph);
+    has_room = has_room && strak_shortest_paths(&graph, 0, sheet->lengths[1], NULL) == STRAK_OK;
+    for (size_t k = 0; k < 2 && has_room; k++) {
+        sheet->ends[k] = (uint32_t)place_of_largest(sheet->lengths[1 - k], count);
+        has_room =
+            strak_shortest_paths(&graph, sheet->ends[k], sheet->lengths[k], NULL) == STRAK_OK;
     }
-    uint32_t farthest = 0;
-    for (uint32_t i = 1; i < count; i++)
-        farthest = lengths[i] > lengths[farthest] ? i : farthest;
-    return farthest;
+    strak_neighbour_graph_release(&graph);
+    free(points);
+    return has_room;
 }
 
 bool strak_region_sheet_init(struct region_sheet *sheet, const struct manifold *mesh,
@@ -87,19 +91,9 @@ bool strak_region_sheet_init(struct region_sheet *sheet, const struct manifold *
     if (!sheet->vertices || !sheet->corners)
         return false;
     number_vertices(sheet);
-    uint32_t *queue = NEW_ARRAY(uint32_t, sheet->vertex_count);
-    bool *is_queued = NEW_ARRAY(bool, sheet->vertex_count);
     for (size_t k = 0; k < 2; k++)
         sheet->lengths[k] = NEW_ARRAY(double, sheet->vertex_count);
-    const bool has_room = queue && is_queued && sheet->lengths[0] && sheet->lengths[1];
-    if (has_room) {
-        sheet->ends[0] = sweep(sheet, 0, sheet->lengths[0], queue, is_queued);
-        sheet->ends[1] = sweep(sheet, sheet->ends[0], sheet->lengths[0], queue, is_queued);
-        sweep(sheet, sheet->ends[1], sheet->lengths[1], queue, is_queued);
-    }
-    free(queue);
-    free(is_queued);
-    return has_room;
+    return sheet->lengths[0] && sheet->lengths[1] && find_ends(sheet);
 }
 
 void strak_region_sheet_release(struct region_sheet *sheet)
