@@ -36,14 +36,15 @@ static float span_of(const struct manifold *mesh, const struct thinned_cloud *cl
     return reach > 0 ? (float)(side_length(mesh, longest_side(mesh, t)) / (LONG_SIDE * reach)) : 0;
 }
 
-static bool faces_backwards(const struct manifold *mesh, const struct thinned_cloud *cloud,
-                            size_t t)
+/* The largest cosine between a triangle's normal and those of its corners. */
+static double agreement(const struct manifold *mesh, const struct thinned_cloud *cloud, size_t t)
 {
-    const struct vec3 cross = manifold_cross(mesh, t);
+    const struct vec3 normal = vec3_unit(manifold_cross(mesh, t));
+    double most = -1;
     for (size_t h = 3 * t; h < 3 * t + 3; h++)
-        if (mesh->starts[h] < cloud->count && vec3_dot(cross, cloud->normals[mesh->starts[h]]) > 0)
-            return false;
-    return true;
+        if (mesh->starts[h] < cloud->count)
+            most = greater(most, vec3_dot(normal, cloud->normals[mesh->starts[h]]));
+    return most;
 }
 
 /* Of the groups of triangles that have the fate `which`: spares those that weigh at most `most`
@@ -130,7 +131,7 @@ static bool decide_fates(struct manifold *mesh, const struct thinned_cloud *clou
 {
     for (size_t t = 0; t < mesh->triangle_count; t++) {
         spans[t] = span_of(mesh, cloud, t);
-        const bool is_gone = spans[t] > 1 || faces_backwards(mesh, cloud, t);
+        const bool is_gone = spans[t] > 1 || agreement(mesh, cloud, t) < 0;
         bool is_decided = spans[t] > CHANCE_SIDE;
         for (size_t h = 3 * t; h < 3 * t + 3; h++)
             is_decided |= mesh->twins[h] == NO_HALF_EDGE;

@@ -12,8 +12,9 @@ enum {
     MOST_SWEEPS = 8
 };
 
-#define LEAST_GAIN 2.0 /* in neighbours, so that a border which is only uneven stays */
-#define SLACK_COST 4.0 /* a distance of the slack costs as much as this many neighbours */
+#define LEAST_GAIN 2.0         /* in neighbours, so that a border which is only uneven stays */
+#define LEAST_CONTINUATION 0.6 /* a cosine; halfway round a square edge it is 0.7 */
+#define SLACK_COST 4.0         /* a distance of the slack costs as much as this many neighbours */
 
 /* INFINITY if the region faces the other way, as the far side of a thin wall does. */
 static double misfit(const struct labelling *work, uint32_t vertex, uint32_t label)
@@ -60,6 +61,18 @@ static bool improve(struct labelling *work, uint32_t vertex)
     return work->labels[vertex] != own;
 }
 
+/* Whether a region goes on through a vertex that fills a hole. The cap on a bore is not the bore.
+ */
+static bool continues(const struct labelling *work, uint32_t label, uint32_t vertex)
+{
+    const struct region *region = &work->partition->regions[label];
+    if (vertex >= work->measured)
+        return false;
+    return is_free_form(region) ||
+           vec3_dot(region_foot(region, work->mesh->points[vertex]).normal,
+                    vec3_unit(fan_cross(work->mesh, vertex))) > LEAST_CONTINUATION;
+}
+
 /* Breadth first from the labelled vertices. What none of them reaches is free-form. */
 static bool label_the_rest(struct labelling *work)
 {
@@ -73,7 +86,8 @@ static bool label_the_rest(struct labelling *work)
             queue[count++] = v;
     for (size_t i = 0; i < count && count < mesh->vertex_count; i++)
         FOR_SPOKES(spoke, mesh, queue[i])
-    if (work->labels[spoke.end] == NO_REGION) {
+    if (work->labels[spoke.end] == NO_REGION &&
+        continues(work, work->labels[queue[i]], spoke.end)) {
         work->labels[spoke.end] = work->labels[queue[i]];
         queue[count++] = spoke.end;
     }

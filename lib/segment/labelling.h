@@ -50,6 +50,9 @@ static inline struct spoke next_spoke(const struct manifold *mesh, struct spoke 
     for (struct spoke spoke_ = first_spoke(mesh, vertex); (spoke_).half_edge != NO_HALF_EDGE; \
          (spoke_) = next_spoke(mesh, spoke_))
 
+/* Puts vertices with NO_REGION into the triangles that close a bore. */
+bool strak_open_caps(struct labelling *work);
+
 /* Gives each vertex with NO_REGION a label, and shortens the borders where the shapes allow. */
 bool strak_smooth_labels(struct labelling *work);
 

@@ -57,10 +57,10 @@ enum strak_status strak_label_triangles(struct partition *partition, const uint3
                              .measured = count,
                              .slack =
                                  clamp(NOISE_SLACK * partition->noise, tolerance / 2, tolerance)};
-    const bool has_room = work.labels && orient_by_vertices(&work) && strak_smooth_labels(&work) &&
-                          strak_dissolve_specks(&work) && strak_join_strips(&work) &&
-                          strak_dissolve_specks(&work) && strak_split_at_borders(&work) &&
-                          strak_unfold_borders(&work);
+    const bool has_room = work.labels && orient_by_vertices(&work) && strak_open_caps(&work) &&
+                          strak_smooth_labels(&work) && strak_dissolve_specks(&work) &&
+                          strak_join_strips(&work) && strak_dissolve_specks(&work) &&
+                          strak_split_at_borders(&work) && strak_unfold_borders(&work);
     free(work.labels);
     if (!has_room)
         return OUT_OF_MEMORY(error);
