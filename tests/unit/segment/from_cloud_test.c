@@ -189,10 +189,9 @@ static void keep_notice(void *context, size_t line, const char *message)
 START_TEST(a_small_hole_is_closed_and_listed)
 {
     struct random random = {(uint64_t)_i};
-    char told[1000] = "";
-    const struct observer warnings = {.notice = keep_notice, .context = told};
-    struct partition found = partition_of(ball_below(0.985, 30000, 1e-4, &random), NULL,
-                                          (struct partition_request){.warnings = &warnings});
+
+    struct partition found =
+        partition_of(ball_below(0.985, 30000, 1e-4, &random), NULL, (struct partition_request){0});
     assert_topology(&found, (struct manifold_topology){1, 0, 0});
     bool is_listed = false;
     for (size_t i = 0; i < found.hole_count; i++)
@@ -227,6 +226,31 @@ START_TEST(an_open_scan_has_one_rim_round_all_points)
     assert_near(rim_top, top, found.tolerance);
     assert_near(rim_bottom, top, 0.08);
     free(inwards);
+    strak_partition_release(&found);
+}
+END_TEST
+
+START_TEST(a_bore_without_a_bottom_gets_a_free_form_cap)
+{
+    struct random random = {(uint64_t)_i};
+    struct strak_model model = {0};
+    const struct vec3 profile[] = {{0, 0, 0.5}, {0.1, 0, 0.5}, {0.1, 0, 1},
+                                   {0.5, 0, 1}, {0.5, 0, 0},   {0, 0, 0}};
+    add_turned(&model, profile, LENGTH_OF(profile), &random);
+    struct cloud cloud = scan_of(&model, 15000, 3e-4, &random);
+    size_t kept = 0;
+    for (size_t i = 0; i < cloud.count; i++)
+        if (hypot(cloud.points[i].x, cloud.points[i].y) > 0.2 ||
+            fabs(cloud.points[i].z - 0.5) > 0.2)
+            cloud.points[kept++] = cloud.points[i];
+    cloud.count = kept;
+    struct partition found =
+        partition_of(cloud, NULL, (struct partition_request){.tolerance = 2e-3});
+    assert_topology(&found, (struct manifold_topology){1, 0, 0});
+    size_t caps = 0;
+    for (size_t r = 0; r < found.region_count; r++)
+        caps += is_free_form(&found.regions[r]);
+    ck_assert(found.region_count == 5 && caps == 1);
     strak_partition_release(&found);
 }
 END_TEST
@@ -306,6 +330,7 @@ void add_tests(TCase *tests)
     tcase_add_loop_test(tests, noise_as_wide_as_the_spacing_is_smoothed, 0, SWEEP);
     tcase_add_loop_test(tests, a_small_hole_is_closed_and_listed, 0, SWEEP);
     tcase_add_loop_test(tests, an_open_scan_has_one_rim_round_all_points, 0, 2 * SWEEP);
+    tcase_add_loop_test(tests, a_bore_without_a_bottom_gets_a_free_form_cap, 0, SWEEP);
     tcase_add_loop_test(tests, strays_leave_the_surface_alone, 0, 2 * SWEEP);
     tcase_add_loop_test(tests, what_is_no_surface_is_refused, 0, 3);
     tcase_add_test(tests, threads_change_nothing);
