@@ -157,8 +157,8 @@ static bool shape_of_blend(const struct edge_zone *zone, const struct edge_profi
         return false;
     const size_t count = min_size(found, SHAPE_POINTS);
     const double form = segmenter->accuracy.form;
-    const struct candidate fit = strak_simplest_shape(
-        &(struct shape_question){count, feet, normals, NULL, {form / 2, form / 2}, true});
+    const struct candidate fit = strak_simplest_shape(&(struct shape_question){
+        count, feet, normals, NULL, {form / 2, form / 2}, true, ANALYTIC_NONE});
     *shape = fit.shape;
     return fit.cost <= square(2 * form) * (double)count;
 }

@@ -164,12 +164,14 @@ static bool choose_sides(struct zone *zone)
     return true;
 }
 
-/* The queue holds each visited point's place in the zone. */
+/* Twice, for the points that come before all their neighbours. The queue holds each visited point's
+ * place in the zone. */
 static void draw_border(struct zone *zone)
 {
     struct segmenter *const segmenter = zone->segmenter;
     qsort(zone->items, zone->count, sizeof *zone->items, deepest_first);
-    for (size_t i = 0; i < zone->count; i++) {
+    for (size_t turn = 0; turn < 2 * zone->count; turn++) {
+        const size_t i = turn % zone->count;
         struct zone_point *const item = &zone->items[i];
         double sum = 0, count = 0;
         FOR_NEIGHBOURS (&segmenter->survey->graph, item->point, other) {

@@ -19,7 +19,7 @@ enum {
 static const double PARALLEL = 0.995;
 
 /* In the radii of a neighbourhood: the highest step, and the longest gap in its wall. */
-static const double HIGHEST = 1.2, LONGEST_GAP = 30;
+static const double HIGHEST = 1.6, LONGEST_GAP = 30;
 
 /* In bands: a point is the wall's if it is so far from both surfaces, or near the middle. */
 static const double CLEAR = 0.75;
@@ -111,8 +111,8 @@ static bool fit_wall(const struct step *step, size_t end, size_t count, struct a
     /* Each point counts twice, and so does what chance gains. */
     const struct accuracy doubled = {
         noise, sqrt(strak_significant_gain(taken, segmenter->accuracy) / (double)taken)};
-    const struct candidate fit =
-        strak_simplest_shape(&(struct shape_question){taken, feet, NULL, shape, doubled, true});
+    const struct candidate fit = strak_simplest_shape(
+        &(struct shape_question){taken, feet, NULL, shape, doubled, true, ANALYTIC_CYLINDER});
     *shape = fit.shape;
     return fit.cost <= square(WALL_FIT * noise) * (double)taken;
 }
@@ -191,7 +191,8 @@ static bool find_walls(struct step *step)
     for (size_t failures = 0; step->count >= FEWEST_POINTS && failures < SEED_POINTS;) {
         struct analytic shape;
         const size_t count = grow_wall(step, &shape);
-        const bool is_wall = count >= FEWEST_POINTS && is_news(step, count);
+        const bool is_wall = count >= FEWEST_POINTS && count >= fewest_points(shape.kind) + 2 &&
+                             is_news(step, count);
         const uint32_t wall = is_wall ? strak_add_piece(segmenter, shape) : NO_SEGMENT;
         if (is_wall && wall == NO_SEGMENT)
             return false;

@@ -38,7 +38,7 @@ static bool fit_whole(const struct sowing *sowing, const struct point_patch *pat
 {
     const struct accuracy accuracy = sowing->segmenter->accuracy;
     const struct candidate fit = strak_simplest_shape(&(struct shape_question){
-        patch->count, patch->points, patch->normals, NULL, accuracy, search});
+        patch->count, patch->points, patch->normals, NULL, accuracy, search, ANALYTIC_NONE});
     *shape = fit.shape;
     return fit.cost <= square(SEED_FIT * accuracy.noise) * redundancy(fit.shape.kind, patch->count);
 }
@@ -79,7 +79,7 @@ static size_t grow_from(struct sowing *sowing, const struct point_patch *patch,
     sowing->is_out_of_memory = piece == NO_SEGMENT;
     for (size_t i = 0; i < region.count; i++)
         segmenter->labels[segmenter->queue[i]] = piece;
-    *(verdict.drifts ? &segmenter->drifting_points : &segmenter->steady_points) += region.count;
+
     sowing->searches += SEARCHES_FOR_A_FACE;
     return FOUND;
 }

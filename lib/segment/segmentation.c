@@ -20,6 +20,7 @@
 enum {
     NARROW_PASSES = 3,
     SPLITS = 2,
+    FORM_PROBES = 400,
     FORM_LEVELS = 3
 };
 
@@ -31,6 +32,12 @@ static const double FORM_TOLERANCE = 1e-3;
 
 /* What a simpler shape may add: to white noise, and at the other levels to the tolerance. */
 static const double FORM_IN_NOISE = 0.25, FORM_IN_TOLERANCE = 0.125;
+
+/* In the noise: the root mean square from which an error of form counts. */
+static const double OFF_FORM = 0.5;
+
+/* Of the points: so many on such faces, before and after those are split, speak for the whole. */
+static const double MOSTLY_OFF = 0.35, STILL_OFF = 0.05;
 
 /* The least factor between the noise and a level above it. */
 static const double LEVEL_STEP = 1.4;
@@ -55,27 +62,58 @@ static enum strak_status run_pass(struct segmenter *segmenter, enum seeding seed
     return *found ? tidy(segmenter, error) : STRAK_OK;
 }
 
+static enum strak_status split(struct segmenter *segmenter, struct strak_error *error)
+{
+    for (size_t round = 0; round < SPLITS; round++) {
+        const size_t before = segmenter->count;
+        TRY(strak_split_pieces(segmenter, error));
+        if (segmenter->count == before)
+            break;
+        TRY(tidy(segmenter, error));
+    }
+    return STRAK_OK;
+}
+
 static enum strak_status find_narrow_faces(struct segmenter *segmenter, struct strak_error *error)
 {
     bool found;
-
     TRY(run_pass(segmenter, SEED_SHARING, &found, error));
     TRY(run_pass(segmenter, SEED_NARROW, &found, error));
     for (size_t pass = 1; pass < NARROW_PASSES && found; pass++)
         TRY(run_pass(segmenter, SEED_BESIDE, &found, error));
-    TRY(strak_list_members(segmenter, error));
-    for (size_t round = 0, before = 0; round < SPLITS && segmenter->count != before; round++) {
-        before = segmenter->count;
-        TRY(strak_split_pieces(segmenter, error));
-        if (segmenter->count > before)
-            TRY(tidy(segmenter, error));
-    }
+    TRY(split(segmenter, error));
     TRY(tidy(segmenter, error));
     TRY(strak_find_risers(segmenter, error));
     TRY(strak_find_blends(segmenter, error));
     TRY(strak_merge_pieces(segmenter, error));
     TRY(strak_bridge_gaps(segmenter, error));
     return strak_dissolve_pieces(segmenter, error);
+}
+
+/* Whether neighbours have like residuals, which noise does not give them. */
+static bool is_off_form(const struct segmenter *segmenter, uint32_t piece)
+{
+    const size_t count = segmenter->pieces[piece].count, probes = min_size(count, FORM_PROBES);
+    double squares = 0, products = 0;
+    for (size_t i = 0; i < probes; i++) {
+        const uint32_t point = segmenter->members[segmenter->first[piece] + i * count / probes];
+        const double own = piece_distance(segmenter, piece, point);
+        FOR_NEIGHBOURS (&segmenter->survey->graph, point, other)
+            if (segmenter->labels[other] == piece) {
+                squares += square(segmenter->accuracy.noise);
+                products += own * piece_distance(segmenter, piece, other);
+            }
+    }
+    return products > square(OFF_FORM) * squares;
+}
+
+/* Of the points that have a label. */
+static double off_form(const struct segmenter *segmenter)
+{
+    size_t off = 0;
+    for (uint32_t k = 0; k < segmenter->count; k++)
+        off += is_off_form(segmenter, k) ? segmenter->pieces[k].count : 0;
+    return (double)off / (double)max_size(segmenter->first[segmenter->count], 1);
 }
 
 /* On all of each piece's points. */
@@ -98,6 +136,13 @@ static enum strak_status fit_finally(struct segmenter *segmenter, struct strak_e
     return STRAK_OK;
 }
 
+static void go_to_noise(struct segmenter *segmenter)
+{
+    const double noise = segmenter->survey->noise;
+    segmenter->is_at_noise = true;
+    segmenter->accuracy = (struct accuracy){noise, FORM_IN_NOISE * noise};
+}
+
 static void start_afresh(struct segmenter *segmenter)
 {
     for (size_t i = 0; i < segmenter->survey->count; i++)
@@ -111,19 +156,20 @@ static enum strak_status run_at_noise(struct segmenter *segmenter, bool is_toler
                                       struct strak_error *error)
 {
     const struct survey *const survey = segmenter->survey;
-    segmenter->is_at_noise = true;
-    segmenter->accuracy = (struct accuracy){survey->noise, FORM_IN_NOISE * survey->noise};
+    go_to_noise(segmenter);
     TRY(strak_sow(segmenter, SEED_WIDE, error));
+    TRY(tidy(segmenter, error));
+    const bool is_suspect = off_form(segmenter) > MOSTLY_OFF;
+    TRY(is_suspect ? split(segmenter, error) : STRAK_OK);
     const double wider = is_tolerance_given
                              ? segmenter->tolerance
                              : greater(segmenter->tolerance, FORM_TOLERANCE * survey->size);
-    if (segmenter->drifting_points > segmenter->steady_points &&
+    if (is_suspect && off_form(segmenter) > STILL_OFF &&
         wider >= LEVEL_STEP * BAND * survey->noise) {
         segmenter->tolerance = wider;
         start_afresh(segmenter);
         return STRAK_OK;
     }
-    TRY(tidy(segmenter, error));
     return find_narrow_faces(segmenter, error);
 }
 
@@ -148,6 +194,10 @@ static enum strak_status run_levels(struct segmenter *segmenter,
         TRY(run_pass(segmenter, SEED_BESIDE, &found, error));
     }
     TRY(strak_list_members(segmenter, error));
+    if (starts_at_noise) {
+        go_to_noise(segmenter);
+        TRY(strak_split_pieces(segmenter, error));
+    }
     TRY(fit_finally(segmenter, error));
     TRY(strak_move_borders(segmenter, error));
     return strak_place_leftovers(segmenter, error);

@@ -80,8 +80,8 @@ struct candidate strak_choose_shape(struct point_sample *sample, const struct an
                                  ? normal
                                  : vec3_scale(sample->normals[i], copysign(1, cosine));
     }
-    return strak_simplest_shape(&(struct shape_question){sample->count, sample->points,
-                                                         sample->normals, start, accuracy, search});
+    return strak_simplest_shape(&(struct shape_question){
+        sample->count, sample->points, sample->normals, start, accuracy, search, ANALYTIC_NONE});
 }
 
 static void add_link(struct surroundings *around, uint32_t piece)

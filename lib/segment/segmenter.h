@@ -31,7 +31,6 @@ struct segmenter {
     bool *is_smooth; /* of each point: a wide region that was no face has held it */
     size_t count, capacity;
     struct piece *pieces;
-    size_t steady_points, drifting_points; /* of the faces so far, as they were found */
 
     /* After strak_list_members, piece k has members[first[k]] up to members[first[k + 1]], and the
      * points without a label follow as if they were the last. */

@@ -83,9 +83,11 @@ static bool is_at_noise(const struct contest *contest, double cost)
     return cost <= cost_of_noise(contest);
 }
 
-static bool has_enough_points(const struct contest *contest, enum analytic_kind kind)
+static bool may_enter(const struct contest *contest, enum analytic_kind kind)
 {
-    return contest->set.count > fewest_points(kind) + 1;
+    const enum analytic_kind richest = contest->question->richest;
+    return contest->set.count > fewest_points(kind) + 1 &&
+           (richest == ANALYTIC_NONE || kind <= richest);
 }
 
 static void enter_from_normals(struct contest *contest)
@@ -94,7 +96,7 @@ static void enter_from_normals(struct contest *contest)
         const enum analytic_kind kind = BY_SIMPLICITY[k];
         if (is_unbeaten(contest, BY_SIMPLICITY[k - 1], 0))
             return;
-        if (!has_enough_points(contest, kind) || is_at_noise(contest, contest->fits[kind].cost))
+        if (!may_enter(contest, kind) || is_at_noise(contest, contest->fits[kind].cost))
             continue;
         if (contest->question->normals)
             enter_estimate(contest, kind, contest->question->normals);
@@ -116,7 +118,7 @@ static void enter_from_search(struct contest *contest)
         sample.points[i] = contest->set.points[i];
     struct element_search search = {.sample = &sample, .hasty = true};
     for (size_t k = 1; k < LENGTH_OF(BY_SIMPLICITY) && !is_at_noise(contest, contest->least); k++) {
-        if (!has_enough_points(contest, BY_SIMPLICITY[k]))
+        if (!may_enter(contest, BY_SIMPLICITY[k]))
             continue;
         const struct candidate found = strak_search_element(&search, BY_SIMPLICITY[k]);
         if (isfinite(found.cost))

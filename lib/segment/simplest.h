@@ -17,6 +17,7 @@ struct shape_question {
     const struct analytic *start; /* a shape near the points; or NULL */
     struct accuracy accuracy;
     bool search; /* if no fit comes down to the noise, try many starts: some milliseconds */
+    enum analytic_kind richest; /* the last kind to try; ANALYTIC_NONE for all */
 };
 
 /* The first of plane, cylinder, cone, sphere and torus that no other beats by more than the noise

@@ -1,6 +1,6 @@
 /*
- * Two narrow faces side by side, such as a chamfer and a land, may lie in the band of one cylinder
- * or torus. Its profile is then two lines and no arc. So a sample is ordered round the arc, and cut
+ * Two faces that are narrow or meet at a small angle may lie in the band of one cylinder, cone or
+ * torus. Its profile is then two lines and no arc. So a sample is ordered round the arc, and cut
  * where two lines fit best (two-phase regression: Hudson, "Fitting segmented curves whose join
  * points have to be estimated", Journal of the American Statistical Association, 1966).
  */
@@ -16,8 +16,11 @@ enum {
 /* In variances of the noise, beyond what another kind must gain: the cut is chosen too. */
 static const double CUT_GAIN = 10;
 
+/* In the noise: a residual that shows no error of form. */
+static const double AT_NOISE = 1.15;
+
 struct profile_point {
-    double angle, x, y; /* about the arc's centre */
+    double angle, x, y; /* about the arc's centre; on a cone the angle is a length */
     size_t place;       /* in the sample */
 };
 
@@ -27,11 +30,12 @@ static struct profile_point on_profile(const struct analytic *shape, struct vec3
 {
     const struct vec3 step = vec3_sub(point, shape->origin), x = vec3_perpendicular(shape->axis);
     struct profile_point at = {0, vec3_dot(step, x), vec3_dot(step, vec3_cross(shape->axis, x)), 0};
-    if (shape->kind == ANALYTIC_TORUS) {
+    if (shape->kind != ANALYTIC_CYLINDER) {
         at.x = hypot(at.x, at.y) - shape->radius;
         at.y = vec3_dot(step, shape->axis);
     }
-    at.angle = remainder(atan2(at.y, at.x) - middle, 2 * M_PI);
+    at.angle = shape->kind == ANALYTIC_CONE ? at.x * sin(shape->angle) + at.y * cos(shape->angle)
+                                            : remainder(atan2(at.y, at.x) - middle, 2 * M_PI);
     return at;
 }
 
@@ -84,14 +88,19 @@ static struct candidate fit_part(const struct piece *piece, const struct point_s
         points[i] = sample->points[profile[i].place];
         normals[i] = strak_analytic_foot(&piece->shape, points[i]).normal;
     }
-    return strak_simplest_shape(
-        &(struct shape_question){count, points, normals, NULL, piece->accuracy, true});
+    return strak_simplest_shape(&(struct shape_question){count, points, normals, NULL,
+                                                         piece->accuracy, true, ANALYTIC_NONE});
 }
 
-/* False if memory is short. */
-static bool try_split(struct segmenter *segmenter, uint32_t label)
+/* A cylinder has a second profile, as a cone of no angle. A piece of a coarser level is split only
+ * into parts that come down to this one. False if memory is short. */
+static bool try_split(struct segmenter *segmenter, uint32_t label, enum analytic_kind seen_as)
 {
-    const struct piece piece = segmenter->pieces[label];
+    const bool is_coarser = segmenter->pieces[label].accuracy.noise > segmenter->accuracy.noise;
+    struct piece piece = segmenter->pieces[label];
+    piece.shape.kind = seen_as;
+    piece.shape.angle = greater(piece.shape.angle, seen_as == ANALYTIC_CONE ? DBL_EPSILON : 0);
+    piece.accuracy = segmenter->accuracy;
     const uint32_t *const members = segmenter->members + segmenter->first[label];
     struct point_sample sample;
     sample.count = 0;
@@ -106,7 +115,10 @@ static bool try_split(struct segmenter *segmenter, uint32_t label)
         allowed += square(strak_analytic_distance(&piece.shape, sample.points[i]));
     }
     qsort(profile, sample.count, sizeof *profile, by_angle);
-    const bool misfits = allowed > square(piece.accuracy.noise) * (double)sample.count;
+    if (is_coarser)
+        allowed = lesser(allowed, square(AT_NOISE * piece.accuracy.noise) * (double)sample.count);
+    const bool misfits =
+        !is_coarser && allowed > square(piece.accuracy.noise) * (double)sample.count;
     const size_t cut = best_cut(profile, sample.count, misfits ? INFINITY : allowed);
     if (cut == 0)
         return true;
@@ -118,6 +130,7 @@ static bool try_split(struct segmenter *segmenter, uint32_t label)
     if (added == NO_SEGMENT)
         return false;
     segmenter->pieces[label].shape = first.shape;
+    segmenter->pieces[label].accuracy = piece.accuracy;
     for (size_t i = 0; i < piece.count; i++)
         if (on_profile(&piece.shape, segmenter->survey->points[members[i]], middle).angle >=
             profile[cut].angle)
@@ -130,7 +143,12 @@ enum strak_status strak_split_pieces(struct segmenter *segmenter, struct strak_e
     const size_t count = segmenter->count;
     for (uint32_t label = 0; label < count; label++) {
         const enum analytic_kind kind = segmenter->pieces[label].shape.kind;
-        if ((kind == ANALYTIC_CYLINDER || kind == ANALYTIC_TORUS) && !try_split(segmenter, label))
+        const size_t before = segmenter->count;
+        if (kind == ANALYTIC_PLANE || kind == ANALYTIC_SPHERE || segmenter->pieces[label].is_fixed)
+            continue;
+        if (!try_split(segmenter, label, kind) ||
+            (kind == ANALYTIC_CYLINDER && segmenter->count == before &&
+             !try_split(segmenter, label, ANALYTIC_CONE)))
             return OUT_OF_MEMORY(error);
     }
     return segmenter->count > count ? strak_list_members(segmenter, error) : STRAK_OK;

@@ -1,4 +1,4 @@
-/* Parting the narrow pieces that are two faces. */
+/* Parting the pieces that are two faces. */
 #ifndef STRAK_SEGMENT_SPLITTING_H
 #define STRAK_SEGMENT_SPLITTING_H
 
