@@ -15,7 +15,8 @@
 
 enum {
     CANDIDATES = 32, /* vertices near a place, among which one of its regions is sought */
-    MOST_STRIKES = 16
+    MOST_STRIKES = 16,
+    ROUNDS_PER_STRIKE = 2 /* for all vertices, or a trouble could creep along a sliver for long */
 };
 
 /* The diagonal of a small patch, in grains. */
@@ -104,7 +105,10 @@ static void give_up_region(struct cure *cure, const uint32_t regions[static 2])
 static void mark_vertex(struct cure *cure, uint32_t vertex)
 {
     if (cure->reach[vertex] != TURNING)
-        cure->reach[vertex] = (uint8_t)(1 + cure->troubles->strikes[vertex]);
+        cure->reach[vertex] =
+            (uint8_t)(1 + max_size(cure->troubles->strikes[vertex],
+                                   min_size(cure->troubles->excisions / ROUNDS_PER_STRIKE,
+                                            MOST_STRIKES)));
 }
 
 /* The one region at a node besides those of a border; NO_REGION if there is not just one. */
@@ -304,6 +308,7 @@ static bool open_patches(struct cure *cure)
             balls[count++] = (struct ball){v, radius * (1 + cure->reach[v]) / 2};
     const bool has_room =
         balls && strak_excise_balls(cure->partition, balls, count, cure->patch, strike, cure);
+    cure->troubles->excisions += count > 0;
     free(balls);
     return has_room;
 }

@@ -30,7 +30,8 @@ struct troubles {
     struct trouble *items;
     bool out_of_memory;
 
-    double grain; /* the size of the least feature that the scan shows; for the caller to set */
+    size_t excisions; /* rounds in which balls were cut out */
+    double grain;     /* the size of the least feature that the scan shows; for the caller to set */
 
     /* Of each vertex: how often it has been in a cure. This lasts from round to round. */
     size_t vertex_count, vertex_capacity;
