@@ -237,17 +237,22 @@ static void join_free_form(const struct gathering *work)
         }
 }
 
-/* How far a speck's corners and centroids are from a shape. */
-static double speck_gap(const struct manifold *mesh, const uint32_t *triangles, size_t count,
-                        const struct analytic *shape, double sag)
+/* How far a speck's corners and centroids are from a shape. A sliver may face any way. */
+static double speck_gap(const struct gathering *work, const uint32_t *triangles, size_t count,
+                        const struct region *region)
 {
+    const struct manifold *mesh = &work->partition->mesh;
+    const double sag = region->shape.kind == ANALYTIC_PLANE ? 0 : (count == 1 ? 4 : 2) * work->sag;
     double gap = 0;
     for (size_t i = 0; i < count; i++) {
-        gap = greater(
-            gap, fabs(strak_analytic_distance(shape, triangle_centroid(mesh, triangles[i]))) - sag);
+        const uint32_t t = triangles[i];
+        const struct analytic_foot foot = region_foot(region, triangle_centroid(mesh, t));
+        if (vec3_dot(foot.normal, vec3_unit(manifold_cross(mesh, t))) < 0.2 &&
+            height_over(mesh, longest_side(mesh, t)) > 2 * work->slack)
+            return INFINITY;
+        gap = greater(gap, fabs(foot.distance) - sag);
         for (size_t k = 0; k < 3; k++)
-            gap = greater(
-                gap, fabs(strak_analytic_distance(shape, manifold_corner(mesh, triangles[i], k))));
+            gap = greater(gap, fabs(region_foot(region, manifold_corner(mesh, t, k)).distance));
     }
     return gap;
 }
@@ -304,10 +309,7 @@ static void absorb_specks(const struct gathering *work)
             if (other == NO_REGION || other == mesh->labels[t] ||
                 is_free_form(&partition->regions[other]))
                 continue;
-            const struct analytic *shape = &partition->regions[other].shape;
-            const double gap =
-                speck_gap(mesh, triangles, count, shape,
-                          shape->kind == ANALYTIC_PLANE ? 0 : (count == 1 ? 4 : 2) * work->sag);
+            const double gap = speck_gap(work, triangles, count, &partition->regions[other]);
             best = gap < least ? other : best;
             least = lesser(gap, least);
         }

@@ -173,17 +173,14 @@ static enum strak_status judge_noise(struct job *job)
     return STRAK_OK;
 }
 
-/* A spline through the vertices alone is uncertain by about the sag between them. */
+/* What lies between the vertices is uncertain by about the sag. */
 static enum strak_status segment_exact(const struct job *job)
 {
     struct partition *partition = job->partition;
     double sag = 0;
     TRY(strak_segment_exact_mesh(partition, job->precision, job->request->free_form, &sag,
                                  job->error));
-    bool has_splines = false;
-    for (size_t r = 0; r < partition->region_count; r++)
-        has_splines |= is_free_form(&partition->regions[r]);
-    if (has_splines && !(job->request->tolerance > 0))
+    if (!(job->request->tolerance > 0))
         partition->tolerance =
             greater(partition->tolerance, lesser(sag, SCAN_TOLERANCE * job->size));
     return STRAK_OK;
