@@ -71,11 +71,30 @@ static struct region tangent_plane(const struct labelling *work, uint32_t vertex
         .reversed = vec3_dot(normal, fan_cross(mesh, vertex)) < 0};
 }
 
+/* Where the shapes meet, if that is near the middle of an edge or triangle; else between them. */
+static struct vec3 point_on_shapes(const struct region *const *regions, size_t count,
+                                   struct vec3 middle, double length)
+{
+    struct vec3 between = middle, normals[3] = {{0}};
+    for (size_t k = 0; k < count; k++)
+        if (!is_free_form(regions[k])) {
+            const struct analytic_foot foot = region_foot(regions[k], middle);
+            between = vec3_add_scaled(between, -foot.distance / (double)count, foot.normal);
+            normals[k] = foot.normal;
+        }
+    double crease = 1;
+    for (size_t k = 0; k < count; k++)
+        crease = lesser(crease, vec3_distance(normals[k], normals[(k + 1) % count]));
+    const struct vec3 met = strak_meeting_point(regions, NULL, count, middle);
+    if (vec3_distance(met, middle) <= length * lerp(SHORTEST_MOVE, LONGEST_MOVE, crease))
+        return met;
+    return vec3_distance(between, middle) <= length ? between : middle;
+}
+
 /* For the border between two or three vertices. */
 static struct vec3 border_point(const struct labelling *work, const uint32_t *vertices,
                                 size_t count)
 {
-
     const struct vec3 *points = work->mesh->points, origin = points[vertices[0]];
     const struct region *regions[3];
     struct region planes[3];
@@ -91,21 +110,7 @@ static struct vec3 border_point(const struct labelling *work, const uint32_t *ve
         length =
             greater(length, vec3_distance(points[vertices[k]], points[vertices[(k + 1) % count]]));
     }
-    const struct vec3 met = strak_meeting_point(regions, NULL, count, middle);
-    struct vec3 feet = middle, normals[3] = {{0}};
-    for (size_t k = 0; k < count; k++)
-        if (!is_free_form(regions[k])) {
-            const struct analytic_foot foot = region_foot(regions[k], middle);
-            feet = vec3_add_scaled(feet, -foot.distance / (double)count, foot.normal);
-            normals[k] = foot.normal;
-        }
-    double crease = INFINITY;
-    for (size_t k = 0; k < count; k++)
-        crease = lesser(crease, vec3_distance(normals[k], normals[(k + 1) % count]));
-    const double reach = length * lerp(SHORTEST_MOVE, LONGEST_MOVE, lesser(crease, 1));
-    return vec3_distance(met, middle) <= reach     ? met
-           : vec3_distance(feet, middle) <= length ? feet
-                                                   : middle;
+    return point_on_shapes(regions, count, middle, length);
 }
 
 static bool is_mixed(const struct labelling *work, uint32_t half_edge)

@@ -105,7 +105,7 @@ bool strak_unfold_borders(struct labelling *work)
             slide(work->partition, (uint32_t)v);
     for (size_t h = 0; h < 3 * mesh->triangle_count; h++)
         due[h / 3] |= mesh->starts[h] >= work->measured;
-    for (uint8_t sweep = 1; sweep <= MOST_SWEEPS; sweep++)
+    for (size_t sweep = 1; sweep <= MOST_SWEEPS; sweep++)
         for (uint32_t h = 0; h < 3 * mesh->triangle_count; h++) {
             if (due[h / 3] < sweep)
                 continue;

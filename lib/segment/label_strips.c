@@ -77,8 +77,8 @@ static struct vec3 common_axis(const struct strip *strip, struct vec3 point)
         axis = vec3_squared(cross) > vec3_squared(axis) ? cross : axis;
     }
     axis = vec3_unit(axis);
-    for (size_t k = 0; k < 3;
-         k += 2) { /* Two tangent shapes part at right angles to their border. */
+    /* Even two tangent shapes part at right angles to their border. */
+    for (size_t k = 0; k < 3; k += 2) {
         const struct vec3 parting = vec3_sub(normals[k], normals[1]);
         if (fabs(vec3_dot(parting, axis)) >
             MOST_TAPER * lesser(vec3_length(parting), 1) + AXIS_ERROR)
@@ -106,8 +106,8 @@ static bool are_alike(const struct labelling *work, struct analytic_foot a, stru
  * not run into each other smoothly. */
 static bool has_width(const struct labelling *work, const struct strip *strip, struct vec3 point)
 {
-    const struct analytic_foot left = region_foot(strip->regions[0], point),
-                               right = region_foot(strip->regions[2], point);
+    const struct analytic_foot left = region_foot(strip->regions[0], point);
+    const struct analytic_foot right = region_foot(strip->regions[2], point);
     return left.distance * strip->distances[0] + right.distance * strip->distances[2] > 0 &&
            fabs(left.distance) + fabs(right.distance) > LEAST_WIDTH * work->slack &&
            !are_alike(work, left, right);
@@ -187,7 +187,6 @@ static double spacing_at(const struct labelling *work, uint32_t vertex)
 static bool coincide(const struct labelling *work, const struct region *a, const struct region *b,
                      struct vec3 point)
 {
-
     return a->shape.kind == b->shape.kind &&
            are_alike(work, region_foot(a, point), region_foot(b, point));
 }
@@ -209,10 +208,10 @@ static bool carry_on(struct labelling *work, uint32_t half_edge, bool *changed)
     if (coincide(work, strip.regions[1], strip.regions[0], seed) ||
         coincide(work, strip.regions[1], strip.regions[2], seed))
         return true;
-    for (size_t k = 0; k < 3; k++)
+    for (size_t k = 0; k < 3; k++) {
         strip.distances[k] = region_foot(strip.regions[k], seed).distance;
-    for (size_t k = 0; k < 3; k++)
         strip.spacing = greater(strip.spacing, spacing_at(work, corners[k]));
+    }
     struct vec3 point;
     while (half_edge != NO_HALF_EDGE && find_crossing(work, &strip, half_edge, &point)) {
         /* Splitting gives one of the next triangle's sides another number, but not its twin. */
