@@ -30,6 +30,12 @@ struct strip {
     uint32_t label;
 };
 
+/* So far from its shape, a vertex may have been handed to a neighbour. */
+static double doubt(const struct labelling *work)
+{
+    return 2 * work->slack;
+}
+
 /* How far the step from p to q follows the profile, as a sine: positive one way round the axis. */
 static double advance(struct analytic_foot p, struct analytic_foot q, struct vec3 axis)
 {
@@ -51,8 +57,8 @@ static struct analytic_foot in_section(const struct strip *strip, size_t own, st
 static bool is_on_both(const struct labelling *work, const struct strip *strip, size_t side,
                        struct vec3 beside, struct vec3 on_strip)
 {
-    return fabs(region_foot(strip->regions[1], beside).distance) < work->partition->tolerance &&
-           fabs(region_foot(strip->regions[side], on_strip).distance) < work->partition->tolerance;
+    return fabs(region_foot(strip->regions[1], beside).distance) < doubt(work) &&
+           fabs(region_foot(strip->regions[side], on_strip).distance) < doubt(work);
 }
 
 static bool lies_between(const struct labelling *work, const struct strip *strip, struct vec3 left,
@@ -122,8 +128,7 @@ static bool is_overrun(const struct labelling *work, const struct strip *strip, 
     const struct analytic_foot own = region_foot(strip->regions[side], vertex);
     const struct analytic_foot on_strip = region_foot(strip->regions[1], vertex);
     const struct analytic_foot beyond = region_foot(strip->regions[side], middle.point);
-    return fabs(on_strip.distance) > work->partition->tolerance &&
-           on_strip.distance * beyond.distance < 0 &&
+    return fabs(on_strip.distance) > doubt(work) && on_strip.distance * beyond.distance < 0 &&
            vec3_dot(vec3_sub(own.normal, on_strip.normal), vec3_sub(beyond.normal, middle.normal)) >
                0;
 }

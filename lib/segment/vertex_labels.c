@@ -4,6 +4,7 @@
 #include "segment/labelling.h"
 #include "segment/repair.h"
 
+#define LEAST_SLACK 0.1 /* of the tolerance, for errors of form */
 #define NOISE_SLACK 3.5 /* standard deviations */
 
 /* By the vertices' normals, before there are triangles to ask. */
@@ -50,13 +51,13 @@ enum strak_status strak_label_triangles(struct partition *partition, const uint3
 {
     const size_t count = partition->mesh.vertex_count;
     const double tolerance = partition->tolerance;
-    struct labelling work = {.partition = partition,
-                             .mesh = &partition->mesh,
-                             .labels = strak_duplicate(labels, count, sizeof *labels),
-                             .capacity = count,
-                             .measured = count,
-                             .slack =
-                                 clamp(NOISE_SLACK * partition->noise, tolerance / 2, tolerance)};
+    struct labelling work = {
+        .partition = partition,
+        .mesh = &partition->mesh,
+        .labels = strak_duplicate(labels, count, sizeof *labels),
+        .capacity = count,
+        .measured = count,
+        .slack = clamp(NOISE_SLACK * partition->noise, LEAST_SLACK * tolerance, tolerance)};
     const bool has_room = work.labels && orient_by_vertices(&work) && strak_open_caps(&work) &&
                           strak_smooth_labels(&work) && strak_dissolve_specks(&work) &&
                           strak_join_strips(&work) && strak_dissolve_specks(&work) &&
