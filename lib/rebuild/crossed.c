@@ -1,5 +1,6 @@
-/* Borders that cross on an analytic region. Their curves become chords, a hierarchy of boxes finds
- * those that are close, and each such pair is tested in the region's tangent plane there. */
+/* Borders that cross or touch on an analytic region. Their curves become chords, a hierarchy of
+ * boxes finds those that are close, and each such pair is tested in the region's tangent plane
+ * there. */
 #include "base/memory.h"
 #include "query/measure.h"
 #include "rebuild/edges.h"
@@ -51,9 +52,27 @@ static bool have_a_node_in_common(const struct layout_border *a, const struct la
     return a == b;
 }
 
+/* Chords that come this near may stand for curves that touch. */
+static bool nearly_touch(const struct crossing_search *search, const struct border_chord *a,
+                         const struct border_chord *b, struct vec3 *place)
+{
+    for (size_t k = 0; k < 4; k++) {
+        const struct border_chord *chord = k < 2 ? a : b, *other = k < 2 ? b : a;
+        *place = other->ends[k % 2];
+        if (segment_distance(chord->ends[0], chord->ends[1], *place) <
+            2 * SAG_BY_TOLERANCE * search->partition->tolerance)
+            return true;
+    }
+    return false;
+}
+
 static bool cross_on(const struct crossing_search *search, const struct region *region,
                      const struct border_chord *a, const struct border_chord *b, struct vec3 *place)
 {
+    const struct layout_border *borders = search->layout->borders;
+    const bool are_joined = have_a_node_in_common(&borders[a->border], &borders[b->border]);
+    if (!are_joined && nearly_touch(search, a, b, place))
+        return true;
     const struct vec3 along_a = vec3_sub(a->ends[1], a->ends[0]);
     const struct vec3 along_b = vec3_sub(b->ends[1], b->ends[0]);
     const struct vec3 *shorter = vec3_squared(along_a) < vec3_squared(along_b) ? a->ends : b->ends;
@@ -64,12 +83,11 @@ static bool cross_on(const struct crossing_search *search, const struct region *
     const double t = vec3_dot(vec3_cross(apart, along_a), normal) / area;
     if (!(s >= 0 && s <= 1 && t >= 0 && t <= 1))
         return false;
-    const struct layout_border *borders = search->layout->borders;
     const double widest = WIDEST_EDGE_GAP * search->partition->tolerance;
     *place = vec3_add_scaled(a->ends[0], s, along_a);
     if (vec3_distance(*place, vec3_add_scaled(b->ends[0], t, along_b)) > 2 * widest)
         return false;
-    if (!have_a_node_in_common(&borders[a->border], &borders[b->border]))
+    if (!are_joined)
         return true;
     for (size_t k = 0; k < 4; k++)
         if (vec3_distance(a->ends[k / 2], b->ends[k % 2]) <= SAG_BY_TOLERANCE * widest)

@@ -12,7 +12,8 @@
 enum strak_status strak_place_edges(const struct partition *partition, struct layout *layout,
                                     struct troubles *troubles, struct strak_error *error);
 
-/* Adds a trouble wherever two borders of an analytic region cross, of those that have curves. */
+/* Adds a trouble wherever two borders of an analytic region cross or touch, of those that have
+ * curves. */
 enum strak_status strak_find_crossed_borders(const struct partition *partition,
                                              const struct layout *layout, struct troubles *troubles,
                                              struct strak_error *error);

@@ -135,7 +135,9 @@ static void shape_face(struct written_brep *brep, size_t index)
         return;
     const struct vec3 uv = box_centre(strak_face_extent(surface));
     const struct vec3 middle = strak_surface_point(surface, uv.x, uv.y);
+    /* Open CASCADE reads a lemon inside out, and turns it back only if it has no hole. */
     if (fabs(shape->radius) + shape->minor > MAX_RADIUS * box_diagonal(hull) ||
+        (shape->radius < 0 && face->loop_count > 1) ||
         (shape->kind == ANALYTIC_SPHERE && !choose_sphere_axis(surface, middle, shape)))
         return;
     brep->faces[index].found = found;
