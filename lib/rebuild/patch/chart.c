@@ -9,7 +9,7 @@ enum {
 };
 
 /* A weight rises while its sample's error is above this fraction of the limit, up to a bound. */
-static const double NEAR_LIMIT = 0.85, MOST_ROBUSTNESS = 1000;
+static const double NEAR_LIMIT = 0.85, MOST_ROBUSTNESS = 60;
 
 /* A net is folded if this fraction of the triangles face the other way; a few do in any scan. */
 static const double MOST_REVERSED = 0.1;
@@ -20,6 +20,18 @@ void strak_patch_chart_release(struct chart *chart)
     strak_samples_release(&chart->samples);
     strak_samples_release(&chart->pins);
     *chart = (struct chart){0};
+}
+
+void strak_chart_to_filling(struct chart *chart)
+{
+    const struct chart filling = {.area = chart->area,
+                                  .width = chart->width,
+                                  .tolerance = chart->tolerance,
+                                  .triangle = chart->triangle,
+                                  .is_filling = true,
+                                  .failures = chart->failures};
+    strak_patch_chart_release(chart);
+    *chart = filling;
 }
 
 /* The square of the width of the cells that hold samples, in their narrower direction: a harmonic

@@ -11,7 +11,8 @@
 
 enum {
     CHART_DEGREE = 3,
-    CHART_ORDER = CHART_DEGREE + 1
+    CHART_ORDER = CHART_DEGREE + 1,
+    MOST_IN_FILLING = 6000 /* triangles */
 };
 
 /* In tolerances; with more, a patch has failed. */
@@ -20,6 +21,9 @@ static const double WIDEST_GAP = 0.18;
 /* The bending term smooths over this fraction of a span. With less, ripples grow where samples are
  * few; with more, rounded edges need more knots. */
 static const double SPAN_SMOOTHING = 0.13;
+
+/* And over at least so many tolerances: what is finer in a scan is noise. */
+static const double LEAST_SMOOTHING = 0.8;
 
 /* A zeroed one is empty. The parameters are about lengths. A sample's weight is the area that it
  * stands for; its robustness starts at 1, and is raised where the net is too far from it. */
@@ -43,6 +47,9 @@ struct chart {
 };
 
 void strak_patch_chart_release(struct chart *chart);
+
+/* Drops its net and samples. */
+void strak_chart_to_filling(struct chart *chart);
 
 /* The normal equations at the present feet, with `descent` for the squares and the bending
  * together. `*bending` is the weight of the latter. False if memory is short.

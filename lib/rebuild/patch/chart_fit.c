@@ -31,9 +31,6 @@ static const double NEARLY = 1.5, COARSE = 3;
 /* A chart that is stretched more than this is cut, since it would be hard to tie. */
 static const double MOST_STRETCH = 3.5;
 
-/* In tolerances: what is finer than this in a scan is noise. */
-static const double LEAST_SMOOTHING = 0.8;
-
 struct chart_fitting {
     struct chart *chart;
     const struct patch_scan *scan;
@@ -88,7 +85,7 @@ static bool add_knots(struct chart_fitting *fit, double goal, double largest)
     for (size_t i = 0; i < chart->samples.count; i++)
         chart->samples.items[i].robustness = sqrtf(chart->samples.items[i].robustness);
     fit->reweighings = 0;
-    chart->least_smoothing *= 0.9;
+
     fit->is_stuck = net_count(&chart->net) == before;
     return has_room;
 }

@@ -10,10 +10,9 @@
 #include "rebuild/patch/patches.h"
 
 enum {
-    EDGES_ACROSS = 8,      /* the fewest in the diagonal of a piece that is to be cut */
-    MOST_WAVES = 30,       /* after which every disc is filled */
-    MOST_FAILURES = 3,     /* of the charts in one place, after which it is filled */
-    MOST_IN_FILLING = 6000 /* triangles */
+    EDGES_ACROSS = 8, /* the fewest in the diagonal of a piece that is to be cut */
+    MOST_WAVES = 30,  /* after which every disc is filled */
+    MOST_FAILURES = 2 /* of the charts in one place, after which it is filled */
 };
 
 /* In tolerances: no edge is refined below the first, and no piece is cut below the second. */
@@ -72,7 +71,7 @@ static enum triangle_state state_of_chart(struct chart *chart, const struct patc
     if (fabs(area - chart->area) > 1e-6 * area + DBL_EPSILON * square(scan->tolerance))
         return OPEN;
     const bool may_grow = !scan_is_exact(scan) && is_narrow(chart);
-    if (!failed)
+    if (!failed && !chart->has_failed)
         return may_grow ? SMALL : CLOSED;
     if (chart->is_filling)
         return may_grow ? CRAMPED : FAILED;
@@ -299,7 +298,8 @@ static bool try_piece(const struct patch_scan *scan, struct attempt *attempt, bo
                fills =
                    piece->count <= MOST_IN_FILLING && wants_filling(scan, attempt, &attempt->chart);
     attempt->is_good = attempt->chart.is_filling =
-        fills && is_disc && (!attempt->must_cut || is_narrow(&attempt->chart) || is_last_chance);
+        fills && is_disc &&
+        (!attempt->must_cut || attempt->failures <= MOST_FAILURES || is_last_chance);
     if (attempt->is_good)
         return true;
     struct clusters clusters;
@@ -309,13 +309,7 @@ static bool try_piece(const struct patch_scan *scan, struct attempt *attempt, bo
     if (has_room && !fills && !attempt->must_cut && crease.count == 0)
         has_room = strak_chart_fit(&attempt->chart, scan, piece, &clusters, &attempt->is_good);
     if (!attempt->is_good && is_last_chance) {
-        const struct chart bare = {.area = area,
-                                   .width = attempt->chart.width,
-                                   .tolerance = scan->tolerance,
-                                   .triangle = piece->triangles[0],
-                                   .is_filling = true};
-        strak_patch_chart_release(&attempt->chart);
-        attempt->chart = bare;
+        strak_chart_to_filling(&attempt->chart);
         attempt->is_good = true;
     }
     if (has_room && !attempt->is_good) {
@@ -409,7 +403,7 @@ void strak_patches_release(struct patches *patches)
         strak_patch_chart_release(&memory->charts[i]);
     if (memory) {
         free(memory->charts);
-        free(memory->joints);
+        strak_forget_joints(memory);
         strak_patch_scan_release(&memory->scan);
     }
     free(memory);

@@ -13,14 +13,14 @@
 #include "rebuild/patch/sampling.h"
 
 enum {
-    MOST_STEPS = 14,
+    MOST_STEPS = 16,
     PINS_IN_SPAN = 4,
     MOST_PINS = 5000,   /* on one joint */
     MOST_CONTROL = 4000 /* points */
 };
 
 /* A pin counts so many times as a sample does on a strip of one tolerance beside it. */
-static const double PIN_WEIGHT = 2000;
+static const double PIN_WEIGHT = 1000;
 
 /* In tolerances: the goals, and the shortest span that is split to close a gap. */
 static const double ERROR_GOAL = 0.95, GAP_GOAL = 0.06, SHORTEST_AT_PIN = 0.1;
@@ -28,6 +28,8 @@ static const double ERROR_GOAL = 0.95, GAP_GOAL = 0.06, SHORTEST_AT_PIN = 0.1;
 struct filling {
     const struct network *network;
     uint32_t region;
+    struct filling_result *result;
+
     struct lens lens;
     struct chart chart;
     struct sample_foot *flat; /* the samples' feet by the lens */
@@ -55,6 +57,19 @@ static struct vec3 span_rates(const struct filling *filling, double place,
                 fabs(move.y / step) / span_width(net, 1, foot->span[1]), 0);
 }
 
+static void note_crease(struct filling *filling, const struct joint *joint, struct station station,
+                        const struct sample_foot *foot)
+{
+    struct net_jet jet;
+    jet_at_foot(&filling->chart.net, foot, &jet);
+    const struct touch touch = strak_touch_chart(joint->charts[0], station.point, &station.feet[0]);
+    const double angle = vec3_angle(jet_normal(&jet), touch.normal);
+    if (angle < tangency_limit(filling->network->scan, 1) && angle > filling->result->crease) {
+        filling->result->crease = angle;
+        filling->result->crease_point = station.point;
+    }
+}
+
 static bool pin_use(struct filling *filling, const struct border_use *use, double before)
 {
     const struct joint *joint = &filling->network->joints[use->border];
@@ -71,10 +86,11 @@ static bool pin_use(struct filling *filling, const struct border_use *use, doubl
                      step > 0 ? greater(2 * step, length / MOST_PINS) : length);
         const double weight =
             PIN_WEIGHT * filling->chart.tolerance * step * (done > 0 && done < length ? 1 : 3);
-        if (!strak_chart_pin(&filling->chart,
-                             strak_edge_station(filling->network->scan, joint, t).point, weight,
-                             foot))
+        const struct station station = strak_edge_station(filling->network->scan, joint, t);
+        if (!strak_chart_pin(&filling->chart, station.point, weight, foot))
             return false;
+        if (joint->charts[0])
+            note_crease(filling, joint, station, &foot);
         if (done == length)
             return true;
     }
@@ -87,6 +103,7 @@ static bool pin_outline(struct filling *filling)
     double before = 0;
     uses_of(layout, filling->region, &first, &end);
     filling->chart.pins.count = 0;
+    filling->result->crease = 0;
     for (const struct border_use *use = layout->uses + first; use < layout->uses + end; use++) {
         if (!pin_use(filling, use, before))
             return false;
@@ -103,8 +120,8 @@ static void add_pin_needs(const struct filling *filling, struct knot_needs *need
     for (size_t i = 0; i < chart->pins.count; i++) {
         if (!(feet[i].error > GAP_GOAL * chart->tolerance))
             continue;
-        const struct vec3 way = vec3_sub(foot_uv(&feet[min_size(i + 1, chart->pins.count - 1)]),
-                                         foot_uv(&feet[i - (i > 0)]));
+        const struct vec3 way =
+            vec3(square(filling->lens.length), 8 * filling->lens.height * feet[i].uv[0], 0);
         const double widths[2] = {span_width(&chart->net, 0, feet[i].span[0]),
                                   span_width(&chart->net, 1, feet[i].span[1])};
         const size_t d = square(way.y) * widths[1] > square(way.x) * widths[0];
@@ -130,21 +147,22 @@ static bool add_knots(struct filling *filling, bool for_samples)
     return has_room;
 }
 
-static bool fit_filling(struct filling *filling, double *gap, bool *holds)
+static bool fit_filling(struct filling *filling)
 {
     struct chart *chart = &filling->chart;
+    struct filling_result *result = filling->result;
     const double goal = ERROR_GOAL * chart->tolerance;
     for (int step = 1;; step++) {
         size_t empty_cells;
         if (!pin_outline(filling) || strak_chart_solve(chart, &empty_cells) == STRAK_NO_MEMORY)
             return false;
-        *gap = strak_samples_measure(&chart->pins, &chart->net, false, chart->pins.feet).max;
+        result->gap = strak_samples_measure(&chart->pins, &chart->net, false, chart->pins.feet).max;
         const double largest =
             strak_samples_measure(&chart->samples, &chart->net, true, chart->samples.feet).max;
-        *holds = largest <= chart->tolerance && *gap <= WIDEST_GAP * chart->tolerance;
-        if ((largest <= goal && *gap <= GAP_GOAL * chart->tolerance) || step == MOST_STEPS ||
+        result->holds = largest <= chart->tolerance && result->gap <= WIDEST_GAP * chart->tolerance;
+        if ((largest <= goal && result->gap <= GAP_GOAL * chart->tolerance) || step == MOST_STEPS ||
             net_count(&chart->net) > MOST_CONTROL)
-            return true;
+            return pin_outline(filling); /* for the creases of the last net */
         if (step > 3)
             strak_chart_reweigh(chart, goal);
         if (!add_knots(filling, step < 4 || step % 2 == 0))
@@ -160,6 +178,7 @@ static bool start_filling(struct filling *filling, const struct piece *piece)
     *chart = (struct chart){
         .area = greater(strak_piece_area(scan, piece), 1e-6 * square(scan->tolerance)),
         .tolerance = scan->tolerance};
+    chart->least_smoothing = LEAST_SMOOTHING * scan->tolerance;
     bool has_room =
         corners &&
         strak_lay_on_lens(filling->network, filling->region, piece, &filling->lens, corners) &&
@@ -200,11 +219,11 @@ static bool make_face(const struct filling *filling, struct strak_surface *face)
 }
 
 bool strak_fill_outline(const struct network *network, uint32_t region, const struct piece *piece,
-                        struct strak_surface *face, double *gap, bool *holds)
+                        struct strak_surface *face, struct filling_result *result)
 {
-    struct filling filling = {.network = network, .region = region};
-    const bool has_room = start_filling(&filling, piece) && fit_filling(&filling, gap, holds) &&
-                          make_face(&filling, face);
+    struct filling filling = {.network = network, .region = region, .result = result};
+    const bool has_room =
+        start_filling(&filling, piece) && fit_filling(&filling) && make_face(&filling, face);
     strak_patch_chart_release(&filling.chart);
     free(filling.flat);
     return has_room;

@@ -22,7 +22,7 @@ static const double LEAST_ROOM = 0.15, RIM_ROOM = 0.3, FILLING_ROOM = 0.7, USUAL
 
 /* Two charts are made tangent up to so many times the usual angles, where no sharp edge parts them.
  */
-static const double UNBROKEN = 2.5;
+static const double UNBROKEN = 2;
 
 /* So much of the mesh's fold counts as a crease; the rest may be the turn of a fillet in a
  * triangle. */
@@ -141,13 +141,24 @@ static double full_room(const struct network *network, const struct joint *joint
     return greater(room, 0.04 * narrow);
 }
 
+/* By how much a point is further from a coarse mesh than an edge should be. */
+static double off_mesh(const struct patch_scan *scan, struct vec3 point)
+{
+    if (!scan->search)
+        return 0;
+    const struct nearest nearest =
+        strak_nearest_point(scan->search, frame_leave(&scan->frame, point), INFINITY, NULL);
+    return greater(fabs(nearest.distance) / scan->frame.size - PARTING * scan->tolerance, 0);
+}
+
 static double parting(const struct network *network, const struct joint *joint, struct vec3 point,
                       const struct sample_foot near[2])
 {
     struct sample_foot feet[2] = {near[0], near[1]};
     struct touch touches[2];
     strak_touch_joint(network->scan, joint, point, feet, touches);
-    return fabs(touches[0].height - touches[1].height);
+    return greater(fabs(touches[0].height - touches[1].height),
+                   off_mesh(network->scan, touches[1].point));
 }
 
 /* The angle between the triangles on the two sides, as far as it shows at the tolerance. A net that
@@ -173,13 +184,18 @@ static double draw_point(const struct network *network, const struct border_tree
     struct vec3 step = strak_step_to_planes(scan, touches, 2);
     const double reach = greater(clearance.room, scan->tolerance + scan->sag);
     step = vec3_scale(step, reach / greater(vec3_length(step), reach));
+    for (int halving = 0;
+         halving < 3 && off_mesh(scan, vec3_add(start, step)) > PARTING * scan->tolerance;
+         halving++)
+        step = vec3_scale(step, 0.5);
     const struct vec3 point = vec3_add(start, step),
                       along =
                           vec3_sub(mesh_point(network, joint, step_along(joint, i, WINDOW, false)),
                                    mesh_point(network, joint, step_along(joint, i, WINDOW, true))),
                       across = vec3_unit(
                           vec3_cross(vec3_add(touches[0].normal, touches[1].normal), along));
-    const double most = parting(network, joint, point, feet) + PARTING * scan->tolerance,
+    const double most = lesser(parting(network, joint, point, feet), PARTING * scan->tolerance) +
+                        PARTING * scan->tolerance,
                  least = LEAST_ROOM * scan->tolerance;
     double allowed = clearance.room;
     for (int sign = -1; sign <= 1; sign += 2)
@@ -291,8 +307,11 @@ static bool find_points(const struct network *network, const struct border_tree 
     return has_room;
 }
 
-static bool route(const struct network *network, const struct border_tree *all, struct joint *joint)
+static bool route(const struct network *network, const struct border_tree *all, struct joint *joint,
+                  bool is_first)
 {
+    if (joint->points && is_first)
+        return strak_place_stations(network->scan, joint);
     if (joint->points)
         for (size_t i = 0; i < joint->point_count; i++)
             joint->points[i].allowed *= 0.4;
@@ -302,13 +321,14 @@ static bool route(const struct network *network, const struct border_tree *all, 
            strak_place_stations(network->scan, joint);
 }
 
-static bool route_marked(struct network *network, const struct border_tree *all, bool *marks)
+static bool route_marked(struct network *network, const struct border_tree *all, bool *marks,
+                         bool is_first)
 {
     bool has_room = true;
 #pragma omp parallel for schedule(dynamic, 4) reduction(&& : has_room)
     for (size_t b = 0; b < network->layout->border_count; b++) {
         if (marks[b] && network->joints[b].border)
-            has_room = route(network, all, &network->joints[b]) && has_room;
+            has_room = route(network, all, &network->joints[b], is_first) && has_room;
         marks[b] = false;
     }
     return has_room;
@@ -320,12 +340,11 @@ bool strak_route_joints(struct network *network)
     struct border_tree all = {0};
     bool *marks = NEW_ARRAY(bool, layout->border_count);
     bool has_room = marks && index_borders(network, &all), is_sound = false;
-    for (size_t node = 0; node < layout->node_count; node++)
-        strak_place_node(network, node);
+    strak_follow_nodes(network, NULL);
     for (size_t b = 0; has_room && b < layout->border_count; b++)
         marks[b] = true;
     for (int round = 0; has_room && !is_sound && round <= MOST_TIGHTENINGS; round++) {
-        has_room = route_marked(network, &all, marks);
+        has_room = route_marked(network, &all, marks, round == 0);
         is_sound = true;
         for (uint32_t r = 0; has_room && r < network->scan->partition->region_count; r++)
             if (network->charts[r] && !strak_loops_are_sound(network, r, marks))
@@ -345,15 +364,16 @@ void strak_follow_nodes(struct network *network, const bool *changed)
 #pragma omp parallel for schedule(dynamic, 16)
     for (size_t node = 0; node < layout->node_count; node++) {
         uint32_t h = mesh->leaving[layout->nodes[node].vertex];
-        while (h != NO_HALF_EDGE && !changed[mesh->labels[h / 3]])
+        while (h != NO_HALF_EDGE && changed && !changed[mesh->labels[h / 3]])
             h = next_in_fan(mesh, h);
         if (h != NO_HALF_EDGE)
             strak_place_node(network, node);
     }
     for (size_t b = 0; b < layout->border_count; b++) {
         struct joint *joint = &network->joints[b];
-        for (size_t end = 0; end < 2 && joint->border && !is_ring(joint); end++)
-            joint->guide.control[end * (joint->guide.basis.count - 1)].point =
-                network->nodes[joint->border->nodes[end]];
+        for (size_t end = 0; end < 2 && joint->guide.control && !is_ring(joint); end++)
+            joint->points[end * (joint->point_count - 1)].point =
+                joint->guide.control[end * (joint->guide.basis.count - 1)].point =
+                    network->nodes[joint->border->nodes[end]];
     }
 }

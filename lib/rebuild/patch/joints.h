@@ -8,7 +8,7 @@
 bool strak_route_joints(struct network *network);
 
 /* Moves the nodes on to the faces as they are now, and the guides' ends with them. It passes over
- * the nodes whose regions are all unmarked. */
+ * the nodes whose regions are all unmarked, unless `changed` is NULL. */
 void strak_follow_nodes(struct network *network, const bool *changed);
 
 #endif

@@ -12,7 +12,7 @@ struct knot_needs {
 
 /* In tolerances: a span is not split below the first, unless that is to close a gap. The second
  * lets a smooth net reach into the corner where a sharp edge ends. */
-static const double SHORTEST_SPAN = 1.5, SHORTEST_AT_GAP = 0.3;
+static const double SHORTEST_SPAN = 2.2, SHORTEST_AT_GAP = 0.6;
 
 /* None at first. Release them either way. */
 bool strak_needs_init(struct knot_needs *needs, const struct net *net);

@@ -8,6 +8,7 @@
 #include "rebuild/patch/filling.h"
 #include "rebuild/patch/joints.h"
 #include "rebuild/patch/kept.h"
+#include "rebuild/patch/lens.h"
 #include "rebuild/patch/loops.h"
 #include "rebuild/patch/tie.h"
 
@@ -15,7 +16,9 @@
 static const double CURVE_ERROR = 0.012;
 
 enum {
-    IN_SPACE = 2 /* in place of a side */
+    IN_SPACE = 2,     /* in place of a side */
+    PATIENT_FITS = 2, /* after which any chart that fails is filled */
+    MOST_PASSES = 4
 };
 
 struct edge_path {
@@ -132,6 +135,18 @@ static bool make_face(const struct network *network, uint32_t region, struct str
     return has_room;
 }
 
+/* Whether a face could be sewn at all. */
+static bool can_close(const struct network *network, uint32_t region)
+{
+    size_t first, end;
+    uses_of(network->layout, region, &first, &end);
+    for (size_t use = first; use < end && network->charts[region]->has_failed; use++)
+        if (network->joints[network->layout->uses[use].border].gap >
+            2 * WIDEST_GAP * network->scan->tolerance)
+            return false;
+    return strak_loops_are_sound(network, region, NULL);
+}
+
 static bool make_faces(const struct network *network, struct strak_surface *faces, bool *failed)
 {
     struct layout *layout = network->layout;
@@ -146,12 +161,13 @@ static bool make_faces(const struct network *network, struct strak_surface *face
         if (network->joints[b].shape)
             has_room = set_border_curve(network, &network->joints[b]) && has_room;
 #pragma omp parallel for schedule(dynamic, 1) reduction(&& : has_room)
-    for (uint32_t r = 0; r < network->scan->partition->region_count; r++) {
+    for (uint32_t r = 0; r < (uint32_t)network->scan->partition->region_count; r++) {
         struct chart *chart = network->charts[r];
         if (!chart)
             continue;
-        has_room = make_face(network, r, &faces[r]) && has_room;
-        chart->has_failed |= !faces[r].control || !strak_loops_are_sound(network, r, NULL);
+        const bool is_closed = can_close(network, r);
+        has_room = (!is_closed || make_face(network, r, &faces[r])) && has_room;
+        chart->has_failed |= !faces[r].control || !is_closed;
         failed[r] |= chart->has_failed;
     }
     for (size_t b = 0; b < layout->border_count; b++) {
@@ -164,109 +180,46 @@ static bool make_faces(const struct network *network, struct strak_surface *face
     return has_room;
 }
 
-static int compare_joints(const void *a, const void *b)
+static void note_crease(struct patches *patches, const struct frame *frame, double angle,
+                        struct vec3 point)
 {
-    const uint32_t x = ((const struct kept_joint *)a)->half_edge,
-                   y = ((const struct kept_joint *)b)->half_edge;
-    return (x > y) - (x < y);
-}
-
-/* Two charts that are kept would drift apart under lighter weights than those that tied them. */
-static void recall_weights(const struct patch_memory *memory, const struct layout *layout,
-                           struct joint *joint)
-{
-    const struct kept_joint key = {.half_edge = layout->half_edges[joint->border->first]};
-    const struct kept_joint *kept =
-        memory->joints && is_old(joint)
-            ? bsearch(&key, memory->joints, memory->joint_count, sizeof key, compare_joints)
-            : NULL;
-    joint->weights = kept ? kept->weights : (struct tie_weights){1, 1};
-}
-
-static bool keep_weights(struct patch_memory *memory, const struct network *network)
-{
-    const struct layout *layout = network->layout;
-    free(memory->joints);
-    memory->joints = NEW_ARRAY(struct kept_joint, layout->border_count);
-    memory->joint_count = 0;
-    if (!memory->joints)
-        return false;
-    for (size_t b = 0; b < layout->border_count; b++)
-        if (network->joints[b].charts[0])
-            memory->joints[memory->joint_count++] = (struct kept_joint){
-                layout->half_edges[layout->borders[b].first], network->joints[b].weights};
-    qsort(memory->joints, memory->joint_count, sizeof *memory->joints, compare_joints);
-    return true;
-}
-
-static bool is_patch(const struct partition *partition, uint32_t region)
-{
-    return region != NO_REGION && is_free_form(&partition->regions[region]);
-}
-
-static void link_joint(const struct network *network, const struct patch_memory *memory,
-                       struct layout_border *border, struct joint *joint)
-{
-    const struct partition *partition = memory->scan.partition;
-    const uint32_t *regions = border->regions;
-    const size_t first = !network->charts[regions[0]] && is_patch(partition, regions[1]);
-    const uint32_t own = regions[first], other = regions[1 - first];
-    *joint = (struct joint){
-        .border = border,
-        .regions = {own, other},
-        .charts = {network->charts[own], other == NO_REGION ? NULL : network->charts[other]},
-        .shape =
-            other == NO_REGION || is_patch(partition, other) ? NULL : &partition->regions[other]};
-    if (joint->charts[0])
-        recall_weights(memory, network->layout, joint);
-}
-
-static void link_network(struct network *network, struct patch_memory *memory)
-{
-    const struct partition *partition = memory->scan.partition;
-    struct layout *layout = network->layout;
-    for (size_t i = 0; i < memory->count; i++)
-        if (!memory->charts[i].is_filling)
-            network->charts[partition->mesh.labels[memory->charts[i].triangle]] =
-                &memory->charts[i];
-    for (size_t node = 0; node < layout->node_count; node++)
-        network->nodes[node] = frame_enter(&memory->scan.frame, layout->nodes[node].point);
-    for (size_t b = 0; b < layout->border_count; b++) {
-        struct layout_border *border = &layout->borders[b];
-        if (!border->collapsed &&
-            (is_patch(partition, border->regions[0]) || is_patch(partition, border->regions[1])))
-            link_joint(network, memory, border, &network->joints[b]);
+    if (angle > patches->crease) {
+        patches->crease = angle;
+        patches->crease_point = frame_leave(frame, point);
     }
 }
 
-static bool make_fillings(const struct network *network, struct patch_memory *memory,
-                          struct strak_surface *faces, bool *failed, double *widest)
+static struct piece piece_of(const struct layout *layout, uint32_t region, const uint32_t *places)
 {
-    const struct layout *layout = network->layout;
+    return (struct piece){layout->first_triangle[region + 1] - layout->first_triangle[region],
+                          layout->triangles + layout->first_triangle[region], places};
+}
+
+static bool make_fillings(const struct network *network, const uint32_t *places,
+                          struct patches *patches, struct strak_surface *faces, bool *failed)
+{
+    const struct patch_memory *memory = patches->memory;
     const struct manifold *mesh = network->scan->mesh;
-    uint32_t *places = NEW_ARRAY(uint32_t, mesh->triangle_count);
-    bool has_room = places;
-    double most = 0;
-    for (size_t i = 0; has_room && i < mesh->triangle_count; i++)
-        places[layout->triangles[i]] =
-            (uint32_t)(i - layout->first_triangle[mesh->labels[layout->triangles[i]]]);
-#pragma omp parallel for schedule(dynamic, 1) reduction(&& : has_room) reduction(max : most)
-    for (size_t i = 0; i < (places ? memory->count : 0); i++) {
+    struct filling_result *results = NEW_ARRAY(struct filling_result, memory->count);
+    bool has_room = results;
+    const size_t count = has_room ? memory->count : 0;
+#pragma omp parallel for schedule(dynamic, 1) reduction(&& : has_room)
+    for (size_t i = 0; i < count; i++) {
         struct chart *chart = &memory->charts[i];
         if (!chart->is_filling)
             continue;
         const uint32_t r = mesh->labels[chart->triangle];
-        const struct piece piece = {layout->first_triangle[r + 1] - layout->first_triangle[r],
-                                    layout->triangles + layout->first_triangle[r], places};
-        bool holds = false;
-        double gap = 0;
-        has_room = strak_fill_outline(network, r, &piece, &faces[r], &gap, &holds) && has_room;
-        chart->has_failed = !holds;
-        failed[r] |= !holds;
-        most = greater(most, gap);
+        const struct piece piece = piece_of(network->layout, r, places);
+        has_room = strak_fill_outline(network, r, &piece, &faces[r], &results[i]) && has_room;
+        chart->has_failed = !results[i].holds;
+        failed[r] |= chart->has_failed;
     }
-    *widest = most * network->scan->frame.size;
-    free(places);
+    for (size_t i = 0; i < count; i++) {
+        patches->gap = greater(patches->gap, results[i].gap * network->scan->frame.size);
+        note_crease(patches, &network->scan->frame, results[i].crease, results[i].crease_point);
+    }
+
+    free(results);
     return has_room;
 }
 
@@ -276,11 +229,48 @@ static void report(const struct network *network, struct patches *patches)
     for (size_t b = 0; b < network->layout->border_count; b++) {
         const struct joint *joint = &network->joints[b];
         patches->gap = greater(patches->gap, joint->gap * frame->size);
-        if (joint->charts[1] && joint->crease > patches->crease) {
-            patches->crease = joint->crease;
-            patches->crease_point = frame_leave(frame, joint->crease_point);
-        }
+        if (joint->charts[1])
+            note_crease(patches, frame, joint->crease, joint->crease_point);
     }
+}
+
+/* A chart that has failed is filled at once, if cutting it has no prospect or has been tried. */
+static bool turn_to_fillings(const struct network *network, const struct patch_memory *memory,
+                             const uint32_t *places)
+{
+    bool is_changed = false;
+    for (uint32_t r = 0; r < network->scan->partition->region_count; r++) {
+        struct chart *chart = network->charts[r];
+        const struct piece piece = piece_of(network->layout, r, places);
+        if (!chart || !(is_narrow(chart) || chart->failures > 0 || memory->fits > PATIENT_FITS) ||
+            piece.count > MOST_IN_FILLING ||
+            (!chart->has_failed && strak_loops_are_sound(network, r, NULL)) ||
+            !strak_piece_is_disc(network->scan, &piece))
+            continue;
+        strak_chart_to_filling(chart);
+        is_changed = true;
+    }
+    return is_changed;
+}
+
+static bool fit_patches(struct patches *patches, struct layout *layout, const uint32_t *places,
+                        struct strak_surface *faces, bool *failed)
+{
+    struct patch_memory *memory = patches->memory;
+    bool has_room = true, is_done = false;
+    for (int pass = 1; has_room && !is_done; pass++) {
+        struct network network;
+        has_room = strak_open_network(memory, layout, &network) && strak_route_joints(&network) &&
+                   strak_tie_charts(&network);
+        is_done = has_room && (pass == MOST_PASSES || !turn_to_fillings(&network, memory, places));
+        if (is_done) {
+            has_room = make_fillings(&network, places, patches, faces, failed) &&
+                       make_faces(&network, faces, failed);
+            report(&network, patches);
+        }
+        strak_put_network_away(memory, &network);
+    }
+    return has_room;
 }
 
 enum strak_status strak_fit_patches(const struct partition *partition, struct layout *layout,
@@ -288,29 +278,17 @@ enum strak_status strak_fit_patches(const struct partition *partition, struct la
                                     struct patches *patches, struct strak_error *error)
 {
     struct patch_memory *memory = patches->memory;
+    const struct manifold *mesh = &partition->mesh;
     *patches = (struct patches){.memory = memory};
     if (!memory || memory->count == 0)
         return STRAK_OK;
     TRY(strak_patch_scan_index(&memory->scan, error));
-    struct network network = {
-        &memory->scan, layout, NEW_ARRAY(struct chart *, partition->region_count),
-        NEW_ARRAY(struct joint, layout->border_count), NEW_ARRAY(struct vec3, layout->node_count)};
-    bool has_room = network.charts && network.joints && network.nodes;
-    if (has_room)
-        link_network(&network, memory);
-    has_room = has_room && strak_route_joints(&network) && strak_tie_charts(&network) &&
-               make_fillings(&network, memory, faces, failed, &patches->gap) &&
-               make_faces(&network, faces, failed) && keep_weights(memory, &network);
-    if (has_room)
-        report(&network, patches);
-    for (size_t b = 0; network.joints && b < layout->border_count; b++) {
-        free(network.joints[b].points);
-        free(network.joints[b].smooth);
-        free(network.joints[b].stations);
-        strak_curve_release(&network.joints[b].guide);
-    }
-    free(network.charts);
-    free(network.joints);
-    free(network.nodes);
+    memory->fits++;
+    uint32_t *places = NEW_ARRAY(uint32_t, mesh->triangle_count);
+    for (size_t i = 0; places && i < mesh->triangle_count; i++)
+        places[layout->triangles[i]] =
+            (uint32_t)(i - layout->first_triangle[mesh->labels[layout->triangles[i]]]);
+    const bool has_room = places && fit_patches(patches, layout, places, faces, failed);
+    free(places);
     return has_room ? STRAK_OK : OUT_OF_MEMORY(error);
 }

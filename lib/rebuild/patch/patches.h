@@ -32,7 +32,7 @@ enum strak_status strak_cut_charts(struct partition *partition, const bool *fail
  * on that region's shape. Nodes that are not fixed may move, within their analytic region.
  *
  * Sets failed[r] for a patch that misses the tolerance or its neighbours, and never clears a mark.
- * Such a patch still has a face unless it cannot be laid flat. The caller releases the faces and
+ * Such a patch still has a face if that could be sewn. The caller releases the faces and
  * curves whatever the status.
  */
 enum strak_status strak_fit_patches(const struct partition *partition, struct layout *layout,

@@ -25,7 +25,7 @@ struct prober {
     struct nearest last;
 };
 
-static bool probe(struct prober *prober, struct sample_foot foot, double area)
+static bool probe(struct prober *prober, struct sample_foot foot, double area, bool is_on_edge)
 {
     const struct frame *frame = &prober->scan->frame;
     struct chart *chart = prober->chart;
@@ -36,7 +36,7 @@ static bool probe(struct prober *prober, struct sample_foot foot, double area)
                             prober->last.object == NO_OBJECT ? NULL : &prober->last);
     foot.error = fabs(prober->last.distance) / frame->size;
     if (!(foot.error > NEAR_LIMIT * prober->limit) ||
-        !strak_loops_enclose(prober->network, prober->region, foot_uv(&foot)))
+        !(is_on_edge || strak_loops_enclose(prober->network, prober->region, foot_uv(&foot))))
         return true;
     prober->largest = greater(prober->largest, foot.error);
     return chart->pins.count == MOST_PINS ||
@@ -60,8 +60,24 @@ static bool probe_cell(struct prober *prober, const uint32_t span[2])
         for (size_t d = 0; d < 2; d++)
             foot.uv[d] = axis_breaks(&net->axis[d])[span[d]] +
                          span_width(net, d, span[d]) * ((double)index[d] + 0.5) / (double)across[d];
-        if (!probe(prober, foot, area))
+        if (!probe(prober, foot, area, false))
             return false;
+    }
+    return true;
+}
+
+/* But for those on analytic faces, which cannot move. */
+static bool probe_edges(struct prober *prober)
+{
+    const struct layout *layout = prober->network->layout;
+    size_t first, end;
+    uses_of(layout, prober->region, &first, &end);
+    for (size_t use = first; use < end; use++) {
+        const struct joint *joint = &prober->network->joints[layout->uses[use].border];
+        for (size_t i = 0; i < joint->station_count && !joint->shape; i++)
+            if (!probe(prober, joint->stations[i].feet[side_of(joint, prober->region)],
+                       square(SPACING * prober->scan->tolerance), true))
+                return false;
     }
     return true;
 }
@@ -87,6 +103,7 @@ bool strak_chart_probe(const struct network *network, uint32_t region, double li
         if (is_used[k] || strak_loops_enclose(network, region, middle))
             has_room = probe_cell(&prober, span);
     }
+    has_room = has_room && probe_edges(&prober);
     *largest = prober.largest;
     free(is_used);
     return has_room;

@@ -103,6 +103,30 @@ static struct vec3 point_on_triangle(const struct patch_scan *scan, uint32_t tri
                            scan_edge(scan, 3 * triangle + 2));
 }
 
+/* Whether a vertex of a cloud is on an analytic face, and so is `point` unless that is NULL. Such a
+ * face is known better than the triangles beside it, which cut a sharp edge off. */
+static bool is_at_shape(const struct patch_scan *scan, uint32_t vertex, const struct vec3 *point)
+{
+    const struct partition *partition = scan->partition;
+    for (uint32_t h = scan->mesh->leaving[vertex];
+         h != NO_HALF_EDGE && partition->kind == SCAN_CLOUD; h = next_in_fan(scan->mesh, h)) {
+        const struct region *region = &partition->regions[scan->mesh->labels[h / 3]];
+        if (!is_free_form(region) &&
+            (!point || fabs(region_foot(region, *point).distance) < 4 * partition->noise))
+            return true;
+    }
+    return false;
+}
+
+/* A filling has nothing else to go by. */
+static bool cuts_edge_off(const struct sampler *sampler, uint32_t triangle)
+{
+    bool cuts = false;
+    for (uint32_t h = 3 * triangle; h < 3 * triangle + 3 && !sampler->corners; h++)
+        cuts = cuts || is_at_shape(sampler->scan, sampler->scan->mesh->starts[h], NULL);
+    return cuts;
+}
+
 /* A triangle that is no larger than the tolerance says little beyond its vertices, so it may be
  * passed over. A cloud's triangles are only a guess at what lies between its points. */
 static bool sample_triangles(struct sampler *sampler)
@@ -124,7 +148,10 @@ static bool sample_triangles(struct sampler *sampler)
             count = strak_random_uniform(&random) < wanted;
             weight = square(spacing);
         }
-        const size_t middles = longest < 3 * scan->tolerance || scan_is_exact(scan) ? 0 : 3;
+        const size_t middles =
+            longest < 3 * scan->tolerance || scan->partition->kind != SCAN_MESH ? 0 : 3;
+        const bool is_off = count > 0 && cuts_edge_off(sampler, triangle);
+        weight *= scan_is_exact(scan) || is_off ? SAGGING_WEIGHT : middles ? 0.5 : 1;
         for (size_t k = 0; k < count + middles; k++) {
             const uint32_t h = 3 * triangle + (uint32_t)(k - min_size(k, count));
             if (k >= count && h > scan->mesh->twins[h] &&
@@ -132,11 +159,9 @@ static bool sample_triangles(struct sampler *sampler)
                 continue;
             const struct sample item = {.point = k < count ? point_on_triangle(scan, triangle, k)
                                                            : edge_middle(scan, h),
-                                        .weight = weight * (scan_is_exact(scan) ? SAGGING_WEIGHT
-                                                            : middles           ? 0.5
-                                                                                : 1),
+                                        .weight = weight,
                                         .source = triangle,
-                                        .allowance = (float)allowance};
+                                        .allowance = is_off ? INFINITY : (float)allowance};
             if (!append(sampler, item, flat_foot(sampler, place, item.point)))
                 return false;
         }
@@ -177,7 +202,10 @@ static bool sample_vertex(struct sampler *sampler, size_t place, uint32_t half_e
         const struct sample item = {
             .point = frame_enter(&scan->frame, scan->partition->points[scan->points[k]]),
             .source = MEASURED_POINT};
-        if ((is_inside || owns(sampler, vertex, item.point)) &&
+        if ((is_inside ||
+             (owns(sampler, vertex, item.point) &&
+              (sampler->corners ||
+               !is_at_shape(scan, vertex, &scan->partition->points[scan->points[k]])))) &&
             !append(sampler, item, flat_foot(sampler, place, item.point)))
             return false;
     }

@@ -20,13 +20,14 @@ enum {
 };
 
 /* In tolerances:  */
-static const double ERROR_GOAL = 0.96, GAP_GOAL = 0.08;
+static const double ERROR_GOAL = 0.93, GAP_GOAL = 0.07;
 
 /* In degrees. Against an analytic face, more is not worth knots. */
 static const double CREASE_GOAL = 0.95, SHAPE_CREASE_GOAL = 1.5;
 
-/* A weight grows by the first factor in a step, up to the second; a gap's by their squares. */
-static const double HEAVIER = 2, HEAVIEST = 100;
+/* A crease's weight grows by the first factor in a step, and a gap's by its square, up to bounds.
+ * With higher ones, the weights only race each other. */
+static const double HEAVIER = 2, HEAVIEST = 16, HEAVIEST_GAP = 400;
 
 /* A chart is given up, before it drags its neighbours along, if it is stretched more than this, or
  * is still so many tolerances off after some steps. */
@@ -99,6 +100,12 @@ static void ask_for_knots(struct tying *tying, const struct joint *joint,
     }
 }
 
+static void fail_narrower(const struct joint *joint)
+{
+    joint->charts[joint->charts[1] && joint->charts[1]->width < joint->charts[0]->width]
+        ->has_failed = true;
+}
+
 /* Gives up tangency near the samples that miss. */
 static void yield(struct joint *joint)
 {
@@ -125,7 +132,8 @@ static void judge_joint(struct tying *tying, size_t border, bool is_first)
     const double gap_goal = GAP_GOAL * tying->network->scan->tolerance,
                  crease_goal = radians(joint->shape ? SHAPE_CREASE_GOAL : CREASE_GOAL);
     const struct chart_state *own = &tying->charts[joint->regions[0]];
-    if (joint->shape && own->misses > YIELD_AFTER &&
+    if (joint->shape &&
+        own->misses > (own->largest > NEARLY * joint->charts[0]->tolerance ? 1 : YIELD_AFTER) &&
         own->largest > ERROR_GOAL * joint->charts[0]->tolerance)
         yield(joint);
     const bool gapes = joint->gap > gap_goal, creases = joint->crease > crease_goal &&
@@ -136,14 +144,13 @@ static void judge_joint(struct tying *tying, size_t border, bool is_first)
     if (is_first)
         return;
     if (state->gap_misses > 2 && joint->gap > HOPELESS / 3 * tying->network->scan->tolerance) {
-        for (size_t side = 0; side < joint_sides(joint); side++)
-            joint->charts[side]->has_failed = true;
+        fail_narrower(joint);
         return;
     }
     state->gap_misses += gapes;
     state->crease_misses += creases;
     if (gapes)
-        weights->gap = lesser(weights->gap * square(HEAVIER), square(HEAVIEST));
+        weights->gap = lesser(weights->gap * square(HEAVIER), HEAVIEST_GAP);
     if (creases) {
         weights->crease = lesser(weights->crease * HEAVIER, HEAVIEST);
         weights->gap = greater(weights->gap, weights->crease);
@@ -160,16 +167,55 @@ static void judge_joint(struct tying *tying, size_t border, bool is_first)
     }
 }
 
+/* Whether the analytic face at the nearest station of a region is within `goal` of a point. */
+static bool is_on_neighbour(const struct network *network, uint32_t region, struct vec3 point,
+                            double goal)
+{
+    const struct frame *frame = &network->scan->frame;
+    const struct region *shape = NULL;
+    double least = INFINITY;
+    size_t first, end;
+    uses_of(network->layout, region, &first, &end);
+    for (size_t use = first; use < end; use++) {
+        const struct joint *joint = &network->joints[network->layout->uses[use].border];
+        for (size_t i = 0; i < joint->station_count; i++)
+            if (vec3_squared(vec3_sub(joint->stations[i].point, point)) < least) {
+                least = vec3_squared(vec3_sub(joint->stations[i].point, point));
+                shape = joint->shape;
+            }
+    }
+    return shape &&
+           fabs(region_foot(shape, frame_leave(frame, point)).distance) < 0.5 * goal * frame->size;
+}
+
+/* A point of a triangle that an edge has cut off is another face's to follow, and so is a measured
+ * point that lies on the shape there. Returns whether there was one among those that miss. */
+static bool excuse_outsiders(const struct network *network, uint32_t region, double goal)
+{
+    struct samples *samples = &network->charts[region]->samples;
+    bool is_changed = false;
+    for (size_t i = 0; i < samples->count; i++)
+        if (samples->feet[i].error > goal &&
+            (samples->items[i].source != MEASURED_POINT ||
+             is_on_neighbour(network, region, samples->items[i].point, goal)) &&
+            !strak_loops_enclose(network, region, foot_uv(&samples->feet[i]))) {
+            samples->items[i].allowance = INFINITY;
+            samples->items[i].robustness = 0.25F;
+            is_changed = true;
+        }
+    return is_changed;
+}
+
 static bool judge_chart(struct tying *tying, size_t region, bool is_first)
 {
     struct chart *chart = tying->network->charts[region];
     struct chart_state *state = &tying->charts[region];
     const double goal = ERROR_GOAL * chart->tolerance;
-    if (is_first) {
-        chart->has_failed = false;
-    } else if (tying->moves[region]) {
+    if (!is_first && tying->moves[region]) {
         state->largest = strak_chart_measure(chart, goal);
-        if (tying->network->scan->search && state->largest <= goal &&
+        if (state->largest > goal && excuse_outsiders(tying->network, (uint32_t)region, goal))
+            state->largest = strak_chart_measure(chart, goal);
+        if (tying->network->scan->search && state->largest <= NEARLY * goal &&
             !strak_chart_probe(tying->network, (uint32_t)region, goal, &state->largest))
             return false;
         chart->has_failed = (state->misses > 1 && state->largest > HOPELESS * goal) ||
@@ -186,7 +232,8 @@ static bool judge_chart(struct tying *tying, size_t region, bool is_first)
         strak_chart_reweigh(chart, goal);
     if (++state->misses % 2 == 1 && !is_far)
         return true;
-    chart->smoothing *= LESS_SMOOTH;
+    chart->smoothing =
+        greater(chart->smoothing * LESS_SMOOTH, lesser(chart->smoothing, chart->least_smoothing));
     return strak_needs_of_samples(&state->needs, chart, tying->network->scan, goal);
 }
 
@@ -245,8 +292,7 @@ static void mark_failures(struct tying *tying)
         const struct joint *joint = &tying->network->joints[b];
         if (!joint->charts[0] || is_given_up(joint) || !(joint->gap > WIDEST_GAP * scan->tolerance))
             continue;
-        for (size_t side = 0; side < joint_sides(joint); side++)
-            joint->charts[side]->has_failed = true;
+        fail_narrower(joint);
     }
     for (size_t r = 0; r < tying->region_count; r++) {
         struct chart *chart = tying->network->charts[r];

@@ -18,7 +18,7 @@
 
 enum {
     SUPPORT = CHART_ORDER * CHART_ORDER,
-    MOST_GRADIENT_STEPS = 80
+    MOST_GRADIENT_STEPS = 150
 };
 
 /* A gap counts so many times as a distance does on a strip one span wide. */
@@ -32,12 +32,9 @@ static const double LEVER = 4, LEVER_OF_SPAN = 0.25;
  * may have been grown past the line where the scan leaves it. */
 static const double YIELDING_SLOPE = 0.2;
 
-/* A control point's move costs as much as a distance does on this fraction of a cell, and is cut to
- * the second fraction of a span. Without these, points beyond the outline swing into folds. */
-static const double DAMPING = 0.1, LONGEST_MOVE = 0.6;
-
-/* In tolerances: for those two, no span counts as shorter. */
-static const double SHORTEST_DAMPED = 4;
+/* A control point's move costs as much as a distance does on this fraction of a cell, whose sides
+ * count as at least so many tolerances. Without it, points beyond the outline swing into folds. */
+static const double DAMPING = 0.15, SHORTEST_DAMPED = 4;
 
 /* The solution is good enough once the preconditioned residual has fallen to this fraction. */
 static const double REDUCTION = 1e-3;
@@ -355,7 +352,7 @@ static void conjugate_gradients(const struct tie_system *system, double *work)
             product[j] = own[j] = residual[j] + keep * own[j];
         }
 #pragma omp parallel for schedule(dynamic, 2) if (size > 4000)
-        for (uint32_t r = 0; r < system->region_count; r++)
+        for (uint32_t r = 0; r < (uint32_t)system->region_count; r++)
             if (system->moves[r])
                 add_coupling(system, r, direction, product);
         const double length = now / inner(direction, product, size);
@@ -402,7 +399,7 @@ static bool set_up(struct tie_system *system)
     if (!has_room)
         return false;
 #pragma omp parallel for schedule(dynamic, 1)
-    for (uint32_t r = 0; r < system->region_count; r++)
+    for (uint32_t r = 0; r < (uint32_t)system->region_count; r++)
         if (system->moves[r])
             finish_block(system, r);
     return true;
@@ -414,10 +411,7 @@ static void move_net(struct chart *chart, const struct block *block, const doubl
     const size_t columns = net->axis[0].basis.count;
     for (size_t j = 0; j < block->count; j++) {
         const size_t unknown = j % columns * block->strides[0] + j / columns * block->strides[1];
-        const double most = LONGEST_MOVE * lesser(control_width(chart, 0, j % columns),
-                                                  control_width(chart, 1, j / columns));
-        const struct vec3 step =
-            vec3_scale(block->directions[unknown], clamp(solution[unknown], -most, most));
+        const struct vec3 step = vec3_scale(block->directions[unknown], solution[unknown]);
         net->control[j] += (lanes){step.x, step.y, step.z, 0};
     }
 }
