@@ -185,8 +185,9 @@ static bool start_filling(struct filling *filling, const struct piece *piece)
         strak_filling_sample(chart, scan, piece, corners);
     free(corners);
     const double reach[2] = {0.52 * filling->lens.length, 1.08 * filling->lens.height};
-    const struct axis_form form[2] = {{.degree = CHART_DEGREE, .domain = {-reach[0], reach[0]}},
-                                      {.degree = CHART_DEGREE, .domain = {-reach[1], reach[1]}}};
+    const struct axis_form form[2] = {
+        {.degree = CHART_DEGREE, .domain = {.start = -reach[0], .end = reach[0]}},
+        {.degree = CHART_DEGREE, .domain = {.start = -reach[1], .end = reach[1]}}};
     if (!has_room || strak_net_init(&chart->net, form, NULL, (size_t[]){1, 1}, NULL) != STRAK_OK)
         return false;
     chart->net.axis[0].scale = chart->net.axis[1].scale = 1;

@@ -252,7 +252,7 @@ static void set_domain(const struct sampler *sampler, struct axis_form form[2])
         const double wider = greater(margin, 0.04 * vec3_at(size, d));
         form[d] = (struct axis_form){
             .degree = CHART_DEGREE,
-            .domain = {vec3_at(box.low, d) - wider, vec3_at(box.high, d) + wider}};
+            .domain = {.start = vec3_at(box.low, d) - wider, .end = vec3_at(box.high, d) + wider}};
     }
 }
 

@@ -8,6 +8,7 @@
 #include "base/memory.h"
 #include "rebuild/patch/joints.h"
 #include "rebuild/patch/knots.h"
+#include "rebuild/patch/loops.h"
 #include "rebuild/patch/probes.h"
 #include "rebuild/patch/tie_step.h"
 
