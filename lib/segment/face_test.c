@@ -77,6 +77,32 @@ static bool goes_round(const struct analytic *shape, const struct probe *probe)
            vec3_length(vec3_reject(probe->normal, shape->axis)) < 0.2 * cos(shape->angle);
 }
 
+/* Whether it is a thread across unexplained points, such as a scan line, which lies in a plane. A
+ * narrow face has a known one beside it. */
+static bool is_thread(const struct segmenter *segmenter, const struct grown *region)
+{
+    const size_t probes = min_size(PROBES, region->count);
+    size_t inner = 0, known = 0, unknown = 0;
+    for (size_t k = 0; k < probes; k++)
+        FOR_NEIGHBOURS (&segmenter->survey->graph, segmenter->queue[k * region->count / probes],
+                        other) {
+            const bool is_inner = segmenter->stamps[other] == region->stamp;
+            inner += is_inner;
+            known += !is_inner && segmenter->labels[other] != NO_SEGMENT;
+            unknown += !is_inner && segmenter->labels[other] == NO_SEGMENT;
+        }
+    return unknown > 3 * known && unknown > (region->count < SURE_COUNT ? inner / 2 : 2 * inner);
+}
+
+/* Of a run of the queue, up to a factor. The density may vary. */
+static double area_of(const struct segmenter *segmenter, size_t first, size_t count)
+{
+    double sum = 0;
+    for (size_t i = first; i < first + count; i++)
+        sum += square(segmenter->survey->radii[segmenter->queue[i]]);
+    return sum;
+}
+
 /* The number of points into which the surface goes on smoothly, but outside the band. */
 static size_t fringe_of(struct segmenter *segmenter, const struct neighbour_graph *graph,
                         const struct grown *region)
@@ -105,14 +131,15 @@ struct face_verdict strak_test_face(struct segmenter *segmenter,
     const double unknowns = (double)fewest_points(region->shape.kind);
     const double spare =
         (double)region->count - (segmenter->is_at_noise ? unknowns : square(unknowns));
-    if (spare < 2)
+    if (spare < 2 || is_thread(segmenter, region))
         return (struct face_verdict){0};
     const struct probe probe = probe_region(segmenter, graph, region);
     if (segmenter->is_at_noise && region->count >= SURE_COUNT && probe.drift <= NO_DRIFT)
         return (struct face_verdict){.is_face = true};
     struct face_verdict verdict = {.drifts = probe.drift > MOST_DRIFT,
                                    .fringe = fringe_of(segmenter, graph, region)};
-    const double fringe = (double)verdict.fringe;
+    const double fringe = area_of(segmenter, region->count, verdict.fringe) /
+                          area_of(segmenter, 0, region->count) * (double)region->count;
     const double most = !verdict.drifts ? STEADY_FRINGE
                         : region->shape.kind == ANALYTIC_PLANE || goes_round(&region->shape, &probe)
                             ? SURE_FRINGE

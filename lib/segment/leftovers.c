@@ -8,7 +8,9 @@
 #include "base/memory.h"
 
 enum {
-    FEWEST_FREE_FORM = 6 /* points; fewer are strays */
+    FEWEST_FREE_FORM = 6, /* points; fewer are strays */
+    SURE_ISLET = 20,
+    LARGEST_ISLET = 500 /* points; between these, a hundredth of all */
 };
 
 struct offer {
@@ -111,8 +113,29 @@ static void take_slopes(struct segmenter *segmenter, uint32_t piece, size_t coun
     }
 }
 
+/* Among many tries on a free-form surface, some pass for faces by chance. They are small. */
+static void drop_islets(struct segmenter *segmenter)
+{
+    const size_t least =
+        max_size(min_size(segmenter->survey->count / 100, LARGEST_ISLET), SURE_ISLET);
+    for (uint32_t k = (uint32_t)segmenter->count; k-- > 0;) {
+        if (segmenter->pieces[k].count >= least)
+            continue;
+        const struct surroundings around = strak_surroundings_of(segmenter, k);
+        size_t to_pieces = 0;
+        for (size_t i = 0; i < around.count; i++)
+            to_pieces += around.links[i];
+        if (3 * to_pieces >= around.all_links - around.own_links)
+            continue;
+        for (size_t i = segmenter->first[k]; i < segmenter->first[k + 1]; i++)
+            segmenter->labels[segmenter->members[i]] = NO_SEGMENT;
+    }
+}
+
 enum strak_status strak_place_leftovers(struct segmenter *segmenter, struct strak_error *error)
 {
+    TRY(strak_list_members(segmenter, error));
+    drop_islets(segmenter);
     uint32_t *const left = segmenter->members;
     const uint32_t stamp = strak_next_stamps(segmenter, 2);
     const size_t count = spread(segmenter, left, stamp);

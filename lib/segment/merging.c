@@ -12,7 +12,6 @@ enum {
     MERGE_POINTS = 150, /* of each piece */
     SMALL_PIECE = 1000, /* points; a larger one has its shape right, and needs no search */
 
-    ISLET = 20, /* points */
     MOST_MERGE_ROUNDS = 12
 };
 
@@ -233,15 +232,6 @@ enum strak_status strak_merge_pieces(struct segmenter *segmenter, struct strak_e
     return status;
 }
 
-/* Among many tries on a free-form surface, some find a few points in one plane. */
-static bool is_islet(const struct piece *piece, const struct surroundings *around)
-{
-    size_t to_pieces = 0;
-    for (size_t k = 0; k < around->count; k++)
-        to_pieces += around->links[k];
-    return piece->count < ISLET && 4 * to_pieces < around->all_links - around->own_links;
-}
-
 /* With few points more than unknowns, a piece is there by chance if others can take them at all. */
 static bool is_needless(const struct segmenter *segmenter, uint32_t label,
                         const struct surroundings *heirs)
@@ -260,7 +250,7 @@ static bool is_needless(const struct segmenter *segmenter, uint32_t label,
         loss += square(distance) - square(strak_analytic_distance(&piece->shape, point));
         farthest = greater(farthest, distance);
     }
-    return loss <= allowed || is_islet(piece, heirs) || piece->count <= unknowns ||
+    return loss <= allowed || piece->count <= unknowns ||
            (is_tiny && farthest <= segmenter->tolerance);
 }
 

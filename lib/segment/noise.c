@@ -3,7 +3,8 @@
  * too, since on exact data the quadratic leaves a remainder of its own. Patches across an edge give
  * too much, and may be the greater part. So the variance is the lowest mode of theirs, found by the
  * mean shift (Fukunaga and Hostetler, "The estimation of the gradient of a density function", IEEE
- * Transactions on Information Theory, 1975).
+ * Transactions on Information Theory, 1975). If most patches span a thin wall, one side of each is
+ * taken.
  */
 #include "segment/noise.h"
 
@@ -64,7 +65,7 @@ static double sheet_variance(const struct point_patch *patch, double band)
 {
     struct vec3 sheet[MAX_PATCH];
     const size_t count = strak_fullest_sheet(patch->points, patch->count, band, sheet);
-    if (5 * count < 2 * patch->count)
+    if (5 * count < 2 * patch->count || !strak_is_areal(sheet, count))
         return INFINITY;
     return strak_principal_axes(sheet, count).variance[2] * (double)count /
            redundancy(ANALYTIC_PLANE, count);
@@ -80,9 +81,7 @@ static double patch_variance(const struct point_patch *patch, double least, bool
                                                       .accuracy = {least, 0},
                                                       .search = search});
     const double other = fit.cost / redundancy(fit.shape.kind, patch->count);
-    const double sheet = sheet_variance(patch, sqrt(variance) / 3);
-    return lesser(SPREAD * other < variance ? other : variance,
-                  TWO_SHEETS * sheet < variance ? sheet : variance);
+    return SPREAD * other < variance ? other : variance;
 }
 
 static double lowest_mode(double *variances, size_t count)
@@ -103,26 +102,38 @@ static double lowest_mode(double *variances, size_t count)
 static double noise_in_patches(const struct survey *survey, size_t patches, size_t points,
                                double least)
 {
-    double variances[PATCHES];
-    size_t count = 0;
+    double variances[PATCHES], sheets[PATCHES];
+    size_t count = 0, walls = 0;
     for (size_t k = 0, tries = min_size(patches, survey->count); k < tries; k++) {
         struct point_patch patch;
         strak_gather_patch(survey, &survey->graph, NULL, (uint32_t)(k * survey->count / tries),
                            points, &patch);
-        if (patch.count > TERMS + 2)
-            variances[count++] = patch_variance(&patch, least, patches < PATCHES);
+        if (patch.count <= TERMS + 2 || !strak_is_areal(patch.points, patch.count))
+            continue;
+        const double variance = variances[count++] =
+            patch_variance(&patch, least, patches < PATCHES);
+        sheets[walls] = sheet_variance(&patch, sqrt(variance) / 3);
+        walls += TWO_SHEETS * sheets[walls] < variance;
     }
+    if (2 * walls > count)
+        return greater(sqrt(lowest_mode(sheets, walls)), least);
     return greater(count ? sqrt(lowest_mode(variances, count)) : 0, least);
 }
 
 /* A step that is not small beside the spacing is the grid of the scan, and no rounding. */
 static double least_noise(const struct survey *survey, const struct segment_request *request)
 {
-    const double rounding =
-        survey->scale * strak_rounding_sigma(request->points, request->count, 3);
+    struct vec3 sample[PATCHES];
+    size_t count = 0;
+    for (size_t k = 0; k < PATCHES; k++) {
+        const size_t point = k * survey->count / PATCHES;
+        sample[count] = request->points[survey->sources[point]];
+        count += vec3_length(survey->points[point]) <= survey->size;
+    }
+    const double rounding = survey->scale * strak_rounding_sigma(sample, count, 3);
     const bool is_grid = rounding > COARSEST_ROUNDING * survey->radius;
     return greater(greater(LEAST_NOISE * survey->size, is_grid ? 0 : rounding),
-                   survey->scale * strak_coordinate_precision(request->points, request->count) / 3);
+                   survey->scale * strak_coordinate_precision(sample, count) / 3);
 }
 /* On an exact torus or cone whose points are sparse, only a search finds the shape. */
 void strak_estimate_noise(struct survey *survey, const struct segment_request *request)

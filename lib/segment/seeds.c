@@ -91,7 +91,7 @@ static void try_wide(struct sowing *sowing, uint32_t point)
     struct analytic shape;
     strak_gather_patch(segmenter->survey, sowing->graph, NULL, point, SEED_POINTS, &patch);
     mark_tried(sowing, patch.members, patch.count / 2);
-    if (patch.count < SEED_POINTS)
+    if (patch.count < SEED_POINTS || !strak_is_areal(patch.points, patch.count))
         return;
     if (fit_whole(sowing, &patch, false, &shape))
         grow_from(sowing, &patch, shape, false, SEED_POINTS);

@@ -20,6 +20,7 @@
 enum {
     NARROW_PASSES = 3,
     SPLITS = 2,
+    DENSE_CLOUD = 10000, /* points; a part has wide faces then, and a figure has no narrow ones */
     FORM_PROBES = 400,
     FORM_LEVELS = 3
 };
@@ -66,7 +67,7 @@ static enum strak_status split(struct segmenter *segmenter, struct strak_error *
 {
     for (size_t round = 0; round < SPLITS; round++) {
         const size_t before = segmenter->count;
-        TRY(strak_split_pieces(segmenter, error));
+        TRY(strak_split_pieces(segmenter, false, error));
         if (segmenter->count == before)
             break;
         TRY(tidy(segmenter, error));
@@ -170,7 +171,9 @@ static enum strak_status run_at_noise(struct segmenter *segmenter, bool is_toler
         start_afresh(segmenter);
         return STRAK_OK;
     }
-    return find_narrow_faces(segmenter, error);
+    const bool is_figure = !survey->is_noise_white && survey->count > DENSE_CLOUD &&
+                           10 * (size_t)segmenter->first[segmenter->count] < survey->count;
+    return is_figure ? STRAK_OK : find_narrow_faces(segmenter, error);
 }
 
 static enum strak_status run_levels(struct segmenter *segmenter,
@@ -196,7 +199,7 @@ static enum strak_status run_levels(struct segmenter *segmenter,
     TRY(strak_list_members(segmenter, error));
     if (starts_at_noise) {
         go_to_noise(segmenter);
-        TRY(strak_split_pieces(segmenter, error));
+        TRY(strak_split_pieces(segmenter, true, error));
     }
     TRY(fit_finally(segmenter, error));
     TRY(strak_move_borders(segmenter, error));

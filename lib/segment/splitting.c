@@ -138,13 +138,16 @@ static bool try_split(struct segmenter *segmenter, uint32_t label, enum analytic
     return true;
 }
 
-enum strak_status strak_split_pieces(struct segmenter *segmenter, struct strak_error *error)
+enum strak_status strak_split_pieces(struct segmenter *segmenter, bool only_coarser,
+                                     struct strak_error *error)
 {
     const size_t count = segmenter->count;
     for (uint32_t label = 0; label < count; label++) {
         const enum analytic_kind kind = segmenter->pieces[label].shape.kind;
         const size_t before = segmenter->count;
-        if (kind == ANALYTIC_PLANE || kind == ANALYTIC_SPHERE || segmenter->pieces[label].is_fixed)
+        if (kind == ANALYTIC_PLANE || kind == ANALYTIC_SPHERE ||
+            segmenter->pieces[label].is_fixed ||
+            (only_coarser && segmenter->pieces[label].accuracy.noise <= segmenter->accuracy.noise))
             continue;
         if (!try_split(segmenter, label, kind) ||
             (kind == ANALYTIC_CYLINDER && segmenter->count == before &&

@@ -4,7 +4,9 @@
 
 #include "segment/segmenter.h"
 
-/* Needs the members listed, and leaves them so. */
-enum strak_status strak_split_pieces(struct segmenter *segmenter, struct strak_error *error);
+/* Perhaps only those of coarser levels than the present one. Needs the members listed, and leaves
+ * them so. */
+enum strak_status strak_split_pieces(struct segmenter *segmenter, bool only_coarser,
+                                     struct strak_error *error);
 
 #endif

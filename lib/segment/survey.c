@@ -31,6 +31,10 @@ static const double LINEARITY = 0.08, SPHERICITY = 0.42;
 /* Of a neighbourhood's radius. In a solid, one in ten has half its points so near to a plane. */
 static const double THIN_SHEET = 0.055;
 
+/* Of the neighbourhoods: with more curves than the first the cloud is thinned, and with more than
+ * the second it is no surface. They are wires if a thinning leaves the third of that fraction. */
+static const double FEW_CURVES = 0.03, MANY_CURVES = 0.4, WIRES = 0.9;
+
 /* In the radii of its two ends together: the longest link between points that are left over. */
 static const double LONGEST_LINK = 2;
 
@@ -162,6 +166,12 @@ enum strak_status strak_link_unlabelled(const struct survey *survey, const uint3
     return status;
 }
 
+bool strak_is_areal(const struct vec3 *points, size_t count)
+{
+    const struct principal_axes axes = strak_principal_axes(points, count);
+    return axes.variance[1] > 2 * LINEARITY * axes.variance[0];
+}
+
 size_t strak_fullest_sheet(const struct vec3 *points, size_t count, double band, struct vec3 *sheet)
 {
     size_t most = 0;
@@ -187,8 +197,10 @@ static bool is_thin_wall(const struct vec3 *near, size_t count)
     return 2 * strak_fullest_sheet(near, count, band, sheet) >= count;
 }
 
-/* A quarter of sheet is enough: the rest may be edges, thin walls and wires. */
-static enum likeness likeness_of(const struct vec3 *points, const struct kd_tree *tree)
+/* A quarter of sheet is enough: the rest may be edges, thin walls and wires. `curves` is their
+ * fraction, before the last thinning and then after it. */
+static enum likeness likeness_of(const struct vec3 *points, const struct kd_tree *tree,
+                                 double *curves)
 {
     size_t votes[LIKE_SOLID + 1] = {0};
     const size_t probes = min_size(PROBES, tree->count);
@@ -213,8 +225,10 @@ static enum likeness likeness_of(const struct vec3 *points, const struct kd_tree
     }
     if (8 * votes[LIKE_DUPLICATES] > probes)
         return LIKE_DUPLICATES;
-    if (4 * votes[LIKE_SHEET] > probes &&
-        (tree->count < THINNING * FEWEST_THINNED ? 2 : 6) * votes[LIKE_CURVE] < probes)
+    const double before = *curves;
+    *curves = (double)votes[LIKE_CURVE] / (double)probes;
+    const bool stay = tree->count < THINNING * FEWEST_THINNED || *curves > WIRES * before;
+    if (4 * votes[LIKE_SHEET] > probes && *curves < (stay ? MANY_CURVES : FEW_CURVES))
         return LIKE_SHEET;
     return votes[LIKE_CURVE] > votes[LIKE_SOLID] ? LIKE_CURVE : LIKE_SOLID;
 }
@@ -248,11 +262,12 @@ static enum strak_status thin_to_sheet(struct survey *survey, struct kd_tree *tr
                                        struct strak_error *error)
 {
     bool was_curve = false;
+    double curves = INFINITY;
     for (size_t round = 0;; round++) {
         if (survey->count < FEWEST_POINTS)
             return refuse_few(survey->count, error);
         TRY(strak_kd_tree_init(tree, survey->points, survey->count, error));
-        const enum likeness likeness = likeness_of(survey->points, tree);
+        const enum likeness likeness = likeness_of(survey->points, tree, &curves);
         if (likeness == LIKE_SHEET)
             return STRAK_OK;
         strak_kd_tree_release(tree);
@@ -364,11 +379,33 @@ static enum strak_status describe_points(struct survey *survey, const struct vec
     return STRAK_OK;
 }
 
+/* The box of all the points, unless a few lie far out. */
+static struct box box_of_most(const struct vec3 *points, size_t count, struct box whole)
+{
+    struct box most;
+    for (size_t axis = 0; axis < 3; axis++) {
+        double values[PROBES];
+        for (size_t k = 0; k < PROBES; k++)
+            values[k] = vec3_at(points[k * count / PROBES], axis);
+        *vec3_axis(&most.low, axis) = strak_select(values, PROBES, PROBES / 20);
+        *vec3_axis(&most.high, axis) = strak_select(values, PROBES, PROBES - 1 - PROBES / 20);
+    }
+    const struct vec3 sides = vec3_sub(most.high, most.low);
+    const double margin = greater(sides.x, greater(sides.y, sides.z));
+    struct box box = box_empty();
+    most = box_widened(most, margin);
+    for (size_t i = 0; i < count; i++)
+        if (box_squared_distance(most, points[i]) == 0)
+            box_include(&box, points[i]);
+    return margin > 0 ? box : whole;
+}
+
 enum strak_status strak_survey_init(struct survey *survey, const struct segment_request *request,
                                     struct strak_error *error)
 {
     const size_t count = request->count;
-    const struct box box = box_of_points(request->points, count);
+    const struct box whole = box_of_points(request->points, count);
+    const struct box box = count > 0 ? box_of_most(request->points, count, whole) : whole;
     *survey = (struct survey){
         .count = count,
         .centre = box_centre(box),
@@ -378,7 +415,7 @@ enum strak_status strak_survey_init(struct survey *survey, const struct segment_
     const double longest = greater(sides.x, greater(sides.y, sides.z));
     if (count < FEWEST_POINTS || !(longest >= DBL_MIN))
         return refuse_few(longest >= DBL_MIN ? count : min_size(count, 1), error);
-    if (!(box_reach(box) <= MAX_SPLINE_NUMBER))
+    if (!(box_reach(whole) <= MAX_SPLINE_NUMBER))
         return FAIL(error, STRAK_TOO_LARGE, "a coordinate is beyond 1e50");
     survey->scale = ldexp(1, -ilogb(longest));
     survey->size = vec3_length(vec3_scale(sides, survey->scale));

@@ -67,6 +67,9 @@ void strak_gather_patch(const struct survey *survey, const struct neighbour_grap
                         const uint32_t *labels, uint32_t centre, size_t wanted,
                         struct point_patch *patch);
 
+/* Whether they spread over an area. A scan line does not, and lies in a plane of its own. */
+bool strak_is_areal(const struct vec3 *points, size_t count);
+
 /* Of the planes through the first of count <= MAX_PATCH points and two of the next few, the one
  * that has most within the band. Copies those to `sheet`, and returns their number. */
 size_t strak_fullest_sheet(const struct vec3 *points, size_t count, double band,

@@ -6,7 +6,7 @@ CXXFLAGS ?= -O2 -Wall -Wextra
 GEOMETRY := -lTKGeomAlgo -lTKGeomBase -lTKG3d -lTKG2d -lTKMath -lTKernel
 
 $(OUT)/occt-cad: LIBS = -lTKIGES -lTKSTEP -lTKXSBase -lTKMesh -lTKTopAlgo -lTKBRep $(GEOMETRY)
-$(OUT)/cgal-distance: LIBS = -lmpfr -lgmp
+$(OUT)/cgal-%: LIBS = -lmpfr -lgmp
 $(OUT)/peer-fitcurve $(OUT)/peer-arcs: LIBS = $(GEOMETRY) -lsisl
 $(OUT)/sisl-%: LIBS = -lsisl
 
