@@ -87,6 +87,31 @@ static void join_clusters(struct placer *placer, size_t root, size_t other)
     strak_set_union(placer->clusters, root, other, false);
 }
 
+/* Whether the border with this end has its other in a cluster. */
+static bool leads_to(const struct placer *placer, uint32_t end, size_t root)
+{
+    return strak_set_find(placer->clusters, placer->layout->borders[end / 2].nodes[1 - end % 2]) ==
+           root;
+}
+
+/* The link condition: a region that is at both ends of a border, but not beside it, would touch
+ * itself if that were collapsed. */
+static bool would_pinch(const struct placer *placer, const struct layout_border *border, size_t a,
+                        size_t b)
+{
+    const struct layout_border *borders = placer->layout->borders;
+    for (uint32_t x = placer->first_end[a]; x != NO_END && a != b; x = placer->next_end[x])
+        for (uint32_t y = placer->first_end[b]; y != NO_END; y = placer->next_end[y])
+            for (size_t k = 0; k < 4; k++) {
+                const uint32_t region = borders[x / 2].regions[k / 2];
+                if (region == borders[y / 2].regions[k % 2] && region != border->regions[0] &&
+                    region != border->regions[1] && !borders[x / 2].collapsed &&
+                    !borders[y / 2].collapsed && !leads_to(placer, x, b) && !leads_to(placer, y, a))
+                    return true;
+            }
+    return false;
+}
+
 /* False when out of memory. */
 static bool try_collapse(struct placer *placer, size_t index)
 {
@@ -101,7 +126,7 @@ static bool try_collapse(struct placer *placer, size_t index)
     const double length = course->kind == COURSE_EXACT   ? strak_course_length(course, ends)
                           : course->kind == COURSE_LOOSE ? vec3_distance(ends[0], ends[1])
                                                          : 0;
-    if (!(length <= SHORT_BORDER * tolerance))
+    if (!(length <= SHORT_BORDER * tolerance) || would_pinch(placer, border, a, b))
         return !isnan(length);
     border->collapsed = true;
     const size_t count = gather_pairs(placer, a, a == b ? 0 : gather_pairs(placer, b, 0));

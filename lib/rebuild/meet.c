@@ -10,7 +10,8 @@
 #include "linalg/least_squares.h"
 
 enum {
-    MOST_STEPS = 40
+    MOST_STEPS = 40,
+    CONTACT_STEPS = 8
 };
 
 /* In radians. Shapes that cross at much less do not draw the point along them: there the least
@@ -59,6 +60,7 @@ static double second_form(const struct curved_foot *at, struct vec3 a, struct ve
 struct contact {
     struct vec3 across, along;
     double offset;
+    double along_offset; /* to a single point of contact */
 };
 
 /* A cylinder or torus as the tube round a spine, seen from a point near it. */
@@ -94,7 +96,7 @@ static bool contact_of_tubes(const struct region_pair *pair, struct vec3 point,
         !(vec3_squared(turning) > 0) || vec3_length(apart) > 1)
         return false;
     *contact = (struct contact){a.tangent, vec3_cross(vec3_sub(point, a.centre), a.tangent),
-                                -vec3_dot(apart, turning) / vec3_squared(turning)};
+                                -vec3_dot(apart, turning) / vec3_squared(turning), NAN};
     return true;
 }
 
@@ -116,8 +118,9 @@ static struct contact contact_near(const struct region_pair *pair, struct vec3 p
     const double difference = (xx + yy) / 2 + sign * hypot((xx - yy) / 2, xy);
     const struct vec3 across = vec3_add_scaled(vec3_scale(x, cos(angle)), sin(angle), y);
     const struct vec3 turn = vec3_add_scaled(a.foot.normal, -side, b.foot.normal);
-    return (struct contact){across, vec3_cross(normal, across),
-                            -vec3_dot(turn, across) / difference};
+    const struct vec3 along = vec3_cross(normal, across);
+    return (struct contact){across, along, -vec3_dot(turn, across) / difference,
+                            -vec3_dot(turn, along) / (xx + yy - difference)};
 }
 
 struct equations {
@@ -176,6 +179,18 @@ struct meeting strak_meet(const struct region_pair *pairs, size_t count, struct 
     for (size_t i = 0; i < count; i++)
         meeting.gap = greater(meeting.gap, strak_pair_gap(&pairs[i], meeting.point));
     return meeting;
+}
+
+struct meeting strak_point_of_contact(const struct region_pair *pair, struct vec3 start)
+{
+    struct vec3 point = start;
+    for (size_t i = 0; i < CONTACT_STEPS; i++) {
+        point = region_foot(pair->regions[0], point).point;
+        const struct contact contact = contact_near(pair, point);
+        point = vec3_add_scaled(vec3_add_scaled(point, contact.offset, contact.across),
+                                contact.along_offset, contact.along);
+    }
+    return (struct meeting){point, strak_pair_gap(pair, point)};
 }
 
 double strak_pair_gap(const struct region_pair *pair, struct vec3 point)

@@ -19,6 +19,10 @@ struct meeting {
  * It stays as it is in any direction that they leave free, or nearly free. */
 struct meeting strak_meet(const struct region_pair *pairs, size_t count, struct vec3 start);
 
+/* A single point near `start` where two shapes are tangent, as two equal bores are where their axes
+ * cross. The gap is NaN or wide if there is none. */
+struct meeting strak_point_of_contact(const struct region_pair *pair, struct vec3 start);
+
 /* The distance between a point's feet on two regions. */
 double strak_pair_gap(const struct region_pair *pair, struct vec3 point);
 
