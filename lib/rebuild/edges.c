@@ -186,6 +186,30 @@ static void add_node_troubles(const struct placer *placer, struct troubles *trou
     }
 }
 
+/* A face that touches itself in a node is invalid in CAD, and a scan cannot show one. */
+static bool add_pinch_troubles(const struct placer *placer, struct troubles *troubles)
+{
+    const struct layout *layout = placer->layout;
+    uint32_t *visitors = NEW_ARRAY(uint32_t, layout->node_count); /* 1 + the last region */
+    for (size_t l = 0; visitors && l < layout->loop_count; l++) {
+        const struct layout_loop *loop = &layout->loops[l];
+        for (size_t k = 0; k < loop->use_count; k++) {
+            const struct border_use use = layout->uses[loop->first_use + k];
+            const uint32_t node = layout->borders[use.border].nodes[use.forward];
+            if (node == NO_NODE || is_free_form(&placer->partition->regions[loop->region]))
+                continue;
+            if (visitors[node] == loop->region + 1)
+                strak_add_trouble(troubles, (struct trouble){.regions = {loop->region, NO_REGION},
+                                                             .place = layout->nodes[node].point,
+                                                             .vertex = NO_VERTEX});
+            visitors[node] = loop->region + 1;
+        }
+    }
+    const bool has_room = visitors != NULL;
+    free(visitors);
+    return has_room;
+}
+
 /* A border whose node is in trouble waits until that has been cured. */
 static enum strak_status make_curve(const struct placer *placer, size_t index)
 {
@@ -224,6 +248,7 @@ static bool place_all(struct placer *placer, struct troubles *troubles)
             return false;
     drop_collapsed(placer);
     add_node_troubles(placer, troubles);
+    has_room = partition->kind == SCAN_EXACT_MESH || add_pinch_troubles(placer, troubles);
     for (size_t b = 0; b < layout->border_count && has_room; b++) {
         const enum strak_status status = make_curve(placer, b);
         has_room = has_result(status);
