@@ -10,6 +10,7 @@
 #include "cloud/reconstruct.h"
 #include "segment/gaps.h"
 #include "segment/repair.h"
+#include "segment/rim.h"
 #include "segment/thin_walls.h"
 #include "segment/vertex_labels.h"
 
@@ -276,6 +277,8 @@ static enum strak_status run(struct job *job)
     }
     strak_progress(request->observer, "finding the borders", -1);
     TRY(label_surface(job));
+    if (!strak_fill_notches(job->partition))
+        return OUT_OF_MEMORY(job->error);
     TRY(anchor_points(job));
     tell_changes(job, &repairs);
     return STRAK_OK;

@@ -4,8 +4,8 @@
  * three labels. There the three shapes run side by side instead of meeting, and in their common
  * cross section the strip's vertex comes between the other two. The strip is carried on along the
  * border of its neighbours: each edge across it is split at the point of the strip that has
- * most nearly that vertex's distances from the neighbours. It stops where that point is not between
- * the edge's ends, unless the neighbours cannot meet without it.
+ * most nearly that vertex's distances from the neighbours. That point must lie between the ends of
+ * nearly all the edges, unless the neighbours cannot meet without it.
  */
 #include "segment/labelling.h"
 
@@ -13,7 +13,9 @@
 #include "segment/repair.h"
 
 enum {
-    MOST_ROUNDS = 4 /* so many strips may lie side by side */
+    MOST_ROUNDS = 4,     /* so many strips may lie side by side */
+    VOTES_PER_DOUBT = 4, /* edges that must speak for a strip, for each one against */
+    FIRST_DOUBTS = 2
 };
 
 #define MOST_TAPER 0.25    /* the sine between the strip's course and one of the shapes */
@@ -133,16 +135,22 @@ static bool is_overrun(const struct labelling *work, const struct strip *strip, 
                0;
 }
 
+enum crossing {
+    CROSSING_NONE,
+    CROSSING_DOUBTED, /* the edge's ends or the shapes speak against it */
+    CROSSING_FOUND
+};
+
 /* Where the strip crosses a half-edge that runs from its left to its right. */
-static bool find_crossing(const struct labelling *work, const struct strip *strip,
-                          uint32_t half_edge, struct vec3 *point)
+static enum crossing find_crossing(const struct labelling *work, const struct strip *strip,
+                                   uint32_t half_edge, struct vec3 *point)
 {
     const struct manifold *mesh = work->mesh;
     const struct vec3 left = mesh->points[mesh->starts[half_edge]];
     const struct vec3 right = mesh->points[half_edge_end(mesh, half_edge)];
     const struct vec3 halfway = vec3_lerp(left, right, 0.5), axis = common_axis(strip, halfway);
     if (vec3_squared(axis) == 0)
-        return false;
+        return CROSSING_NONE;
     const struct region section = {{.kind = ANALYTIC_PLANE, .origin = halfway, .axis = axis},
                                    .reversed = false};
     const struct region *const *regions = strip->regions;
@@ -152,14 +160,15 @@ static bool find_crossing(const struct labelling *work, const struct strip *stri
                             strip->distances, 4, halfway));
     const double reach = LONGEST_DETOUR * strip->spacing;
     *point = middle.point;
-    if (vec3_distance(middle.point, halfway) > reach || !has_width(work, strip, middle.point))
-        return false;
-    return (lies_between(work, strip, left, middle, right, axis) &&
-            !is_overrun(work, strip, 0, left, middle) &&
-            !is_overrun(work, strip, 2, right, middle)) ||
-           (!shapes_meet(work, regions[0], regions[2], halfway, 2 * reach) &&
-            shapes_meet(work, regions[0], regions[1], halfway, 2 * reach) &&
-            shapes_meet(work, regions[1], regions[2], halfway, 2 * reach));
+    if (vec3_distance(middle.point, halfway) > reach)
+        return CROSSING_NONE;
+    const bool fits =
+        (lies_between(work, strip, left, middle, right, axis) &&
+         !is_overrun(work, strip, 0, left, middle) && !is_overrun(work, strip, 2, right, middle)) ||
+        (!shapes_meet(work, regions[0], regions[2], halfway, 2 * reach) &&
+         shapes_meet(work, regions[0], regions[1], halfway, 2 * reach) &&
+         shapes_meet(work, regions[1], regions[2], halfway, 2 * reach));
+    return fits && has_width(work, strip, middle.point) ? CROSSING_FOUND : CROSSING_DOUBTED;
 }
 
 /* The next half-edge across the border, from left to right like the given one, beyond it. */
@@ -173,6 +182,21 @@ static uint32_t next_crossing(const struct labelling *work, uint32_t half_edge)
     return third == work->labels[mesh->starts[half_edge]] ? previous_half_edge(twin)
            : third == work->labels[mesh->starts[twin]]    ? next_half_edge(twin)
                                                           : NO_HALF_EDGE;
+}
+
+/* Whether the strip runs along the whole border. Less would change no region's neighbours. */
+static bool spans_border(const struct labelling *work, const struct strip *strip,
+                         uint32_t half_edge)
+{
+    size_t found = 0, doubted = 0;
+    for (struct vec3 point; half_edge != NO_HALF_EDGE; half_edge = next_crossing(work, half_edge)) {
+        const enum crossing crossing = find_crossing(work, strip, half_edge, &point);
+        found += crossing == CROSSING_FOUND;
+        doubted += crossing == CROSSING_DOUBTED;
+        if (crossing == CROSSING_NONE || doubted > FIRST_DOUBTS + found / VOTES_PER_DOUBT)
+            return false;
+    }
+    return doubted <= found / VOTES_PER_DOUBT;
 }
 
 /* The mean length of a vertex's edges, as far as both ends were measured. */
@@ -217,8 +241,10 @@ static bool carry_on(struct labelling *work, uint32_t half_edge, bool *changed)
         strip.distances[k] = region_foot(strip.regions[k], seed).distance;
         strip.spacing = greater(strip.spacing, spacing_at(work, corners[k]));
     }
-    struct vec3 point;
-    while (half_edge != NO_HALF_EDGE && find_crossing(work, &strip, half_edge, &point)) {
+    if (!spans_border(work, &strip, half_edge))
+        return true;
+    for (struct vec3 point; half_edge != NO_HALF_EDGE &&
+                            find_crossing(work, &strip, half_edge, &point) != CROSSING_NONE;) {
         /* Splitting gives one of the next triangle's sides another number, but not its twin. */
         const uint32_t next = next_crossing(work, half_edge);
         const uint32_t beyond = next == NO_HALF_EDGE ? next : mesh->twins[next];

@@ -223,8 +223,8 @@ START_TEST(an_open_scan_has_one_rim_round_all_points)
             rim_top = greater(rim_top, found.mesh.points[found.mesh.starts[h]].z);
             rim_bottom = lesser(rim_bottom, found.mesh.points[found.mesh.starts[h]].z);
         }
-    assert_near(rim_top, top, found.tolerance);
-    assert_near(rim_bottom, top, 0.08);
+    assert_near(rim_top, top, 0.005);
+    assert_near(rim_bottom, top, 0.025); /* about a spacing */
     free(inwards);
     strak_partition_release(&found);
 }
