@@ -165,7 +165,7 @@ static struct region simplest_region(struct exact_work *work, const struct candi
                                                  ANALYTIC_SPHERE};
     const double model_error = 1e-6; /* of the size; no designer's taper is so slight */
     const enum analytic_kind own = found->region.shape.kind;
-    struct region region;
+    struct region region = {0};
     work->slack = greater(3 * greater(found->residual, work->precision), model_error * work->size);
     for (size_t k = 0; k < LENGTH_OF(SIMPLER) && SIMPLER[k] != own && found->owned; k++)
         if ((strak_fit_patch(work, SIMPLER[k], &region) ||

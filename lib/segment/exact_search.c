@@ -161,7 +161,7 @@ static bool grow_and_claim(struct exact_work *work, size_t rank, struct region r
 /* A patch in one plane says nothing, unless facets are being joined. */
 static bool try_patch(struct exact_work *work, enum analytic_kind last)
 {
-    struct region region;
+    struct region region = {0};
     for (size_t rank = 0; rank < LENGTH_OF(KINDS) && KINDS[rank] <= last; rank++)
         if (fits(work, KINDS[rank], &region))
             return (rank > 0 || is_slack(work)) && grow_and_claim(work, rank, region);
