@@ -90,6 +90,33 @@ static enum strak_status segment_vertices(struct scanned_work *work, struct stra
     return status;
 }
 
+/* A border runs halfway along an edge. Where that leads steeply off a shape, as on a coarse mesh, a
+ * free-form vertex is put in, so that the border stays near the scan. */
+static bool shorten_steep_edges(struct scanned_work *work)
+{
+    const double shortest = 0.2; /* of the edge */
+    struct manifold *mesh = work->mesh;
+    const size_t given = mesh->vertex_count;
+    size_t capacity = given;
+    for (uint32_t h = 0; h < 3 * mesh->triangle_count; h++) {
+        const uint32_t start = mesh->starts[h], end = half_edge_end(mesh, h);
+        if (work->labels[start] == FREE_FORM || work->labels[end] != FREE_FORM || end >= given)
+            continue;
+        const double fraction =
+            work->partition->tolerance / gap_from(work, work->labels[start], end);
+        if (fraction > 1 - shortest)
+            continue;
+        if (!RESERVE(work->labels, capacity, mesh->vertex_count + 1))
+            return false;
+        work->labels[mesh->vertex_count] = FREE_FORM;
+        if (!strak_manifold_split_edge(
+                mesh, h,
+                vec3_lerp(mesh->points[start], mesh->points[end], greater(fraction, shortest))))
+            return false;
+    }
+    return true;
+}
+
 /* Errors of form would mislead the search for narrow faces between the vertices. */
 static enum strak_status split_triangles(struct scanned_work *work, struct strak_error *error)
 {
@@ -108,11 +135,12 @@ static enum strak_status split_triangles(struct scanned_work *work, struct strak
 
 static enum strak_status find_regions(struct scanned_work *work, struct strak_error *error)
 {
-    const size_t count = work->mesh->vertex_count;
     measure_vertices(work);
     TRY(segment_vertices(work, error));
-    if (!strak_choose_scanned_shapes(work) || !strak_draw_scanned_borders(work))
+    if (!strak_choose_scanned_shapes(work) || !strak_draw_scanned_borders(work) ||
+        !(work->is_clean || shorten_steep_edges(work)))
         return OUT_OF_MEMORY(error);
+    const size_t count = work->mesh->vertex_count;
     TRY(split_triangles(work, error));
     strak_relax_free_borders(work->partition, count);
     return STRAK_OK;

@@ -28,7 +28,7 @@ static const double LEAST_PIECE = 0.4, LEAST_AREA = 0.003;
 enum {
     SMALL_ISLAND = 5,
     ROUNDS = 2,
-    VOTES = 4
+    SWEEPS = 4
 };
 
 static bool has_free_neighbour(const struct scanned_work *work, uint32_t vertex)
@@ -63,22 +63,42 @@ static void spread(struct scanned_work *work, double band)
     }
 }
 
-/* Each vertex on a border goes to the nearest of the shapes there. */
-static void go_to_nearest(struct scanned_work *work)
+/* Queues the vertices that are within two edges of a border, which alone a few sweeps can change.
+ */
+static size_t queue_near_borders(struct scanned_work *work)
 {
-    for (size_t sweep = 0; sweep < 2 * VOTES; sweep++)
-        for (uint32_t v = 0; v < work->mesh->vertex_count; v++) {
-            if (work->labels[v] == FREE_FORM)
-                continue;
-            FOR_SPOKES(spoke, work->mesh, v)
-            {
-                const uint32_t other = work->labels[spoke.end];
-                if (other != FREE_FORM && other != work->labels[v] &&
-                    gap_from(work, other, v) < gap_from(work, work->labels[v], v) &&
-                    may_take(work, other, v, SPREAD))
-                    work->labels[v] = other;
-            }
-        }
+    const struct manifold *mesh = work->mesh;
+    const uint32_t stamp = ++work->stamp;
+    size_t count = 0;
+    for (uint32_t h = 0; h < 3 * mesh->triangle_count; h++)
+        if (work->labels[mesh->starts[h]] != work->labels[half_edge_end(mesh, h)])
+            FOR_SPOKES(spoke, mesh, mesh->starts[h])
+    FOR_SPOKES(beyond, mesh, spoke.end)
+    work->stamps[beyond.end] = stamp;
+    for (uint32_t v = 0; v < mesh->vertex_count; v++)
+        if (work->stamps[v] == stamp)
+            work->queue[count++] = v;
+    return count;
+}
+
+static void sweep_borders(struct scanned_work *work,
+                          void (*visit)(struct scanned_work *work, uint32_t vertex))
+{
+    const size_t count = queue_near_borders(work);
+    for (size_t i = 0; i < SWEEPS * count; i++)
+        visit(work, work->queue[i % count]);
+}
+
+static void go_to_nearest(struct scanned_work *work, uint32_t vertex)
+{
+    FOR_SPOKES(spoke, work->mesh, vertex)
+    {
+        const uint32_t own = work->labels[vertex], other = work->labels[spoke.end];
+        if (own != FREE_FORM && other != FREE_FORM && other != own &&
+            gap_from(work, other, vertex) < gap_from(work, own, vertex) &&
+            may_take(work, other, vertex, SPREAD))
+            work->labels[vertex] = other;
+    }
 }
 
 struct contact {
@@ -328,8 +348,8 @@ bool strak_draw_scanned_borders(struct scanned_work *work)
         areas[work->labels[v]] += work->areas[v];
     spread(work, AT_BLEND);
     spread(work, SPREAD);
-    if (!work->is_clean)
-        go_to_nearest(work);
+    for (size_t round = 0; round <= ROUNDS && !work->is_clean; round++)
+        sweep_borders(work, go_to_nearest);
     has_room = has_room && strak_close_scanned_gaps(work);
     for (size_t round = 0; has_room && round < ROUNDS; round++) {
         has_room = work->is_clean || part_shapes(work);
@@ -343,9 +363,7 @@ bool strak_draw_scanned_borders(struct scanned_work *work)
                     ? FREE_FORM
                     : work->labels[v];
         memcpy(work->labels, sources, work->mesh->vertex_count * sizeof *sources);
-        for (size_t sweep = 0; sweep < VOTES; sweep++)
-            for (uint32_t v = 0; v < work->mesh->vertex_count; v++)
-                vote(work, v);
+        sweep_borders(work, vote);
         drop_specks(work, areas);
     }
     widen_islands(work);

@@ -99,7 +99,7 @@ static bool belongs(const struct scanned_work *work, const struct region *region
 }
 
 /* Over free-form vertices; with no shape, over all of those. */
-static void flood(struct scanned_work *work, struct growth *growth, size_t most)
+static void flood(struct scanned_work *work, struct growth *growth, size_t most, double most_area)
 {
     const double band = (growth->is_wide ? WIDE : 1) * BAND * work->partition->tolerance;
     const double tilt = (growth->is_wide ? WIDE_TILT : 1) * MOST_TILT;
@@ -109,7 +109,8 @@ static void flood(struct scanned_work *work, struct growth *growth, size_t most)
     work->stamps[growth->seed] = stamp;
     growth->count = 1;
     growth->area = work->areas[growth->seed];
-    for (size_t next = 0; next < growth->count && growth->count < most; next++)
+    for (size_t next = 0; next < growth->count && growth->count < most && growth->area <= most_area;
+         next++)
         FOR_SPOKES(spoke, work->mesh, work->queue[next])
         {
             const uint32_t v = spoke.end;
@@ -128,16 +129,21 @@ static struct growth grow(struct scanned_work *work, struct growth growth, doubl
     growth.rms = INFINITY;
     for (size_t round = 0; round < MOST_ROUNDS && growth.area <= most_area; round++) {
         const size_t before = growth.count;
-        flood(work, &growth, 4 * before);
+        flood(work, &growth, 4 * before, most_area);
         if (growth.count < FEWEST_VERTICES / 2)
             break;
         struct members members;
         take_members(work, work->queue, growth.count, &members);
         growth.rms = refit(&members, &growth.region, STEPS);
-        if (round > 0 && growth.count <= before + before / 32)
+        if (round > 0 && growth.count <= before + before / 16)
             break;
     }
     return growth;
+}
+
+static double most_rms(const struct scanned_work *work)
+{
+    return greater(MOST_RMS * work->partition->tolerance, CLEAN_RMS * work->partition->noise);
 }
 
 static void mark_growth(const struct scanned_work *work, const struct growth *growth, bool *tried)
@@ -158,9 +164,8 @@ static bool is_belt(const struct scanned_work *work, const struct growth *growth
 
 static bool is_face(struct scanned_work *work, struct growth growth, const struct trial *trial)
 {
-    const struct partition *partition = work->partition;
     if (growth.count < FEWEST_VERTICES || growth.area < trial->least_area * work->area ||
-        growth.rms > greater(MOST_RMS * partition->tolerance, CLEAN_RMS * partition->noise))
+        growth.rms > most_rms(work))
         return false;
     if (trial->kind == ANALYTIC_SPHERE && is_belt(work, &growth))
         return false;
@@ -176,7 +181,7 @@ static bool try_seed(struct scanned_work *work, const struct members *members, s
     if ((seed.region.shape.kind != trial->kind &&
          !strak_analytic_estimate(trial->kind, members->points, members->normals, members->count,
                                   &seed.region.shape)) ||
-        refit(members, &seed.region, STEPS) > BAND * work->partition->tolerance)
+        refit(members, &seed.region, STEPS) > most_rms(work))
         return true;
     struct growth growth = grow(work, seed, INFINITY);
     mark_growth(work, &growth, tried);
@@ -185,7 +190,7 @@ static bool try_seed(struct scanned_work *work, const struct members *members, s
     const uint32_t number = strak_partition_add_region(work->partition, growth.region);
     if (number == NO_REGION)
         return false;
-    flood(work, &growth, SIZE_MAX);
+    flood(work, &growth, SIZE_MAX, INFINITY);
     for (size_t i = 0; i < growth.count; i++)
         work->labels[work->queue[i]] = number;
     return true;
@@ -262,7 +267,7 @@ static bool sow(struct scanned_work *work, const struct trial *trial, bool *trie
             continue;
         struct growth seed = {.seed = v};
         struct members members;
-        flood(work, &seed, disc);
+        flood(work, &seed, disc, INFINITY);
         take_members(work, work->queue, seed.count, &members);
         seed.count /= 3;
         mark_growth(work, &seed, tried);
@@ -286,7 +291,7 @@ static bool grow_again(struct scanned_work *work, struct piece *pieces, size_t c
         for (size_t i = count; has_room && i-- > 0;) {
             const struct piece *piece = &pieces[i];
             if (is_free_form(&piece->growth.region) ||
-                work->labels[piece->growth.seed] != FREE_FORM)
+                work->labels[piece->growth.seed] != FREE_FORM || tried[piece->growth.seed])
                 continue;
             struct members members;
             take_members(work, order + piece->first, piece->growth.count, &members);
