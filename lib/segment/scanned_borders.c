@@ -25,10 +25,18 @@ static const double MOST_FAILING = 0.2;
 /* The least piece of a region amid free-form ones: of the region's area, and of the whole. */
 static const double LEAST_PIECE = 0.4, LEAST_AREA = 0.003;
 
+/* Over a region's mean distance: what is farther off is a slope that leads away from it. */
+static const double USUAL_GAPS = 4;
+
 enum {
     SMALL_ISLAND = 5,
     ROUNDS = 2,
     SWEEPS = 4
+};
+
+/* Of a region as it was grown. */
+struct extent {
+    double area, volume; /* the latter between the scan and the shape */
 };
 
 static bool has_free_neighbour(const struct scanned_work *work, uint32_t vertex)
@@ -181,9 +189,9 @@ static bool part_shapes(struct scanned_work *work)
 }
 
 /* The free-form parts take back the slopes that lead down to the shapes. */
-static void give_back_slopes(struct scanned_work *work)
+static void give_back_slopes(struct scanned_work *work, const struct extent *extents)
 {
-    const double limit = greater(AT_BLEND * work->partition->tolerance, 3 * work->partition->noise);
+    const double tolerance = work->partition->tolerance;
     size_t count = 0;
     for (uint32_t v = 0; v < work->mesh->vertex_count; v++)
         if (work->labels[v] == FREE_FORM)
@@ -193,7 +201,11 @@ static void give_back_slopes(struct scanned_work *work)
         {
             const uint32_t region = work->labels[spoke.end];
             bool is_at_edge = false;
-            if (region == FREE_FORM || gap_from(work, region, spoke.end) <= limit)
+            if (region == FREE_FORM)
+                continue;
+            const double usual = USUAL_GAPS * extents[region].volume / extents[region].area;
+            const double limit = clamp(usual, AT_BLEND / 3 * tolerance, AT_BLEND * tolerance);
+            if (gap_from(work, region, spoke.end) <= greater(limit, 3 * work->partition->noise))
                 continue;
             FOR_SPOKES(beyond, work->mesh, spoke.end)
             is_at_edge |=
@@ -315,14 +327,14 @@ static void widen_islands(struct scanned_work *work)
 }
 
 /* A piece that the opening has cut off is not worth a face, unless shapes hold it all round. */
-static void drop_specks(struct scanned_work *work, const double *areas)
+static void drop_specks(struct scanned_work *work, const struct extent *extents)
 {
     const uint32_t stamp = ++work->stamp;
     for (uint32_t seed = 0; seed < work->mesh->vertex_count; seed++) {
         const uint32_t region = work->labels[seed];
         if (region == FREE_FORM || work->stamps[seed] == stamp)
             continue;
-        const double least_area = clamp(LEAST_PIECE * areas[region], LEAST_AREA * work->area,
+        const double least_area = clamp(LEAST_PIECE * extents[region].area, LEAST_AREA * work->area,
                                         10 * LEAST_AREA * work->area);
         double area = 0, sides = 0, free_sides = 0;
         const size_t count = gather_piece(work, seed);
@@ -342,10 +354,14 @@ static void drop_specks(struct scanned_work *work, const double *areas)
 bool strak_draw_scanned_borders(struct scanned_work *work)
 {
     uint32_t *sources = NEW_ARRAY(uint32_t, work->mesh->vertex_count);
-    double *areas = NEW_ARRAY(double, work->partition->region_count);
-    bool has_room = sources && areas;
-    for (size_t v = 0; has_room && v < work->mesh->vertex_count; v++)
-        areas[work->labels[v]] += work->areas[v];
+    struct extent *extents = NEW_ARRAY(struct extent, work->partition->region_count);
+    bool has_room = sources && extents;
+    for (uint32_t v = 0; has_room && v < work->mesh->vertex_count; v++) {
+        const uint32_t region = work->labels[v];
+        extents[region].area += work->areas[v];
+        extents[region].volume +=
+            region == FREE_FORM ? 0 : work->areas[v] * gap_from(work, region, v);
+    }
     spread(work, AT_BLEND);
     spread(work, SPREAD);
     for (size_t round = 0; round <= ROUNDS && !work->is_clean; round++)
@@ -354,7 +370,7 @@ bool strak_draw_scanned_borders(struct scanned_work *work)
     for (size_t round = 0; has_room && round < ROUNDS; round++) {
         has_room = work->is_clean || part_shapes(work);
         if (round == 0)
-            give_back_slopes(work);
+            give_back_slopes(work, extents);
         open_regions(work, sources,
                      round == 0 ? greater(MARGIN * work->size - work->spacing / 4, 0) : 0);
         for (uint32_t v = 0; v < work->mesh->vertex_count; v++)
@@ -364,10 +380,10 @@ bool strak_draw_scanned_borders(struct scanned_work *work)
                     : work->labels[v];
         memcpy(work->labels, sources, work->mesh->vertex_count * sizeof *sources);
         sweep_borders(work, vote);
-        drop_specks(work, areas);
+        drop_specks(work, extents);
     }
     widen_islands(work);
     free(sources);
-    free(areas);
+    free(extents);
     return has_room;
 }
