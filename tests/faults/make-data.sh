@@ -21,6 +21,7 @@ spleval -t 0.02 -o path.xyz path.spl
 fitsurf -q -k uniform -n 8,8 -o panel.spl panel.xyz
 spleval --random 400 --noise 0.02 -o scan.xyz part.spl
 project -o scan.dev part.spl scan.xyz
+project -f x,y,z,object part.spl scan.xyz | sed '/^#/s/object/segment/' >scan.seg
 project --summary -o scan.sum part.spl scan.xyz
 splplot --ply -o scan.ply scan.dev
 {
