@@ -1,4 +1,5 @@
 /* Single steps of face healing, with faults that whole files seldom reach. */
+#include "base/memory.h"
 #include "brep/face.h"
 #include "brep/link.h"
 #include "brep/repair.h"
@@ -140,11 +141,47 @@ START_TEST(a_torus_whose_holes_cross_every_cut_is_covered_once)
 }
 END_TEST
 
+/* The upper rim has a dovetail, whose corners are its first vertices. A seam at one of them would
+ * touch the rim there, besides crossing it. */
+START_TEST(a_seam_keeps_clear_of_where_a_rim_turns_back)
+{
+    static const struct vec3 RIM[] = {
+        {0.3, 0.2, 0}, {0.1, 0.2, 0}, {0.15, 0.3, 0}, {-0.75, 0.3, 0}, {-0.7, 0.2, 0}};
+    struct strak_error error;
+    struct strak_surface torus = known_torus(vec3(0, 0, 0), 4, 1);
+    const struct domain domain = strak_domain_of(&torus);
+    const struct transform scale = {
+        .axis = {{domain_period(&domain, ALONG_U), 0, 0}, {0, domain_period(&domain, ALONG_V), 0}}};
+    struct wires wires = {0};
+    struct wire upper = {.winding = {-1, 0}}, lower = {.winding = {1, 0}};
+    for (size_t k = 0; k + 1 < LENGTH_OF(RIM); k++)
+        assert_ok(strak_loop_append_line(&upper.loop, transform_point(&scale, RIM[k]),
+                                         transform_point(&scale, RIM[k + 1]), &error));
+    assert_ok(strak_loop_append_line(&lower.loop, transform_point(&scale, vec3(0.1, 0.1, 0)),
+                                     transform_point(&scale, vec3(1.1, 0.1, 0)), &error));
+    assert_ok(strak_wires_add(&wires, &lower, &error));
+    assert_ok(strak_wires_add(&wires, &upper, &error));
+    assert_ok(strak_wires_measure(&wires, SAMPLE_COARSELY, &error));
+    assert_ok(strak_insert_seam(&domain, true, &wires, &error));
+    ck_assert_uint_eq(wires.count, 1);
+    const struct wire *face = &wires.items[0];
+    size_t on_seam = 0;
+    for (size_t k = 0; k < face->loop.count; k++) {
+        const double u = curve_first_point(&face->loop.curves[k]).x;
+        on_seam += lesser(u - face->box.low.x, face->box.high.x - u) < 1e-9;
+    }
+    ck_assert_uint_eq(on_seam, 4);
+    strak_wires_release(&wires);
+    strak_surface_release(&torus);
+}
+END_TEST
+
 void add_tests(TCase *tests)
 {
     tcase_add_test(tests, knots_that_differ_by_rounding_become_equal);
     tcase_add_test(tests, a_closed_edge_that_runs_backwards_is_reversed);
     tcase_add_test(tests, seam_edges_go_and_the_rest_is_chained);
+    tcase_add_test(tests, a_seam_keeps_clear_of_where_a_rim_turns_back);
     tcase_add_loop_test(tests, a_torus_whose_holes_cross_every_cut_is_covered_once, 0, 20 * SWEEP);
     tcase_add_loop_test(tests, a_pcurve_gets_smaller_and_keeps_its_shape, 0, 3 * SWEEP);
 }
