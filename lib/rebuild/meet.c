@@ -145,7 +145,7 @@ static struct equations equations_at(const struct region_pair *pairs, size_t cou
             const struct analytic_foot foot = region_foot(pairs[i].regions[k], point);
             add_row(&equations, foot.normal, foot.distance, 1);
         }
-        if (pairs[i].touching) {
+        if (pairs[i].touching && pairs[i].regions[0] && pairs[i].regions[1]) {
             const struct contact contact = contact_near(&pairs[i], point);
             add_row(&equations, contact.across, -contact.offset, CONTACT_WEIGHT);
         }

@@ -118,9 +118,11 @@ enum strak_status strak_fit_fills(const struct partition *partition, struct layo
     bool has_room = true, has_fills = false;
     for (size_t r = 0; r < partition->region_count; r++)
         has_fills |= partition->regions[r].is_fill;
-    if (has_fills && !strak_region_points_init(&fills.points, partition))
+    if (!has_fills)
+        return STRAK_OK;
+    if (!strak_region_points_init(&fills.points, partition))
         return OUT_OF_MEMORY(error);
-#pragma omp parallel for schedule(dynamic) reduction(&& : has_room) if (has_fills)
+#pragma omp parallel for schedule(dynamic) reduction(&& : has_room)
     for (size_t r = 0; r < partition->region_count; r++) {
         if (!partition->regions[r].is_fill)
             continue;
