@@ -215,7 +215,7 @@ static bool settle_border(struct zone *zone, const struct contact *contacts, siz
                 if (!visit(zone, other))
                     return false;
     }
-    if (choose_sides(zone))
+    if (zone->count > 0 && choose_sides(zone))
         draw_border(zone);
     return true;
 }

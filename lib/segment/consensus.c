@@ -8,6 +8,8 @@
  */
 #include "segment/consensus.h"
 
+#include <assert.h>
+
 #include "base/memory.h"
 #include "base/random.h"
 
@@ -49,6 +51,7 @@ static void put_to_vote(struct poll *poll, struct analytic shape, size_t definin
 static void draw(struct poll *poll, const struct vec3 *points, struct vec3 drawn[static 3])
 {
     const size_t others = poll->patch->count - 1;
+    assert(others >= 2);
     const size_t first = strak_random_below(&poll->random, others);
     drawn[0] = points[0];
     drawn[1] = points[1 + first];

@@ -104,15 +104,14 @@ static double area_of(const struct segmenter *segmenter, size_t first, size_t co
 }
 
 /* The number of points into which the surface goes on smoothly, but outside the band. */
-static size_t fringe_of(struct segmenter *segmenter, const struct neighbour_graph *graph,
-                        const struct grown *region)
+static size_t fringe_of(struct segmenter *segmenter, const struct grown *region)
 {
     const struct survey *const survey = segmenter->survey;
     const double reach = FRINGE * band_of(segmenter, segmenter->accuracy);
     const uint32_t seen = strak_next_stamps(segmenter, 1);
     size_t count = region->count;
     for (size_t next = 0; next < count && 2 * count < 3 * region->count; next++)
-        FOR_NEIGHBOURS (graph, segmenter->queue[next], other) {
+        FOR_NEIGHBOURS (&survey->graph, segmenter->queue[next], other) {
             if (segmenter->stamps[other] == region->stamp || segmenter->stamps[other] == seen ||
                 segmenter->labels[other] != NO_SEGMENT)
                 continue;
@@ -137,7 +136,7 @@ struct face_verdict strak_test_face(struct segmenter *segmenter,
     if (segmenter->is_at_noise && region->count >= SURE_COUNT && probe.drift <= NO_DRIFT)
         return (struct face_verdict){.is_face = true};
     struct face_verdict verdict = {.drifts = probe.drift > MOST_DRIFT,
-                                   .fringe = fringe_of(segmenter, graph, region)};
+                                   .fringe = fringe_of(segmenter, region)};
     const double fringe = area_of(segmenter, region->count, verdict.fringe) /
                           area_of(segmenter, 0, region->count) * (double)region->count;
     const double most = !verdict.drifts ? STEADY_FRINGE

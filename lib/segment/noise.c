@@ -28,8 +28,12 @@ static const double CLEAN_FRACTION = 0.1;
 /* A clean patch passes this multiple of the variance once in a thousand times. */
 static const double SPREAD = 2.4;
 
-/* By this factor a plane through some of a patch must do better, to show a thin wall or an edge. */
+/* By this factor a plane through some of a patch must do better, to show a thin wall. */
 static const double TWO_SHEETS = 150;
+
+/* In a patch's spread: from this far off, the other points lie beside a sheet and not behind it. So
+ * do the terraces of a scanner that measures depth in steps. */
+static const double BESIDE = 0.7;
 
 /* White noise grows by less than this factor in patches of twice the points. */
 static const double WHITE = 1.25;
@@ -67,8 +71,13 @@ static double sheet_variance(const struct point_patch *patch, double band)
     const size_t count = strak_fullest_sheet(patch->points, patch->count, band, sheet);
     if (5 * count < 2 * patch->count || !strak_is_areal(sheet, count))
         return INFINITY;
-    return strak_principal_axes(sheet, count).variance[2] * (double)count /
-           redundancy(ANALYTIC_PLANE, count);
+    const struct principal_axes own = strak_principal_axes(sheet, count);
+    const struct principal_axes all = strak_principal_axes(patch->points, patch->count);
+    const double shift = vec3_length(vec3_reject(vec3_sub(own.centre, all.centre), own.axis[2]));
+    const double rest = 1 - (double)count / (double)patch->count;
+    if (shift >= BESIDE * rest * sqrt(all.variance[0] + all.variance[1]))
+        return INFINITY;
+    return own.variance[2] * (double)count / redundancy(ANALYTIC_PLANE, count);
 }
 
 static double patch_variance(const struct point_patch *patch, double least, bool search)

@@ -161,6 +161,22 @@ static bool order_seeds(const struct segmenter *segmenter, uint32_t *order)
     return strak_counting_sort(grades, survey->count, GRADES + 1, NULL, order, NULL);
 }
 
+/* But for those amid a free-form surface. */
+static enum strak_status link_leftovers(const struct segmenter *segmenter,
+                                        struct neighbour_graph *links, struct strak_error *error)
+{
+    const struct survey *const survey = segmenter->survey;
+    bool *const wanted = NEW_ARRAY(bool, survey->count);
+    if (!wanted)
+        return OUT_OF_MEMORY(error);
+    for (uint32_t i = 0; i < survey->count; i++)
+        wanted[i] = segmenter->labels[i] == NO_SEGMENT && !survey->is_isolated[i] &&
+                    (!segmenter->is_smooth[i] || is_beside_a_piece(segmenter, i));
+    const enum strak_status status = strak_link_some(survey, wanted, links, error);
+    free(wanted);
+    return status;
+}
+
 enum strak_status strak_sow(struct segmenter *segmenter, enum seeding seeding,
                             struct strak_error *error)
 {
@@ -174,7 +190,7 @@ enum strak_status strak_sow(struct segmenter *segmenter, enum seeding seeding,
     enum strak_status status =
         sowing.tried && order && order_seeds(segmenter, order) ? STRAK_OK : OUT_OF_MEMORY(error);
     if (status == STRAK_OK && relink)
-        status = strak_link_unlabelled(survey, segmenter->labels, &links, error);
+        status = link_leftovers(segmenter, &links, error);
     for (size_t k = 0; k < survey->count && status == STRAK_OK; k++) {
         try_seed(&sowing, order[k]);
         status = sowing.is_out_of_memory ? OUT_OF_MEMORY(error) : STRAK_OK;

@@ -45,10 +45,11 @@ static void describe_strip(const struct segmenter *segmenter, uint32_t piece, st
 /* Whether the two longest borders of the first are borders of the second too. */
 static bool has_sides_of(const struct surroundings *first, const struct surroundings *second)
 {
-    size_t shared = 0;
     const size_t sides = min_size(first->count, 2);
-    for (size_t k = 0; k < second->count * sides; k++)
-        shared += second->pieces[k / sides] == first->pieces[k % sides];
+    size_t shared = 0;
+    for (size_t side = 0; side < sides; side++)
+        for (size_t k = 0; k < second->count; k++)
+            shared += second->pieces[k] == first->pieces[side];
     return sides > 0 && shared == sides;
 }
 

@@ -136,20 +136,20 @@ static enum strak_status spread_links(const struct survey *survey, const uint32_
     return STRAK_OK;
 }
 
-enum strak_status strak_link_unlabelled(const struct survey *survey, const uint32_t *labels,
-                                        struct neighbour_graph *graph, struct strak_error *error)
+enum strak_status strak_link_some(const struct survey *survey, const bool *wanted,
+                                  struct neighbour_graph *graph, struct strak_error *error)
 {
     *graph = (struct neighbour_graph){.count = survey->count, .points = survey->points};
     size_t count = 0;
     for (size_t i = 0; i < survey->count; i++)
-        count += labels[i] == NO_SEGMENT && !survey->is_isolated[i];
+        count += wanted[i];
     uint32_t *chosen = NEW_ARRAY(uint32_t, count);
     struct vec3 *points = NEW_ARRAY(struct vec3, count);
     struct kd_tree tree = {0};
     struct neighbour_graph links = {0};
     enum strak_status status = chosen && points ? STRAK_OK : OUT_OF_MEMORY(error);
     for (size_t i = 0, k = 0; i < survey->count && status == STRAK_OK; i++)
-        if (labels[i] == NO_SEGMENT && !survey->is_isolated[i]) {
+        if (wanted[i]) {
             chosen[k] = (uint32_t)i;
             points[k++] = survey->points[i];
         }

@@ -5,10 +5,10 @@
 #include "segment/segmentation.h"
 
 /* For each neighbour of a point. */
-#define FOR_NEIGHBOURS(graph, point, other)                      \
-    for (uint32_t other##_at = (graph)->first[point], other = 0; \
-         other##_at < (graph)->first[(point) + 1] &&             \
-         ((other) = (graph)->neighbours[other##_at], 1);         \
+#define FOR_NEIGHBOURS(graph, point, other)                        \
+    for (uint32_t other##_at = (graph)->first[point], (other) = 0; \
+         other##_at < (graph)->first[(point) + 1] &&               \
+         ((other) = (graph)->neighbours[other##_at], 1);           \
          other##_at++)
 
 enum {
@@ -48,10 +48,10 @@ static inline struct vec3 in_survey(const struct survey *survey, struct vec3 poi
     return vec3_scale(vec3_sub(point, survey->centre), survey->scale);
 }
 
-/* Joins each point without a label to the nearest others of those, unless they are far. Release the
+/* Joins each of the wanted points to the nearest others of those, unless they are far. Release the
  * graph whatever the status. */
-enum strak_status strak_link_unlabelled(const struct survey *survey, const uint32_t *labels,
-                                        struct neighbour_graph *graph, struct strak_error *error);
+enum strak_status strak_link_some(const struct survey *survey, const bool *wanted,
+                                  struct neighbour_graph *graph, struct strak_error *error);
 
 /* A point and those about it, the nearer ones first. */
 struct point_patch {

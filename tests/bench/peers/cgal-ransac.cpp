@@ -20,7 +20,8 @@ int main(int argc, char **)
     int dim = 3;
     std::vector<Item> items;
     for (const Row &p : readPoints(dim))
-        items.emplace_back(Kernel::Point_3(p[0], p[1], p[2]), Kernel::Vector_3(0, 0, 1), items.size());
+        items.emplace_back(Kernel::Point_3(p[0], p[1], p[2]), Kernel::Vector_3(0, 0, 1),
+                           items.size());
     double start = cpuSeconds();
 
     const unsigned neighbours = 18; // as in CGAL's examples
