@@ -84,6 +84,13 @@ static inline bool is_narrow(const struct chart *chart)
     return chart->width < 5 * chart->tolerance;
 }
 
+/* Whether it is short enough to be filled. Along a longer strip the two sides of a lens get out of
+ * step, and its features run across the net. */
+static inline bool is_stout(const struct chart *chart)
+{
+    return chart->area < chart->width * greater(6 * chart->width, 40 * chart->tolerance);
+}
+
 /* The working set's part of all samples' weight. */
 static inline double working_fraction(const struct chart *chart)
 {

@@ -22,9 +22,6 @@ static const double SHORTEST_EDGE = 1.5, SMALLEST_PIECE = 6;
  * before it is cut. */
 static const double TIGHTER = 0.85;
 
-/* In tolerances: a narrower piece of a cloud is filled at once. */
-static const double WIDEST_IN_CLOUD = 9;
-
 enum triangle_state {
     CLOSED, /* analytic, or in a chart */
     OPEN,
@@ -74,7 +71,7 @@ static enum triangle_state state_of_chart(struct chart *chart, const struct patc
     if (!failed && !chart->has_failed)
         return may_grow ? SMALL : CLOSED;
     if (chart->is_filling)
-        return may_grow ? CRAMPED : FAILED;
+        return may_grow && chart->failures > MOST_FAILURES ? CRAMPED : FAILED;
     if (chart->has_failed || chart->tolerance < scan->tolerance)
         return FAILED;
     chart->tolerance *= TIGHTER;
@@ -274,16 +271,6 @@ static bool refine(struct cutter *cutter, bool *is_changed)
     return has_room;
 }
 
-/* A cloud's mesh is too rough for anything else in a narrow piece. */
-static bool wants_filling(const struct patch_scan *scan, const struct attempt *attempt,
-                          const struct chart *chart)
-{
-    if (scan->partition->kind == SCAN_CLOUD ? chart->width < WIDEST_IN_CLOUD * scan->tolerance
-                                            : is_narrow(chart) && attempt->failures > 0)
-        return true;
-    return attempt->failures >= MOST_FAILURES;
-}
-
 static bool try_piece(const struct patch_scan *scan, struct attempt *attempt, bool is_last)
 {
     const struct piece *piece = &attempt->piece;
@@ -295,18 +282,17 @@ static bool try_piece(const struct patch_scan *scan, struct attempt *attempt, bo
     const bool is_disc = strak_piece_is_disc(scan, piece),
                is_last_chance = is_disc && (is_last || piece->count == 1 ||
                                             diagonal < SMALLEST_PIECE * scan->tolerance),
-               fills =
-                   piece->count <= MOST_IN_FILLING && wants_filling(scan, attempt, &attempt->chart);
+               fills = piece->count <= MOST_IN_FILLING && is_stout(&attempt->chart) &&
+                       attempt->failures > MOST_FAILURES;
     attempt->is_good = attempt->chart.is_filling =
-        fills && is_disc &&
-        (!attempt->must_cut || attempt->failures <= MOST_FAILURES || is_last_chance);
+        fills && is_disc && (!attempt->must_cut || is_last_chance);
     if (attempt->is_good)
         return true;
     struct clusters clusters;
     struct crease crease = {0};
     bool has_room =
         strak_clusters_init(&clusters, scan, piece) && strak_find_crease(scan, piece, &crease);
-    if (has_room && !fills && !attempt->must_cut && crease.count == 0)
+    if (has_room && !attempt->must_cut && crease.count == 0)
         has_room = strak_chart_fit(&attempt->chart, scan, piece, &clusters, &attempt->is_good);
     if (!attempt->is_good && is_last_chance) {
         strak_chart_to_filling(&attempt->chart);

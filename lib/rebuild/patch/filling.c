@@ -20,7 +20,7 @@ enum {
 };
 
 /* A pin counts so many times as a sample does on a strip of one tolerance beside it. */
-static const double PIN_WEIGHT = 1000;
+static const double PIN_WEIGHT = 2000;
 
 /* In tolerances: the goals, and the shortest span that is split to close a gap. */
 static const double ERROR_GOAL = 0.95, GAP_GOAL = 0.06, SHORTEST_AT_PIN = 0.1;
@@ -178,7 +178,7 @@ static bool start_filling(struct filling *filling, const struct piece *piece)
     *chart = (struct chart){
         .area = greater(strak_piece_area(scan, piece), 1e-6 * square(scan->tolerance)),
         .tolerance = scan->tolerance};
-    chart->least_smoothing = LEAST_SMOOTHING * scan->tolerance;
+    chart->least_smoothing = LEAST_SMOOTHING / 5 * scan->tolerance;
     bool has_room =
         corners &&
         strak_lay_on_lens(filling->network, filling->region, piece, &filling->lens, corners) &&

@@ -52,7 +52,8 @@ static void recall(struct patch_memory *memory, struct network *network, struct 
     for (size_t end = 0; end < 2 && !is_ring(joint); end++) {
         const uint32_t node = joint->border->nodes[end];
         if (network->layout->nodes[node].fixed &&
-            vec3_distance(network->nodes[node], ends[end]) > memory->scan.tolerance / 2)
+            vec3_length(vec3_reject(vec3_sub(network->nodes[node], ends[end]),
+                                    vec3_unit(network->rails[node]))) > memory->scan.tolerance / 2)
             return;
     }
     for (size_t end = 0; end < 2 && !is_ring(joint); end++)
@@ -91,6 +92,29 @@ static void link_joint(struct network *network, struct patch_memory *memory,
         recall(memory, network, joint);
 }
 
+/* A rail is as long as its node may slide: a third of its edge. */
+static void find_rails(struct network *network)
+{
+    const struct layout *layout = network->layout;
+    const struct partition *partition = network->scan->partition;
+    for (int clears = 0; clears < 2; clears++)
+        for (const struct layout_border *border = layout->borders;
+             border < layout->borders + layout->border_count; border++) {
+            if (border->nodes[0] == NO_NODE || is_patch(partition, border->regions[0]) ||
+                is_patch(partition, border->regions[1]))
+                continue;
+            const struct vec3 rail = is_straight(border)
+                                         ? vec3_scale(vec3_sub(curve_last_point(&border->curve),
+                                                               curve_first_point(&border->curve)),
+                                                      1 / (3 * network->scan->frame.size))
+                                         : vec3(0, 0, 0);
+            for (size_t end = 0; end < 2; end++)
+                if (!clears || !vec3_equal(network->rails[border->nodes[end]], rail) ||
+                    !is_straight(border))
+                    network->rails[border->nodes[end]] = clears ? vec3(0, 0, 0) : rail;
+        }
+}
+
 static void link_network(struct network *network, struct patch_memory *memory)
 {
     const struct partition *partition = memory->scan.partition;
@@ -99,6 +123,7 @@ static void link_network(struct network *network, struct patch_memory *memory)
         if (!memory->charts[i].is_filling)
             network->charts[partition->mesh.labels[memory->charts[i].triangle]] =
                 &memory->charts[i];
+    find_rails(network);
     for (size_t node = 0; node < layout->node_count; node++)
         network->nodes[node] = frame_enter(&memory->scan.frame, layout->nodes[node].point);
     for (size_t b = 0; b < layout->border_count; b++) {
@@ -111,10 +136,13 @@ static void link_network(struct network *network, struct patch_memory *memory)
 
 bool strak_open_network(struct patch_memory *memory, struct layout *layout, struct network *network)
 {
-    *network = (struct network){
-        &memory->scan, layout, NEW_ARRAY(struct chart *, memory->scan.partition->region_count),
-        NEW_ARRAY(struct joint, layout->border_count), NEW_ARRAY(struct vec3, layout->node_count)};
-    const bool has_room = network->charts && network->joints && network->nodes;
+    *network = (struct network){&memory->scan,
+                                layout,
+                                NEW_ARRAY(struct chart *, memory->scan.partition->region_count),
+                                NEW_ARRAY(struct joint, layout->border_count),
+                                NEW_ARRAY(struct vec3, layout->node_count),
+                                NEW_ARRAY(struct vec3, layout->node_count)};
+    const bool has_room = network->charts && network->joints && network->rails && network->nodes;
     if (has_room)
         link_network(network, memory);
     strak_forget_joints(memory);
@@ -135,6 +163,7 @@ void strak_put_network_away(struct patch_memory *memory, struct network *network
         qsort(memory->joints, memory->joint_count, sizeof *memory->joints, compare_joints);
     free(network->charts);
     free(network->joints);
+    free(network->rails);
     free(network->nodes);
     *network = (struct network){0};
 }

@@ -11,6 +11,9 @@ enum {
 /* Holds a step back in a direction that the planes hardly fix. */
 static const double DAMPING = 0.04;
 
+/* In tolerances, of a node along its rail. */
+static const double LONGEST_SLIDE = 4;
+
 struct touch strak_touch_chart(const struct chart *chart, struct vec3 point,
                                struct sample_foot *foot)
 {
@@ -146,10 +149,8 @@ bool strak_place_stations(const struct patch_scan *scan, struct joint *joint)
         place_station(scan, joint, &station);
         joint->stations[joint->station_count++] = station;
         joint->gap = station.gap < INFINITY ? greater(joint->gap, station.gap) : INFINITY;
-        if (station.smooth == 1 && station.crease > joint->crease) {
-            joint->crease = station.crease;
-            joint->crease_point = station.point;
-        }
+        if (station.smooth == 1)
+            joint->crease = greater(joint->crease, station.crease);
         if (!(station.t < basis_end(&joint->guide.basis)))
             return true;
     }
@@ -172,15 +173,41 @@ static size_t regions_at(const struct network *network, uint32_t vertex, uint32_
     return count;
 }
 
+static void slide_node(struct network *network, size_t node, const uint32_t *regions, size_t count)
+{
+    const struct vec3 start =
+                          frame_enter(&network->scan->frame, network->layout->nodes[node].point),
+                      way = vec3_unit(network->rails[node]);
+    const double most =
+        lesser(vec3_length(network->rails[node]), LONGEST_SLIDE * network->scan->tolerance);
+    double squares = DAMPING, sum = 0;
+    for (size_t k = 0; k < count; k++) {
+        const struct chart *chart = network->charts[regions[k]];
+        if (!chart)
+            continue;
+        struct sample_foot foot = strak_chart_start(chart, network->nodes[node]);
+        const struct touch touch = strak_touch_chart(chart, network->nodes[node], &foot);
+        const double slope = vec3_dot(touch.normal, way);
+        squares += square(slope);
+        sum -= fabs(slope) > sin(tangency_limit(network->scan, 1)) ? slope * touch.height : 0;
+    }
+    const double slide = vec3_dot(vec3_sub(network->nodes[node], start), way) + sum / squares;
+    if (sum != 0)
+        network->nodes[node] = vec3_add_scaled(start, clamp(slide, -most, most), way);
+}
+
 void strak_place_node(struct network *network, size_t node)
 {
     const struct patch_scan *scan = network->scan;
     const struct region *shape = NULL;
     uint32_t regions[MOST_AT_NODE];
     struct sample_foot feet[MOST_AT_NODE];
-    if (network->layout->nodes[node].fixed)
-        return;
     const size_t count = regions_at(network, network->layout->nodes[node].vertex, regions);
+    if (network->layout->nodes[node].fixed) {
+        if (vec3_squared(network->rails[node]) > 0)
+            slide_node(network, node, regions, count);
+        return;
+    }
     struct vec3 point = network->nodes[node];
     for (size_t k = 0; k < count; k++)
         if (network->charts[regions[k]])

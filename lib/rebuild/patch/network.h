@@ -38,7 +38,7 @@ struct joint {
     size_t station_count, station_capacity;
     struct station *stations;
     double gap, crease; /* the largest at the stations; the second where they are to be tangent */
-    struct vec3 crease_point;
+    bool has_yielded;   /* tangency was given up somewhere */
 };
 
 struct network {
@@ -46,7 +46,9 @@ struct network {
     struct layout *layout;
     struct chart **charts; /* of each region; NULL if it is analytic or a filling */
     struct joint *joints;  /* of each border */
-    struct vec3 *nodes;    /* in the frame */
+    struct vec3
+        *rails; /* along which a node slides that is fixed only to a straight edge; else 0 */
+    struct vec3 *nodes; /* in the frame */
 };
 
 static inline size_t joint_sides(const struct joint *joint)
@@ -80,6 +82,11 @@ static inline bool is_tying(const struct joint *joint)
 static inline double joint_length(const struct joint *joint)
 {
     return joint->points[joint->point_count - 1].t;
+}
+
+static inline bool is_straight(const struct layout_border *border)
+{
+    return !border->collapsed && border->curve.basis.count == 2;
 }
 
 static inline bool is_ring(const struct joint *joint)

@@ -156,6 +156,12 @@ static bool make_faces(const struct network *network, struct strak_surface *face
         if (!vec3_equal(network->nodes[node], frame_enter(frame, layout->nodes[node].point)))
             layout->nodes[node].point = frame_leave(frame, network->nodes[node]);
     }
+    for (size_t k = 0; k < 2 * layout->border_count; k++) {
+        const struct layout_border *border = &layout->borders[k / 2];
+        const uint32_t node = border->nodes[k % 2];
+        if (is_straight(border) && node != NO_NODE && vec3_squared(network->rails[node]) > 0)
+            border->curve.control[k % 2].point = layout->nodes[node].point;
+    }
 #pragma omp parallel for schedule(dynamic, 4) reduction(&& : has_room)
     for (size_t b = 0; b < layout->border_count; b++)
         if (network->joints[b].shape)
@@ -229,8 +235,12 @@ static void report(const struct network *network, struct patches *patches)
     for (size_t b = 0; b < network->layout->border_count; b++) {
         const struct joint *joint = &network->joints[b];
         patches->gap = greater(patches->gap, joint->gap * frame->size);
-        if (joint->charts[1])
-            note_crease(patches, frame, joint->crease, joint->crease_point);
+        for (size_t i = 0; i < joint->station_count && joint->charts[1]; i++) {
+            const struct station *station = &joint->stations[i];
+            if (station->smooth == 1 ||
+                (joint->has_yielded && station->crease < tangency_limit(network->scan, 1)))
+                note_crease(patches, frame, station->crease, station->point);
+        }
     }
 }
 
@@ -243,7 +253,7 @@ static bool turn_to_fillings(const struct network *network, const struct patch_m
         struct chart *chart = network->charts[r];
         const struct piece piece = piece_of(network->layout, r, places);
         if (!chart || !(is_narrow(chart) || chart->failures > 0 || memory->fits > PATIENT_FITS) ||
-            piece.count > MOST_IN_FILLING ||
+            piece.count > MOST_IN_FILLING || !is_stout(chart) ||
             (!chart->has_failed && strak_loops_are_sound(network, r, NULL)) ||
             !strak_piece_is_disc(network->scan, &piece))
             continue;

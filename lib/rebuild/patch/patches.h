@@ -29,7 +29,8 @@ enum strak_status strak_cut_charts(struct partition *partition, const bool *fail
  * Sets faces[r], which is zeroed on entry, for each free-form region r: a trimmed surface with its
  * normal outwards, and a pcurve for each use of a border that is not collapsed. Its loops are the
  * layout's, the outer one first. Each border between a patch and an analytic region gets its curve,
- * on that region's shape. Nodes that are not fixed may move, within their analytic region.
+ * on that region's shape. Nodes that are not fixed may move, within their analytic region; one
+ * that is fixed to a single straight edge may slide along that, and takes its end along.
  *
  * Sets failed[r] for a patch that misses the tolerance or its neighbours, and never clears a mark.
  * Such a patch still has a face if that could be sewn. The caller releases the faces and

@@ -1,7 +1,7 @@
 /*
  * Steps of all charts together, until the samples, the gaps and the creases are within their goals.
  * What misses first gets more weight, and then knots. Only the charts that miss take a step. Where
- * not all can be had, the tangency to an analytic face gives way.
+ * not all can be had, the tangency gives way, first that to an analytic face.
  */
 #include "rebuild/patch/tie.h"
 
@@ -107,21 +107,25 @@ static void fail_narrower(const struct joint *joint)
         ->has_failed = true;
 }
 
-/* Gives up tangency near the samples that miss. */
-static void yield(struct joint *joint)
+static void yield_near(struct joint *joint, struct vec3 point)
 {
-    const struct chart *chart = joint->charts[0];
+    joint->has_yielded = true;
+    const double reach = YIELDING_REACH * joint->charts[0]->tolerance;
+    for (size_t i = 0; i < joint->point_count; i++)
+        joint->smooth[i] = lesser(
+            joint->smooth[i], greater(vec3_distance(joint->points[i].point, point) / reach - 1, 0));
+}
+
+/* Gives up tangency near the samples that miss. */
+static void yield(struct joint *joint, const struct chart *chart)
+{
 
     for (size_t k = 0; k < chart->samples.count + chart->pins.count; k++) {
         const struct samples *samples = k < chart->samples.count ? &chart->samples : &chart->pins;
         const size_t index = k < chart->samples.count ? k : k - chart->samples.count;
         if (!(samples->feet[index].error > ERROR_GOAL * chart->tolerance))
             continue;
-        for (size_t i = 0; i < joint->point_count; i++) {
-            const double apart = vec3_distance(joint->points[i].point, samples->items[index].point);
-            joint->smooth[i] = lesser(joint->smooth[i],
-                                      greater(apart / (YIELDING_REACH * chart->tolerance) - 1, 0));
-        }
+        yield_near(joint, samples->items[index].point);
     }
 }
 
@@ -132,11 +136,18 @@ static void judge_joint(struct tying *tying, size_t border, bool is_first)
     struct tie_weights *weights = &joint->weights;
     const double gap_goal = GAP_GOAL * tying->network->scan->tolerance,
                  crease_goal = radians(joint->shape ? SHAPE_CREASE_GOAL : CREASE_GOAL);
-    const struct chart_state *own = &tying->charts[joint->regions[0]];
-    if (joint->shape &&
-        own->misses > (own->largest > NEARLY * joint->charts[0]->tolerance ? 1 : YIELD_AFTER) &&
-        own->largest > ERROR_GOAL * joint->charts[0]->tolerance)
-        yield(joint);
+    for (size_t side = 0; side < joint_sides(joint); side++) {
+        const struct chart_state *own = &tying->charts[joint->regions[side]];
+        const double excess = own->largest / (ERROR_GOAL * joint->charts[side]->tolerance);
+        if (excess > 1 && own->misses > (!joint->shape     ? 3 * YIELD_AFTER
+                                         : excess > NEARLY ? 1
+                                                           : YIELD_AFTER))
+            yield(joint, joint->charts[side]);
+    }
+    for (size_t i = 0;
+         i < joint->station_count && state->gap_misses > YIELD_AFTER + (joint->shape ? 0 : 2); i++)
+        if (joint->stations[i].gap > 2 * gap_goal)
+            yield_near(joint, joint->stations[i].point);
     const bool gapes = joint->gap > gap_goal, creases = joint->crease > crease_goal &&
                                                         state->crease_misses < CREASE_MISSES &&
                                                         !(is_first && is_old(joint));
