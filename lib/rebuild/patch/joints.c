@@ -31,7 +31,7 @@ static const double FOLD_SHOWN = 0.8;
 /* In tolerances to each side: angles are averaged over this, so that tangency does not flicker. */
 static const double TANGENCY_WINDOW = 10;
 
-/* Degrees by which a border of an exact mesh turns at a corner. */
+/* Degrees by which a border turns at a corner. */
 static const double CORNER = 38;
 
 /* The vertices of all borders. */
@@ -207,8 +207,9 @@ static double draw_point(const struct network *network, const struct border_tree
                    FOLD_SHOWN * mesh_fold(network, joint, i));
 }
 
-/* On an exact mesh only the first vertices are on the edge, and the chords between them sag. */
-static void mark_exact_points(const struct network *network, struct joint *joint)
+/* On an exact mesh only the first vertices are on the edge, and the chords between them sag. A
+ * scan's border has corners only on the rim, and where its edges are long enough to show them. */
+static void mark_corners(const struct network *network, struct joint *joint)
 {
     const struct patch_scan *scan = network->scan;
     for (size_t i = 0; i < joint->point_count; i++) {
@@ -217,12 +218,17 @@ static void mark_exact_points(const struct network *network, struct joint *joint
             joint->points[i].allowed += scan->sag;
             continue;
         }
-        const struct vec3 here = mesh_point(network, joint, i);
-        const double turn =
-            vec3_angle(vec3_sub(here, mesh_point(network, joint, step_along(joint, i, 1, true))),
-                       vec3_sub(mesh_point(network, joint, step_along(joint, i, 1, false)), here));
-        joint->points[i].is_corner =
-            turn > radians(CORNER) && (!joint->charts[1] || strak_edge_is_sharp(scan, h));
+        const struct vec3 here = mesh_point(network, joint, i),
+                          before = vec3_sub(
+                              here, mesh_point(network, joint, step_along(joint, i, 1, true))),
+                          after = vec3_sub(
+                              mesh_point(network, joint, step_along(joint, i, 1, false)), here);
+        const bool may_turn =
+            scan_is_exact(scan)
+                ? !joint->charts[1] || strak_edge_is_sharp(scan, h)
+                : joint->regions[1] == NO_REGION &&
+                      lesser(vec3_length(before), vec3_length(after)) > scan->tolerance;
+        joint->points[i].is_corner = may_turn && vec3_angle(before, after) > radians(CORNER);
     }
 }
 
@@ -254,7 +260,7 @@ static void set_parameters(const struct network *network, struct joint *joint)
         const struct vec3 trend =
             vec3_unit(vec3_sub(mesh_point(network, joint, on), mesh_point(network, joint, back)));
         const double chord = vec3_distance(here, last),
-                     step = scan_is_exact(network->scan)
+                     step = scan_is_exact(network->scan) || joint->regions[1] == NO_REGION
                                 ? chord
                                 : greater(vec3_dot(vec3_sub(here, last), trend), chord / 2);
         joint->points[i].t =
@@ -298,8 +304,7 @@ static bool find_points(const struct network *network, const struct border_tree 
             angles[i] = draw_point(network, all, joint, i, feet);
         set_parameters(network, joint);
         set_smoothness(network, joint, angles);
-        if (scan_is_exact(network->scan))
-            mark_exact_points(network, joint);
+        mark_corners(network, joint);
         if (!is_ring(joint))
             reach_nodes(network, joint);
     }

@@ -168,15 +168,16 @@ START_TEST(a_ridge_stays_sharp)
 {
     struct random random = {(uint64_t)_i};
     const struct pose pose = random_pose(&random);
-    struct partition partition =
-        partition_of(graph_of(roof, _i % 3 == 1 ? 0 : 3e-4, &random), &pose, 0.004);
+    struct partition partition = partition_of(graph_of(roof, _i % 3 == 1 ? 0 : 3e-4, &random),
+                                              &pose, _i % 3 == 2 ? 0.03 : 0.004);
     partition.kind = _i % 3 == 1 ? SCAN_EXACT_MESH : SCAN_MESH;
     struct outcome outcome = make_patches(&partition, _i % 3 == 2);
     ck_assert_uint_eq(outcome.model.count, 2);
     assert_points_hold(&outcome, &partition);
     struct nearest_search *search = search_of(&outcome);
     for (int side = -1; side <= 1; side += 2) {
-        const struct vec3 point = posed(&pose, vec3(0.01 * side, 0, -0.01));
+        const double beside = 2.5 * partition.tolerance / pose.scale;
+        const struct vec3 point = posed(&pose, vec3(beside * side, 0, -beside));
         const struct vec3 normal = vec3_add_scaled(pose.z, side, pose.x);
         assert_near(vec3_angle(strak_nearest_point(search, point, INFINITY, NULL).normal, normal),
                     0, radians(4));
