@@ -1,3 +1,5 @@
+#include <assert.h>
+
 #include "support/file_meshes.h"
 
 static struct strak_error error;
@@ -279,6 +281,7 @@ START_TEST(a_tangle_does_no_harm)
     struct random random = {(uint64_t)_i};
     struct indexed_mesh mesh = {0};
     const uint32_t count = 4 + (uint32_t)_i % 24;
+    assert(count > 3);
     for (uint32_t v = 0; v < count; v++)
         append_vertex(&mesh, _i % 2 ? random_direction(&random, 3)
                                     : vec3(v % 3, v / 3 % 3, floor(v / 9.0)));
