@@ -25,8 +25,11 @@ static enum strak_status read_partition(struct job *job, const struct solid_job 
     return status;
 }
 
-static void warn_of_open_shells(struct job *job, const struct solid *solid)
+static void warn_of_bodies(struct job *job, const struct solid *solid)
 {
+    if (solid->overlaps)
+        strak_notice(&job->warnings, 0, "two bodies touch or overlap at %.10g %.10g %.10g",
+                     solid->overlap_at.x, solid->overlap_at.y, solid->overlap_at.z);
     if (solid->open_count > 0 && solid->body_count == 1)
         strak_notice(&job->warnings, 0, "the scan is open, so the faces make a shell and no solid");
     else if (solid->open_count > 0)
@@ -83,6 +86,6 @@ enum strak_status strak_job_fit_solid(struct job *job, const struct solid_job *r
     strak_partition_release(&partition);
     if (status != STRAK_OK)
         return status;
-    warn_of_open_shells(job, &result->solid);
+    warn_of_bodies(job, &result->solid);
     return note_misses(job, request, result, error);
 }

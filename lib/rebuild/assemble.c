@@ -4,6 +4,7 @@
 
 #include "base/memory.h"
 #include "base/parallel.h"
+#include "base/union_find.h"
 #include "brep/sew.h"
 #include "rebuild/faces.h"
 
@@ -40,7 +41,6 @@ static enum strak_status name_edges(const struct layout *layout, size_t region, 
     for (size_t l = layout->first_loop[region]; l < layout->first_loop[region + 1]; l++)
         for (size_t k = 0; k < layout->loops[l].use_count; k++)
             numbers[count++] = layout->uses[layout->loops[l].first_use + k].border;
-    TRY(strak_keys_set_count(keys, BODY_KEY, 0, error));
     return count > 0 ? strak_keys_set_edges(keys, numbers, count, error) : STRAK_OK;
 }
 
@@ -50,16 +50,24 @@ static enum strak_status collect_faces(size_t region_count, const struct layout 
 {
     size_t *numbers = NEW_ARRAY(size_t, layout->border_count);
     sewn->regions = NEW_ARRAY(uint32_t, region_count);
-    enum strak_status status = numbers && sewn->regions ? STRAK_OK : OUT_OF_MEMORY(error);
+    struct set_node *pieces = strak_sets_new(region_count);
+    enum strak_status status = numbers && sewn->regions && pieces ? STRAK_OK : OUT_OF_MEMORY(error);
+    for (size_t b = 0; b < layout->border_count && status == STRAK_OK; b++)
+        if (layout->borders[b].regions[1] != NO_REGION)
+            strak_set_union(pieces, layout->borders[b].regions[0], layout->borders[b].regions[1],
+                            false);
     for (uint32_t r = 0; r < region_count && status == STRAK_OK; r++) {
         if (!faces[r].control)
             continue;
         sewn->regions[sewn->model.count] = r;
-        status = name_edges(layout, r, numbers, &faces[r].keys, error);
+        status = strak_keys_set_count(&faces[r].keys, BODY_KEY, strak_set_find(pieces, r), error);
+        if (status == STRAK_OK)
+            status = name_edges(layout, r, numbers, &faces[r].keys, error);
         if (status == STRAK_OK)
             status = strak_model_add_surface(&sewn->model, &faces[r], error);
     }
     free(numbers);
+    free(pieces);
     return status;
 }
 

@@ -346,8 +346,7 @@ static enum strak_status apply(struct cure *cure, struct strak_error *error)
     const struct manifold *mesh = &cure->partition->mesh;
     const bool is_exact = cure->partition->kind == SCAN_EXACT_MESH;
     bool has_changed = false;
-    if (!extend_strikes(cure->troubles, mesh->vertex_count, 0) ||
-        (!is_exact && !dissolve(cure, &has_changed)))
+    if (!extend_strikes(cure->troubles, mesh->vertex_count, 0) || !dissolve(cure, &has_changed))
         return OUT_OF_MEMORY(error);
     if (has_changed)
         return STRAK_OK;

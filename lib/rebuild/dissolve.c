@@ -64,21 +64,36 @@ static bool is_needless(const struct dissolver *dissolver, uint32_t region)
     return distance <= partition->tolerance;
 }
 
+/* Of a region's points from a shape, or the first that is past `limit`. On an exact mesh they are
+ * the corners of its triangles, most of which are anchored in other regions. */
+static double largest_miss(const struct dissolver *dissolver, uint32_t region,
+                           const struct analytic *shape, double limit)
+{
+    const struct partition *partition = dissolver->partition;
+    const bool is_exact = partition->kind == SCAN_EXACT_MESH;
+    const size_t *first = is_exact ? dissolver->layout->first_triangle : dissolver->sorted.first;
+    double largest = first[region] < first[region + 1] ? 0 : INFINITY;
+    for (size_t i = first[region]; i < first[region + 1] && largest < limit; i++)
+        for (size_t k = 0; k < (is_exact ? 3 : 1); k++) {
+            const struct vec3 point =
+                is_exact ? manifold_corner(&partition->mesh, dissolver->layout->triangles[i], k)
+                         : partition->points[dissolver->sorted.points[i]];
+            largest = greater(largest, fabs(strak_analytic_distance(shape, point)));
+        }
+    return largest;
+}
+
 /* The neighbour that holds all the points by itself, and best; or NO_REGION. */
 static uint32_t sole_heir(const struct dissolver *dissolver, uint32_t region)
 {
-    const struct partition *partition = dissolver->partition;
-    const size_t first = dissolver->sorted.first[region], end = dissolver->sorted.first[region + 1];
     uint32_t heir = NO_REGION;
-    double least = partition->tolerance;
-    for (size_t k = 0; k < dissolver->neighbour_count && first < end; k++) {
-        const struct analytic *shape = &partition->regions[dissolver->neighbours[k]].shape;
-        double largest = 0;
-        for (size_t i = first; i < end && largest < least; i++)
-            largest = greater(largest, fabs(strak_analytic_distance(
-                                           shape, partition->points[dissolver->sorted.points[i]])));
-        heir = largest < least ? dissolver->neighbours[k] : heir;
-        least = lesser(least, largest);
+    double least = dissolver->partition->tolerance;
+    for (size_t k = 0; k < dissolver->neighbour_count; k++) {
+        const uint32_t other = dissolver->neighbours[k];
+        const double miss =
+            largest_miss(dissolver, region, &dissolver->partition->regions[other].shape, least);
+        heir = miss < least ? other : heir;
+        least = lesser(least, miss);
     }
     return heir;
 }
@@ -164,7 +179,7 @@ static bool try_dissolving(const struct dissolver *dissolver, uint32_t region)
         relabel(dissolver, region, heir);
         return true;
     }
-    if (!is_needless(dissolver, region))
+    if (dissolver->partition->kind == SCAN_EXACT_MESH || !is_needless(dissolver, region))
         return false;
     grow_into(dissolver, region, true);
     grow_into(dissolver, region, false);

@@ -51,6 +51,8 @@ struct attempt {
     size_t region_count;
     struct sewn_model sewn;
     struct verification verification;
+    bool overlaps;
+    struct vec3 overlap_at;
 };
 
 static void release_attempt(struct attempt *attempt)
@@ -96,7 +98,9 @@ static void describe(const struct rebuilder *rebuilder, const struct attempt *at
                             .back = found->back,
                             .largest_at = found->largest_at,
                             .back_at = found->back_at,
-                            .crease = rebuilder->patches.crease};
+                            .crease = rebuilder->patches.crease,
+                            .overlaps = attempt->overlaps,
+                            .overlap_at = attempt->overlap_at};
     for (size_t b = 0; b < bodies->count; b++)
         solid->open_count += !bodies->items[b].closed;
     for (size_t e = 0; e < bodies->edge_count; e++)
@@ -143,7 +147,25 @@ static enum strak_status keep_if_better(struct rebuilder *rebuilder, struct atte
     return STRAK_OK;
 }
 
-/* A point that is far from the mesh too is a stray, which no patch should reach for. */
+/* Pieces of a scan that overlap give bodies that do. That is no fault, and has no cure. */
+static void excuse_overlaps(struct attempt *attempt)
+{
+    const struct bodies *bodies = &attempt->sewn.bodies;
+    struct verification *found = &attempt->verification;
+    size_t kept = 0;
+    for (size_t i = 0; i < found->fault_count; i++) {
+        const struct body_face *const faces[2] = {&bodies->faces[found->faults[i].faces[0]],
+                                                  &bodies->faces[found->faults[i].faces[1]]};
+        if (bodies->shells[faces[0]->shell].body == bodies->shells[faces[1]->shell].body) {
+            found->faults[kept++] = found->faults[i];
+        } else {
+            attempt->overlaps = true;
+            attempt->overlap_at = found->faults[i].place;
+        }
+    }
+    found->fault_count = kept;
+}
+
 static void add_faults(struct rebuilder *rebuilder, const struct attempt *attempt)
 {
     const uint32_t *regions = attempt->sewn.regions;
@@ -220,6 +242,7 @@ static enum strak_status try_body(struct rebuilder *rebuilder, struct attempt *a
         return STRAK_OK;
     TRY(strak_verify(rebuilder->verifier, &attempt->sewn.model, &attempt->sewn.bodies,
                      &attempt->verification, error));
+    excuse_overlaps(attempt);
     add_faults(rebuilder, attempt);
     return keep_if_better(rebuilder, attempt, error);
 }

@@ -78,6 +78,13 @@ test_separate_pieces_give_separate_bodies() {
     expect_equal "$(bodies out faces)" "3 3"
 }
 
+test_pieces_that_overlap_keep_their_faces() {
+    { exported_can && exported_can | awk '$1 == "v" { $2 += 5; $4 += 5 } $1 == "f" { $2 += 96; $3 += 96; $4 += 96 } 1'; } >cans.obj
+    expect_status 0 fitsolid cans.obj
+    expect_match 'two bodies touch or overlap' err
+    expect_equal "$(shapes out)" "1 1 1 1 2 2"
+}
+
 test_a_stray_is_named_and_robust_leaves_it_out() {
     { can && echo 0 16 7; } >cloud
     expect_status 1 fitsolid -t 0.1 cloud
