@@ -9,6 +9,7 @@
 #include "cloud/orientation.h"
 #include "cloud/reconstruct.h"
 #include "segment/gaps.h"
+#include "segment/labelling.h"
 #include "segment/repair.h"
 #include "segment/rim.h"
 #include "segment/thin_walls.h"
@@ -197,6 +198,44 @@ static bool is_stray(const struct partition *partition, struct vec3 point, uint3
     return height > partition->tolerance || vec3_length(step) > reach;
 }
 
+static bool is_inside_free_form(const struct partition *partition, uint32_t vertex)
+{
+    const struct manifold *mesh = &partition->mesh;
+    for (uint32_t h = mesh->leaving[vertex]; h != NO_HALF_EDGE; h = next_in_fan(mesh, h))
+        if (!is_free_form(&partition->regions[mesh->labels[h / 3]]))
+            return false;
+    return true;
+}
+
+/* Beside a sharp edge, a point's sample may lie on the other face. A patch sees only the points of
+ * its own vertices, so one that no shape holds goes to the nearest of those within three rings. */
+static uint32_t anchor_on_own_side(const struct partition *partition, struct vec3 point,
+                                   uint32_t vertex)
+{
+    const struct manifold *mesh = &partition->mesh;
+    for (uint32_t h = mesh->leaving[vertex]; h != NO_HALF_EDGE; h = next_in_fan(mesh, h)) {
+        const struct region *region = &partition->regions[mesh->labels[h / 3]];
+        if (!is_free_form(region) &&
+            fabs(region_foot(region, point).distance) <= partition->tolerance)
+            return vertex;
+    }
+    if (is_inside_free_form(partition, vertex))
+        return vertex;
+    uint32_t best = vertex;
+    double least = INFINITY;
+    FOR_SPOKES(first, mesh, vertex)
+    FOR_SPOKES(second, mesh, first.end)
+    FOR_SPOKES(third, mesh, second.end)
+    {
+        const double distance = vec3_distance(mesh->points[third.end], point);
+        if (distance < least && is_inside_free_form(partition, third.end)) {
+            least = distance;
+            best = third.end;
+        }
+    }
+    return best;
+}
+
 /* `vertices` are the used ones, and `tree` is of their places. */
 static void anchor_each(struct job *job, const struct kd_tree *tree, const uint32_t *vertices)
 {
@@ -211,7 +250,8 @@ static void anchor_each(struct job *job, const struct kd_tree *tree, const uint3
                 continue;
         }
         partition->points[partition->point_count] = job->points[i];
-        partition->anchors[partition->point_count++] = anchor;
+        partition->anchors[partition->point_count++] =
+            anchor_on_own_side(partition, job->points[i], anchor);
     }
 }
 

@@ -20,6 +20,9 @@ enum {
 #define LONG_SIDE 2.0   /* reaches: 3.4 mean spacings of random points, and 4 of a grid */
 #define CHANCE_SIDE 2.5 /* times that; the widest gap among a million random points has 1.5 */
 
+#define SKIRT 0.8   /* the cosine between the normals of a triangle at the rim and its corners */
+#define SLIVER 0.03 /* its height over its side on the rim */
+
 enum fate {
     FATE_KEPT,
     FATE_GONE,
@@ -126,6 +129,36 @@ static bool unpinch(const struct manifold *mesh, uint32_t vertex, const float *s
     return true;
 }
 
+static bool is_kept_across(const struct manifold *mesh, const uint8_t *fates, uint32_t half_edge)
+{
+    return mesh->twins[half_edge] != NO_HALF_EDGE && fates[mesh->twins[half_edge] / 3] == FATE_KEPT;
+}
+
+static bool is_enclosed(const struct manifold *mesh, const uint8_t *fates, uint32_t vertex)
+{
+    for (uint32_t h = mesh->leaving[vertex]; h != NO_HALF_EDGE; h = next_in_fan(mesh, h))
+        if (!is_kept_across(mesh, fates, h))
+            return false;
+    return true;
+}
+
+/* Where the surface turned to close behind the scan, it left a skirt on the rim. Peeling a triangle
+ * whose third corner is not on the rim yet changes no topology, and loses no point. */
+static bool peel_skirt(const struct manifold *mesh, const struct thinned_cloud *cloud,
+                       uint8_t *fates)
+{
+    bool changed = false;
+    for (uint32_t h = 0; h < 3 * mesh->triangle_count; h++)
+        if (fates[h / 3] == FATE_KEPT && !is_kept_across(mesh, fates, h) &&
+            (agreement(mesh, cloud, h / 3) < SKIRT ||
+             height_over(mesh, h) < SLIVER * side_length(mesh, h)) &&
+            is_enclosed(mesh, fates, opposite_vertex(mesh, h))) {
+            fates[h / 3] = FATE_BANNED;
+            changed = true;
+        }
+    return changed;
+}
+
 static bool decide_fates(struct manifold *mesh, const struct thinned_cloud *cloud, float *spans,
                          uint8_t *fates)
 {
@@ -146,6 +179,9 @@ static bool decide_fates(struct manifold *mesh, const struct thinned_cloud *clou
         for (uint32_t v = 0; v < mesh->vertex_count; v++)
             changed |= unpinch(mesh, v, spans, fates);
     }
+    changed = true;
+    for (size_t sweep = 0; changed && sweep < MOST_SWEEPS; sweep++)
+        changed = peel_skirt(mesh, cloud, fates);
     const size_t scrap = min_size(SCRAP_TRIANGLES, mesh->triangle_count / 10);
     return turn_small_groups(mesh, fates, FATE_KEPT, NULL, scrap);
 }
