@@ -182,20 +182,24 @@ static enum strak_status label_surface(struct job *job)
     return status;
 }
 
-/* Whether a point is off all the triangles at its nearest vertex, or their shapes. */
+/* Whether a point is off all the triangles at its nearest vertex, or their shapes, or may be beyond
+ * the rim. */
 static bool is_stray(const struct partition *partition, struct vec3 point, uint32_t vertex)
 {
     const struct manifold *mesh = &partition->mesh;
     const struct vec3 step = vec3_sub(point, mesh->points[vertex]);
     double height = INFINITY, reach = partition->tolerance;
+    bool near_rim = false;
     for (uint32_t h = mesh->leaving[vertex]; h != NO_HALF_EDGE; h = next_in_fan(mesh, h)) {
         const struct region *region = &partition->regions[mesh->labels[h / 3]];
         height = lesser(height, fabs(is_free_form(region)
                                          ? vec3_dot(step, vec3_unit(manifold_cross(mesh, h / 3)))
                                          : region_foot(region, point).distance));
-        reach = is_on_rim(mesh, vertex) ? reach : greater(reach, side_length(mesh, h));
+        reach = greater(reach, side_length(mesh, h));
+        near_rim |= is_on_rim(mesh, half_edge_end(mesh, h));
     }
-    return height > partition->tolerance || vec3_length(step) > reach;
+    return height > partition->tolerance ||
+           vec3_length(step) > (near_rim ? partition->tolerance : reach);
 }
 
 static bool is_inside_free_form(const struct partition *partition, uint32_t vertex)
