@@ -133,7 +133,8 @@ struct face_verdict strak_test_face(struct segmenter *segmenter,
     if (spare < 2 || is_thread(segmenter, region))
         return (struct face_verdict){0};
     const struct probe probe = probe_region(segmenter, graph, region);
-    if (segmenter->is_at_noise && region->count >= SURE_COUNT && probe.drift <= NO_DRIFT)
+    if (segmenter->is_at_noise && graph == &segmenter->survey->graph &&
+        region->count >= SURE_COUNT && probe.drift <= NO_DRIFT)
         return (struct face_verdict){.is_face = true};
     struct face_verdict verdict = {.drifts = probe.drift > MOST_DRIFT,
                                    .fringe = fringe_of(segmenter, region)};

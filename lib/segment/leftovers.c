@@ -9,9 +9,14 @@
 
 enum {
     FEWEST_FREE_FORM = 6, /* points; fewer are strays */
-    SURE_ISLET = 20,
-    LARGEST_ISLET = 500 /* points; between these, a hundredth of all */
+    EROSIONS = 3          /* of a group of islets */
 };
+
+/* Of the whole. With more, small bores in a casting are lost. */
+static const double ISLET_AREA = 0.01;
+
+/* Of a cloud: with so much of it free-form, even an islet of this size is more likely chance. */
+static const double FIGURE = 0.8, FIGURE_ISLET_AREA = 0.04;
 
 struct offer {
     uint32_t best, last;
@@ -113,29 +118,55 @@ static void take_slopes(struct segmenter *segmenter, uint32_t piece, size_t coun
     }
 }
 
-/* Among many tries on a free-form surface, some pass for faces by chance. They are small. */
-static void drop_islets(struct segmenter *segmenter)
+/* Up to a factor. The density may vary. */
+static double area_of(const struct segmenter *segmenter, size_t piece)
 {
-    const size_t least =
-        max_size(min_size(segmenter->survey->count / 100, LARGEST_ISLET), SURE_ISLET);
-    for (uint32_t k = (uint32_t)segmenter->count; k-- > 0;) {
-        if (segmenter->pieces[k].count >= least)
-            continue;
-        const struct surroundings around = strak_surroundings_of(segmenter, k);
-        size_t to_pieces = 0;
-        for (size_t i = 0; i < around.count; i++)
-            to_pieces += around.links[i];
-        if (3 * to_pieces >= around.all_links - around.own_links)
-            continue;
-        for (size_t i = segmenter->first[k]; i < segmenter->first[k + 1]; i++)
-            segmenter->labels[segmenter->members[i]] = NO_SEGMENT;
+    double sum = 0;
+    for (size_t i = segmenter->first[piece]; i < segmenter->first[piece + 1]; i++)
+        if (!segmenter->survey->is_isolated[segmenter->members[i]])
+            sum += square(segmenter->survey->radii[segmenter->members[i]]);
+    return sum;
+}
+
+static bool is_islet(const struct segmenter *segmenter, uint32_t piece, const bool *is_small)
+{
+    const struct surroundings around = strak_surroundings_of(segmenter, piece);
+    const size_t outside = around.all_links - around.own_links;
+    size_t unexplained = outside, to_large = 0;
+    for (size_t k = 0; k < around.count; k++) {
+        unexplained -= around.links[k];
+        to_large += is_small[around.pieces[k]] ? 0 : around.links[k];
     }
+    return unexplained > 2 * to_large && 3 * unexplained > outside;
+}
+
+/* Among many tries on a free-form surface, some pass for faces by chance. They are small, and have
+ * no large face beside them. */
+static enum strak_status drop_islets(struct segmenter *segmenter, struct strak_error *error)
+{
+    bool *const is_small = NEW_ARRAY(bool, segmenter->count);
+    if (!is_small)
+        return OUT_OF_MEMORY(error);
+    double whole = 0;
+    for (size_t k = 0; k <= segmenter->count; k++)
+        whole += area_of(segmenter, k);
+    const bool is_figure =
+        !segmenter->survey->is_mesh && area_of(segmenter, segmenter->count) > FIGURE * whole;
+    for (size_t k = 0; k < segmenter->count; k++)
+        is_small[k] = area_of(segmenter, k) < (is_figure ? FIGURE_ISLET_AREA : ISLET_AREA) * whole;
+    for (size_t round = 0; round < EROSIONS; round++)
+        for (uint32_t k = (uint32_t)segmenter->count; k-- > 0;)
+            if (is_small[k] && is_islet(segmenter, k, is_small))
+                for (size_t i = segmenter->first[k]; i < segmenter->first[k + 1]; i++)
+                    segmenter->labels[segmenter->members[i]] = NO_SEGMENT;
+    free(is_small);
+    return STRAK_OK;
 }
 
 enum strak_status strak_place_leftovers(struct segmenter *segmenter, struct strak_error *error)
 {
     TRY(strak_list_members(segmenter, error));
-    drop_islets(segmenter);
+    TRY(drop_islets(segmenter, error));
     uint32_t *const left = segmenter->members;
     const uint32_t stamp = strak_next_stamps(segmenter, 2);
     const size_t count = spread(segmenter, left, stamp);

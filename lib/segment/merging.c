@@ -6,23 +6,31 @@
 #include "segment/merging.h"
 
 #include "base/memory.h"
+#include "base/random.h"
 
 enum {
     CHOICE_POINTS = 600,
-    MERGE_POINTS = 150, /* of each piece */
+    MERGE_POINTS = 100, /* of each piece */
     SMALL_PIECE = 1000, /* points; a larger one has its shape right, and needs no search */
 
+    /* For mergers, in all. After that a piece joins only a shape that fits it as it is. */
+    MOST_VAIN_SEARCHES = 100,
+    MOST_VAIN_FITS = 500,
+    POINTS_FOR_A_FIT = 1000,
+    MANY_PIECES = 150, /* with more, a refit makes no search */
     MOST_MERGE_ROUNDS = 12
 };
 
 /* In bands: shapes that part by more at their border are not tried as one. */
 static const double APART = 3;
 
-/* Of its points: a piece that has changed by less is not tried with its neighbours again. */
-static const double UNSETTLING = 0.03;
-
 /* The cosine of the angle, likewise. */
 static const double ALIGNED = 0.8;
+
+static bool may_search(const struct segmenter *segmenter)
+{
+    return segmenter->is_at_noise && segmenter->count < MANY_PIECES;
+}
 
 static void sample_piece(const struct segmenter *segmenter, uint32_t piece, size_t wanted,
                          struct point_sample *sample)
@@ -68,7 +76,7 @@ static struct analytic unbent(const struct segmenter *segmenter, uint32_t label,
     if (own.count <= 2 * fewest_points(ANALYTIC_PLANE))
         return shape;
     const struct candidate simpler =
-        strak_choose_shape(&own, &shape, accuracy, segmenter->is_at_noise);
+        strak_choose_shape(&own, &shape, accuracy, may_search(segmenter));
     if (!isfinite(simpler.cost) || fewest_points(simpler.shape.kind) >= fewest_points(shape.kind))
         return shape;
     double loss = 0;
@@ -91,7 +99,7 @@ static struct analytic refitted(const struct segmenter *segmenter, uint32_t labe
     sample_piece(segmenter, label, CHOICE_POINTS, &sample);
     const struct candidate best =
         strak_choose_shape(&sample, &piece->shape, piece->accuracy,
-                           segmenter->is_at_noise && piece->count < SMALL_PIECE);
+                           may_search(segmenter) && piece->count < SMALL_PIECE);
     if (!segmenter->is_at_noise &&
         fewest_points(best.shape.kind) > fewest_points(piece->shape.kind)) {
         struct analytic shape = piece->shape;
@@ -144,33 +152,66 @@ static bool may_continue(const struct segmenter *segmenter, const struct contact
     return 2 * agreeing >= probes;
 }
 
-static bool fit_as_one(const struct segmenter *segmenter, const uint32_t pair[static 2],
+/* `ends` part the sample into those of the two pieces. */
+static bool serves_both(const struct segmenter *segmenter, const uint32_t pair[static 2],
+                        const struct point_sample *sample, const size_t ends[static 3],
+                        struct accuracy accuracy, const struct analytic *shape)
+{
+    for (size_t k = 0; k < 2 && shape->kind != ANALYTIC_NONE; k++) {
+        const struct vec3 *const points = sample->points + ends[k];
+        const size_t count = ends[k + 1] - ends[k];
+        if (!(cost_of(shape, points, count) <=
+              cost_of(&segmenter->pieces[pair[k]].shape, points, count) +
+                  1.5 * strak_significant_gain(count, accuracy)))
+            return false;
+    }
+    return shape->kind != ANALYTIC_NONE;
+}
+
+/* The first piece is the larger. A search is only worth its time where a quick fit comes near. */
+static bool fit_as_one(struct segmenter *segmenter, const uint32_t pair[static 2],
                        struct accuracy accuracy, struct analytic *shape)
 {
+    const struct piece *const large = &segmenter->pieces[pair[0]];
     struct point_sample sample;
     size_t ends[3] = {0};
+    const bool is_spent =
+        segmenter->vain_fits >= MOST_VAIN_FITS + segmenter->survey->count / POINTS_FOR_A_FIT;
     sample.count = 0;
     for (size_t k = 0; k < 2; k++) {
         sample_piece(segmenter, pair[k], MERGE_POINTS, &sample);
         ends[k + 1] = sample.count;
     }
-    const bool are_small = segmenter->is_at_noise && segmenter->pieces[pair[0]].count < SMALL_PIECE;
-    const struct piece *const blend =
-        &segmenter->pieces[pair[!segmenter->pieces[pair[0]].is_fixed]];
-    const struct candidate both =
-        blend->is_fixed
-            ? (struct candidate){blend->shape, 0}
-            : strak_choose_shape(&sample, &segmenter->pieces[pair[0]].shape, accuracy, are_small);
-    *shape = both.shape;
-    for (size_t k = 0; k < 2 && isfinite(both.cost); k++) {
-        const struct vec3 *const points = sample.points + ends[k];
-        const size_t count = ends[k + 1] - ends[k];
-        if (cost_of(shape, points, count) >
-            cost_of(&segmenter->pieces[pair[k]].shape, points, count) +
-                1.5 * strak_significant_gain(count, accuracy))
-            return false;
+    for (size_t k = 0; k < 2; k++) {
+        *shape = segmenter->pieces[pair[k]].shape;
+        if ((segmenter->pieces[pair[k]].is_fixed || (k == 0 && is_spent)) &&
+            serves_both(segmenter, pair, &sample, ends, accuracy, shape))
+            return true;
     }
-    return isfinite(both.cost);
+    if (is_spent)
+        return false;
+    const struct candidate quick = strak_choose_shape(&sample, &large->shape, accuracy, false);
+    *shape = quick.shape;
+    if (serves_both(segmenter, pair, &sample, ends, accuracy, shape))
+        return true;
+    segmenter->vain_fits++;
+    if (!segmenter->is_at_noise || large->count >= SMALL_PIECE ||
+        segmenter->vain_searches >= MOST_VAIN_SEARCHES ||
+        quick.cost > square(BAND * accuracy.noise) * (double)sample.count)
+        return false;
+    *shape = strak_choose_shape(&sample, &large->shape, accuracy, true).shape;
+    const bool fits = serves_both(segmenter, pair, &sample, ends, accuracy, shape);
+    segmenter->vain_searches += !fits;
+    return fits;
+}
+
+/* Stands for two pieces as long as their sizes change little. */
+static uint64_t key_of(const struct piece *large, const struct piece *small)
+{
+    const uint64_t grades =
+        (uint64_t)(6 * log((double)large->count)) << 8 | (uint64_t)(6 * log((double)small->count));
+    struct random random = {(uint64_t)large->serial << 40 ^ (uint64_t)small->serial << 16 ^ grades};
+    return strak_random_bits(&random);
 }
 
 bool strak_try_merger(struct segmenter *segmenter, uint32_t one, uint32_t other)
@@ -181,21 +222,22 @@ bool strak_try_merger(struct segmenter *segmenter, uint32_t one, uint32_t other)
     struct piece *const small = &segmenter->pieces[pair[1]];
     const struct accuracy accuracy = coarser(large->accuracy, small->accuracy);
     struct analytic shape;
-    if (large->has_merged || small->has_merged || !fit_as_one(segmenter, pair, accuracy, &shape))
+    const uint64_t key = key_of(large, small);
+    uint64_t *const refusal = &segmenter->refusals[key % REFUSALS];
+    if (large->has_merged || small->has_merged || *refusal == key)
         return false;
+    if (!fit_as_one(segmenter, pair, accuracy, &shape)) {
+        *refusal = key;
+        return false;
+    }
     for (size_t i = segmenter->first[pair[1]]; i < segmenter->first[pair[1] + 1]; i++)
         segmenter->labels[segmenter->members[i]] = pair[0];
     large->shape = shape;
     large->accuracy = accuracy;
-    large->settled = 0;
+
     large->is_fixed |= small->is_fixed;
     large->has_merged = small->has_merged = true;
     return true;
-}
-
-static bool is_settled(const struct piece *piece)
-{
-    return fabs((double)piece->count - (double)piece->settled) <= UNSETTLING * (double)piece->count;
 }
 
 static size_t merge_round(struct segmenter *segmenter, const struct contacts *contacts)
@@ -207,13 +249,10 @@ static size_t merge_round(struct segmenter *segmenter, const struct contacts *co
         const struct piece *const a = &segmenter->pieces[border->piece];
         const struct piece *const b = &segmenter->pieces[border->other];
         merged +=
-            !(is_settled(a) && is_settled(b)) &&
             may_continue(segmenter, border, end - begin, coarser(a->accuracy, b->accuracy).noise) &&
             strak_try_merger(segmenter, border->piece, border->other);
     }
-    for (size_t k = 0; k < segmenter->count; k++)
-        if (!segmenter->pieces[k].has_merged && !is_settled(&segmenter->pieces[k]))
-            segmenter->pieces[k].settled = segmenter->pieces[k].count;
+
     return merged;
 }
 

@@ -3,7 +3,7 @@
  * too, since on exact data the quadratic leaves a remainder of its own. Patches across an edge give
  * too much, and may be the greater part. So the variance is the lowest mode of theirs, found by the
  * mean shift (Fukunaga and Hostetler, "The estimation of the gradient of a density function", IEEE
- * Transactions on Information Theory, 1975). If most patches span a thin wall, one side of each is
+ * Transactions on Information Theory, 1975). If many patches span a thin wall, one side of each is
  * taken.
  */
 #include "segment/noise.h"
@@ -34,6 +34,9 @@ static const double TWO_SHEETS = 150;
 /* In a patch's spread: from this far off, the other points lie beside a sheet and not behind it. So
  * do the terraces of a scanner that measures depth in steps. */
 static const double BESIDE = 0.7;
+
+/* Likewise, for a sixth of the thickness. Thinner walls are taken for such steps too. */
+static const double THINNEST_WALL = 0.025;
 
 /* White noise grows by less than this factor in patches of twice the points. */
 static const double WHITE = 1.25;
@@ -75,7 +78,8 @@ static double sheet_variance(const struct point_patch *patch, double band)
     const struct principal_axes all = strak_principal_axes(patch->points, patch->count);
     const double shift = vec3_length(vec3_reject(vec3_sub(own.centre, all.centre), own.axis[2]));
     const double rest = 1 - (double)count / (double)patch->count;
-    if (shift >= BESIDE * rest * sqrt(all.variance[0] + all.variance[1]))
+    const double spread = sqrt(all.variance[0] + all.variance[1]);
+    if (shift >= BESIDE * rest * spread || band < THINNEST_WALL * spread)
         return INFINITY;
     return own.variance[2] * (double)count / redundancy(ANALYTIC_PLANE, count);
 }
@@ -124,7 +128,7 @@ static double noise_in_patches(const struct survey *survey, size_t patches, size
         sheets[walls] = sheet_variance(&patch, sqrt(variance) / 3);
         walls += TWO_SHEETS * sheets[walls] < variance;
     }
-    if (2 * walls > count)
+    if (7 * walls > count)
         return greater(sqrt(lowest_mode(sheets, walls)), least);
     return greater(count ? sqrt(lowest_mode(variances, count)) : 0, least);
 }

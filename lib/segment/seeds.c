@@ -1,6 +1,7 @@
 /*
  * Seeds are tried from the flattest point to the roughest, so that planes come first and edges
- * last. The points of a seed or region that fails start no other in the same pass.
+ * last. The points of a seed or region that fails start no other in the same pass. While seeds keep
+ * failing, ever fewer are tried: about the square root of their number, on a free-form surface.
  */
 #include "segment/seeds.h"
 
@@ -16,7 +17,8 @@ enum {
     /* Searches are slow, and vain on a free-form surface. A pass has some, and earns more. */
     FIRST_SEARCHES = 20,
     SEARCHES_FOR_A_FACE = 5,
-    GRADES = 64 /* of roughness, four to an octave */
+    PATIENCE = 10, /* for so many seeds that fail in a row, one more is passed over between tries */
+    GRADES = 64    /* of roughness, four to an octave */
 };
 
 /* In the noise: the residual of a seed. Noise alone passes it once in a hundred times. */
@@ -29,7 +31,8 @@ struct sowing {
     const struct neighbour_graph *graph;
     enum seeding seeding;
     bool *tried;
-    size_t searches; /* that are left */
+    size_t searches;              /* that are left */
+    size_t failures, passed_over; /* seeds, since the last face and since the last try */
     bool is_out_of_memory;
 };
 
@@ -81,6 +84,7 @@ static size_t grow_from(struct sowing *sowing, const struct point_patch *patch,
         segmenter->labels[segmenter->queue[i]] = piece;
 
     sowing->searches += SEARCHES_FOR_A_FACE;
+    sowing->failures = 0;
     return FOUND;
 }
 
@@ -104,8 +108,7 @@ static void try_sharing(struct sowing *sowing, uint32_t point)
 {
     const struct segmenter *const segmenter = sowing->segmenter;
     const double radius = lesser(segmenter->survey->radii[point], segmenter->survey->radius);
-    if (band_of(segmenter, segmenter->accuracy) > EXACT * radius ||
-        !is_beside_a_piece(segmenter, point))
+    if (band_of(segmenter, segmenter->accuracy) > EXACT * radius)
         return;
     struct point_patch patch;
     struct analytic shape;
@@ -117,9 +120,7 @@ static void try_sharing(struct sowing *sowing, uint32_t point)
 static void try_narrow(struct sowing *sowing, uint32_t point)
 {
     const struct segmenter *const segmenter = sowing->segmenter;
-    if ((sowing->seeding == SEED_BESIDE || segmenter->is_smooth[point]) &&
-        !is_beside_a_piece(segmenter, point))
-        return;
+
     struct point_patch patch;
     strak_gather_patch(segmenter->survey, sowing->graph, segmenter->labels, point, SEED_POINTS,
                        &patch);
@@ -141,6 +142,14 @@ static void try_seed(struct sowing *sowing, uint32_t point)
     if (sowing->segmenter->labels[point] != NO_SEGMENT || sowing->tried[point] ||
         sowing->segmenter->survey->is_isolated[point])
         return;
+    const bool needs_a_side =
+        sowing->seeding == SEED_SHARING || sowing->seeding == SEED_BESIDE ||
+        (sowing->seeding == SEED_NARROW && sowing->segmenter->is_smooth[point]);
+    if ((needs_a_side && !is_beside_a_piece(sowing->segmenter, point)) ||
+        sowing->passed_over++ < sowing->failures / PATIENCE)
+        return;
+    sowing->passed_over = 0;
+    sowing->failures++;
     if (sowing->seeding == SEED_WIDE)
         try_wide(sowing, point);
     else if (sowing->seeding == SEED_SHARING)
@@ -183,9 +192,8 @@ enum strak_status strak_sow(struct segmenter *segmenter, enum seeding seeding,
     const struct survey *const survey = segmenter->survey;
     const bool relink = seeding >= SEED_NARROW && segmenter->is_at_noise && !survey->is_mesh;
     struct neighbour_graph links = {0};
-    struct sowing sowing = {segmenter,      relink ? &links : &survey->graph,
-                            seeding,        NEW_ARRAY(bool, survey->count),
-                            FIRST_SEARCHES, false};
+    struct sowing sowing = {segmenter, relink ? &links : &survey->graph, seeding,
+                            NEW_ARRAY(bool, survey->count), .searches = FIRST_SEARCHES};
     uint32_t *const order = NEW_ARRAY(uint32_t, survey->count);
     enum strak_status status =
         sowing.tried && order && order_seeds(segmenter, order) ? STRAK_OK : OUT_OF_MEMORY(error);

@@ -20,6 +20,7 @@
 enum {
     NARROW_PASSES = 3,
     SPLITS = 2,
+    FEW_PIECES = 50,     /* more are not off their form for being two faces each */
     DENSE_CLOUD = 10000, /* points; a part has wide faces then, and a figure has no narrow ones */
     FORM_PROBES = 400,
     FORM_LEVELS = 3
@@ -161,7 +162,7 @@ static enum strak_status run_at_noise(struct segmenter *segmenter, bool is_toler
     TRY(strak_sow(segmenter, SEED_WIDE, error));
     TRY(tidy(segmenter, error));
     const bool is_suspect = off_form(segmenter) > MOSTLY_OFF;
-    TRY(is_suspect ? split(segmenter, error) : STRAK_OK);
+    TRY(is_suspect && segmenter->count <= FEW_PIECES ? split(segmenter, error) : STRAK_OK);
     const double wider = is_tolerance_given
                              ? segmenter->tolerance
                              : greater(segmenter->tolerance, FORM_TOLERANCE * survey->size);
@@ -344,11 +345,12 @@ static enum strak_status segment_survey(const struct survey *survey,
                                                    : default_tolerance(survey),
                                   .labels = NEW_ARRAY(uint32_t, survey->count),
                                   .is_smooth = NEW_ARRAY(bool, survey->count),
+                                  .refusals = NEW_ARRAY(uint64_t, REFUSALS),
                                   .members = NEW_ARRAY(uint32_t, survey->count),
                                   .stamps = NEW_ARRAY(uint32_t, survey->count),
                                   .queue = NEW_ARRAY(uint32_t, survey->count)};
-    enum strak_status status = segmenter.labels && segmenter.is_smooth && segmenter.members &&
-                                       segmenter.stamps && segmenter.queue
+    enum strak_status status = segmenter.labels && segmenter.refusals && segmenter.is_smooth &&
+                                       segmenter.members && segmenter.stamps && segmenter.queue
                                    ? STRAK_OK
                                    : OUT_OF_MEMORY(error);
 
@@ -358,6 +360,7 @@ static enum strak_status segment_survey(const struct survey *survey,
         status = write_result(&segmenter, request, result, error);
     free(segmenter.labels);
     free(segmenter.is_smooth);
+    free(segmenter.refusals);
     free(segmenter.pieces);
     free(segmenter.members);
     free(segmenter.first);

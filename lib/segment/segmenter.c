@@ -24,8 +24,8 @@ uint32_t strak_add_piece(struct segmenter *segmenter, struct analytic shape)
 {
     if (!RESERVE(segmenter->pieces, segmenter->capacity, segmenter->count + 1))
         return NO_SEGMENT;
-    segmenter->pieces[segmenter->count] =
-        (struct piece){.shape = shape, .accuracy = segmenter->accuracy};
+    segmenter->pieces[segmenter->count] = (struct piece){
+        .shape = shape, .accuracy = segmenter->accuracy, .serial = ++segmenter->last_serial};
     return (uint32_t)segmenter->count++;
 }
 

@@ -12,11 +12,15 @@
 /* Of a neighbourhood's radius: in so narrow a band, no point of another face lies by chance. */
 #define EXACT 0.01
 
+enum {
+    REFUSALS = 1 << 15
+};
+
 struct piece {
     struct analytic shape;
     struct accuracy accuracy; /* of the level at which it was found */
     size_t count;
-    size_t settled;  /* its count when it last found no neighbour to merge with */
+    uint32_t serial; /* no other piece has had it */
     bool is_fixed;   /* its sides gave it its shape and its borders, which stay */
     bool has_merged; /* since the members were listed */
 };
@@ -31,6 +35,9 @@ struct segmenter {
     bool *is_smooth; /* of each point: a wide region that was no face has held it */
     size_t count, capacity;
     struct piece *pieces;
+    uint32_t last_serial;
+    size_t vain_searches, vain_fits;
+    uint64_t *refusals; /* a hash table of the mergers that failed, which may forget some */
 
     /* After strak_list_members, piece k has members[first[k]] up to members[first[k + 1]], and the
      * points without a label follow as if they were the last. */

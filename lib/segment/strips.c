@@ -11,6 +11,7 @@
 #include "segment/merging.h"
 
 enum {
+    SURE_SHAPE = 25, /* points; the shape of fewer says nothing of what lies beyond them */
     MOST_ROUNDS = 12
 };
 
@@ -19,6 +20,9 @@ static const double WIDE = 0.85;
 
 /* In radii, times 1 / q - 1 / 2. */
 static const double LONGEST_GAP = 5;
+
+/* In bands, and as a cosine: how well a strip must go on across the gap to be tried. */
+static const double OFF_LINE = 3, ALIGNED = 0.5;
 
 struct strip {
     uint32_t piece;
@@ -64,8 +68,15 @@ static bool come_near(const struct segmenter *segmenter, const struct strip *a,
     for (size_t i = segmenter->first[a->piece]; i < segmenter->first[a->piece + 1] && reach > 0;
          i++) {
         const struct vec3 point = points[segmenter->members[i]];
-        if (box_squared_distance(b->box, point) > 0 ||
-            fabs(strak_analytic_distance(&segmenter->pieces[b->piece].shape, point)) > reach / 3)
+        if (box_squared_distance(b->box, point) > 0)
+            continue;
+        const struct analytic_foot own =
+            strak_analytic_foot(&segmenter->pieces[a->piece].shape, point);
+        const struct analytic_foot foot =
+            strak_analytic_foot(&segmenter->pieces[b->piece].shape, point);
+        if (segmenter->pieces[b->piece].count >= SURE_SHAPE &&
+            (fabs(foot.distance) > OFF_LINE * band_of(segmenter, segmenter->accuracy) ||
+             fabs(vec3_dot(own.normal, foot.normal)) < ALIGNED))
             continue;
         for (size_t k = segmenter->first[b->piece]; k < segmenter->first[b->piece + 1]; k++)
             if (vec3_squared(vec3_sub(point, points[segmenter->members[k]])) <= square(reach))
