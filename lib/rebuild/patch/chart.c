@@ -11,6 +11,9 @@ enum {
 /* A weight rises while its sample's error is above this fraction of the limit, up to a bound. */
 static const double NEAR_LIMIT = 0.85, MOST_ROBUSTNESS = 60;
 
+/* It falls, down to a bound, while the error is below this fraction. */
+static const double SLACK = 0.6, LEAST_ROBUSTNESS = 0.025;
+
 /* A net is folded if this fraction of the triangles face the other way; a few do in any scan. */
 static const double MOST_REVERSED = 0.1;
 
@@ -135,6 +138,18 @@ void strak_chart_reweigh(struct chart *chart, double limit)
         if (excess > 1)
             *robustness =
                 (float)lesser(*robustness * lesser(1 + 12 * (excess - 1), 3), MOST_ROBUSTNESS);
+    }
+}
+
+/* The steps of an insensitive loss: a sample that is well within the limit hardly pulls. */
+void strak_chart_slacken(struct chart *chart, double limit)
+{
+    for (size_t i = 0; i < chart->samples.count; i++) {
+        const double used = chart->samples.feet[i].error / limit;
+        float *robustness = &chart->samples.items[i].robustness;
+        if (*robustness <= 1)
+            *robustness =
+                (float)clamp(lerp(*robustness, pow(used / SLACK, 3), 0.6), LEAST_ROBUSTNESS, 1);
     }
 }
 

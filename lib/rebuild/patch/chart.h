@@ -20,13 +20,13 @@ static const double WIDEST_GAP = 0.18;
 
 /* The bending term smooths over this fraction of a span. With less, ripples grow where samples are
  * few; with more, rounded edges need more knots. */
-static const double SPAN_SMOOTHING = 0.13;
+static const double SPAN_SMOOTHING = 0.15;
 
 /* And over at least so many tolerances: what is finer in a scan is noise. */
 static const double LEAST_SMOOTHING = 0.8;
 
 /* A zeroed one is empty. The parameters are about lengths. A sample's weight is the area that it
- * stands for; its robustness starts at 1, and is raised where the net is too far from it. */
+ * stands for; its robustness starts at 1, and follows how far the net is from it. */
 struct chart {
     struct net net;
     struct samples samples; /* the working set; the others follow it in the arrays, up to `total` */
@@ -70,6 +70,9 @@ double strak_chart_measure(struct chart *chart, double limit);
 /* Raises the weights of the samples whose errors come near `limit`. */
 void strak_chart_reweigh(struct chart *chart, double limit);
 
+/* Lowers those of the samples that are well within it, so that the bending term calms the net. */
+void strak_chart_slacken(struct chart *chart, double limit);
+
 /* Whether the net folds over among its samples, or stretches more than `most` times as much one way
  * as another. */
 bool strak_chart_folds(const struct chart *chart, const struct patch_scan *scan, double most);
@@ -88,7 +91,8 @@ static inline bool is_narrow(const struct chart *chart)
  * step, and its features run across the net. */
 static inline bool is_stout(const struct chart *chart)
 {
-    return chart->area < chart->width * greater(6 * chart->width, 40 * chart->tolerance);
+    return chart->area <
+           chart->width * clamp(6 * chart->width, 40 * chart->tolerance, 120 * chart->tolerance);
 }
 
 /* The working set's part of all samples' weight. */

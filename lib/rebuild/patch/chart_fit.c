@@ -121,6 +121,15 @@ static bool grow(struct chart_fitting *fit, bool *is_good)
     return has_room;
 }
 
+/* Smoothing over a length l flattens a radius r by about l^2 / r, once knots allow it, and the
+ * radius may be a third of the chart's width. Light samples on sagging triangles resist that less.
+ */
+static double most_smoothing(const struct chart *chart, const struct patch_scan *scan)
+{
+    const double most = sqrt(chart->tolerance * chart->width / 3);
+    return greater(scan_is_exact(scan) ? most / 3 : most, chart->least_smoothing);
+}
+
 bool strak_chart_fit(struct chart *chart, const struct patch_scan *scan, const struct piece *piece,
                      const struct clusters *clusters, bool *is_good)
 {
@@ -139,6 +148,7 @@ bool strak_chart_fit(struct chart *chart, const struct patch_scan *scan, const s
     }
     for (size_t i = 0; i < chart->samples.count; i++)
         chart->samples.items[i].robustness = sqrtf(chart->samples.items[i].robustness);
+    chart->smoothing = lesser(chart->smoothing, most_smoothing(chart, scan));
     chart->is_fitted = true;
     free(fit.flat);
     free(uv);

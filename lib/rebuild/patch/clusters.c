@@ -236,7 +236,8 @@ struct vec3 strak_cluster_gradient(const struct clusters *clusters, const double
 void strak_clusters_blend(const struct clusters *clusters, const struct cluster_value *values,
                           size_t width, size_t c, struct vec3 point, double *blended)
 {
-    double sums[2] = {0, 0}, total = 0;
+    double total = 0;
+    memset(blended, 0, width * sizeof *blended);
     for (size_t k = clusters->first[c]; k <= clusters->first[c + 1]; k++) {
         const bool is_own = k == clusters->first[c + 1];
         if (!is_own && clusters->links[k].sharp)
@@ -246,10 +247,10 @@ void strak_clusters_blend(const struct clusters *clusters, const struct cluster_
         const double weight =
             clusters->items[other].area / square(vec3_squared(step) + clusters->items[c].area / 4);
         for (size_t d = 0; d < width; d++)
-            sums[d] += weight * (values[other * width + d].value +
-                                 vec3_dot(values[other * width + d].gradient, step));
+            blended[d] += weight * (values[other * width + d].value +
+                                    vec3_dot(values[other * width + d].gradient, step));
         total += weight;
     }
     for (size_t d = 0; d < width; d++)
-        blended[d] = sums[d] / total;
+        blended[d] /= total;
 }

@@ -61,7 +61,7 @@ void strak_clusters_fiedler(const struct clusters *clusters, const struct band *
 /* In the cluster's plane, from the links that are not sharp. */
 struct vec3 strak_cluster_gradient(const struct clusters *clusters, const double *values, size_t c);
 
-/* Blends `width` <= 2 functions, which stand side by side for each cluster, at a point of one. */
+/* Blends `width` functions, which stand side by side for each cluster, at a point of one. */
 void strak_clusters_blend(const struct clusters *clusters, const struct cluster_value *values,
                           size_t width, size_t c, struct vec3 point, double *blended);
 

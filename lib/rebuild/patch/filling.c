@@ -178,6 +178,7 @@ static bool start_filling(struct filling *filling, const struct piece *piece)
     *chart = (struct chart){
         .area = greater(strak_piece_area(scan, piece), 1e-6 * square(scan->tolerance)),
         .tolerance = scan->tolerance};
+
     chart->least_smoothing = LEAST_SMOOTHING / 5 * scan->tolerance;
     bool has_room =
         corners &&

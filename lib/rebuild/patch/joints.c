@@ -182,6 +182,8 @@ static double draw_point(const struct network *network, const struct border_tree
     struct touch touches[2];
     strak_touch_joint(scan, joint, start, feet, touches);
     struct vec3 step = strak_step_to_planes(scan, touches, 2);
+    strak_touch_joint(scan, joint, vec3_add(start, step), feet, touches);
+    step = vec3_add(step, strak_step_to_planes(scan, touches, 2));
     const double reach = greater(clearance.room, scan->tolerance + scan->sag);
     step = vec3_scale(step, reach / greater(vec3_length(step), reach));
     for (int halving = 0;
@@ -207,15 +209,17 @@ static double draw_point(const struct network *network, const struct border_tree
                    FOLD_SHOWN * mesh_fold(network, joint, i));
 }
 
-/* On an exact mesh only the first vertices are on the edge, and the chords between them sag. A
+/* On an exact mesh only the first vertices are on the edge, and the chords between them sag
+ * unless they are drawn to a crossing. A
  * scan's border has corners only on the rim, and where its edges are long enough to show them. */
-static void mark_corners(const struct network *network, struct joint *joint)
+static void mark_corners(const struct network *network, struct joint *joint, const double *angles)
 {
     const struct patch_scan *scan = network->scan;
     for (size_t i = 0; i < joint->point_count; i++) {
         const uint32_t h = half_edge_at(network, joint, i);
         if (half_steps(joint, i) % 2 || scan->mesh->starts[h] >= scan->vertex_count) {
-            joint->points[i].allowed += scan->sag;
+            joint->points[i].allowed +=
+                is_tying(joint) && angles[i] > tangency_limit(scan, 1) ? 0 : scan->sag;
             continue;
         }
         const struct vec3 here = mesh_point(network, joint, i),
@@ -304,7 +308,7 @@ static bool find_points(const struct network *network, const struct border_tree 
             angles[i] = draw_point(network, all, joint, i, feet);
         set_parameters(network, joint);
         set_smoothness(network, joint, angles);
-        mark_corners(network, joint);
+        mark_corners(network, joint, angles);
         if (!is_ring(joint))
             reach_nodes(network, joint);
     }

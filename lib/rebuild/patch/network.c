@@ -221,7 +221,7 @@ void strak_place_node(struct network *network, size_t node)
         for (size_t k = 0; k < count; k++)
             touches[k] = network->charts[regions[k]]
                              ? strak_touch_chart(network->charts[regions[k]], point, &feet[k])
-                             : touch_shape(scan, shape, point);
+                             : touch_shape(scan, &scan->partition->regions[regions[k]], point);
         point = vec3_add(point, strak_step_to_planes(scan, touches, count));
     }
 

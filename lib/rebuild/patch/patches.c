@@ -253,7 +253,8 @@ static bool turn_to_fillings(const struct network *network, const struct patch_m
         struct chart *chart = network->charts[r];
         const struct piece piece = piece_of(network->layout, r, places);
         if (!chart || !(is_narrow(chart) || chart->failures > 0 || memory->fits > PATIENT_FITS) ||
-            piece.count > MOST_IN_FILLING || !is_stout(chart) ||
+            piece.count > MOST_IN_FILLING ||
+            !(is_stout(chart) || (is_narrow(chart) && memory->fits > (size_t)2 * PATIENT_FITS)) ||
             (!chart->has_failed && strak_loops_are_sound(network, r, NULL)) ||
             !strak_piece_is_disc(network->scan, &piece))
             continue;

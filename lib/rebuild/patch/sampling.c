@@ -19,7 +19,7 @@ enum {
 };
 
 /* The weight of the triangles against the points', where the triangles sag. */
-static const double SAGGING_WEIGHT = 0.02;
+static const double SAGGING_WEIGHT = 0.05;
 
 /* That of the overlap, and the slope at which it may leave the net. Guesses: with more of either,
  * a feature beyond the outline disturbs the fit inside. */
@@ -69,7 +69,7 @@ static struct sample_foot corner_foot(const struct sampler *sampler, size_t plac
 
 static struct sample_foot flat_foot(const struct sampler *sampler, size_t place, struct vec3 point)
 {
-    if (sampler->corners)
+    if (!sampler->clusters)
         return corner_foot(sampler, place, point);
     struct sample_foot foot = {0};
     strak_clusters_blend(sampler->clusters, sampler->uv, 2, sampler->clusters->of[place], point,
@@ -118,12 +118,21 @@ static bool is_at_shape(const struct patch_scan *scan, uint32_t vertex, const st
     return false;
 }
 
+static bool is_rough(const struct patch_scan *scan, uint32_t half_edge)
+{
+    if (scan->partition->kind != SCAN_CLOUD)
+        return false;
+    const struct fold fold = strak_fold_at(scan, half_edge);
+    return fold.angle > OVERLAP_SLOPE && fold.angle * fold.height > 4 * scan->tolerance;
+}
+
 /* A filling has nothing else to go by. */
 static bool cuts_edge_off(const struct sampler *sampler, uint32_t triangle)
 {
     bool cuts = false;
     for (uint32_t h = 3 * triangle; h < 3 * triangle + 3 && !sampler->corners; h++)
-        cuts = cuts || is_at_shape(sampler->scan, sampler->scan->mesh->starts[h], NULL);
+        cuts = cuts || is_at_shape(sampler->scan, sampler->scan->mesh->starts[h], NULL) ||
+               is_rough(sampler->scan, h);
     return cuts;
 }
 

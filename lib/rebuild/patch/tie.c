@@ -43,7 +43,7 @@ static const double YIELDING_REACH = 5;
 
 /* Samples that miss by less than the first factor get weight before knots. With knots, the length
  * of smoothing falls by the second. */
-static const double NEARLY = 1.3, LESS_SMOOTH = 0.8;
+static const double NEARLY = 1.3, LESS_SMOOTH = 0.85;
 
 struct chart_state {
     double largest;
@@ -155,7 +155,8 @@ static void judge_joint(struct tying *tying, size_t border, bool is_first)
         tying->moves[joint->regions[side]] = true;
     if (is_first)
         return;
-    if (state->gap_misses > 2 && joint->gap > HOPELESS / 3 * tying->network->scan->tolerance) {
+    if (state->gap_misses > (size_t)2 * YIELD_AFTER &&
+        joint->gap > HOPELESS / 3 * tying->network->scan->tolerance) {
         fail_narrower(joint);
         return;
     }
@@ -230,8 +231,11 @@ static bool judge_chart(struct tying *tying, size_t region, bool is_first)
         if (tying->network->scan->search && state->largest <= NEARLY * goal &&
             !strak_chart_probe(tying->network, (uint32_t)region, goal, &state->largest))
             return false;
-        chart->has_failed = (state->misses > 1 && state->largest > HOPELESS * goal) ||
-                            strak_chart_folds(chart, tying->network->scan, MOST_STRETCH);
+        if (tying->network->scan->search && !chart->is_tied)
+            strak_chart_slacken(chart, goal);
+        chart->has_failed =
+            (state->misses > (size_t)2 * YIELD_AFTER && state->largest > HOPELESS * goal) ||
+            strak_chart_folds(chart, tying->network->scan, MOST_STRETCH);
     }
     tying->moves[region] = is_first ? !chart->is_tied : state->largest > goal && !chart->has_failed;
     strak_needs_release(&state->needs);
@@ -324,7 +328,7 @@ static bool run_steps(struct tying *tying)
             return false;
         if (is_done || step == MOST_STEPS)
             return true;
-        if (!add_knots(tying, step < SPREADING_STEPS) ||
+        if (!add_knots(tying, step < SPREADING_STEPS && !scan_is_exact(tying->network->scan)) ||
             !strak_tie_step(tying->network, tying->moves))
             return false;
         strak_follow_nodes(tying->network, tying->moves);

@@ -21,11 +21,14 @@ enum {
     MOST_GRADIENT_STEPS = 150
 };
 
-/* A gap counts so many times as a distance does on a strip one span wide. */
-static const double GAP_WEIGHT = 100;
+/* A gap counts so many times as a distance does on a strip one span wide. Between the vertices of
+ * an exact mesh little holds a net, and a heavy weight would buy a closer joint with waves there.
+ */
+static const double GAP_WEIGHT = 100, EXACT_GAP_WEIGHT = 2;
 
-/* A slope counts as the gap that it opens over the shorter of two levers: so many tolerances, and
- * this fraction of a span. The first makes half a degree worth a thirtieth of the tolerance. */
+/* A slope counts as the gap that it opens over so many tolerances, which makes half a degree worth
+ * a thirtieth of one. That lever is at most this fraction of a span, and at least a fifth of that.
+ */
 static const double LEVER = 4, LEVER_OF_SPAN = 0.25;
 
 /* Against an analytic face the slope's weight is halved at this angle, in radians. There the face
@@ -33,8 +36,9 @@ static const double LEVER = 4, LEVER_OF_SPAN = 0.25;
 static const double YIELDING_SLOPE = 0.2;
 
 /* A control point's move costs as much as a distance does on this fraction of a cell, whose sides
- * count as at least so many tolerances. Without it, points beyond the outline swing into folds. */
-static const double DAMPING = 0.15, SHORTEST_DAMPED = 4;
+ * count within these bounds, in tolerances. Without it, points beyond the outline swing into folds;
+ * a wide cell's move is small beside it, and must not be slowed. */
+static const double DAMPING = 0.15, SHORTEST_DAMPED = 4, LONGEST_DAMPED = 20;
 
 /* The solution is good enough once the preconditioned residual has fallen to this fraction. */
 static const double REDUCTION = 1e-3;
@@ -135,7 +139,8 @@ static bool start_block(struct block *block, struct chart *chart, double *right)
                      unknown = a * block->strides[0] + c * block->strides[1];
         fill_column(block, net, &sums, blend, a, c);
         *band_at(&block->band, unknown, unknown) +=
-            DAMPING * control_width(chart, 0, a) * control_width(chart, 1, c);
+            DAMPING * lesser(control_width(chart, 0, a) * control_width(chart, 1, c),
+                             square(LONGEST_DAMPED * chart->tolerance));
         right[unknown] =
             blend.mass * vec3_dot(block->directions[unknown],
                                   vec3(sums.descent[j][0], sums.descent[j][1], sums.descent[j][2]));
@@ -215,8 +220,10 @@ static void set_station_rows(const struct tie_system *system, const struct joint
     }
     for (size_t side = 0; side < joint_sides(joint); side++)
         span = greater(span, joint->charts[side]->smoothing / SPAN_SMOOTHING);
-    const double usual = GAP_WEIGHT * span * length,
-                 lever = lesser(LEVER * system->network->scan->tolerance, LEVER_OF_SPAN * span),
+    const double usual = (scan_is_exact(system->network->scan) ? EXACT_GAP_WEIGHT : GAP_WEIGHT) *
+                         span * length,
+                 lever = clamp(LEVER * system->network->scan->tolerance, LEVER_OF_SPAN / 5 * span,
+                               LEVER_OF_SPAN * span),
                  yielding = joint->shape ? 1 + square(slope / YIELDING_SLOPE) : 1,
                  roots[2] = {sqrt(usual * joint->weights.gap),
                              sqrt(usual * joint->weights.crease / yielding) * lever *
