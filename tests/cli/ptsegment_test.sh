@@ -65,6 +65,14 @@ test_fitshape_takes_the_kind_from_the_shape_column() {
     expect_refusal ':3:.*shape 9 is none' fitshape --by segment < <(sed '3s/3$/9/' cone)
 }
 
+test_a_mesh_gives_a_row_for_each_vertex() {
+    splmesh -t 0.02 -o part.stl "$TESTS/examples/part.spl"
+    expect_status 0 ptsegment part.stl
+    expect_equal "$(grep -vc '^#' out)" "$(project "$TESTS/examples/part.spl" part.stl | grep -vc '^#')"
+    fitshape -q --by segment --table out | awk '$2 == 2 { print $10 }' >radii
+    expect_near "$(cat radii)" 10 0.001
+}
+
 test_strays_have_no_segment() {
     { can && echo "0 0 10 9" && echo "30 0 5 9"; } | ptsegment >out
     expect_equal "$(tail -n 2 out | cut -d ' ' -f 5- | paste -sd ' ')" "-1 0 -1 0"
