@@ -226,8 +226,8 @@ static void set_station_rows(const struct tie_system *system, const struct joint
                                LEVER_OF_SPAN * span),
                  yielding = joint->shape ? 1 + square(slope / YIELDING_SLOPE) : 1,
                  roots[2] = {sqrt(usual * joint->weights.gap),
-                             sqrt(usual * joint->weights.crease / yielding) * lever *
-                                 square(station->smooth)};
+                             sqrt(GAP_WEIGHT * span * length * joint->weights.crease / yielding) *
+                                 lever * square(station->smooth)};
     rows->residuals[2 * i] = roots[0] * (touches[0].height - touches[1].height);
     rows->residuals[2 * i + 1] = -roots[1] * slope;
     for (size_t k = 0; k < 4 * SUPPORT; k++) {
