@@ -11,6 +11,9 @@ static const double MAX_RADIUS = 1e5;
 /* Radians: directions nearer than this are taken as one. Above what seven digits leave. */
 static const double SAME_DIRECTION = 1e-4;
 
+/* In accuracies of the face: a seam whose vertex has a wider gap is left out. A guess. */
+static const double LOOSE_SEAM = 30;
+
 enum {
     REACH_STEPS = 16 /* along each use, to tell the outer bound from the holes */
 };
@@ -144,11 +147,28 @@ static void shape_face(struct written_brep *brep, size_t index)
     brep->faces[index].reference = choose_reference(brep->bodies, face, shape, middle);
 }
 
-/* A revolved disc or ring has a seam, which a plane has not. */
+/* A revolved disc or ring has a seam, which a plane has not. On a cylinder or cone the receiver
+ * makes its own if there is none. It must, where the edges miss the seam's ends: they might fall on
+ * either side of it. */
 static bool is_needless_seam(const struct written_brep *brep, size_t use)
 {
-    return use_kind(brep->bodies, use) == EDGE_SEAM &&
-           brep->faces[brep->bodies->uses[use].face].found.shape.kind == ANALYTIC_PLANE;
+    const struct bodies *const bodies = brep->bodies;
+    const struct brep_face *const face = &brep->faces[bodies->uses[use].face];
+    const enum analytic_kind kind = face->found.shape.kind;
+    if (use_kind(bodies, use) != EDGE_SEAM || (kind != ANALYTIC_CYLINDER && kind != ANALYTIC_CONE))
+        return use_kind(bodies, use) == EDGE_SEAM && kind == ANALYTIC_PLANE;
+    const size_t *const ends = bodies->edges[bodies->uses[use].edge].vertices;
+    struct vec3 poles[2];
+    const size_t apexes = strak_analytic_poles(&face->found.shape, poles);
+    double gap = 0;
+    for (size_t k = 0; k < 2; k++) {
+        const struct body_vertex *const end = &bodies->vertices[ends[k]];
+        if (apexes > 0 &&
+            vec3_distance(end->point, poles[0]) <= end->gap + LOOSE_SEAM * face->accuracy)
+            return false;
+        gap = greater(gap, end->gap);
+    }
+    return gap > LOOSE_SEAM * face->accuracy;
 }
 
 struct bound_tracer {

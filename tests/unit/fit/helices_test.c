@@ -27,7 +27,7 @@ static void make_path(struct random *random, size_t axis, bool kinked, double fa
         const double rise = kind == 1 ? 0 : strak_random_between(random, -3, -1);
         heading += kinked ? strak_random_between(random, -2, 2) : 0;
         const double half = turn / STEPS / 2,
-                     chord = length / STEPS * (half ? sin(half) / half : 1);
+                     chord = length / STEPS * (half != 0 ? sin(half) / half : 1);
         for (size_t i = 0; i < STEPS; i++) {
             *vec3_axis(&at, (axis + 1) % 3) += chord * cos(heading + half);
             *vec3_axis(&at, (axis + 2) % 3) += chord * sin(heading + half);
