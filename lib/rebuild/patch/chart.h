@@ -16,7 +16,7 @@ enum {
 };
 
 /* In tolerances; with more, a patch has failed. */
-static const double WIDEST_GAP = 0.18;
+static const double WIDEST_GAP = 0.14;
 
 /* The bending term smooths over this fraction of a span. With less, ripples grow where samples are
  * few; with more, rounded edges need more knots. */

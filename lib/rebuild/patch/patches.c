@@ -15,6 +15,9 @@
 /* In tolerances: how closely a curve follows its edge, and as much again for dropping its knots. */
 static const double CURVE_ERROR = 0.012;
 
+/* Of a face's extent in each parameter: what is left of its surface beyond the loops. */
+static const double CROPPED_MARGIN = 0.02;
+
 enum {
     IN_SPACE = 2,     /* in place of a side */
     PATIENT_FITS = 2, /* after which any chart that fails is filled */
@@ -106,6 +109,31 @@ static bool make_loop(const struct network *network, const struct layout_loop *f
     return true;
 }
 
+/* Drops the margins, where nothing holds the net, and in which a CAD system that projects an edge
+ * may find a second foot. */
+static bool crop(struct strak_surface *face)
+{
+    struct box box = box_empty();
+    for (size_t k = 0; k < face->loops[0].count; k++)
+        box = box_union(box, control_box(face->loops[0].curves[k].control,
+                                         face->loops[0].curves[k].basis.count));
+    for (size_t d = 0; d < 2; d++) {
+        const struct basis *basis = &face->basis[d];
+        const double low = vec3_at(box.low, d), high = vec3_at(box.high, d),
+                     margin = CROPPED_MARGIN * (high - low);
+        double ends[2] = {greater(low - margin, basis_start(basis)),
+                          lesser(high + margin, basis_end(basis))};
+        for (size_t k = 0; k < 2; k++) { /* a knot that is close leaves no sliver of a span */
+            const double knot = basis->knots[strak_basis_span(basis, ends[k]) + (k == 0)];
+            ends[k] = fabs(knot - ends[k]) < margin / 2 ? knot : ends[k];
+        }
+        if (strak_surface_cut(face, (enum direction)d, ends[0], ends[1], NULL) == STRAK_NO_MEMORY)
+            return false;
+        strak_surface_rescale(face, (enum direction)d, 0, 1);
+    }
+    return true;
+}
+
 /* The face is left zeroed if it has no outer loop. */
 static bool make_face(const struct network *network, uint32_t region, struct strak_surface *face)
 {
@@ -128,8 +156,7 @@ static bool make_face(const struct network *network, uint32_t region, struct str
             has_room = strak_surface_add_loop(face, &loop, NULL) == STRAK_OK;
         strak_loop_release(&loop);
     }
-    for (size_t d = 0; d < 2 && has_room && is_whole; d++)
-        strak_surface_rescale(face, (enum direction)d, 0, 1);
+    has_room = has_room && (!is_whole || crop(face));
     if (!is_whole)
         strak_surface_release(face);
     return has_room;
