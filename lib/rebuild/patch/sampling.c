@@ -5,6 +5,8 @@
  */
 #include "rebuild/patch/sampling.h"
 
+#include <assert.h>
+
 #include "base/memory.h"
 #include "base/random.h"
 
@@ -69,8 +71,9 @@ static struct sample_foot corner_foot(const struct sampler *sampler, size_t plac
 
 static struct sample_foot flat_foot(const struct sampler *sampler, size_t place, struct vec3 point)
 {
-    if (!sampler->clusters)
+    if (sampler->corners)
         return corner_foot(sampler, place, point);
+    assert(sampler->clusters);
     struct sample_foot foot = {0};
     strak_clusters_blend(sampler->clusters, sampler->uv, 2, sampler->clusters->of[place], point,
                          foot.uv);
