@@ -275,13 +275,15 @@ static void report(const struct network *network, struct patches *patches)
 static bool turn_to_fillings(const struct network *network, const struct patch_memory *memory,
                              const uint32_t *places)
 {
+    const bool is_exact = scan_is_exact(network->scan);
     bool is_changed = false;
     for (uint32_t r = 0; r < network->scan->partition->region_count; r++) {
         struct chart *chart = network->charts[r];
         const struct piece piece = piece_of(network->layout, r, places);
         if (!chart || !(is_narrow(chart) || chart->failures > 0 || memory->fits > PATIENT_FITS) ||
             piece.count > MOST_IN_FILLING ||
-            !(is_stout(chart) || (is_narrow(chart) && memory->fits > (size_t)2 * PATIENT_FITS)) ||
+            !(is_stout(chart) || (is_narrow(chart) && is_exact) ||
+              ((is_narrow(chart) || is_exact) && memory->fits > (size_t)2 * PATIENT_FITS)) ||
             (!chart->has_failed && strak_loops_are_sound(network, r, NULL)) ||
             !strak_piece_is_disc(network->scan, &piece))
             continue;

@@ -31,9 +31,8 @@ bool strak_edge_is_sharp(const struct patch_scan *scan, uint32_t half_edge)
     if (!(vec3_dot(a, b) < least * sqrt(vec3_squared(a) * vec3_squared(b))))
         return false;
     const struct fold fold = strak_fold_at(scan, half_edge);
-    return scan_is_exact(scan) ||
-           fold.angle * fold.height >
-               (scan->partition->kind == SCAN_CLOUD ? CLOUD_FOLD : 1) * scan->tolerance;
+    return fold.angle * fold.height >
+           (scan->partition->kind == SCAN_CLOUD ? CLOUD_FOLD : 1) * scan->tolerance;
 }
 
 /* A chord of length h that turns by an angle a lies h a / 8 below its arc. This allows twice that,
