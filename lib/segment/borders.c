@@ -194,7 +194,7 @@ static void draw_border(struct zone *zone)
     }
 }
 
-static bool settle_border(struct zone *zone, const struct contact *contacts, size_t count)
+static bool move_border(struct zone *zone, const struct contact *contacts, size_t count)
 {
     struct segmenter *const segmenter = zone->segmenter;
     if (segmenter->pieces[contacts->piece].is_fixed || segmenter->pieces[contacts->other].is_fixed)
@@ -228,7 +228,7 @@ enum strak_status strak_move_borders(struct segmenter *segmenter, struct strak_e
     enum strak_status status = strak_find_contacts(segmenter, &contacts, error);
     for (size_t begin = 0, end; status == STRAK_OK && begin < contacts.count; begin = end) {
         end = end_of_border(&contacts, begin);
-        if (!settle_border(&zone, contacts.items + begin, end - begin))
+        if (!move_border(&zone, contacts.items + begin, end - begin))
             status = OUT_OF_MEMORY(error);
     }
     free(zone.items);

@@ -1,9 +1,9 @@
 /*
  * Plan and profile, as a road is laid out; the use for helices is our own. The points' shadows get
- * an arc spline within a share of the tolerance. The wall that stands on it is unrolled, and there
- * a helix is a line. So the heights get a polyline, which at each point may use what the plan has
- * left of the tolerance. It has a vertex at each joint of the plan, and from each vertex goes to
- * the farthest point that it can.
+ * an arc spline within a fraction of the tolerance. The wall that stands on it is unrolled, and
+ * there a helix is a line. So the heights get a polyline, which at each point may use what the plan
+ * has left of the tolerance. It has a vertex at each joint of the plan, and from each vertex goes
+ * to the farthest point that it can.
  */
 #include "fit/arcs/helices.h"
 
@@ -16,7 +16,7 @@ static const double PLAN_SHARE = 0.8, WHOLE_SHARE = 0.995;
 /* In tolerances: a shadow this near the last one repeats it, and a smaller bulge is none. */
 static const double NEGLIGIBLE = 1e-3;
 
-/* The ends and the middle of a wider piece would hardly settle its circle. */
+/* The ends and the middle of a wider piece would hardly determine its circle. */
 static const double WIDEST_TURN = 1.5 * M_PI;
 
 /* A point on the unrolled wall. */
@@ -30,7 +30,7 @@ struct wall {
     const struct vec3 *points;
     size_t count;
     struct chain plan; /* in tolerances, once it is fitted */
-    double share;
+    double fraction;
     size_t *samples; /* of the plan, for each point */
     struct station *stations;
 };
@@ -41,7 +41,7 @@ static struct vec3 shadow(struct vec3 point)
 }
 
 /* Level points leave the plan nearly all. */
-static double plan_share(const struct wall *wall)
+static double plan_fraction(const struct wall *wall)
 {
     double low = INFINITY, high = -INFINITY;
     for (size_t i = 0; i < wall->count; i++) {
@@ -54,10 +54,10 @@ static double plan_share(const struct wall *wall)
 static void fit_plan(struct wall *wall)
 {
     struct chain *const plan = &wall->plan;
-    const double share = wall->share = plan_share(wall);
-    plan->most_bulge /= share;
+    const double fraction = wall->fraction = plan_fraction(wall);
+    plan->most_bulge /= fraction;
     for (size_t i = 0; i < wall->count; i++) {
-        const struct vec3 point = vec3_scale(shadow(wall->points[i]), 1 / share);
+        const struct vec3 point = vec3_scale(shadow(wall->points[i]), 1 / fraction);
         if (i == 0 ||
             vec3_distance(point, plan->samples[plan->sample_count - 1].point) > NEGLIGIBLE)
             plan->samples[plan->sample_count++].point = point;
@@ -66,8 +66,8 @@ static void fit_plan(struct wall *wall)
     if (plan->sample_count >= 2)
         chain_fit(plan);
     for (size_t j = 0; j < plan->count; j++) {
-        plan->pieces[j].start.point = vec3_scale(plan->pieces[j].start.point, share);
-        plan->pieces[j].length *= share;
+        plan->pieces[j].start.point = vec3_scale(plan->pieces[j].start.point, fraction);
+        plan->pieces[j].length *= fraction;
     }
 }
 
@@ -95,8 +95,9 @@ static bool unroll(struct wall *wall)
         const double fraction = clamp(strak_arc_piece_foot(piece, point, guess), 0, 1);
         const double aside = vec3_distance(point, strak_arc_piece_pose(piece, fraction).point);
         holds &= aside <= WHOLE_SHARE;
-        /* Between a polyline's points the plan may take all of its share. */
-        const double taken = isfinite(wall->plan.most_bulge) ? greater(aside, wall->share) : aside;
+        /* Between a polyline's points the plan may take all of its fraction. */
+        const double taken =
+            isfinite(wall->plan.most_bulge) ? greater(aside, wall->fraction) : aside;
         wall->stations[i] =
             (struct station){j, vec3(fraction * piece->length, wall->points[i].z, 0),
                              sqrt(greater(0, square(WHOLE_SHARE) - square(taken)))};

@@ -274,6 +274,49 @@ START_TEST(the_uncertainty_covers_the_gaps)
     strak_model_release(&model);
 }
 
+/* A can whose lid is 1e-3 too wide, or fits. Its wall has two bounds, or one with a seam. */
+START_TEST(a_seam_between_loose_vertices_is_left_out)
+{
+    const struct vec3 profile[] = {
+        {0, 0, 2}, {1 + 1e-3 * _i, 0, 2}, {1, 0, 2}, {1, 0, 0}, {1, 0, 0}, {0, 0, 0}};
+    struct strak_model model = {0};
+    for (size_t k = 0; k < 3; k++) {
+        struct strak_curve leg;
+        assert_ok(strak_curve_polyline(&leg, 3, profile + 2 * k, 2, &error));
+        add_revolved(&model, &leg);
+    }
+    struct text text = written(&model);
+    ck_assert_uint_eq(check_step(text.bytes, NULL).solids, 1);
+    assert_holds(text, "FACE_BOUND", (size_t)_i);
+    assert_holds(text, "LINE", (size_t)(1 - _i));
+    assert_reads_as(&text, 1, 2 * M_PI, 2e-3);
+    strak_model_release(&model);
+}
+END_TEST
+
+START_TEST(a_lemon_with_a_hole_is_a_b_spline)
+{
+    struct strak_model model = {0};
+    struct strak_curve profile;
+    assert_ok(strak_make_arc(3, vec3(1, 0, 1), vec3(1.2, 0, 0), vec3(1, 0, -1), &profile, &error));
+    add_revolved(&model, &profile);
+    struct strak_surface *face = &model.objects[0].surface;
+    struct loop loop = {0};
+    assert_ok(strak_surface_domain_loop(face, &loop, &error));
+    assert_ok(strak_surface_add_loop(face, &loop, &error));
+    if (_i) {
+        struct strak_curve hole = known_circle(vec3(0.5, 3, 0), 0.2, true);
+        assert_ok(strak_loop_append(&loop, &hole, &error));
+        assert_ok(strak_surface_add_loop(face, &loop, &error));
+    }
+    struct text text = written(&model);
+    assert_holds(text, "DEGENERATE_TOROIDAL_SURFACE", (size_t)(1 - _i));
+    ck_assert_uint_eq(check_step(text.bytes, &model).faces, 1);
+    strak_text_release(&text);
+    strak_model_release(&model);
+}
+END_TEST
+
 START_TEST(a_trimmed_free_form_face_is_an_open_shell)
 {
     struct random random = {(uint64_t)_i};
@@ -455,6 +498,8 @@ START_TEST(compact_splines_keep_their_tolerance_between_the_samples)
 
 void add_tests(TCase *tests)
 {
+    tcase_add_loop_test(tests, a_seam_between_loose_vertices_is_left_out, 0, 2);
+    tcase_add_loop_test(tests, a_lemon_with_a_hole_is_a_b_spline, 0, 2);
     tcase_add_loop_test(tests, a_hollow_box_of_loose_faces_is_one_solid_of_planes, 0, 9 * SWEEP);
     tcase_add_loop_test(tests,
                         a_turned_part_has_cones_cylinders_and_circles_whichever_way_its_faces_lie,
