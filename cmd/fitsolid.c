@@ -30,9 +30,10 @@ static void report_solid(struct tool *tool, const struct solid *solid)
     tool_report(tool, "distance   to the body %.3g at most, rms %.3g; back to the scan %.3g",
                 solid->largest, solid->rms, solid->back);
     tool_report(tool, "gap        %.3g at most", solid->gap);
-    if (faces[ANALYTIC_NONE] > 1)
-        tool_report(tool, "crease     %.3g degrees at most, between patches",
-                    solid->crease * 180 / M_PI);
+    if (solid->crease > 0)
+        tool_report(tool, "crease     %.3g degrees at most between patches, at %.8g %.8g %.8g",
+                    solid->crease * 180 / M_PI, solid->crease_at.x, solid->crease_at.y,
+                    solid->crease_at.z);
 }
 
 int main(int argc, char **argv)

@@ -99,6 +99,7 @@ static void describe(const struct rebuilder *rebuilder, const struct attempt *at
                             .largest_at = found->largest_at,
                             .back_at = found->back_at,
                             .crease = rebuilder->patches.crease,
+                            .crease_at = rebuilder->patches.crease_point,
                             .overlaps = attempt->overlaps,
                             .overlap_at = attempt->overlap_at};
     for (size_t b = 0; b < bodies->count; b++)

@@ -15,7 +15,7 @@ struct solid {
     struct vec3 largest_at, back_at;
     double gap, crease;     /* the widest of any edge; the largest between patches, in radians */
     bool crosses, overlaps; /* a body crosses itself; or meets another */
-    struct vec3 crossing_at, overlap_at;
+    struct vec3 crease_at, crossing_at, overlap_at;
 };
 
 /* Changes the partition where it does not give a sound body. A solid that misses the tolerance is
