@@ -1,8 +1,8 @@
 /*
- * Cures, from the mildest. A region that is not needed is dissolved (dissolve.h). A short border is
- * turned, as an edge of a triangulation is flipped. Else a ball round the place becomes free-form
- * (excise.h), a larger one each time. On an exact mesh, whose triangles may be as long as the part,
- * a whole region does. A patch is cut anew.
+ * Cures, from the mildest. A broken strip is joined up. A region that is not needed is dissolved
+ * (dissolve.h). A short border is turned, as an edge of a triangulation is flipped. Else a ball
+ * round the place becomes free-form (excise.h), a larger one each time. On an exact mesh, whose
+ * triangles may be as long as the part, a whole region does. A patch is cut anew.
  */
 #include <string.h>
 
@@ -225,6 +225,58 @@ static bool dissolve(struct cure *cure, bool *has_changed)
     return has_room;
 }
 
+static bool lies_on(const struct cure *cure, uint32_t region, uint32_t other)
+{
+    const struct partition *partition = cure->partition;
+    const struct region *own = &partition->regions[region], *host = &partition->regions[other];
+    const uint32_t *triangles = cure->layout->triangles + cure->layout->first_triangle[region];
+    for (size_t i = 0; i < 3 * triangles_of(cure->layout, region); i++) {
+        const struct analytic_foot foot =
+            region_foot(own, manifold_corner(&partition->mesh, triangles[i / 3], i % 3));
+        if (fabs(region_foot(host, foot.point).distance) > partition->tolerance / 2)
+            return false;
+    }
+    return true;
+}
+
+/* A strip that tapers, or is narrower than the spacing, breaks into pieces of one shape, with a
+ * short border between its two neighbours in each break. Turning that mends it. Only a piece that
+ * is marked is joined to a larger one, and the larger is unmarked for this round. */
+static bool plan_mending(struct cure *cure, bool *marks)
+{
+    const struct layout *layout = cure->layout;
+    struct manifold *mesh = &cure->partition->mesh;
+    for (size_t b = 0; b < layout->border_count; b++) {
+        const struct layout_border *border = &layout->borders[b];
+        if (border->nodes[0] == NO_NODE || !can_turn(cure, border))
+            continue;
+        const uint32_t ends[2] = {
+            third_region(mesh, border_vertex(mesh, layout, border, 0), border),
+            third_region(mesh, border_vertex(mesh, layout, border, border->count), border)};
+        const bool second = triangles_of(layout, ends[1]) < triangles_of(layout, ends[0]);
+        const uint32_t piece = ends[second], host = ends[!second];
+        if (piece == host || !marks[piece] || !lies_on(cure, piece, host))
+            continue;
+        if (!plan_border(cure, border))
+            return false;
+        cure->turns[cure->turn_count - 1].region = host;
+        marks[piece] = marks[host] = false;
+        for (size_t i = 0; i < triangles_of(layout, piece); i++)
+            mesh->labels[layout->triangles[layout->first_triangle[piece] + i]] = host;
+    }
+    return true;
+}
+
+static bool mend_strips(struct cure *cure)
+{
+    bool *marks = NEW_ARRAY(bool, cure->partition->region_count);
+    if (marks)
+        mark_suspects(cure, marks);
+    const bool has_room = marks && plan_mending(cure, marks);
+    free(marks);
+    return has_room;
+}
+
 static bool plan(struct cure *cure)
 {
     const struct troubles *troubles = cure->troubles;
@@ -346,13 +398,15 @@ static enum strak_status apply(struct cure *cure, struct strak_error *error)
     const struct manifold *mesh = &cure->partition->mesh;
     const bool is_exact = cure->partition->kind == SCAN_EXACT_MESH;
     bool has_changed = false;
-    if (!extend_strikes(cure->troubles, mesh->vertex_count, 0) || !dissolve(cure, &has_changed))
+    if (!extend_strikes(cure->troubles, mesh->vertex_count, 0) ||
+        (!is_exact && !mend_strips(cure)) ||
+        (cure->turn_count == 0 && !dissolve(cure, &has_changed)))
         return OUT_OF_MEMORY(error);
     if (has_changed)
         return STRAK_OK;
     if (!is_exact)
         TRY(strak_kd_tree_init(&cure->tree, mesh->points, mesh->vertex_count, error));
-    if (!plan(cure))
+    if (cure->turn_count == 0 && !plan(cure))
         return OUT_OF_MEMORY(error);
     for (size_t i = 0; i < cure->turn_count; i++)
         if (!make_turn(cure, &cure->turns[i]))

@@ -45,6 +45,7 @@ enum damage {
     SPECKS,      /* of a plane of their own, in every face */
     UNEXPLAINED, /* the smallest face is free-form */
     MISSING,     /* it is given to a neighbour */
+    BROKEN,      /* its neighbours meet across it, in two places */
     DAMAGES
 };
 
@@ -60,6 +61,37 @@ static uint32_t smallest_region(const struct partition *partition)
     return smallest;
 }
 
+/* Within a distance of a place, each triangle of a region goes to a neighbour's, breadth first. */
+static void break_at(struct partition *partition, uint32_t region, struct vec3 place, double reach)
+{
+    const struct manifold *mesh = &partition->mesh;
+    for (size_t pass = 0; pass < 8; pass++) {
+        uint32_t *before = strak_duplicate(mesh->labels, mesh->triangle_count, sizeof *before);
+        for (uint32_t h = 0; h < 3 * mesh->triangle_count; h++)
+            if (before[h / 3] == region && before[mesh->twins[h] / 3] != region &&
+                vec3_distance(mesh->points[mesh->starts[h]], place) < reach)
+                mesh->labels[h / 3] = before[mesh->twins[h] / 3];
+        free(before);
+    }
+}
+
+/* Breaks a cone where it reaches farthest along x, either way. */
+static void break_cone(struct partition *partition)
+{
+    const struct manifold *mesh = &partition->mesh;
+    uint32_t cone = 0;
+    while (partition->regions[cone].shape.kind != ANALYTIC_CONE)
+        cone++;
+    struct vec3 ends[2] = {{INFINITY, 0, 0}, {-INFINITY, 0, 0}};
+    for (size_t t = 0; t < mesh->triangle_count; t++) {
+        const struct vec3 corner = manifold_corner(mesh, t, 0);
+        ends[0] = mesh->labels[t] == cone && corner.x < ends[0].x ? corner : ends[0];
+        ends[1] = mesh->labels[t] == cone && corner.x > ends[1].x ? corner : ends[1];
+    }
+    for (size_t k = 0; k < 2; k++)
+        break_at(partition, cone, ends[k], 0.25);
+}
+
 static void spoil(struct partition *partition, enum damage damage, struct random *random)
 {
     const struct manifold *mesh = &partition->mesh;
@@ -70,6 +102,8 @@ static void spoil(struct partition *partition, enum damage damage, struct random
                                        .axis = random_direction(random, 3)};
         mesh->labels[t] = strak_partition_add_region(partition, (struct region){.shape = plane});
     }
+    if (damage == BROKEN)
+        break_cone(partition);
     if (damage == UNEXPLAINED)
         partition->regions[smallest] = (struct region){0};
     uint32_t heir = smallest;
@@ -98,7 +132,8 @@ START_TEST(a_spoilt_partition_gives_a_valid_body_within_the_tolerance)
     const enum damage damage = (enum damage)(_i % DAMAGES);
     struct random random = {(uint64_t)_i};
     struct strak_model model = {0};
-    const struct known_part known = add_part(&model, _i / DAMAGES % 2 ? PAD : FLANGE, &random);
+    const enum part_kind kind = _i / DAMAGES % 2 ? PAD : FLANGE;
+    const struct known_part known = add_part(&model, kind, &random);
     struct indexed_mesh mesh = scanned_mesh(&model, 0.05, 0, &random);
     struct partition partition = true_partition(&model, &mesh, SCAN_CLOUD, 1e-3, 0.02);
     spoil(&partition, damage, &random);
@@ -108,6 +143,8 @@ START_TEST(a_spoilt_partition_gives_a_valid_body_within_the_tolerance)
     assert_near(volume_of(&solid.model, known.genus) / volume_of(&model, known.genus), 1, 0.005);
     if (damage == NONE || damage == SPECKS)
         ck_assert_uint_eq(solid.model.count, model.count);
+    if (damage == BROKEN && kind == FLANGE) /* whose cone is a ring */
+        ck_assert_uint_eq(solid.faces[ANALYTIC_NONE], 0);
     if (damage == UNEXPLAINED)
         ck_assert_uint_gt(solid.faces[ANALYTIC_NONE], 0);
     strak_solid_release(&solid);
