@@ -140,6 +140,23 @@ static bool can_turn(const struct cure *cure, const struct layout_border *border
     return border->count <= LONGEST_TURNED;
 }
 
+static bool plan_turn(struct cure *cure, const struct layout_border *border, uint32_t region)
+{
+    const struct manifold *mesh = &cure->partition->mesh;
+    if (!RESERVE(cure->turns, cure->turn_capacity, cure->turn_count + 1) ||
+        !RESERVE(cure->chains, cure->chain_capacity, cure->chain_count + border->count + 1))
+        return false;
+    cure->turns[cure->turn_count++] = (struct turn){
+        cure->chain_count, border->count + 1, region, {border->regions[0], border->regions[1]}};
+    for (size_t step = 0; step <= border->count; step++) {
+        const uint32_t vertex = border_vertex(mesh, cure->layout, border, step);
+        cure->chains[cure->chain_count++] = vertex;
+        cure->reach[vertex] = TURNING;
+        cure->troubles->strikes[vertex] = 1;
+    }
+    return true;
+}
+
 static bool plan_border(struct cure *cure, const struct layout_border *border)
 {
     const struct manifold *mesh = &cure->partition->mesh;
@@ -152,20 +169,7 @@ static bool plan_border(struct cure *cure, const struct layout_border *border)
             mark_vertex(cure, border_vertex(mesh, cure->layout, border, step));
         return true;
     }
-    if (!RESERVE(cure->turns, cure->turn_capacity, cure->turn_count + 1) ||
-        !RESERVE(cure->chains, cure->chain_capacity, cure->chain_count + border->count + 1))
-        return false;
-    cure->turns[cure->turn_count++] = (struct turn){cure->chain_count,
-                                                    border->count + 1,
-                                                    third_region(mesh, start, border),
-                                                    {border->regions[0], border->regions[1]}};
-    for (size_t step = 0; step <= border->count; step++) {
-        const uint32_t vertex = border_vertex(mesh, cure->layout, border, step);
-        cure->chains[cure->chain_count++] = vertex;
-        cure->reach[vertex] = TURNING;
-        cure->troubles->strikes[vertex] = 1;
-    }
-    return true;
+    return plan_turn(cure, border, third_region(mesh, start, border));
 }
 
 /* A patch that is in trouble for the first time is only cut anew. */
@@ -257,9 +261,8 @@ static bool plan_mending(struct cure *cure, bool *marks)
         const uint32_t piece = ends[second], host = ends[!second];
         if (piece == host || !marks[piece] || !lies_on(cure, piece, host))
             continue;
-        if (!plan_border(cure, border))
+        if (!plan_turn(cure, border, host))
             return false;
-        cure->turns[cure->turn_count - 1].region = host;
         marks[piece] = marks[host] = false;
         for (size_t i = 0; i < triangles_of(layout, piece); i++)
             mesh->labels[layout->triangles[layout->first_triangle[piece] + i]] = host;
