@@ -7,6 +7,8 @@
 #include "rebuild/excise.h"
 
 #include "base/memory.h"
+#include "geom/manifold_measures.h"
+#include "geom/manifold_refine.h"
 
 #define NO_BALL UINT32_MAX
 
@@ -89,12 +91,6 @@ static void lift(struct partition *partition, uint32_t vertex)
         mesh->points[vertex] = foot.point;
 }
 
-static double side_length(const struct manifold *mesh, uint32_t half_edge)
-{
-    return vec3_distance(mesh->points[mesh->starts[half_edge]],
-                         mesh->points[half_edge_end(mesh, half_edge)]);
-}
-
 /* The longest side of the analytic triangles at a vertex; NO_HALF_EDGE if none is above `limit`. */
 static uint32_t longest_side_at(const struct partition *partition, uint32_t vertex, double limit)
 {
@@ -110,21 +106,6 @@ static uint32_t longest_side_at(const struct partition *partition, uint32_t vert
     return longest;
 }
 
-/* Follows longer and longer sides to one that is the longest of both its triangles. To split any
- * other would make new long sides without end. */
-static uint32_t terminal_side(const struct manifold *mesh, uint32_t side)
-{
-    for (uint32_t twin; (twin = mesh->twins[side]) != NO_HALF_EDGE;) {
-        const uint32_t next = next_half_edge(twin), previous = previous_half_edge(twin);
-        const uint32_t longer =
-            side_length(mesh, next) > side_length(mesh, previous) ? next : previous;
-        if (!(side_length(mesh, longer) > side_length(mesh, side)))
-            break;
-        side = longer;
-    }
-    return side;
-}
-
 static bool spread_from(struct excision *excision, uint32_t vertex)
 {
     const struct manifold *mesh = &excision->partition->mesh;
@@ -133,7 +114,7 @@ static bool spread_from(struct excision *excision, uint32_t vertex)
     for (uint32_t side;
          (side = longest_side_at(excision->partition, vertex, limit)) != NO_HALF_EDGE;) {
         const uint32_t middle = (uint32_t)mesh->vertex_count;
-        if (!split(excision, terminal_side(mesh, side), 0.5))
+        if (!split(excision, strak_terminal_side(mesh, side, false), 0.5))
             return false;
         for (uint32_t h = mesh->leaving[middle]; h != NO_HALF_EDGE; h = next_in_fan(mesh, h))
             if (half_edge_end(mesh, h) != vertex &&

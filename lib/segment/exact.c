@@ -214,5 +214,9 @@ enum strak_status strak_segment_exact_mesh(struct partition *partition, double p
     if (status == STRAK_OK && free_form)
         status = strak_keep_only_creases(partition, error);
     free(sure);
-    return status;
+    TRY(status);
+    TRY(strak_part_at_blends(partition, error));
+    const double free_sag = strak_unwrinkle(partition);
+    *sag = greater(*sag, free_sag);
+    return isnan(free_sag) ? OUT_OF_MEMORY(error) : STRAK_OK;
 }

@@ -9,9 +9,6 @@
 #include "base/union_find.h"
 #include "segment/exact_work.h"
 
-/* The greatest angle inside a free-form face. */
-#define CREASE radians(35)
-
 /* Of the size: the sag that a free-form face may have, whatever that of the analytic ones is. */
 static const double USUAL_SAG = 1e-3;
 

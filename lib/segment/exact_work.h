@@ -12,6 +12,9 @@
 #define FINE_STEP radians(29.5)
 #define COARSE_STEP radians(61)
 
+/* The greatest angle inside a free-form face. */
+#define CREASE radians(35)
+
 /* A vertex beyond a true border is at least so many times farther off than those inside. */
 #define CONTRAST 12.0
 
@@ -212,6 +215,13 @@ struct tessellation {
  * creases. `is_sure` says of each triangle whether the vertices prove its shape. */
 enum strak_status strak_gather_free_form(struct partition *partition, const bool *is_sure,
                                          struct tessellation limits, struct strak_error *error);
+
+/* Parts the free-form regions where a narrow blend meets a flatter face. */
+enum strak_status strak_part_at_blends(struct partition *partition, struct strak_error *error);
+
+/* Flips edges inside the free-form regions, so that they bend less. Returns how far their triangles
+ * then mostly sag, or NAN when out of memory. */
+double strak_unwrinkle(struct partition *partition);
 
 /* Makes all free-form, with borders only where the regions met at an angle. */
 enum strak_status strak_keep_only_creases(struct partition *partition, struct strak_error *error);

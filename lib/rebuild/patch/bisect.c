@@ -16,6 +16,10 @@ enum {
 /* A scan's crease is at least so many tolerances long; shorter ones are rounded within it. */
 static const double SHORTEST_CREASE = 25;
 
+/* An exact mesh's is at least this fraction of the piece's diagonal. A shorter one is mostly the
+ * side of a sliver; if not, the fit fails, and it counts in a smaller piece. */
+static const double EXACT_CREASE = 0.15;
+
 /* An island in the other half is given to it if it has less than this fraction of its own. */
 static const double SMALLEST_ISLAND = 0.15;
 
@@ -75,7 +79,9 @@ bool strak_find_crease(const struct patch_scan *scan, const struct piece *piece,
     struct crease trial = {0, NEW_ARRAY(uint32_t, most)};
     uint8_t *seen = NEW_ARRAY(uint8_t, 3 * piece->count);
     const bool has_room = crease->half_edges && trial.half_edges && seen;
-    double longest = scan_is_exact(scan) ? scan->tolerance : SHORTEST_CREASE * scan->tolerance;
+    double longest = scan_is_exact(scan) ? greater(EXACT_CREASE * strak_piece_diagonal(scan, piece),
+                                                   scan->tolerance)
+                                         : SHORTEST_CREASE * scan->tolerance;
     for (size_t k = 0; has_room && k < 3 * piece->count; k++) {
         const uint32_t h = 3 * piece->triangles[k / 3] + (uint32_t)(k % 3);
         if (seen[k] || h > scan->mesh->twins[h] || !is_inner_crease(scan, piece, h))
@@ -205,8 +211,51 @@ static bool is_cut(const bool *halves, size_t count)
     return false;
 }
 
+/* One value for a vertex: the mean of what the clusters round it say, and 0 on a crease that the
+ * cut follows. Where all its triangles are in one half, it stays there. */
+static double height_at(const struct patch_scan *scan, const struct piece *piece,
+                        const struct clusters *clusters, const struct cluster_value *function,
+                        const bool *halves, uint32_t vertex)
+{
+    const struct manifold *mesh = scan->mesh;
+    double sum = 0, counts[2] = {0, 0};
+    for (uint32_t h = mesh->leaving[vertex]; h != NO_HALF_EDGE; h = next_in_fan(mesh, h)) {
+        const uint32_t place = piece_place(piece, h / 3), across = place_across(mesh, piece, h);
+        if (place == NO_PLACE)
+            continue;
+        if (across != NO_PLACE && halves[place] != halves[across] && strak_edge_is_sharp(scan, h))
+            return 0;
+        double value;
+        strak_clusters_blend(clusters, function, 1, clusters->of[place], scan_vertex(scan, vertex),
+                             &value);
+        sum += value;
+        counts[halves[place]]++;
+    }
+    const double mean = sum / (counts[0] + counts[1]);
+    return counts[0] == 0 ? fabs(mean) : counts[1] == 0 ? -fabs(mean) : mean;
+}
+
+static void set_heights(const struct patch_scan *scan, const struct piece *piece,
+                        const struct clusters *clusters, const struct cluster_value *function,
+                        const bool *halves, double *heights)
+{
+    const struct manifold *mesh = scan->mesh;
+    for (size_t k = 0; k < 3 * piece->count; k++)
+        heights[k] = NAN;
+    for (size_t k = 0; k < 3 * piece->count; k++) {
+        if (!isnan(heights[k]))
+            continue;
+        const uint32_t vertex = mesh->starts[(size_t)3 * piece->triangles[k / 3] + k % 3];
+        const double height = height_at(scan, piece, clusters, function, halves, vertex);
+        for (uint32_t h = mesh->leaving[vertex]; h != NO_HALF_EDGE; h = next_in_fan(mesh, h))
+            if (piece_place(piece, h / 3) != NO_PLACE)
+                heights[3 * piece_place(piece, h / 3) + h % 3] = height;
+    }
+}
+
 bool strak_bisect(const struct patch_scan *scan, const struct piece *piece,
-                  const struct clusters *clusters, const struct crease *crease, bool *halves)
+                  const struct clusters *clusters, const struct crease *crease, bool *halves,
+                  double *heights)
 {
     double *values = NEW_ARRAY(double, clusters->count);
     struct cluster_value *function = NEW_ARRAY(struct cluster_value, clusters->count);
@@ -229,7 +278,10 @@ bool strak_bisect(const struct patch_scan *scan, const struct piece *piece,
     has_room = has_room && drop_islands(scan, piece, false, halves) &&
                drop_islands(scan, piece, true, halves);
     /* A piece's triangles are listed breadth first, so the first of them hang together. */
-    if (has_room && !is_cut(halves, piece->count))
+    const bool follows_function = has_room && is_cut(halves, piece->count);
+    if (follows_function && heights)
+        set_heights(scan, piece, clusters, function, halves, heights);
+    if (has_room && !follows_function)
         for (size_t i = 0; i < piece->count; i++)
             halves[i] = 2 * i < piece->count;
     free(values);

@@ -16,8 +16,10 @@ bool strak_find_crease(const struct patch_scan *scan, const struct piece *piece,
                        struct crease *crease);
 
 /* Gives each triangle of a piece of two or more a half, by its place; neither half is empty. The
- * cut follows the crease unless that is empty. False if memory is short. */
+ * cut follows the crease unless that is empty. Unless `heights` is NULL, it gets for each corner
+ * the value of a smooth function that is positive in the second half. False if memory is short. */
 bool strak_bisect(const struct patch_scan *scan, const struct piece *piece,
-                  const struct clusters *clusters, const struct crease *crease, bool *halves);
+                  const struct clusters *clusters, const struct crease *crease, bool *halves,
+                  double *heights);
 
 #endif

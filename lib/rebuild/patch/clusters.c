@@ -18,6 +18,10 @@ enum {
 /* In tolerances, so that a cluster of a scan has a normal that is more than noise. */
 static const double LEAST_RADIUS = 2.5;
 
+/* The cosine of the most by which an exact mesh turns within a cluster. So a narrow blend gets
+ * narrow clusters, and none reaches round it to the far side of a thin wall. */
+static const double LEAST_AGREEMENT = 0.85;
+
 struct growth {
     const struct patch_scan *scan;
     const struct piece *piece;
@@ -27,6 +31,17 @@ struct growth {
     bool *on_front;
     size_t capacity;
 };
+
+/* A triangle that is lower than the tolerance may face any way. */
+static bool turns_away(const struct patch_scan *scan, const struct cluster *sum, uint32_t half_edge)
+{
+    if (!scan_is_exact(scan))
+        return false;
+    const struct vec3 area = scan_area(scan, scan->mesh->twins[half_edge] / 3);
+    return vec3_dot(vec3_unit(sum->normal), vec3_unit(area)) < LEAST_AGREEMENT &&
+           lesser(sum->area, vec3_length(area)) >
+               scan->tolerance * vec3_length(scan_edge(scan, half_edge)) / 2;
+}
 
 static void grow_cluster(struct growth *growth, uint32_t seed, double radius, struct cluster *sum)
 {
@@ -51,7 +66,7 @@ static void grow_cluster(struct growth *growth, uint32_t seed, double radius, st
                 continue;
             if (vec3_squared(vec3_sub(scan_centroid(scan, piece->triangles[place]), start)) <
                     square(radius) &&
-                !strak_edge_is_sharp(scan, h)) {
+                !strak_edge_is_sharp(scan, h) && !turns_away(scan, sum, h)) {
                 of[place] = of[seed];
                 growth->members[growth->member_count++] = place;
             } else if (!growth->on_front[place]) {

@@ -3,16 +3,22 @@
  * two, and its halves are tried in the next wave. The pieces of one wave are fitted in parallel.
  */
 #include "base/memory.h"
+#include "geom/manifold_measures.h"
+#include "geom/manifold_refine.h"
 #include "rebuild/patch/bisect.h"
 #include "rebuild/patch/chart_fit.h"
+#include "rebuild/patch/contour.h"
 #include "rebuild/patch/kept.h"
 #include "rebuild/patch/lens.h"
 #include "rebuild/patch/patches.h"
 
 enum {
-    EDGES_ACROSS = 8, /* the fewest in the diagonal of a piece that is to be cut */
-    MOST_WAVES = 30,  /* after which every disc is filled */
-    MOST_FAILURES = 2 /* of the charts in one place, after which it is filled */
+    EDGES_ACROSS = 4,       /* the fewest in the diagonal of a scan's piece that is to be cut */
+    SQUARES_IN_PIECE = 100, /* of an exact mesh, with the longest edge for a side */
+    MOST_EDGES_ALONG = 200,
+    MOST_REFINED = 4000, /* about half the triangles that refinement may bring a piece to */
+    MOST_WAVES = 30,     /* after which every disc is filled */
+    MOST_FAILURES = 2    /* of the charts in one place, after which it is filled */
 };
 
 /* In tolerances: no edge is refined below the first, and no piece is cut below the second. */
@@ -41,6 +47,7 @@ struct attempt {
     uint8_t failures;
     struct chart chart;
     bool *halves;
+    double *heights; /* for a cut through the triangles */
 };
 
 struct cutter {
@@ -228,47 +235,35 @@ static bool find_pieces(struct cutter *cutter)
     return true;
 }
 
-static uint32_t longest_half_edge(const struct patch_scan *scan, uint32_t triangle)
+/* An exact mesh's triangles are to be no longer than its clusters are wide, unless that would
+ * make too many of them. */
+static double longest_edge_in(const struct patch_scan *scan, const struct attempt *attempt)
 {
-    uint32_t longest = 3 * triangle;
-    for (uint32_t h = 3 * triangle + 1; h < 3 * triangle + 3; h++)
-        if (vec3_squared(scan_edge(scan, h)) > vec3_squared(scan_edge(scan, longest)))
-            longest = h;
-    return longest;
+    const struct piece *piece = &attempt->piece;
+    double length = 0;
+    for (size_t i = 0; i < piece->count && scan_is_exact(scan); i++)
+        length += vec3_length(scan_edge(scan, longest_side(scan->mesh, piece->triangles[i])));
+    if (scan_is_exact(scan))
+        return greater(
+            sqrt(strak_piece_area(scan, piece) / SQUARES_IN_PIECE),
+            greater(length / MOST_REFINED, strak_piece_diagonal(scan, piece) / MOST_EDGES_ALONG));
+    return attempt->must_cut ? strak_piece_diagonal(scan, piece) / EDGES_ACROSS : INFINITY;
 }
 
-/* Longest-edge bisection (Rivara, 1984) of the open triangles that are too large for their piece to
- * be laid flat or cut well. */
-static bool refine(struct cutter *cutter, bool *is_changed)
+/* Halves the open triangles that are too large for their piece to be laid flat or cut well. */
+static bool refine(struct cutter *cutter)
 {
     struct manifold *mesh = &cutter->partition->mesh;
     const struct patch_scan *scan = &cutter->memory->scan;
     const size_t before = mesh->triangle_count;
     double *limits = NEW_ARRAY(double, cutter->partition->region_count);
-    bool has_room = limits, any = false;
-    for (size_t i = 0; has_room && i < cutter->attempt_count; i++) {
-        const struct attempt *attempt = &cutter->attempts[i];
-        const double diagonal = strak_piece_diagonal(scan, &attempt->piece);
-        if (scan_is_exact(scan) || attempt->must_cut) {
-            limits[mesh->labels[attempt->piece.triangles[0]]] =
-                greater(diagonal / (attempt->must_cut ? EDGES_ACROSS / 2 : EDGES_ACROSS),
-                        SHORTEST_EDGE * scan->tolerance);
-            any = true;
-        }
-    }
-    for (uint32_t t = 0; any && has_room && t < mesh->triangle_count; t++)
-        while (has_room && limits[mesh->labels[t]] > 0) {
-            const uint32_t h = longest_half_edge(scan, t);
-            if (!(vec3_length(scan_edge(scan, h)) > limits[mesh->labels[t]]))
-                break;
-            has_room =
-                strak_manifold_split_edge(mesh, h,
-                                          vec3_lerp(mesh->points[mesh->starts[h]],
-                                                    mesh->points[half_edge_end(mesh, h)], 0.5));
-        }
-    *is_changed = mesh->triangle_count > before;
+    for (size_t i = 0; limits && i < cutter->attempt_count; i++)
+        limits[mesh->labels[cutter->attempts[i].piece.triangles[0]]] =
+            scan->frame.size *
+            greater(longest_edge_in(scan, &cutter->attempts[i]), SHORTEST_EDGE * scan->tolerance);
+    const bool has_room = limits && strak_manifold_refine(mesh, limits);
     free(limits);
-    return has_room;
+    return has_room && (mesh->triangle_count == before || find_pieces(cutter));
 }
 
 static bool try_piece(const struct patch_scan *scan, struct attempt *attempt, bool is_last)
@@ -301,8 +296,9 @@ static bool try_piece(const struct patch_scan *scan, struct attempt *attempt, bo
     if (has_room && !attempt->is_good) {
         strak_patch_chart_release(&attempt->chart);
         attempt->halves = NEW_ARRAY(bool, piece->count);
-        has_room =
-            attempt->halves && strak_bisect(scan, piece, &clusters, &crease, attempt->halves);
+        attempt->heights = scan_is_exact(scan) ? NEW_ARRAY(double, 3 * piece->count) : NULL;
+        has_room = attempt->halves && (attempt->heights || !scan_is_exact(scan)) &&
+                   strak_bisect(scan, piece, &clusters, &crease, attempt->halves, attempt->heights);
     }
     free(crease.half_edges);
     strak_clusters_release(&clusters);
@@ -329,7 +325,10 @@ static bool conclude(struct cutter *cutter, struct attempt *attempt)
     for (size_t i = 0; i < attempt->piece.count && other != NO_REGION; i++)
         if (attempt->halves[i])
             labels[attempt->piece.triangles[i]] = other;
-    return other != NO_REGION;
+    return other != NO_REGION &&
+           (!attempt->heights ||
+            strak_cut_along_contour(&cutter->partition->mesh, &attempt->piece, attempt->heights,
+                                    (uint32_t[]){region, other}));
 }
 
 static bool run_wave(struct cutter *cutter, bool is_last)
@@ -344,21 +343,21 @@ static bool run_wave(struct cutter *cutter, bool is_last)
         has_room = has_room && attempt->has_room && conclude(cutter, attempt);
         strak_patch_chart_release(&attempt->chart);
         free(attempt->halves);
+        free(attempt->heights);
     }
     return has_room;
 }
 
 static bool cut_charts(struct cutter *cutter, const bool *failed, bool is_first)
 {
-    bool is_changed = false;
     if (!set_states(cutter, failed) || !join_open_regions(cutter, is_first))
         return false;
     drop_opened_charts(cutter);
-    if (!find_pieces(cutter) || !refine(cutter, &is_changed) ||
-        (is_changed && !find_pieces(cutter)))
+    if (!find_pieces(cutter) || !refine(cutter))
         return false;
     for (int wave = 1; cutter->attempt_count > 0; wave++)
-        if (!run_wave(cutter, wave >= MOST_WAVES) || !find_pieces(cutter))
+        if (!run_wave(cutter, wave >= MOST_WAVES) || !find_pieces(cutter) ||
+            (scan_is_exact(&cutter->memory->scan) && !refine(cutter)))
             return false;
     return true;
 }

@@ -10,6 +10,10 @@ static const double EXACT_FOLD = 35, SCANNED_FOLD = 55;
 /* A fold must show at the tolerance; at so many of them in a cloud's mesh, which is rough. */
 static const double CLOUD_FOLD = 6;
 
+/* And at so many inside a region of an exact mesh, where it may be a coarse step of the facets:
+ * those sag by an eighth of it. */
+static const double FACET_FOLD = 8;
+
 struct fold strak_fold_at(const struct patch_scan *scan, uint32_t half_edge)
 {
     const uint32_t twin = scan->mesh->twins[half_edge];
@@ -31,6 +35,9 @@ bool strak_edge_is_sharp(const struct patch_scan *scan, uint32_t half_edge)
     if (!(vec3_dot(a, b) < least * sqrt(vec3_squared(a) * vec3_squared(b))))
         return false;
     const struct fold fold = strak_fold_at(scan, half_edge);
+    if (scan_is_exact(scan) && !is_on_border(scan->mesh, half_edge) &&
+        fold.angle < radians(SCANNED_FOLD))
+        return fold.angle * fold.height > FACET_FOLD * scan->tolerance;
     return fold.angle * fold.height >
            (scan->partition->kind == SCAN_CLOUD ? CLOUD_FOLD : 1) * scan->tolerance;
 }
