@@ -4,8 +4,8 @@ VERSION := $(shell sed -n 's/^\#define STRAK_VERSION "\(.*\)"/\1/p' lib/strak.h)
 BUILD ?= build
 CFLAGS ?= -O2 -g
 OPENMP ?= -fopenmp
-# OpenBLAS by itself loads faster than through the generic names.
-LAPACK_LIBS ?= $(shell pkg-config --libs openblas 2>/dev/null || echo -llapack -lblas)
+# A LAPACK to link in place of the built-in one; see lib/linalg/rules.mk.
+LAPACK_LIBS ?=
 
 PREFIX ?= /usr/local
 BINDIR ?= $(PREFIX)/bin
@@ -23,11 +23,35 @@ WARNINGS := -Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wstrict-prototypes \
 LANGUAGE := -std=c11 -D_XOPEN_SOURCE=700 -D_FILE_OFFSET_BITS=64 -ffp-contract=off \
 	-fno-math-errno -Ilib -Icmd $(OPENMP)
 COMPILE = $(CC) $(LANGUAGE) $(CPPFLAGS) $(CFLAGS) $(TUNING) -ffunction-sections -MMD -MP
-# With --as-needed, a tool that solves nothing does not load LAPACK, nor any but splplot zlib.
-LINK = $(CC) $(CFLAGS) $(LDFLAGS) -Wl,--gc-sections -Wl,--as-needed $(OPENMP)
-LIBS = $(LAPACK_LIBS) -lz -ldl -lm
+LINK = $(CC) $(CFLAGS) $(LDFLAGS) $(TRIMMING) $(OPENMP)
+LIBS = $(or $(LAPACK_LIBS),$(shell cat $(BUILD)/lapack.o.libs)) -lz -ldl -lm
 
-LIBRARY_SOURCES := $(sort $(wildcard lib/*.c lib/*/*.c lib/*/*/*.c lib/*/*/*/*.c))
+# Probes of the compiler run once, when first needed, which is after `deps`.
+once = $(eval $(1) := $$(strip $$(2)))$($(1))
+# The flags $(1), if a program links with them.
+if_links = $(shell mkdir -p $(BUILD) && echo 'int main(void) { return 0; }' | \
+	$(CC) $(LDFLAGS) -o $(BUILD)/probe -x c - -x none $(1) >/dev/null 2>&1 && echo '$(1)'; \
+	rm -f $(BUILD)/probe)
+# A tool drops the code and the shared libraries that it does not use, where the linker can.
+TRIM_FLAGS := -Wl,--gc-sections -Wl,--as-needed
+TRIMMING = $(call once,TRIMMING,$(foreach flag,$(TRIM_FLAGS),$(call if_links,$(flag))))
+# gcc's OpenMP reads its settings as it is loaded. Linked in, it starts after a tool has given its
+# defaults; see cmd/common/threads.c.
+TAKE_OPENMP := -Wl,-u,GOMP_parallel
+IS_CLANG = $(shell echo __clang__ | $(CC) -E -P -x c - | grep -x 1)
+OPENMP_ARCHIVE ?= $(call once,OPENMP_ARCHIVE,$(if $(OPENMP),$(if $(IS_CLANG),,$(filter %.a, \
+	$(call if_links,$(TAKE_OPENMP) $(shell $(CC) -print-file-name=libgomp.a) $(OPENMP) -ldl)))))
+
+# V=1 shows the commands.
+Q := $(if $(filter 1,$(V)),,@)
+# One job for each processor, unless -j says otherwise or the goals may depend on their order.
+ifeq ($(MAKELEVEL)$(word 2,$(filter-out deps,$(MAKECMDGOALS)))$(filter -j%,$(MAKEFLAGS)),0)
+MAKEFLAGS += -j$(shell nproc 2>/dev/null || getconf _NPROCESSORS_ONLN 2>/dev/null || echo 1)
+endif
+
+LAPACK_SOURCES := lib/linalg/lapack.c lib/linalg/lapack_runtime.c
+LIBRARY_SOURCES := $(filter-out $(LAPACK_SOURCES), \
+	$(sort $(wildcard lib/*.c lib/*/*.c lib/*/*/*.c lib/*/*/*/*.c)))
 COMMON_SOURCES := $(sort $(wildcard cmd/common/*.c))
 TOOLS := $(sort $(basename $(notdir $(wildcard cmd/*.c))))
 PROGRAMS := $(TOOLS:%=$(BUILD)/bin/%)
@@ -38,6 +62,7 @@ objects = $(1:%.c=$(BUILD)/obj/%.o)
 # A source with the line "/* Hot: built with -O3. */" gets that, unless CFLAGS asks for less than -O2.
 HOT_SOURCES := $(shell grep -l '^/\* Hot: built with -O3' $(LIBRARY_SOURCES))
 $(call objects,$(HOT_SOURCES)): TUNING = $(if $(filter -O2,$(CFLAGS)),-O3)
+$(call objects,cmd/common/threads.c): TUNING = $(if $(OPENMP_ARCHIVE),-DOPENMP_LINKED_IN)
 
 .DEFAULT_GOAL := all
 .PHONY: all clean demo deps dist format install lint uninstall
@@ -57,19 +82,24 @@ deps:
 BUNDLED := liblaszip.so.8 libstdc++.so.6 libgcc_s.so.1
 export STRAK_LASZIP ?= $(realpath $(BUILD)/lib/strak/liblaszip.so.8)
 
-$(BUILD)/obj/%.o: %.c | $(AFTER_DEPS)
+# A first build says that it has begun, and nothing more.
+$(BUILD)/obj: | $(AFTER_DEPS)
+	@echo "Building in $(BUILD); V=1 shows the commands."
+	@mkdir -p $@
+
+$(BUILD)/obj/%.o: %.c | $(AFTER_DEPS) $(BUILD)/obj
 	@mkdir -p $(@D)
-	$(COMPILE) $(WARNINGS) -c -o $@ $<
+	$(Q)$(COMPILE) $(WARNINGS) -c -o $@ $<
 
 $(LIBRARY): $(call objects,$(LIBRARY_SOURCES))
 $(COMMON): $(call objects,$(COMMON_SOURCES))
 $(BUILD)/%.a:
 	@rm -f $@
-	@$(AR) qcs $@ $^
+	$(Q)$(AR) qcs $@ $^
 
 $(BUILD)/bin/%: $(BUILD)/obj/cmd/%.o $(COMMON) $(LIBRARY)
 	@mkdir -p $(@D)
-	$(LINK) -o $@ $^ $(LIBS)
+	$(Q)$(LINK) -o $@ $^ $(OPENMP_ARCHIVE) $(LIBS)
 
 # It also leaves the files that the examples of the README and the manual use.
 demo: all
@@ -114,13 +144,19 @@ uninstall:
 	@find "$(DESTDIR)$(DATADIR)/strak" "$(DESTDIR)$(BINDIR)/../lib/strak" -depth -type d -empty -delete \
 		2>/dev/null || true
 
-# The same sources give the same bytes.
+# With GNU tar, the same sources give the same bytes. Any other tar packs them as they are.
+GNU_TAR_FLAGS = --sort=name --owner=0 --group=0 --numeric-owner --mode=u+rw,go=rX \
+	--mtime="$$(sed -n 's/^\.Dd \(.*\)/\1 UTC/p' "$(CURDIR)/man/strak-spline.5")"
+RELEASE := strak-$(VERSION)
 dist:
-	@mkdir -p $(BUILD)
-	tar --sort=name --owner=0 --group=0 --numeric-owner --mode=u+rw,go=rX --exclude=__pycache__ \
-		--mtime="$$(sed -n 's/^\.Dd \(.*\)/\1 UTC/p' man/strak-spline.5)" \
-		--transform='s|^|strak-$(VERSION)/|S' -I 'gzip -n' -cf $(BUILD)/strak-$(VERSION).tar.gz \
-		.ci .clang-format .clang-tidy .gitignore Makefile README.md cmd lib man tests
+	$(Q)rm -rf $(BUILD)/$(RELEASE) && mkdir -p $(BUILD)/$(RELEASE)
+	$(Q)cp -RP .ci .clang-format .clang-tidy .gitignore Makefile README.md cmd lib man tests \
+		$(BUILD)/$(RELEASE)
+	$(Q)cd $(BUILD) && find $(RELEASE) -name __pycache__ -prune -exec rm -rf {} + && \
+		{ tar $(GNU_TAR_FLAGS) -cf $(RELEASE).tar $(RELEASE) 2>/dev/null || \
+			tar -cf $(RELEASE).tar $(RELEASE); } && \
+		gzip -nf $(RELEASE).tar && rm -rf $(RELEASE)
+	@echo "Made $(BUILD)/$(RELEASE).tar.gz"
 
 lint:
 	@bash .ci/lint $(FILES)
@@ -131,5 +167,5 @@ format:
 clean:
 	rm -rf $(BUILD)
 
-include lib/plot/report/rules.mk tests/rules.mk $(wildcard tests/*/rules.mk)
+include lib/linalg/rules.mk lib/plot/report/rules.mk tests/rules.mk $(wildcard tests/*/rules.mk)
 -include $(shell find $(BUILD)/obj -name '*.d' 2>/dev/null)

@@ -17,13 +17,13 @@ check: all $(UNIT_PROGRAMS)
 
 $(BUILD)/obj/tests/%.o: tests/%.c | $(AFTER_DEPS)
 	@mkdir -p $(@D)
-	$(COMPILE) $(TEST_WARNINGS) -Itests/unit -c -o $@ $<
+	$(Q)$(COMPILE) $(TEST_WARNINGS) -Itests/unit -c -o $@ $<
 
 $(SUPPORT): $(call objects,$(wildcard tests/unit/support/*.c))
 
 $(BUILD)/unit/%: $(BUILD)/obj/tests/unit/%.o $(SUPPORT) $(LIBRARY)
 	@mkdir -p $(@D)
-	$(LINK) -o $@ $^ $$(pkg-config --libs check) $(LIBS)
+	$(Q)$(LINK) -o $@ $^ $$(pkg-config --libs check) $(LIBS)
 
 # The same tests on a build of their own. Any finding ends its program with status 99.
 # Check does not fork here: LLVM's OpenMP leaks in a child, and each child costs a search for leaks.

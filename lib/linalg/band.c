@@ -21,8 +21,19 @@ static size_t last_row(const struct band *band, size_t column)
 static enum strak_status check_size(size_t size, size_t rows, struct strak_error *error)
 {
     if ((double)size * (double)rows > INT_MAX)
-        return FAIL(error, STRAK_TOO_LARGE,
-                    "%zu unknowns in a band of %zu are more than LAPACK can index", size, rows);
+        return FAIL(error, STRAK_TOO_LARGE, "%zu unknowns in a band of %zu are too many", size,
+                    rows);
+    return STRAK_OK;
+}
+
+static enum strak_status resize(struct band *band, size_t size, size_t width,
+                                struct strak_error *error)
+{
+    const size_t scratch = BAND_STRIP * (min_size(width, size) + BAND_STRIP);
+    if (!RESERVE(band->entries, band->capacity, size * (width + 1) + scratch))
+        return OUT_OF_MEMORY(error);
+    band->size = size;
+    band->width = width;
     return STRAK_OK;
 }
 
@@ -30,10 +41,7 @@ enum strak_status strak_band_reset(struct band *band, size_t size, size_t width,
                                    struct strak_error *error)
 {
     TRY(check_size(size, width + 1, error));
-    if (!RESERVE(band->entries, band->capacity, size * (width + 1) + 1))
-        return OUT_OF_MEMORY(error);
-    band->size = size;
-    band->width = width;
+    TRY(resize(band, size, width, error));
     memset(band->entries, 0, entry_count(band) * sizeof(double));
     return STRAK_OK;
 }
@@ -41,10 +49,7 @@ enum strak_status strak_band_reset(struct band *band, size_t size, size_t width,
 enum strak_status strak_band_assign(struct band *band, const struct band *from,
                                     struct strak_error *error)
 {
-    if (!RESERVE(band->entries, band->capacity, entry_count(from) + 1))
-        return OUT_OF_MEMORY(error);
-    band->size = from->size;
-    band->width = from->width;
+    TRY(resize(band, from->size, from->width, error));
     memcpy(band->entries, from->entries, entry_count(band) * sizeof(double));
     return STRAK_OK;
 }
@@ -86,14 +91,6 @@ double strak_band_inner(const struct band *a, const struct band *b)
     return sum;
 }
 
-bool strak_band_factor(struct band *band)
-{
-    const int size = (int)band->size, width = (int)band->width, rows = width + 1;
-    int info;
-    ON_ONE_THREAD(dpbtrf_("L", &size, &width, band->entries, &rows, &info, 1));
-    return info == 0 && isfinite(strak_band_trace(band));
-}
-
 double strak_band_least_pivot(const struct band *factor)
 {
     double least = 1;
@@ -104,16 +101,6 @@ double strak_band_least_pivot(const struct band *factor)
         least = lesser(least, diagonal > 0 ? square(*band_at(factor, i, i)) / diagonal : 0);
     }
     return least;
-}
-
-void strak_band_solve(const struct band *factor, size_t sides, double *right)
-{
-    const int size = (int)factor->size, width = (int)factor->width, rows = width + 1,
-              columns = (int)sides;
-    int info;
-    if (size > 0)
-        ON_ONE_THREAD(
-            dpbtrs_("L", &size, &width, &columns, factor->entries, &rows, right, &size, &info, 1));
 }
 
 /* Selected inversion by Takahashi's recurrence (Erisman and Tinney, "On computing certain elements
@@ -159,15 +146,13 @@ enum strak_status strak_general_band_init(struct general_band *band, size_t size
 enum strak_status strak_general_band_solve(struct general_band *band, size_t sides, double *right,
                                            struct strak_error *error)
 {
-    const int size = (int)band->size, below = (int)band->below, above = (int)band->above;
-    const int rows = 2 * below + above + 1, columns = (int)sides;
-    int *pivots = NEW_ARRAY(int, band->size), info;
+    int *pivots = NEW_ARRAY(int, band->size);
     if (!pivots)
         return OUT_OF_MEMORY(error);
-    ON_ONE_THREAD(
-        dgbsv_(&size, &below, &above, &columns, band->entries, &rows, pivots, right, &size, &info));
+    const bool solved = strak_dgbsv((int)band->size, (int)band->below, (int)band->above, (int)sides,
+                                    band->entries, pivots, right);
     free(pivots);
-    return info == 0 ? STRAK_OK : FAIL(error, STRAK_SINGULAR, "the equations are singular");
+    return solved ? STRAK_OK : FAIL(error, STRAK_SINGULAR, "the equations are singular");
 }
 
 void strak_general_band_release(struct general_band *band)

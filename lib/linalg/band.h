@@ -1,4 +1,4 @@
-/* Band matrices: symmetric ones with their Cholesky factors, and general ones, both by LAPACK. */
+/* Band matrices: symmetric ones with their Cholesky factors, and general ones, solved by LAPACK. */
 #ifndef STRAK_LINALG_BAND_H
 #define STRAK_LINALG_BAND_H
 
@@ -15,6 +15,16 @@ struct band {
 static inline double *band_at(const struct band *band, size_t row, size_t column)
 {
     return &band->entries[column * band->width + row];
+}
+
+/* The entries are followed by room for a strip of this many rows, which the factorisation uses. */
+enum {
+    BAND_STRIP = 16
+};
+
+static inline double *band_scratch(const struct band *band)
+{
+    return band->entries + band->size * (band->width + 1);
 }
 
 /* Any entry, in either triangle. */
@@ -41,6 +51,9 @@ double strak_band_inner(const struct band *a, const struct band *b);
 
 /* Replaces the matrix by L, with L L^T = matrix; false unless it is positive definite. */
 bool strak_band_factor(struct band *band);
+
+/* The same for the first `columns`. What is right of them becomes their Schur complement. */
+bool strak_band_eliminate(struct band *band, size_t columns);
 
 /* The least fraction of a diagonal entry that survives as a pivot. Its inverse bounds the condition
  * of the scaled matrix from below. */

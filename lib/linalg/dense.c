@@ -2,12 +2,6 @@
 
 #include <math.h>
 
-#include "linalg/lapack.h"
-
-enum {
-    WORK = 16 * MAX_DENSE
-};
-
 /* LAPACK prints and stops on a bad size, and may not return from a NaN. */
 static bool is_valid(size_t rows, size_t columns, const double *matrix)
 {
@@ -21,37 +15,19 @@ static bool is_valid(size_t rows, size_t columns, const double *matrix)
 
 bool strak_symmetric_eigen(size_t size, double *matrix, double *values)
 {
-    if (!is_valid(size, size, matrix))
-        return false;
-    const int n = (int)size, length = WORK;
-    double work[WORK];
-    int info;
-    ON_ONE_THREAD(dsyev_("V", "L", &n, matrix, &n, values, work, &length, &info, 1, 1));
-    return info == 0;
+    return is_valid(size, size, matrix) && strak_dsyev((int)size, matrix, values);
 }
 
 bool strak_svd(size_t rows, size_t columns, double *matrix, double *values, double *left,
                double *right_transposed)
 {
-    if (!is_valid(rows, columns, matrix))
-        return false;
-    const int m = (int)rows, n = (int)columns, length = WORK;
-    double work[WORK];
-    int info;
-    ON_ONE_THREAD(dgesvd_(left ? "A" : "N", right_transposed ? "A" : "N", &m, &n, matrix, &m,
-                          values, left, &m, right_transposed, &n, work, &length, &info, 1, 1));
-    return info == 0;
+    return is_valid(rows, columns, matrix) &&
+           strak_dgesvd((int)rows, (int)columns, matrix, values, left, right_transposed);
 }
 
 bool strak_pencil_roots(size_t size, double *a, double *b, double *real, double *imaginary,
                         double *scale)
 {
-    if (!is_valid(size, size, a) || !is_valid(size, size, b))
-        return false;
-    const int n = (int)size, length = WORK;
-    double work[WORK];
-    int info;
-    ON_ONE_THREAD(dggev_("N", "N", &n, a, &n, b, &n, real, imaginary, scale, NULL, &n, NULL, &n,
-                         work, &length, &info, 1, 1));
-    return info == 0;
+    return is_valid(size, size, a) && is_valid(size, size, b) &&
+           strak_dggev((int)size, a, b, real, imaginary, scale);
 }

@@ -9,9 +9,7 @@
 #include <stdbool.h>
 #include <stddef.h>
 
-enum {
-    MAX_DENSE = 128
-};
+#include "linalg/lapack.h"
 
 /* Rising eigenvalues from the lower triangle; the matrix's columns become their unit vectors. */
 bool strak_symmetric_eigen(size_t size, double *matrix, double *values);

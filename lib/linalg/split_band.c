@@ -1,11 +1,9 @@
 /* Hot: built with -O3. */
 #include "linalg/split_band.h"
 
-#include <string.h>
-
 #include "base/memory.h"
+#include "base/parallel.h"
 #include "base/scalar.h"
-#include "linalg/lapack.h"
 
 enum {
     FEWEST_WIDTHS = 7,       /* in the size; with fewer, the middle costs more than a split saves */
@@ -20,8 +18,7 @@ enum strak_status strak_split_band_reset(struct split_band *band, size_t size, s
     if (!may_split || size < FEWEST_WIDTHS * width || size * width < FEWEST_ENTRIES)
         return strak_band_reset(&band->half[0], size, width, error);
     const size_t sizes[2] = {(size + width) / 2, (size + width + 1) / 2};
-    if (!RESERVE(band->squares, band->squares_capacity, 2 * width * width) ||
-        !RESERVE(band->sides, band->sides_capacity, sizes[1]))
+    if (!RESERVE(band->sides, band->sides_capacity, sizes[1]))
         return OUT_OF_MEMORY(error);
     enum strak_status statuses[2];
     struct strak_error errors[2];
@@ -39,7 +36,6 @@ void strak_split_band_release(struct split_band *band)
     strak_band_release(&band->half[0]);
     strak_band_release(&band->half[1]);
     strak_band_release(&band->middle);
-    free(band->squares);
     free(band->sides);
     *band = (struct split_band){0};
 }
@@ -50,42 +46,23 @@ static size_t own_columns(const struct band *half)
     return half->size - half->width;
 }
 
-/* The factor joins the middle block to the columns before it by an upper triangle U. Sets the upper
- * triangle of `square` to U U^T. */
-static bool factor_half(struct band *half, double *square)
-{
-    if (!strak_band_factor(half))
-        return false;
-    const size_t width = half->width, own = own_columns(half);
-    for (size_t j = 0; j < width; j++)
-        memcpy(square + j * width, band_at(half, own, own - width + j), (j + 1) * sizeof *square);
-    const int order = (int)width;
-    int info;
-    ON_ONE_THREAD(dlauum_("U", &order, square, &order, &info, 1));
-    return info == 0;
-}
-
 bool strak_split_band_factor(struct split_band *band)
 {
     const size_t width = band->middle.size;
     if (width == 0)
         return strak_band_factor(&band->half[0]);
-    const size_t own = own_columns(&band->half[0]), last = band->half[1].size - 1;
-    for (size_t j = 0; j < width; j++)
-        for (size_t i = j; i < width; i++)
-            *band_at(&band->middle, i, j) = *band_at(&band->half[1], last - j, last - i) =
-                *band_at(&band->half[0], own + i, own + j);
+    /* The middle block's entries stand in the first half, and zeros for them in the second. */
     bool factored[2];
 #pragma omp parallel for schedule(static)
     for (size_t h = 0; h < 2; h++)
-        factored[h] = factor_half(&band->half[h], band->squares + h * width * width);
+        factored[h] = strak_band_eliminate(&band->half[h], own_columns(&band->half[h]));
     if (!factored[0] || !factored[1])
         return false;
-    const double *first = band->squares, *second = first + width * width;
+    const size_t own = own_columns(&band->half[0]), last = band->half[1].size - 1;
     for (size_t j = 0; j < width; j++)
         for (size_t i = j; i < width; i++)
-            *band_at(&band->middle, i, j) -=
-                first[i * width + j] + second[(width - 1 - j) * width + width - 1 - i];
+            *band_at(&band->middle, i, j) = *band_at(&band->half[0], own + i, own + j) +
+                                            *band_at(&band->half[1], last - j, last - i);
     return strak_band_factor(&band->middle);
 }
 

@@ -17,9 +17,8 @@ struct split_band {
      * not split is all in the first. */
     struct band half[2];
     struct band middle;
-    double *squares; /* what each half takes off the middle block */
-    lanes *sides;    /* the second half's right sides */
-    size_t squares_capacity, sides_capacity;
+    lanes *sides; /* the second half's right sides */
+    size_t sides_capacity;
 };
 
 /* For column <= row <= column + width. */

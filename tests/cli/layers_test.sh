@@ -80,26 +80,28 @@ test_the_header_its_layer_and_its_page_name_the_same_functions() {
 
 test_the_library_never_prints_exits_or_keeps_state() {
     nm -A -u "$STRAK_BUILD/libstrak.a" >used
-    expect_equal "$(grep -E ' (exit|_exit|abort|printf|puts|perror|stdout|stderr|rand|strtok|setlocale)$' used)" ""
+    expect_equal "$(grep -E ' (exit|_exit|abort|printf|puts|perror|stdout|stderr|rand|strtok|setlocale|setenv|putenv|unsetenv)$' used)" ""
     expect_equal "$(grep -E ' (malloc|calloc|realloc|strdup|strndup)$' used | grep -v ':memory.o:')" ""
     # Constant tables of pointers stand in .data.rel.ro; the sanitizers add nameless data.
     objdump -t "$STRAK_BUILD/libstrak.a" >objects
     expect_equal "$(grep -E ' O \.(bss|data|data\.rel|data\.rel\.local)[[:space:]]' objects | grep -Ev ' [_.][^ ]*$')" ""
 }
 
-test_only_linalg_calls_lapack() {
-    symbols --undefined-only | awk '$2 ~ /^d[a-z0-9]+_$/ { sub(/o$/, "c", $1); print $1 }' | sort -u >callers
-    [[ -s callers ]]
-    while read -r source; do
-        [[ -f $LIB/linalg/$source ]] || fail "$source calls LAPACK"
-    done <callers
+test_only_one_file_calls_lapack() {
+    (cd "$STRAK_BUILD/obj" && nm -A -u lib/*/*.o lib/*/*/*.o) >used
+    expect_equal "$(awk -F : '/ d[a-z0-9]+_$/ { print $1 }' used | sort -u)" lib/linalg/lapack.o
 }
 
-test_a_tool_that_solves_nothing_does_not_load_lapack() {
-    local tool
-    for tool in mkarc mksurf project spledit spleval splinfo splmesh splplot writecad; do
+test_no_tool_loads_lapack_unless_the_build_names_one() {
+    local tool names
+    mapfile -t names < <(tools)
+    if [[ -s $STRAK_BUILD/lapack.o.libs ]]; then
+        [[ ! ${STRAK_TEST_NEEDS_OWN_LAPACK:-} ]] || fail "LAPACK is not built in"
+        names=(mkarc mksurf project spledit spleval splinfo splmesh splplot writecad)
+    fi
+    for tool in "${names[@]}"; do
         objdump -p "$STRAK_BUILD/bin/$tool" | grep NEEDED >needed
-        ! grep -E 'lapack|blas' needed || fail "$tool loads it"
+        ! grep -E 'lapack|blas|fortran' needed || fail "$tool loads it"
     done
 }
 

@@ -7,4 +7,4 @@ check: $(if $(findstring faults,$(CLI_TESTS)),$(FAULTY_PROGRAMS))
 $(FAULTY_PROGRAMS): $(BUILD)/faulty/%: $(BUILD)/obj/cmd/%.o \
 		$(BUILD)/obj/tests/faults/allocator.o $(COMMON) $(LIBRARY)
 	@mkdir -p $(@D)
-	$(LINK) -Wl,--wrap=calloc,--wrap=realloc -o $@ $^ $(LIBS)
+	$(Q)$(LINK) -Wl,--wrap=calloc,--wrap=realloc -o $@ $^ $(LIBS)

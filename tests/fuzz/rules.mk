@@ -18,7 +18,7 @@ fuzz-programs: $(FUZZ_NAMES:%=$(FUZZ)/bin/%)
 
 $(FUZZ_NAMES:%=fuzz-%): fuzz-%: $(FUZZ)/bin/% $(FUZZ)/seeds/made
 	@mkdir -p $(FUZZ)/corpus/$*
-	OPENBLAS_NUM_THREADS=1 $< -max_total_time=$(FUZZ_SECONDS) -timeout=25 -rss_limit_mb=2048 \
+	$< -max_total_time=$(FUZZ_SECONDS) -timeout=25 -rss_limit_mb=2048 \
 		-max_len=16384 -dict=tests/fuzz/words.dict -artifact_prefix=$(FUZZ)/$*- \
 		$(FUZZ)/corpus/$* $(FUZZ)/seeds/$* $(wildcard tests/fuzz/cases/$*)
 
@@ -28,28 +28,28 @@ $(FUZZ)/seeds/made: tests/fuzz/make-seeds.sh $(FUZZ)/write_scans $(FUZZ)/write_l
 
 $(FUZZ)/write_scans: $(call objects,tests/fuzz/write_scans.c tests/unit/support/scans.c)
 	@mkdir -p $(@D)
-	$(LINK) -o $@ $^
+	$(Q)$(LINK) -o $@ $^
 
 # Also for the tests of the tools, and for the benchmarks.
 check bench-programs: $(FUZZ)/write_lidar
 
 $(FUZZ)/write_lidar: $(call objects,tests/fuzz/write_lidar.c tests/unit/support/lidar_files.c) $(LIBRARY)
 	@mkdir -p $(@D)
-	$(LINK) -o $@ $^ $(LIBS)
+	$(Q)$(LINK) -o $@ $^ $(LIBS)
 
 $(FUZZ)/obj/%.o: %.c
 	@mkdir -p $(@D)
-	$(FUZZ_CC) $(filter-out $(OPENMP),$(LANGUAGE)) $(FUZZ_FLAGS) -fsanitize=fuzzer-no-link \
+	$(Q)$(FUZZ_CC) $(filter-out $(OPENMP),$(LANGUAGE)) $(FUZZ_FLAGS) -fsanitize=fuzzer-no-link \
 		-Itests/unit -MMD -MP -c -o $@ $<
 
-$(FUZZ)/library.a: $(FUZZ_OBJECTS)
+$(FUZZ)/library.a: $(FUZZ_OBJECTS) $(BUILD)/lapack.o
 	@rm -f $@
 	@$(AR) qcs $@ $^
 
 $(FUZZ_NAMES:%=$(FUZZ)/bin/%): $(FUZZ)/bin/%: $(FUZZ)/obj/tests/fuzz/%_fuzz.o \
 		$(FUZZ)/obj/tests/unit/support/lidar_files.o $(FUZZ)/library.a
 	@mkdir -p $(@D)
-	$(FUZZ_CC) $(FUZZ_FLAGS) -fsanitize=fuzzer -o $@ $^ $(LIBS)
+	$(Q)$(FUZZ_CC) $(FUZZ_FLAGS) -fsanitize=fuzzer -o $@ $^ $(OPENMP) $(LIBS)
 
 # The same targets in the ordinary build, for cli/stored_inputs_test.sh.
 REPLAYERS := $(patsubst tests/fuzz/%_fuzz.c,$(BUILD)/replay/%,$(wildcard tests/fuzz/*_fuzz.c))
@@ -60,6 +60,6 @@ $(REPLAYERS): $(BUILD)/replay/%: $(BUILD)/obj/tests/fuzz/%_fuzz.o \
 		$(call objects,tests/fuzz/replay.c tests/fuzz/checks.c tests/unit/support/lidar_files.c) \
 		$(LIBRARY)
 	@mkdir -p $(@D)
-	$(LINK) -o $@ $^ $(LIBS)
+	$(Q)$(LINK) -o $@ $^ $(LIBS)
 
 -include $(wildcard $(FUZZ_OBJECTS:.o=.d))

@@ -10,6 +10,6 @@ $(BUILD)/generated/report_%.c:
 		od -An -v -tu1 $^ | sed 's/[0-9][0-9]*/&,/g' && echo '0};'; } >$@
 
 $(BUILD)/generated/%.o: $(BUILD)/generated/%.c | $(AFTER_DEPS)
-	$(COMPILE) -c -o $@ $<
+	$(Q)$(COMPILE) -c -o $@ $<
 
 $(LIBRARY): $(BUILD)/generated/report_js.o $(BUILD)/generated/report_css.o
