@@ -13,14 +13,20 @@ enum exit_status {
 
 static bool finished;
 
-/* OpenMP and OpenBLAS exit with status 1 when they run out of memory, which would promise output.
- */
-void tool_catch_foreign_exit(void)
+/* gcc's OpenMP names its trouble and exits with status 1, which would promise output. */
+static void catch_foreign_exit(void)
 {
     if (finished)
         return;
     output_remove_temporaries();
+    fputs("out of memory or of threads; raise the limit, or try -j 1\n", stderr);
     _exit(EXIT_TROUBLE);
+}
+
+/* Before an OpenMP that is linked in starts. */
+__attribute__((constructor(101))) static void watch_exits(void)
+{
+    atexit(catch_foreign_exit);
 }
 
 /* A failed write outranks any other status, and its message names the output. */

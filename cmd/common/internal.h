@@ -22,7 +22,17 @@ void messages_print(struct tool *tool, const char *source, size_t line, const ch
 /* Rewrites the terms in `message` and the remedy that ends it, within a buffer of `size` bytes. */
 void advice_name_flags(char *message, size_t size);
 
-/* For atexit. */
-void tool_catch_foreign_exit(void);
+/* May start the program again, so it comes before anything is read or written. */
+void threads_apply_defaults(char **argv);
+
+/* Sets the number of threads: `wanted`, or with 0 the default, as far as they can be had. */
+void threads_start(size_t wanted);
+
+/* Of setrlimit's resources. SIZE_MAX for no limit. */
+size_t soft_limit(int resource);
+size_t memory_cap(void);
+
+/* False if the cap leaves no room to start. */
+bool memory_reserve_stack(void);
 
 #endif

@@ -1,14 +1,16 @@
 #include "common/output.h"
 
 #include <errno.h>
+#include <fcntl.h>
 #include <limits.h>
 #include <signal.h>
 #include <stdatomic.h>
 #include <string.h>
-#include <sys/stat.h>
+#include <time.h>
 #include <unistd.h>
 
 #include "base/memory.h"
+#include "base/random.h"
 
 static const int FATAL_SIGNALS[] = {SIGHUP,  SIGINT,  SIGQUIT, SIGTERM, SIGPIPE,
                                     SIGALRM, SIGXCPU, SIGUSR1, SIGUSR2, SIGABRT};
@@ -95,14 +97,25 @@ static char *follow_links(const char *path)
     return target;
 }
 
-static mode_t default_mode(void)
+/* As mkstemp, but with a mode, so that the umask or the directory's default ACL has its say. */
+static int create_unique(char *name, mode_t mode)
 {
-    const mode_t mask = umask(0);
-    umask(mask);
-    return 0666 & ~mask;
+    static const char LETTERS[] = "abcdefghijklmnopqrstuvwxyz0123456789";
+    struct timespec now;
+    clock_gettime(CLOCK_REALTIME, &now);
+    struct random random = {(uint64_t)getpid() << 32 ^ (uint64_t)now.tv_nsec};
+    char *const tail = strrchr(name, '-') + 1;
+    int descriptor, attempts = 100;
+    do {
+        for (char *letter = tail; *letter; letter++)
+            *letter = LETTERS[strak_random_below(&random, sizeof LETTERS - 1)];
+        descriptor = open(name, O_WRONLY | O_CREAT | O_EXCL, mode);
+    } while (descriptor < 0 && errno == EEXIST && --attempts > 0);
+    return descriptor;
 }
 
-static enum strak_status open_temporary(struct output *output, mode_t mode,
+/* `old` is NULL if there is no file to replace. */
+static enum strak_status open_temporary(struct output *output, const struct stat *old,
                                         struct strak_error *error)
 {
     output->target = follow_links(output->name);
@@ -113,15 +126,13 @@ static enum strak_status open_temporary(struct output *output, mode_t mode,
     catch_signals();
     sigset_t fatal = fatal_signals(), before;
     sigprocmask(SIG_BLOCK, &fatal, &before);
-    const int descriptor = mkstemp(name);
+    const int descriptor = create_unique(name, old ? 0600 : 0666);
     if (descriptor >= 0)
         replace_temporary(NULL, output->temporary = name);
     sigprocmask(SIG_SETMASK, &before, NULL);
 
-    if (descriptor >= 0) {
-        fchmod(descriptor, mode); /* some file systems have no modes */
+    if (descriptor >= 0 && (!old || output_copy_permissions(descriptor, output->target, old)))
         output->file = fdopen(descriptor, "w");
-    }
     if (output->file)
         return STRAK_OK;
     const enum strak_status status = cannot_write(error);
@@ -148,18 +159,23 @@ enum strak_status output_open(struct output *output, const char *path, struct st
     *output = (struct output){.name = path};
     struct stat old;
     if (stat(path, &old) != 0)
-        return errno == ENOENT ? open_temporary(output, default_mode(), error)
-                               : cannot_write(error);
+        return errno == ENOENT ? open_temporary(output, NULL, error) : cannot_write(error);
     if (S_ISREG(old.st_mode) && !names_a_descriptor(path))
-        return access(path, W_OK) == 0 ? open_temporary(output, old.st_mode & 0777, error)
-                                       : cannot_write(error);
+        return access(path, W_OK) == 0 ? open_temporary(output, &old, error) : cannot_write(error);
     output->file = fopen(path, "a");
     return output->file ? STRAK_OK : cannot_write(error);
 }
 
 enum strak_status output_flush(struct output *output, struct strak_error *error)
 {
-    return fflush(output->file) == 0 && !ferror(output->file) ? STRAK_OK : cannot_write(error);
+    if (fflush(output->file) != 0 || ferror(output->file))
+        return cannot_write(error);
+    /* Or a crash soon after the renaming could leave neither the old contents nor the new. Some
+     * file systems cannot sync. */
+    if (output->temporary && fsync(fileno(output->file)) != 0 && errno != EINVAL &&
+        errno != ENOTSUP)
+        return cannot_write(error);
+    return STRAK_OK;
 }
 
 enum strak_status output_close(struct output *output, bool keep, struct strak_error *error)

@@ -5,27 +5,21 @@
 #include "base/parallel.h"
 #include "common/internal.h"
 
-/* Weak, so that a tool loads these libraries only if its own work needs them. */
+/* Only a build with LAPACK_LIBS can have it. The order of its sums depends on its threads. */
+#ifdef __ELF__
 extern void openblas_set_num_threads(int count) __attribute__((weak));
-#ifdef _OPENMP
-#pragma weak omp_set_num_threads
-#pragma weak omp_get_max_threads
 #endif
 
-/* The order of OpenBLAS's sums depends on its threads, and they would compete with ours. */
-static void set_threads(size_t wanted)
+static void start_threads(size_t wanted)
 {
-#ifdef _OPENMP
-    if (!wanted && omp_get_max_threads)
-        wanted = (size_t)omp_get_max_threads();
+    threads_start(wanted);
+#ifdef __ELF__
+    if (openblas_set_num_threads) {
+        const size_t count = thread_count(); /* its OpenMP form sets ours too */
+        openblas_set_num_threads(1);
+        set_thread_count(count);
+    }
 #endif
-    if (openblas_set_num_threads)
-        openblas_set_num_threads(1); /* its OpenMP build sets our count too, so ours comes last */
-#ifdef _OPENMP
-    if (omp_set_num_threads)
-        omp_set_num_threads((int)wanted);
-#endif
-    (void)wanted;
 }
 
 enum strak_status tool_open_output(struct tool *tool, const char *path, FILE **file)
@@ -44,19 +38,21 @@ void tool_start(struct tool *tool, const struct usage *usage, int argc, char **a
 {
     static char buffer[1 << 16];
     *tool = (struct tool){.name = usage->name, .seed = 1};
-    atexit(tool_catch_foreign_exit);
+    threads_apply_defaults(argv);
     if (!isatty(STDOUT_FILENO))
         setvbuf(stdout, buffer, _IOFBF, sizeof buffer);
 
     const bool has_work = parse_command_line(tool, usage, argc, argv);
     messages_start(tool);
     tool->point_options.observer = &tool->job.observer;
-    set_threads(tool->threads);
     const enum strak_status status =
-        tool_open_output(tool, has_work ? tool->output_path : NULL, &tool->out);
+        has_work && !memory_reserve_stack()
+            ? OUT_OF_MEMORY(&tool->error)
+            : tool_open_output(tool, has_work ? tool->output_path : NULL, &tool->out);
     tool->writer.file = tool->out;
     if (status != STRAK_OK || !has_work)
         exit(tool_finish(tool, status));
+    start_threads(tool->threads);
 }
 
 const char *tool_operand(const struct tool *tool, size_t index)
