@@ -304,6 +304,19 @@ static double sagitta(const struct path *truth)
     return largest;
 }
 
+/* Moving a point turns its short step by blur / step, and a parabola that leaves the end of a bare
+ * side at that angle bows by a quarter of the side times the angle. */
+static double open_bow(const struct trial *trial)
+{
+    double shortest = INFINITY, longest = 0;
+    for (size_t i = 0; i + 1 < trial->points.count; i++) {
+        const double step = vec3_distance(trial->points.at[i], trial->points.at[i + 1]);
+        shortest = lesser(shortest, step);
+        longest = greater(longest, step);
+    }
+    return trial->shape.kind == BARE_SIDES ? trial->blur / shortest * longest / 4 : 0;
+}
+
 static void judge(struct trial *trial, const struct curve_result *result)
 {
     static struct path fit;
@@ -311,7 +324,7 @@ static void judge(struct trial *trial, const struct curve_result *result)
     const char *name = describe(trial);
     trace(&result->curve, &fit);
     const double allowed = 3 * greater(result->score.max, trial->request.tolerance) +
-                           3 * trial->blur + 2e-4 +
+                           3 * trial->blur + 2e-4 + open_bow(trial) +
                            (shape->kind == GAPPED_CIRCLE ? 0.25 : 1) * sagitta(&shape->truth);
     const double away = farthest(&fit, &shape->truth), short_of = farthest(&shape->truth, &fit);
     ck_assert_msg(away <= allowed, "%s: leaves the shape by %g, above %g", name, away, allowed);
