@@ -11,26 +11,25 @@
 #include <assert.h>
 
 #include "base/memory.h"
+#include "base/shared_loop.h"
 #include "spatial/morton.h"
 
 enum {
-    EDGES = GRAPH_NEIGHBOURS + 1, /* from each point: its search finds the point itself first */
-    FEWEST_PARALLEL = 16384       /* points that are worth threads */
+    EDGES = GRAPH_NEIGHBOURS + 1 /* from each point: its search finds the point itself first */
 };
 
 /* Edge e runs from ends[2 e] to ends[2 e + 1]. */
 static void list_edges(const struct vec3 *points, const struct kd_tree *tree,
                        const uint32_t *parents, uint32_t *ends)
 {
-#pragma omp parallel for schedule(static) if (tree->count > FEWEST_PARALLEL)
-    for (size_t i = 0; i < tree->count; i++) {
+    FOR_EACH_SHARED (i, tree->count) {
         struct neighbour found[EDGES];
         const size_t count = strak_kd_tree_nearest(tree, points[i], EDGES, found);
         if (parents)
             found[0].index = parents[i];
         for (size_t k = 0; k < EDGES; k++) {
-            ends[2 * (i * EDGES + k)] = (uint32_t)i;
-            ends[2 * (i * EDGES + k) + 1] = (uint32_t)(k < count ? found[k].index : i);
+            ends[2 * ((size_t)i * EDGES + k)] = i;
+            ends[2 * ((size_t)i * EDGES + k) + 1] = (uint32_t)(k < count ? found[k].index : i);
         }
     }
 }
@@ -51,7 +50,7 @@ enum strak_status strak_neighbour_graph_init(struct neighbour_graph *graph,
     list_edges(points, tree, parents, ends);
     const bool sorted =
         strak_counting_sort(ends, total, count, NULL, graph->neighbours, graph->first);
-    for (size_t k = 0; k < total && sorted; k++)
+    FOR_EACH_SHARED (k, sorted ? total : 0)
         graph->neighbours[k] = ends[graph->neighbours[k] ^ 1];
     free(ends);
     return sorted ? STRAK_OK : OUT_OF_MEMORY(error);

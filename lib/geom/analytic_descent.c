@@ -5,6 +5,7 @@
  * Near its minimum the cost is flat, and tells apart only half the digits of the unknowns. The
  * gradient tells all of them, so the last steps are Gauss-Newton's, taken while they get shorter.
  */
+/* Hot: built with -O3. */
 #include "geom/analytic_descent.h"
 
 #include <string.h>
@@ -20,18 +21,35 @@ enum {
 /* Of the cost. Less takes more steps before Gauss-Newton's begin, and ends at the same shape. */
 static const double LEAST_GAIN = 1e-7;
 
-static void add_points(struct analytic_sums *sums, const struct analytic_points *set, size_t first,
-                       size_t end)
+KERNEL void add_points_of_kind(enum analytic_kind kind, struct analytic_sums *sums,
+                               const struct analytic_points *set, size_t first, size_t end)
 {
-    const struct pivot pivot = sums->pivot;
-    const size_t count = motion_count(pivot.kind);
+    struct analytic_sums own = *sums;
+    own.pivot.kind = kind;
     for (size_t i = first; i < end; i++) {
         double slopes[MAX_MOTIONS];
         const double weight = set->weights ? set->weights[i] : 1;
-        const double distance = pivot_distance(&pivot, set->points[i], slopes);
-        add_residual(count, sums->normal, sums->right, distance, slopes, weight);
-        sums->cost += weight * distance * distance;
+        const double distance = pivot_distance(&own.pivot, set->points[i], slopes);
+        add_residual(motion_count(kind), own.normal, own.right, distance, slopes, weight);
+        own.cost += weight * distance * distance;
     }
+    *sums = own;
+}
+
+static void add_points(struct analytic_sums *sums, const struct analytic_points *set, size_t first,
+                       size_t end)
+{
+    const enum analytic_kind kind = sums->pivot.kind;
+    if (kind == ANALYTIC_CYLINDER)
+        add_points_of_kind(ANALYTIC_CYLINDER, sums, set, first, end);
+    else if (kind == ANALYTIC_CONE)
+        add_points_of_kind(ANALYTIC_CONE, sums, set, first, end);
+    else if (kind == ANALYTIC_SPHERE)
+        add_points_of_kind(ANALYTIC_SPHERE, sums, set, first, end);
+    else if (kind == ANALYTIC_TORUS)
+        add_points_of_kind(ANALYTIC_TORUS, sums, set, first, end);
+    else
+        add_points_of_kind(kind, sums, set, first, end);
 }
 
 struct analytic_sums strak_analytic_sums(const struct analytic *shape,

@@ -12,6 +12,7 @@
 #include "segment/borders.h"
 
 #include "base/memory.h"
+#include "base/shared_loop.h"
 
 /* The sine of the angle from which the nearer shape decides. */
 static const double STEEP = 0.3;
@@ -70,15 +71,19 @@ static uint32_t nearest_piece(const struct segmenter *segmenter, uint32_t point)
     return best;
 }
 
+/* A point gets a turn if it would move as things stand, or if a neighbour has moved. */
 static void take_nearest(struct segmenter *segmenter)
 {
     enum {
         SWEEPS = 4
     };
-    const uint32_t stamp = strak_next_stamps(segmenter, SWEEPS);
-    for (uint32_t sweep = 0; sweep < SWEEPS; sweep++)
+    const uint32_t stamp = strak_next_stamps(segmenter, 1 + SWEEPS);
+    FOR_EACH_SHARED (i, segmenter->survey->count)
+        if (nearest_piece(segmenter, i) != segmenter->labels[i])
+            segmenter->stamps[i] = stamp;
+    for (uint32_t sweep = 1; sweep <= SWEEPS; sweep++)
         for (uint32_t i = 0; i < segmenter->survey->count; i++) {
-            if (sweep > 0 && segmenter->stamps[i] < stamp + sweep - 1)
+            if (segmenter->stamps[i] < stamp + sweep - 1)
                 continue;
             const uint32_t best = nearest_piece(segmenter, i);
             if (best == segmenter->labels[i])
@@ -92,8 +97,8 @@ static void take_nearest(struct segmenter *segmenter)
 struct zone_point {
     uint32_t point;
     double distances[2];
-    struct vec3 side; /* grad h, or h along x */
-    double depth;     /* its length */
+    struct vec3 side; /* grad h, or h along x; made unit when the border is drawn */
+    double depth;     /* the length of that */
     double evidence;  /* for the first piece */
 };
 
@@ -170,6 +175,8 @@ static void draw_border(struct zone *zone)
 {
     struct segmenter *const segmenter = zone->segmenter;
     qsort(zone->items, zone->count, sizeof *zone->items, deepest_first);
+    for (size_t i = 0; i < zone->count; i++)
+        zone->items[i].side = vec3_unit(zone->items[i].side);
     for (size_t turn = 0; turn < 2 * zone->count; turn++) {
         const size_t i = turn % zone->count;
         struct zone_point *const item = &zone->items[i];
@@ -178,7 +185,7 @@ static void draw_border(struct zone *zone)
             if (segmenter->stamps[other] != zone->stamp + 1)
                 continue;
             const struct zone_point *const before = &zone->items[segmenter->queue[other]];
-            sum += vec3_dot(vec3_unit(before->side), vec3_unit(item->side)) * before->evidence;
+            sum += vec3_dot(before->side, item->side) * before->evidence;
             count++;
         }
         const double own = square(item->distances[1]) - square(item->distances[0]);

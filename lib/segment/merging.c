@@ -118,7 +118,7 @@ enum strak_status strak_refit_pieces(struct segmenter *segmenter, struct strak_e
     struct analytic *const shapes = NEW_ARRAY(struct analytic, segmenter->count);
     if (!shapes)
         return OUT_OF_MEMORY(error);
-#pragma omp parallel for schedule(dynamic) if (segmenter->count > 16)
+#pragma omp parallel for schedule(dynamic) if (segmenter->count > 16 || is_large(segmenter))
     for (size_t k = 0; k < segmenter->count; k++)
         shapes[k] = refitted(segmenter, (uint32_t)k);
     for (size_t k = 0; k < segmenter->count; k++)

@@ -116,18 +116,26 @@ static double noise_in_patches(const struct survey *survey, size_t patches, size
                                double least)
 {
     double variances[PATCHES], sheets[PATCHES];
-    size_t count = 0, walls = 0;
-    for (size_t k = 0, tries = min_size(patches, survey->count); k < tries; k++) {
+    bool is_usable[PATCHES];
+    const size_t tries = min_size(patches, survey->count);
+#pragma omp parallel for schedule(dynamic)
+    for (size_t k = 0; k < tries; k++) {
         struct point_patch patch;
         strak_gather_patch(survey, &survey->graph, NULL, (uint32_t)(k * survey->count / tries),
                            points, &patch);
-        if (patch.count <= TERMS + 2 || !strak_is_areal(patch.points, patch.count))
+        is_usable[k] = patch.count > TERMS + 2 && strak_is_areal(patch.points, patch.count);
+        if (!is_usable[k])
             continue;
-        const double variance = variances[count++] =
-            patch_variance(&patch, least, patches < PATCHES);
-        sheets[walls] = sheet_variance(&patch, sqrt(variance) / 3);
-        walls += TWO_SHEETS * sheets[walls] < variance;
+        variances[k] = patch_variance(&patch, least, patches < PATCHES);
+        sheets[k] = sheet_variance(&patch, sqrt(variances[k]) / 3);
     }
+    size_t count = 0, walls = 0;
+    for (size_t k = 0; k < tries; k++)
+        if (is_usable[k]) {
+            variances[count++] = variances[k];
+            if (TWO_SHEETS * sheets[k] < variances[k])
+                sheets[walls++] = sheets[k];
+        }
     if (7 * walls > count)
         return greater(sqrt(lowest_mode(sheets, walls)), least);
     return greater(count ? sqrt(lowest_mode(variances, count)) : 0, least);

@@ -6,6 +6,7 @@
 #include "segment/seeds.h"
 
 #include "base/memory.h"
+#include "base/shared_loop.h"
 #include "segment/consensus.h"
 #include "segment/face_test.h"
 #include "spatial/morton.h"
@@ -158,16 +159,21 @@ static void try_seed(struct sowing *sowing, uint32_t point)
         try_narrow(sowing, point);
 }
 
-static bool order_seeds(const struct segmenter *segmenter, uint32_t *order)
+/* The unlabelled points come first, and `count` is their number. */
+static bool order_seeds(const struct segmenter *segmenter, uint32_t *order, size_t *count)
 {
     const struct survey *const survey = segmenter->survey;
     uint32_t *const grades = segmenter->queue;
-    for (size_t i = 0; i < survey->count; i++)
+    FOR_EACH_SHARED (i, survey->count)
         grades[i] = segmenter->labels[i] != NO_SEGMENT
                         ? GRADES
                         : (uint32_t)clamp(GRADES + 4 * log2f(survey->roughness[i] + FLT_MIN), 0,
                                           GRADES - 1);
-    return strak_counting_sort(grades, survey->count, GRADES + 1, NULL, order, NULL);
+    uint32_t first[GRADES + 2];
+    if (!strak_counting_sort(grades, survey->count, GRADES + 1, NULL, order, first))
+        return false;
+    *count = first[GRADES];
+    return true;
 }
 
 /* But for those amid a free-form surface. */
@@ -178,7 +184,7 @@ static enum strak_status link_leftovers(const struct segmenter *segmenter,
     bool *const wanted = NEW_ARRAY(bool, survey->count);
     if (!wanted)
         return OUT_OF_MEMORY(error);
-    for (uint32_t i = 0; i < survey->count; i++)
+    FOR_EACH_SHARED (i, survey->count)
         wanted[i] = segmenter->labels[i] == NO_SEGMENT && !survey->is_isolated[i] &&
                     (!segmenter->is_smooth[i] || is_beside_a_piece(segmenter, i));
     const enum strak_status status = strak_link_some(survey, wanted, links, error);
@@ -195,11 +201,13 @@ enum strak_status strak_sow(struct segmenter *segmenter, enum seeding seeding,
     struct sowing sowing = {segmenter, relink ? &links : &survey->graph, seeding,
                             NEW_ARRAY(bool, survey->count), .searches = FIRST_SEARCHES};
     uint32_t *const order = NEW_ARRAY(uint32_t, survey->count);
-    enum strak_status status =
-        sowing.tried && order && order_seeds(segmenter, order) ? STRAK_OK : OUT_OF_MEMORY(error);
+    size_t seeds = 0;
+    enum strak_status status = sowing.tried && order && order_seeds(segmenter, order, &seeds)
+                                   ? STRAK_OK
+                                   : OUT_OF_MEMORY(error);
     if (status == STRAK_OK && relink)
         status = link_leftovers(segmenter, &links, error);
-    for (size_t k = 0; k < survey->count && status == STRAK_OK; k++) {
+    for (size_t k = 0; k < seeds && status == STRAK_OK; k++) {
         try_seed(&sowing, order[k]);
         status = sowing.is_out_of_memory ? OUT_OF_MEMORY(error) : STRAK_OK;
     }

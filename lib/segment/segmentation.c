@@ -7,6 +7,7 @@
 #include "segment/segmentation.h"
 
 #include "base/memory.h"
+#include "base/shared_loop.h"
 #include "segment/blends.h"
 #include "segment/borders.h"
 #include "segment/leftovers.h"
@@ -126,7 +127,7 @@ static enum strak_status fit_finally(struct segmenter *segmenter, struct strak_e
         return OUT_OF_MEMORY(error);
     for (size_t k = 0; k < segmenter->count; k++) {
         struct piece *const piece = &segmenter->pieces[k];
-        for (size_t i = 0; i < piece->count; i++)
+        FOR_EACH_SHARED (i, piece->count)
             points[i] = segmenter->survey->points[segmenter->members[segmenter->first[k] + i]];
         if (!piece->is_fixed)
             strak_analytic_descend(
@@ -241,7 +242,7 @@ static enum strak_status label_all(const struct segmenter *segmenter,
 {
     const struct survey *const survey = segmenter->survey;
     if (survey->count == request->count) {
-        for (size_t i = 0; i < survey->count; i++) {
+        FOR_EACH_SHARED (i, survey->count) {
             result->labels[survey->sources[i]] = segmenter->labels[i];
             result->normals[survey->sources[i]] = survey->normals[i];
         }
@@ -249,8 +250,7 @@ static enum strak_status label_all(const struct segmenter *segmenter,
     }
     struct kd_tree tree;
     TRY(strak_kd_tree_init(&tree, survey->points, survey->count, error));
-#pragma omp parallel for schedule(static)
-    for (size_t i = 0; i < request->count; i++)
+    FOR_EACH_SHARED (i, request->count)
         label_from_nearest(segmenter, &tree, in_survey(survey, request->points[i]),
                            &result->labels[i], &result->normals[i]);
     strak_kd_tree_release(&tree);
@@ -318,14 +318,16 @@ static enum strak_status write_result(const struct segmenter *segmenter,
         shape->radius *= unit;
         shape->minor *= unit;
     }
-    for (size_t i = 0; i < request->count; i++) {
+    FOR_EACH_SHARED (i, request->count) {
         if (result->labels[i] == NO_SEGMENT)
             continue;
-        struct segment *const segment = &result->items[result->labels[i]];
-        segment->count++;
-        if (segment->shape.kind != ANALYTIC_NONE)
-            result->normals[i] = strak_analytic_foot(&segment->shape, request->points[i]).normal;
+        const struct analytic *const shape = &result->items[result->labels[i]].shape;
+        if (shape->kind != ANALYTIC_NONE)
+            result->normals[i] = strak_analytic_foot(shape, request->points[i]).normal;
     }
+    for (size_t i = 0; i < request->count; i++)
+        if (result->labels[i] != NO_SEGMENT)
+            result->items[result->labels[i]].count++;
     return strak_sort_segments(result, request->count, error);
 }
 

@@ -5,6 +5,7 @@
 
 #include "base/memory.h"
 #include "base/random.h"
+#include "base/shared_loop.h"
 #include "spatial/morton.h"
 
 /* The cosine of the angle past which a point's normal is taken to be spoilt by an edge. */
@@ -32,28 +33,31 @@ uint32_t strak_add_piece(struct segmenter *segmenter, struct analytic shape)
 enum strak_status strak_list_members(struct segmenter *segmenter, struct strak_error *error)
 {
     const size_t points = segmenter->survey->count;
+    const uint32_t pieces = (uint32_t)segmenter->count;
     uint32_t *const labels = segmenter->labels, *const keys = segmenter->queue;
     free(segmenter->first);
-    uint32_t *const numbers = segmenter->first = NEW_ARRAY(uint32_t, segmenter->count + 2);
-    if (!numbers)
+    uint32_t *const first = segmenter->first = NEW_ARRAY(uint32_t, (size_t)pieces + 2);
+    if (!first)
         return OUT_OF_MEMORY(error);
-    for (size_t i = 0; i < points; i++)
-        if (labels[i] != NO_SEGMENT)
-            numbers[labels[i]]++;
+    FOR_EACH_SHARED (i, points)
+        keys[i] = labels[i] == NO_SEGMENT ? pieces : labels[i];
+    if (!strak_counting_sort(keys, points, pieces + 1, NULL, segmenter->members, first))
+        return OUT_OF_MEMORY(error);
     uint32_t kept = 0;
-    for (size_t k = 0; k < segmenter->count; k++)
-        if (numbers[k] > 0) {
-            segmenter->pieces[kept] = segmenter->pieces[k];
-            segmenter->pieces[kept].count = numbers[k];
-            segmenter->pieces[kept].has_merged = false;
-            numbers[k] = kept++;
-        }
+    for (uint32_t k = 0; k < pieces; k++) {
+        if (first[k + 1] == first[k])
+            continue;
+        segmenter->pieces[kept] = segmenter->pieces[k];
+        segmenter->pieces[kept].count = first[k + 1] - first[k];
+        segmenter->pieces[kept].has_merged = false;
+        for (size_t i = first[k]; kept < k && i < first[k + 1]; i++)
+            labels[segmenter->members[i]] = kept;
+        first[kept++] = first[k];
+    }
     segmenter->count = kept;
-    for (size_t i = 0; i < points; i++)
-        keys[i] = labels[i] == NO_SEGMENT ? kept : (labels[i] = numbers[labels[i]]);
-    return strak_counting_sort(keys, points, kept + 1, NULL, segmenter->members, segmenter->first)
-               ? STRAK_OK
-               : OUT_OF_MEMORY(error);
+    first[kept] = first[pieces];
+    first[kept + 1] = (uint32_t)points;
+    return STRAK_OK;
 }
 
 void strak_sample_members(const struct survey *survey, const uint32_t *members, size_t count,
@@ -140,31 +144,76 @@ void strak_sort_contacts(struct contacts *contacts)
         qsort(contacts->items, contacts->count, sizeof *contacts->items, compare_contacts);
 }
 
+static bool is_in_contact(const struct segmenter *segmenter, uint32_t point)
+{
+    const uint32_t own = segmenter->labels[point];
+    bool found = false;
+    if (own != NO_SEGMENT)
+        FOR_NEIGHBOURS (&segmenter->survey->graph, point, other)
+            found |= (segmenter->labels[other] != own) & (segmenter->labels[other] != NO_SEGMENT);
+    return found;
+}
+
+/* False if memory is short. */
+static bool add_contacts(const struct segmenter *segmenter, uint32_t point,
+                         struct contacts *contacts)
+{
+    const uint32_t own = segmenter->labels[point];
+    const size_t begin = contacts->count;
+    FOR_NEIGHBOURS (&segmenter->survey->graph, point, neighbour) {
+        const uint32_t other = segmenter->labels[neighbour];
+        if (other == own || other == NO_SEGMENT)
+            continue;
+        const struct contact contact = {own < other ? own : other, own < other ? other : own,
+                                        point};
+        size_t k = begin;
+        while (k < contacts->count && compare_contacts(&contacts->items[k], &contact) != 0)
+            k++;
+        if (k < contacts->count)
+            continue;
+        if (!RESERVE(contacts->items, contacts->capacity, contacts->count + 1))
+            return false;
+        contacts->items[contacts->count++] = contact;
+    }
+    return true;
+}
+
+/* A radix sort, by the second piece and then by the first. False if memory is short. */
+static bool sort_by_pieces(struct contacts *contacts, size_t pieces)
+{
+    const size_t count = contacts->count;
+    struct contact *const old = strak_duplicate(contacts->items, count, sizeof *old);
+    uint32_t *const firsts = old ? NEW_ARRAY(uint32_t, 4 * count) : NULL;
+    bool sorted = false;
+    if (firsts) {
+        uint32_t *const seconds = firsts + count, *const by_second = seconds + count;
+        uint32_t *const order = by_second + count;
+        for (size_t i = 0; i < count; i++) {
+            firsts[i] = old[i].piece;
+            seconds[i] = old[i].other;
+        }
+        sorted = strak_counting_sort(seconds, count, pieces, NULL, by_second, NULL) &&
+                 strak_counting_sort(firsts, count, pieces, by_second, order, NULL);
+        for (size_t i = 0; sorted && i < count; i++)
+            contacts->items[i] = old[order[i]];
+    }
+    free(firsts);
+    free(old);
+    return sorted;
+}
+
 enum strak_status strak_find_contacts(const struct segmenter *segmenter, struct contacts *contacts,
                                       struct strak_error *error)
 {
     *contacts = (struct contacts){0};
-    for (uint32_t i = 0; i < segmenter->survey->count; i++) {
-        const uint32_t own = segmenter->labels[i];
-        const size_t begin = contacts->count;
-        if (own == NO_SEGMENT)
-            continue;
-        FOR_NEIGHBOURS (&segmenter->survey->graph, i, neighbour) {
-            const uint32_t other = segmenter->labels[neighbour];
-            if (other == own || other == NO_SEGMENT)
-                continue;
-            const struct contact contact = {own < other ? own : other, own < other ? other : own,
-                                            i};
-            size_t k = begin;
-            while (k < contacts->count && compare_contacts(&contacts->items[k], &contact) != 0)
-                k++;
-            if (k < contacts->count)
-                continue;
-            if (!RESERVE(contacts->items, contacts->capacity, contacts->count + 1))
-                return OUT_OF_MEMORY(error);
-            contacts->items[contacts->count++] = contact;
-        }
-    }
-    strak_sort_contacts(contacts);
-    return STRAK_OK;
+    const size_t count = segmenter->survey->count;
+    bool *const touches = NEW_ARRAY(bool, count), has_room = true;
+    if (!touches)
+        return OUT_OF_MEMORY(error);
+    FOR_EACH_SHARED (i, count)
+        touches[i] = is_in_contact(segmenter, i);
+    for (uint32_t i = 0; has_room && i < count; i++)
+        has_room = !touches[i] || add_contacts(segmenter, i, contacts);
+    free(touches);
+    return has_room && sort_by_pieces(contacts, segmenter->count) ? STRAK_OK : OUT_OF_MEMORY(error);
 }

@@ -48,6 +48,12 @@ struct segmenter {
     uint32_t *queue; /* room for all points */
 };
 
+/* Whether the pieces are worth sharing out among threads. */
+static inline bool is_large(const struct segmenter *segmenter)
+{
+    return segmenter->survey->count > 16384;
+}
+
 static inline struct accuracy coarser(struct accuracy a, struct accuracy b)
 {
     return a.noise > b.noise ? a : b;

@@ -89,7 +89,8 @@ static size_t join_round(struct segmenter *segmenter, struct strip *strips)
 {
     const struct strip *const end = strips + segmenter->count;
     size_t joined = 0;
-    for (uint32_t piece = 0; piece < segmenter->count; piece++)
+#pragma omp parallel for schedule(dynamic) if (is_large(segmenter))
+    for (uint32_t piece = 0; piece < (uint32_t)segmenter->count; piece++)
         describe_strip(segmenter, piece, &strips[piece]);
     for (const struct strip *b = strips; b < end; b++)
         for (const struct strip *a = strips; a < end && b->reach > 0; a++)

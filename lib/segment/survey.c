@@ -8,6 +8,7 @@
 
 #include "base/memory.h"
 #include "base/select.h"
+#include "base/shared_loop.h"
 #include "cloud/subsample.h"
 #include "geom/validity.h"
 #include "linalg/pca.h"
@@ -20,8 +21,7 @@ enum {
     THINNING = 3,
     PROBES = 500, /* neighbourhoods that show what the cloud is like */
     PROBE_POINTS = 16,
-    SHEET_CORNERS = 9,      /* the nearest points, through which planes are tried */
-    FEWEST_PARALLEL = 16384 /* points that are worth threads */
+    SHEET_CORNERS = 9 /* the nearest points, through which planes are tried */
 };
 
 /* Of a neighbourhood's variances l1 >= l2 >= l3. Below the first l2 / l1 it is a curve, and above
@@ -86,31 +86,47 @@ void strak_gather_patch(const struct survey *survey, const struct neighbour_grap
     patch->count = taken;
 }
 
-static void drop_repeated_edges(struct neighbour_graph *graph)
+/* Moves those that stay to the front of the point's list, and returns their number. */
+static uint32_t drop_repeats_at(struct neighbour_graph *graph, uint32_t point)
 {
-    uint32_t kept = 0;
-    for (size_t i = 0; i < graph->count; i++) {
-        const uint32_t begin = graph->first[i], end = graph->first[i + 1];
-        graph->first[i] = kept;
-        for (uint32_t k = begin; k < end; k++) {
-            const uint32_t other = graph->neighbours[k];
-            bool known = other == i;
-            for (uint32_t j = kept - (uint32_t)min_size(kept - graph->first[i], MAX_PATCH);
-                 j < kept; j++)
-                known |= graph->neighbours[j] == other;
-            graph->neighbours[kept] = other;
-            kept += !known;
-        }
+    uint32_t *const list = graph->neighbours + graph->first[point], kept = 0;
+    for (uint32_t k = 0, count = graph->first[point + 1] - graph->first[point]; k < count; k++) {
+        const uint32_t other = list[k];
+        bool known = other == point;
+        for (uint32_t j = kept - (uint32_t)min_size(kept, MAX_PATCH); j < kept; j++)
+            known |= list[j] == other;
+        list[kept] = other;
+        kept += !known;
     }
-    graph->first[graph->count] = kept;
+    return kept;
+}
+
+static enum strak_status drop_repeated_edges(struct neighbour_graph *graph,
+                                             struct strak_error *error)
+{
+    uint32_t *const first = NEW_ARRAY(uint32_t, graph->count + 1);
+    if (!first)
+        return OUT_OF_MEMORY(error);
+    FOR_EACH_SHARED (i, graph->count)
+        first[i + 1] = drop_repeats_at(graph, i);
+    for (size_t i = 0; i < graph->count; i++)
+        first[i + 1] += first[i];
+    uint32_t *const neighbours = NEW_ARRAY(uint32_t, first[graph->count]);
+    FOR_EACH_SHARED (i, neighbours ? graph->count : 0)
+        memcpy(neighbours + first[i], graph->neighbours + graph->first[i],
+               (first[i + 1] - first[i]) * sizeof *neighbours);
+    free(graph->first);
+    free(graph->neighbours);
+    graph->first = first;
+    graph->neighbours = neighbours;
+    return neighbours ? STRAK_OK : OUT_OF_MEMORY(error);
 }
 
 static enum strak_status link_nearest(const struct vec3 *points, const struct kd_tree *tree,
                                       struct neighbour_graph *graph, struct strak_error *error)
 {
     TRY(strak_neighbour_graph_init(graph, points, tree, NULL, error));
-    drop_repeated_edges(graph);
-    return STRAK_OK;
+    return drop_repeated_edges(graph, error);
 }
 
 /* The graph of the chosen points, in the numbers of all. */
@@ -305,18 +321,18 @@ static enum strak_status copy_links(struct survey *survey, const struct neighbou
                                       NEW_ARRAY(uint32_t, given->first[survey->count])};
     uint32_t *places = NEW_ARRAY(uint32_t, survey->count);
     const bool allocated = graph->first && graph->neighbours && places;
-    for (size_t i = 0; i < survey->count && allocated; i++)
-        places[survey->sources[i]] = (uint32_t)i;
-    for (uint32_t i = 0, kept = 0; i < survey->count && allocated; i++) {
+    for (size_t i = 0; i < survey->count && allocated; i++) {
+        const uint32_t source = survey->sources[i];
+        places[source] = (uint32_t)i;
+        graph->first[i + 1] = graph->first[i] + given->first[source + 1] - given->first[source];
+    }
+    FOR_EACH_SHARED (i, allocated ? survey->count : 0) {
+        uint32_t at = graph->first[i];
         FOR_NEIGHBOURS (given, survey->sources[i], other)
-            graph->neighbours[kept++] = places[other];
-        graph->first[i + 1] = kept;
+            graph->neighbours[at++] = places[other];
     }
     free(places);
-    if (!allocated)
-        return OUT_OF_MEMORY(error);
-    drop_repeated_edges(graph);
-    return STRAK_OK;
+    return allocated ? drop_repeated_edges(graph, error) : OUT_OF_MEMORY(error);
 }
 
 static void describe_point(struct survey *survey, size_t point, const struct vec3 *given)
@@ -367,14 +383,13 @@ static enum strak_status describe_points(struct survey *survey, const struct vec
     survey->is_isolated = NEW_ARRAY(bool, survey->count);
     if (!survey->is_isolated || !survey->normals || !survey->radii || !survey->roughness)
         return OUT_OF_MEMORY(error);
-#pragma omp parallel for schedule(static) if (survey->count > FEWEST_PARALLEL)
-    for (size_t i = 0; i < survey->count; i++)
+    FOR_EACH_SHARED (i, survey->count)
         describe_point(survey, i, normals ? &normals[survey->sources[i]] : NULL);
     double radii[PROBES];
     for (size_t k = 0; k < PROBES; k++)
         radii[k] = survey->radii[k * survey->count / PROBES];
     survey->radius = median_of(radii, PROBES);
-    for (size_t i = 0; i < survey->count && !survey->is_mesh; i++)
+    FOR_EACH_SHARED (i, survey->is_mesh ? 0 : survey->count)
         survey->is_isolated[i] = is_isolated(survey, i);
     return STRAK_OK;
 }
@@ -427,7 +442,7 @@ enum strak_status strak_survey_init(struct survey *survey, const struct segment_
     if (!survey->points || !survey->sources)
         return OUT_OF_MEMORY(error);
     uint32_t *order = strak_morton_order(request->points, count, box);
-    for (size_t i = 0; i < count; i++) {
+    FOR_EACH_SHARED (i, count) {
         survey->sources[i] = (uint32_t)point_in_order(order, request->points, count, i);
         survey->points[i] = in_survey(survey, request->points[survey->sources[i]]);
     }

@@ -6,9 +6,12 @@
 #include "base/box.h"
 #include "base/memory.h"
 #include "base/select.h"
+#include "base/shared_loop.h"
 
 enum {
-    LEAF_SIZE = 8 /* a guess; it changes the speed, and which of equally near points is found */
+    LEAF_SIZE = 8, /* a guess; it changes the speed, and which of equally near points is found */
+    SUBTREES_FOR_A_THREAD = 8,
+    FEWEST_PARALLEL = 16384 /* points that are worth threads */
 };
 
 /* The tree is implicit. In a range longer than a leaf, no node before the middle one lies beyond it
@@ -34,16 +37,42 @@ static size_t widest_axis(const struct tree_node *nodes, size_t count)
     return size.x >= greater(size.y, size.z) ? 0 : size.y >= size.z ? 1 : 2;
 }
 
-static void build(struct tree_node *nodes, size_t count)
+static struct kd_tree side_of(struct kd_tree tree, bool above)
 {
-    if (count <= LEAF_SIZE)
+    const size_t middle = tree.count / 2;
+    return above ? (struct kd_tree){tree.count - middle - 1, tree.nodes + middle + 1}
+                 : (struct kd_tree){middle, tree.nodes};
+}
+
+/* The whole tree has the number 1, and the sides of n have 2 n and 2 n + 1. */
+static struct kd_tree subtree(struct kd_tree tree, size_t number)
+{
+    return number == 1 ? tree : side_of(subtree(tree, number / 2), number % 2);
+}
+
+static void split_levels(struct kd_tree tree, size_t levels)
+{
+    if (tree.count <= LEAF_SIZE || levels == 0)
         return;
-    const size_t middle = count / 2, axis = widest_axis(nodes, count);
-    select_items(nodes, count, sizeof *nodes,
+    const size_t middle = tree.count / 2, axis = widest_axis(tree.nodes, tree.count);
+    select_items(tree.nodes, tree.count, sizeof *tree.nodes,
                  offsetof(struct tree_node, point) + axis * sizeof(double), middle);
-    nodes[middle].axis = (uint32_t)axis;
-    build(nodes, middle);
-    build(nodes + middle + 1, count - middle - 1);
+    tree.nodes[middle].axis = (uint32_t)axis;
+    split_levels(side_of(tree, false), levels - 1);
+    split_levels(side_of(tree, true), levels - 1);
+}
+
+/* Level by level, until there are enough subtrees for the threads to finish one by one. */
+static void build(struct kd_tree tree)
+{
+    bool is_last = false;
+    for (size_t width = 1; !is_last; width *= 2) {
+        is_last =
+            tree.count / width < FEWEST_PARALLEL || width >= SUBTREES_FOR_A_THREAD * thread_count();
+#pragma omp parallel for schedule(dynamic) if (width > 1)
+        for (size_t number = width; number < 2 * width; number++)
+            split_levels(subtree(tree, number), is_last ? SIZE_MAX : 1);
+    }
 }
 
 enum strak_status strak_kd_tree_init(struct kd_tree *tree, const struct vec3 *points, size_t count,
@@ -56,10 +85,10 @@ enum strak_status strak_kd_tree_init(struct kd_tree *tree, const struct vec3 *po
     struct tree_node *nodes = NEW_ARRAY(struct tree_node, count);
     if (!nodes)
         return OUT_OF_MEMORY(error);
-    for (size_t i = 0; i < count; i++)
-        nodes[i] = (struct tree_node){points[i], (uint32_t)i, 0};
-    build(nodes, count);
+    FOR_EACH_SHARED (i, count)
+        nodes[i] = (struct tree_node){points[i], i, 0};
     *tree = (struct kd_tree){count, nodes};
+    build(*tree);
     return STRAK_OK;
 }
 
@@ -120,11 +149,11 @@ void strak_kd_tree_within(const struct kd_tree *tree, struct vec3 point, double 
             visit(context, tree->nodes[i].index);
     if (leaf)
         return;
-    struct tree_node *split = tree->nodes + middle;
+    const struct kd_tree sides[2] = {side_of(*tree, false), side_of(*tree, true)};
+    const struct tree_node *split = tree->nodes + middle;
     const double gap = vec3_at(vec3_sub(point, split->point), split->axis);
     if (gap <= radius)
-        strak_kd_tree_within(&(struct kd_tree){middle, tree->nodes}, point, radius, visit, context);
+        strak_kd_tree_within(&sides[0], point, radius, visit, context);
     if (-gap <= radius)
-        strak_kd_tree_within(&(struct kd_tree){tree->count - middle - 1, split + 1}, point, radius,
-                             visit, context);
+        strak_kd_tree_within(&sides[1], point, radius, visit, context);
 }

@@ -2,6 +2,7 @@
 
 #include "base/memory.h"
 #include "base/parallel.h"
+#include "base/shared_loop.h"
 
 enum {
     AXIS_BITS = 7, /* a finer grid would need a third pass of the radix sort */
@@ -14,7 +15,8 @@ enum {
 bool strak_counting_sort(const uint32_t *keys, size_t count, size_t key_count,
                          const uint32_t *previous, uint32_t *order, uint32_t *first)
 {
-    const size_t parts = max_size(min_size(thread_count(), count / MIN_PART), 1);
+    const size_t worth = count / max_size(MIN_PART, key_count);
+    const size_t parts = max_size(min_size(thread_count(), worth), 1);
     uint32_t *counters = NEW_ARRAY(uint32_t, parts * key_count);
     if (!counters)
         return false;
@@ -64,7 +66,7 @@ uint32_t *strak_morton_order(const struct vec3 *points, size_t count, struct box
         uint32_t spread[1 << AXIS_BITS] = {0}; /* the bits of each number, two zeros apart */
         for (uint32_t x = 1; x < LENGTH_OF(spread); x++)
             spread[x] = spread[x / 2] << 3 | (x & 1);
-        for (size_t i = 0; i < count; i++) {
+        FOR_EACH_SHARED (i, count) {
             const struct vec3 cell = vec3_scale(vec3_sub(points[i], box.low), factor);
             const uint32_t key = spread[(uint32_t)clamp(cell.x, 0, last)] |
                                  spread[(uint32_t)clamp(cell.y, 0, last)] << 1 |
