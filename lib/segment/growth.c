@@ -2,7 +2,8 @@
  * Region growing with variable-order fits (Besl and Jain, "Segmentation through variable-order
  * surface fitting", IEEE Transactions on Pattern Analysis and Machine Intelligence, 1988). A region
  * floods the points in a band about its shape, up to a few times its last size. Then the shape is
- * fitted again, perhaps as another kind, and the flood starts anew.
+ * fitted again, perhaps as another kind, and the flood starts anew; or it goes on from the region's
+ * rim, if that is large and the new band still holds nearly all of it.
  *
  * No normals are compared, since they are wrong on narrow faces and thin walls. Instead the flood
  * goes on only from points that have a good part of their neighbours in the band, which those have
@@ -10,11 +11,15 @@
  */
 #include "segment/growth.h"
 
+#include "base/shared_loop.h"
+
 enum {
     GROWTH = 3, /* from one fit to the next; more trusts a shape farther beyond its points */
     MOST_ROUNDS = 40,
     FIT_POINTS = 300,
-    LARGE_REGION = 500 /* points; a smaller one costs little to finish */
+    TRANSPOSED_STEPS = 20,
+    LARGE_REGION = 500,   /* points; a smaller one costs little to finish */
+    SETTLED_REGION = 2000 /* points; a smaller one may still change much with its shape */
 };
 
 /* Of a point's unexplained neighbours. A thin wall has half of them, and a cut about a tenth. */
@@ -32,6 +37,10 @@ static const double GOOD_FIT = 1.15;
 /* A region has stopped when it gains less than these factors, as a rule and if it misses white
  * noise. */
 static const double STALL = 1.02, POOR_STALL = 1.15;
+
+/* Of a settled region's points: with more outside the band, the rest may no longer hang together.
+ */
+static const double FEW_LOST = 0.005;
 
 enum mark {
     OUTSIDE,
@@ -101,16 +110,75 @@ static void flood_from(struct flood *flood, uint32_t point)
         reach_past(flood, point);
 }
 
+static bool is_on_rim(const struct flood *flood, uint32_t point)
+{
+    bool found = false;
+    FOR_NEIGHBOURS (flood->graph, point, other)
+        found |= flood->segmenter->stamps[other] != flood->stamp + MEMBER;
+    return found;
+}
+
+/* Keeps the members that lie in the band, and flags the places in the queue of those on the rim.
+ * False if the region is not settled. */
+static bool keep_members(struct flood *flood)
+{
+    struct segmenter *const segmenter = flood->segmenter;
+    uint32_t *const queue = segmenter->queue;
+    if (flood->count < SETTLED_REGION)
+        return false;
+    flood->stamp = strak_next_stamps(segmenter, MARKS);
+    FOR_EACH_SHARED (i, flood->count) {
+        segmenter->flags[i] = mark_of(flood, queue[i]) == INSIDE;
+        if (segmenter->flags[i])
+            segmenter->stamps[queue[i]] = flood->stamp + MEMBER;
+    }
+    size_t kept = 0;
+    for (size_t i = 0; i < flood->count; i++) {
+        queue[kept] = queue[i];
+        kept += segmenter->flags[i];
+    }
+    if ((double)(flood->count - kept) > FEW_LOST * (double)flood->count)
+        return false;
+    flood->count = kept;
+    FOR_EACH_SHARED (i, kept)
+        segmenter->flags[i] = is_on_rim(flood, queue[i]);
+    return true;
+}
+
 static void run_flood(struct flood *flood, const struct point_patch *seed, size_t limit)
 {
     const struct segmenter *const segmenter = flood->segmenter;
-    flood->stamp = strak_next_stamps(flood->segmenter, MARKS);
-    flood->count = 0;
+    if (!keep_members(flood)) {
+        flood->stamp = strak_next_stamps(flood->segmenter, MARKS);
+        flood->count = 0;
+    }
+    const size_t kept = flood->count;
     for (size_t i = 0; i < seed->count; i++)
         admit(flood, seed->members[i]);
     for (size_t next = 0; next < flood->count && flood->count < limit; next++)
-        if (segmenter->labels[segmenter->queue[next]] == NO_SEGMENT)
+        if ((next >= kept || segmenter->flags[next]) &&
+            segmenter->labels[segmenter->queue[next]] == NO_SEGMENT)
             flood_from(flood, segmenter->queue[next]);
+}
+
+/* A short piece of a round fillet passes for a cylinder, and then for a torus about that axis,
+ * whose meridians are the fillet's hoops. This one has the same two curvatures the other way round.
+ */
+static struct candidate transposed_torus(const struct analytic *torus,
+                                         const struct analytic_points *set)
+{
+    const struct pivot pivot = strak_analytic_pivot(torus, set);
+    if (!(pivot.hoop < pivot.tube * fabs(pivot.out)))
+        return (struct candidate){.cost = INFINITY};
+    const struct vec3 normal = vec3_add_scaled(vec3_scale(pivot.x, pivot.out), pivot.up, pivot.z);
+    const double across = pivot.hoop / pivot.out;
+    struct analytic shape = {.kind = ANALYTIC_TORUS,
+                             .origin = vec3_add_scaled(pivot.point, -pivot.tube, normal),
+                             .axis = pivot.y,
+                             .radius = pivot.tube - across,
+                             .minor = fabs(across)};
+    const double cost = strak_analytic_descend(&shape, set, TRANSPOSED_STEPS);
+    return (struct candidate){shape, cost};
 }
 
 /* Whether the fit is good. */
@@ -121,14 +189,17 @@ static bool refit(struct flood *flood, bool may_keep_kind, bool search)
     sample.count = 0;
     strak_sample_members(segmenter->survey, segmenter->queue, flood->count, FIT_POINTS, &sample);
     const struct analytic_points set = {.count = sample.count, .points = sample.points};
-    if (may_keep_kind && strak_analytic_descend(&flood->shape, &set, 3) <=
-                             square(GOOD_FIT * segmenter->accuracy.noise) * (double)sample.count)
+    const double good = square(GOOD_FIT * segmenter->accuracy.noise) * (double)sample.count;
+    if (may_keep_kind && strak_analytic_descend(&flood->shape, &set, 3) <= good)
         return true;
-    const struct candidate best =
-        strak_choose_shape(&sample, &flood->shape, segmenter->accuracy, search);
+    struct candidate best = strak_choose_shape(&sample, &flood->shape, segmenter->accuracy, search);
+    if (best.cost > good && best.shape.kind == ANALYTIC_TORUS && flood->count > LARGE_REGION) {
+        const struct candidate other = transposed_torus(&best.shape, &set);
+        best = other.cost <= good ? other : best;
+    }
     if (isfinite(best.cost))
         flood->shape = best.shape;
-    return best.cost <= square(GOOD_FIT * segmenter->accuracy.noise) * (double)sample.count;
+    return best.cost <= good;
 }
 
 /* Whether a large region lies mostly where others have failed. */

@@ -350,9 +350,11 @@ static enum strak_status segment_survey(const struct survey *survey,
                                   .refusals = NEW_ARRAY(uint64_t, REFUSALS),
                                   .members = NEW_ARRAY(uint32_t, survey->count),
                                   .stamps = NEW_ARRAY(uint32_t, survey->count),
-                                  .queue = NEW_ARRAY(uint32_t, survey->count)};
+                                  .queue = NEW_ARRAY(uint32_t, survey->count),
+                                  .flags = NEW_ARRAY(bool, survey->count)};
     enum strak_status status = segmenter.labels && segmenter.refusals && segmenter.is_smooth &&
-                                       segmenter.members && segmenter.stamps && segmenter.queue
+                                       segmenter.members && segmenter.stamps && segmenter.queue &&
+                                       segmenter.flags
                                    ? STRAK_OK
                                    : OUT_OF_MEMORY(error);
 
@@ -368,6 +370,7 @@ static enum strak_status segment_survey(const struct survey *survey,
     free(segmenter.first);
     free(segmenter.stamps);
     free(segmenter.queue);
+    free(segmenter.flags);
     return status;
 }
 

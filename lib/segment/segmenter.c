@@ -207,13 +207,10 @@ enum strak_status strak_find_contacts(const struct segmenter *segmenter, struct 
 {
     *contacts = (struct contacts){0};
     const size_t count = segmenter->survey->count;
-    bool *const touches = NEW_ARRAY(bool, count), has_room = true;
-    if (!touches)
-        return OUT_OF_MEMORY(error);
+    bool *const touches = segmenter->flags, has_room = true;
     FOR_EACH_SHARED (i, count)
         touches[i] = is_in_contact(segmenter, i);
     for (uint32_t i = 0; has_room && i < count; i++)
         has_room = !touches[i] || add_contacts(segmenter, i, contacts);
-    free(touches);
     return has_room && sort_by_pieces(contacts, segmenter->count) ? STRAK_OK : OUT_OF_MEMORY(error);
 }

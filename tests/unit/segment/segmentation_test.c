@@ -182,6 +182,18 @@ START_TEST(tangent_faces_part_on_their_line_of_contact)
 }
 END_TEST
 
+/* A seed's region is still a cylinder when it has many hundreds of points. */
+START_TEST(a_dense_round_fillet_is_one_torus)
+{
+    struct pen pen = start_profile(true, 0.2, (size_t)_i);
+    pen.at.x = 140;
+    draw(&pen, 0, 40, -M_PI / 2, ANALYTIC_TORUS);
+    struct segmentation found = segment(0);
+    assert_near(found.items->shape.minor, 80 / M_PI, 0.1);
+    assert_true_faces(found, 0.99);
+}
+END_TEST
+
 START_TEST(a_wide_tolerance_swallows_no_shallow_cone)
 {
     struct pen pen = start_profile(true, 0.02, (size_t)_i);
@@ -356,6 +368,7 @@ void add_tests(TCase *tests)
 {
     tcase_add_loop_test(tests, a_part_gives_its_faces_in_any_pose_and_size, 0, PART_KINDS * SWEEP);
     tcase_add_loop_test(tests, tangent_faces_part_on_their_line_of_contact, 0, SWEEP);
+    tcase_add_loop_test(tests, a_dense_round_fillet_is_one_torus, 0, 2 * SWEEP);
     tcase_add_loop_test(tests, a_wide_tolerance_swallows_no_shallow_cone, 0, SWEEP);
     tcase_add_loop_test(tests, blends_of_one_and_a_half_spacings_have_their_kinds_and_sizes, 0,
                         2 * SWEEP);
