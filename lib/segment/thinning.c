@@ -4,16 +4,21 @@
  * flat, the radius is half their reach; elsewhere it only covers the noise, so edges, thin walls
  * and small faces keep their points. Passes repeat while they gain. The spacing thus grows with the
  * distance from a border, and scan lines are thinned until they are as far apart as their points.
+ *
+ * The samples are in Morton order, so a block of them is a compact piece of the surface. The blocks
+ * are thinned side by side, and then the samples whose disks reach over a seam.
  */
 #include "segment/thinning.h"
 
 #include "base/memory.h"
+#include "base/shared_loop.h"
 #include "spatial/morton.h"
 
 enum {
     NEIGHBOURS = 20,
     REACH_NEIGHBOURS = 10,
-    MOST_PASSES = 12
+    MOST_PASSES = 12,
+    BLOCK = 16384 /* samples; smaller blocks suit more threads, but have more seams */
 };
 
 #define NOISE_RADIUS 5.0    /* in standard deviations: samples any nearer make steep triangles */
@@ -30,6 +35,7 @@ struct thinner {
     uint32_t *sources; /* of each sample: which point it is */
     uint32_t *masses;  /* of each sample: how many points it stands for */
     uint32_t *heirs; /* of each sample in this pass: itself if it stays; NO_SAMPLE until decided */
+    double *lifts;   /* of each sample that stays in this pass: its move along the normal */
 };
 
 static bool is_plain(const struct thinner *thinner, size_t i, const struct neighbour *found,
@@ -49,9 +55,11 @@ static bool is_plain(const struct thinner *thinner, size_t i, const struct neigh
     return reach < LONGEST_REACH * thinner->size;
 }
 
-static void absorb_neighbours(struct thinner *thinner, const struct kd_tree *tree, uint32_t i)
+/* Leaves the sample undecided if its disk holds one that is not from `first` up to `end`. */
+static void absorb_neighbours(struct thinner *thinner, const struct kd_tree *tree, uint32_t i,
+                              size_t first, size_t end)
 {
-    struct thinned_cloud *cloud = thinner->cloud;
+    const struct thinned_cloud *cloud = thinner->cloud;
     struct neighbour found[NEIGHBOURS];
     const size_t count = strak_kd_tree_nearest(tree, cloud->points[i], NEIGHBOURS, found);
     const double reach = sqrt(found[count - 1].squared_distance);
@@ -60,9 +68,13 @@ static void absorb_neighbours(struct thinner *thinner, const struct kd_tree *tre
     const double radius =
         greater(blur, (is_plain(thinner, i, found, count, reach) ? 0.55 : CROWDED) * reach);
     const struct vec3 normal = thinner->segmentation->normals[thinner->sources[i]];
+    size_t within = 0;
+    for (; within < count && found[within].squared_distance <= square(radius); within++)
+        if (found[within].index < first || found[within].index >= end)
+            return;
     double moment = 0;
     thinner->heirs[i] = i;
-    for (size_t k = 0; k < count && found[k].squared_distance <= square(radius); k++) {
+    for (size_t k = 0; k < within; k++) {
         const size_t j = found[k].index;
         if (thinner->heirs[j] != NO_SAMPLE ||
             thinner->cloud->labels[j] != thinner->cloud->labels[i])
@@ -77,39 +89,60 @@ static void absorb_neighbours(struct thinner *thinner, const struct kd_tree *tre
                 thinner->masses[j] * vec3_dot(normal, vec3_sub(cloud->points[j], cloud->points[i]));
         }
     }
-    cloud->points[i] = vec3_add_scaled(cloud->points[i], moment / thinner->masses[i], normal);
+    thinner->lifts[i] = moment / thinner->masses[i];
+}
+
+static void thin_range(struct thinner *thinner, const struct kd_tree *tree, size_t first,
+                       size_t end)
+{
+    for (size_t i = first; i < end; i++)
+        if (thinner->heirs[i] == NO_SAMPLE)
+            absorb_neighbours(thinner, tree, (uint32_t)i, first, end);
+}
+
+/* Closes up the samples that stay. */
+static enum strak_status keep_heirs(struct thinner *thinner, size_t point_count,
+                                    struct strak_error *error)
+{
+    struct thinned_cloud *cloud = thinner->cloud;
+    uint32_t *numbers = NEW_ARRAY(uint32_t, cloud->count), kept = 0;
+    if (!numbers)
+        return OUT_OF_MEMORY(error);
+    FOR_EACH_SHARED (i, cloud->count)
+        if (thinner->heirs[i] == i)
+            cloud->points[i] = vec3_add_scaled(cloud->points[i], thinner->lifts[i],
+                                               thinner->segmentation->normals[thinner->sources[i]]);
+    for (uint32_t i = 0; i < cloud->count; i++) {
+        if (thinner->heirs[i] != i)
+            continue;
+        cloud->points[kept] = cloud->points[i];
+        thinner->sources[kept] = thinner->sources[i];
+        cloud->labels[kept] = cloud->labels[i];
+        thinner->masses[kept] = thinner->masses[i];
+        numbers[i] = kept++;
+    }
+    cloud->count = kept;
+    FOR_EACH_SHARED (i, point_count)
+        if (cloud->samples[i] != NO_SAMPLE)
+            cloud->samples[i] = numbers[thinner->heirs[cloud->samples[i]]];
+    free(numbers);
+    return STRAK_OK;
 }
 
 static enum strak_status thin_once(struct thinner *thinner, size_t point_count,
                                    struct strak_error *error)
 {
-    struct thinned_cloud *cloud = thinner->cloud;
+    const size_t count = thinner->cloud->count;
     struct kd_tree tree;
-    TRY(strak_kd_tree_init(&tree, cloud->points, cloud->count, error));
-    for (size_t i = 0; i < cloud->count; i++)
+    TRY(strak_kd_tree_init(&tree, thinner->cloud->points, count, error));
+    for (size_t i = 0; i < count; i++)
         thinner->heirs[i] = NO_SAMPLE;
-    for (uint32_t i = 0; i < cloud->count; i++)
-        if (thinner->heirs[i] == NO_SAMPLE)
-            absorb_neighbours(thinner, &tree, i);
+#pragma omp parallel for schedule(dynamic) if (count > BLOCK)
+    for (size_t first = 0; first < count; first += BLOCK)
+        thin_range(thinner, &tree, first, min_size(first + BLOCK, count));
+    thin_range(thinner, &tree, 0, count);
     strak_kd_tree_release(&tree);
-
-    uint32_t kept = 0;
-    for (uint32_t i = 0; i < cloud->count; i++) {
-        if (thinner->heirs[i] != i) {
-            thinner->heirs[i] = thinner->heirs[thinner->heirs[i]]; /* which came earlier */
-            continue;
-        }
-        cloud->points[kept] = cloud->points[i];
-        thinner->sources[kept] = thinner->sources[i];
-        thinner->cloud->labels[kept] = thinner->cloud->labels[i];
-        thinner->masses[kept] = thinner->masses[i];
-        thinner->heirs[i] = kept++;
-    }
-    cloud->count = kept;
-    for (size_t i = 0; i < point_count; i++)
-        if (cloud->samples[i] != NO_SAMPLE)
-            cloud->samples[i] = thinner->heirs[cloud->samples[i]];
-    return STRAK_OK;
+    return keep_heirs(thinner, point_count, error);
 }
 
 /* Every point but the strays, in Morton order. */
@@ -124,14 +157,18 @@ static void take_points(struct thinner *thinner, const struct vec3 *points, size
     thinner->size = box_diagonal(box);
     uint32_t *order = strak_morton_order(points, count, box);
     for (size_t place = 0; place < count; place++) {
-        const size_t i = point_in_order(order, points, count, place);
-        cloud->samples[i] = labels[i] == NO_SEGMENT ? NO_SAMPLE : (uint32_t)cloud->count;
-        if (labels[i] == NO_SEGMENT)
-            continue;
-        cloud->points[cloud->count] = points[i];
-        thinner->sources[cloud->count] = (uint32_t)i;
-        thinner->cloud->labels[cloud->count] = labels[i];
-        thinner->masses[cloud->count++] = 1;
+        const uint32_t i = order ? order[place] : (uint32_t)place;
+        thinner->sources[cloud->count] = i;
+        cloud->count += labels[i] != NO_SEGMENT;
+    }
+    FOR_EACH_SHARED (i, count)
+        cloud->samples[i] = NO_SAMPLE;
+    FOR_EACH_SHARED (sample, cloud->count) {
+        const uint32_t i = thinner->sources[sample];
+        cloud->samples[i] = sample;
+        cloud->points[sample] = points[i];
+        cloud->labels[sample] = labels[i];
+        thinner->masses[sample] = 1;
     }
     free(order);
 }
@@ -145,8 +182,7 @@ static enum strak_status describe_samples(const struct thinner *thinner, struct 
         return OUT_OF_MEMORY(error);
     struct kd_tree tree;
     TRY(strak_kd_tree_init(&tree, cloud->points, cloud->count, error));
-#pragma omp parallel for schedule(static)
-    for (size_t i = 0; i < cloud->count; i++) {
+    FOR_EACH_SHARED (i, cloud->count) {
         struct neighbour found[REACH_NEIGHBOURS];
         const size_t count =
             strak_kd_tree_nearest(&tree, cloud->points[i], REACH_NEIGHBOURS, found);
@@ -169,10 +205,11 @@ enum strak_status strak_thin_cloud(const struct vec3 *points, size_t count,
                               .cloud = thinned,
                               .sources = NEW_ARRAY(uint32_t, count),
                               .masses = NEW_ARRAY(uint32_t, count),
-                              .heirs = NEW_ARRAY(uint32_t, count)};
+                              .heirs = NEW_ARRAY(uint32_t, count),
+                              .lifts = NEW_ARRAY(double, count)};
     enum strak_status status = STRAK_OK;
     if (thinned->points && thinned->labels && thinned->samples && thinner.sources &&
-        thinner.masses && thinner.heirs)
+        thinner.masses && thinner.heirs && thinner.lifts)
         take_points(&thinner, points, count);
     else
         status = OUT_OF_MEMORY(error);
@@ -187,6 +224,7 @@ enum strak_status strak_thin_cloud(const struct vec3 *points, size_t count,
     free(thinner.sources);
     free(thinner.masses);
     free(thinner.heirs);
+    free(thinner.lifts);
     return status;
 }
 

@@ -299,6 +299,7 @@ START_TEST(what_is_no_surface_is_refused)
 }
 END_TEST
 
+/* With points enough for several blocks of the thinning, and for the loops to be shared. */
 START_TEST(threads_change_nothing)
 {
     struct partition found[2];
@@ -308,7 +309,7 @@ START_TEST(threads_change_nothing)
         struct strak_model model = {0};
         add_part(&model, FLANGE, &random);
         set_thread_count(1 + 2 * k);
-        found[k] = partition_of(scan_of(&model, 10000, 5e-4, &random), NULL,
+        found[k] = partition_of(scan_of(&model, 50000, 5e-4, &random), NULL,
                                 (struct partition_request){0});
     }
     set_thread_count(threads);
