@@ -164,11 +164,11 @@ static bool order_seeds(const struct segmenter *segmenter, uint32_t *order, size
 {
     const struct survey *const survey = segmenter->survey;
     uint32_t *const grades = segmenter->queue;
-    FOR_EACH_SHARED (i, survey->count)
-        grades[i] = segmenter->labels[i] != NO_SEGMENT
-                        ? GRADES
-                        : (uint32_t)clamp(GRADES + 4 * log2f(survey->roughness[i] + FLT_MIN), 0,
-                                          GRADES - 1);
+    FOR_EACH_SHARED(i, survey->count)
+    grades[i] =
+        segmenter->labels[i] != NO_SEGMENT
+            ? GRADES
+            : (uint32_t)clamp(GRADES + 4 * log2f(survey->roughness[i] + FLT_MIN), 0, GRADES - 1);
     uint32_t first[GRADES + 2];
     if (!strak_counting_sort(grades, survey->count, GRADES + 1, NULL, order, first))
         return false;
@@ -184,9 +184,9 @@ static enum strak_status link_leftovers(const struct segmenter *segmenter,
     bool *const wanted = NEW_ARRAY(bool, survey->count);
     if (!wanted)
         return OUT_OF_MEMORY(error);
-    FOR_EACH_SHARED (i, survey->count)
-        wanted[i] = segmenter->labels[i] == NO_SEGMENT && !survey->is_isolated[i] &&
-                    (!segmenter->is_smooth[i] || is_beside_a_piece(segmenter, i));
+    FOR_EACH_SHARED(i, survey->count)
+    wanted[i] = segmenter->labels[i] == NO_SEGMENT && !survey->is_isolated[i] &&
+                (!segmenter->is_smooth[i] || is_beside_a_piece(segmenter, i));
     const enum strak_status status = strak_link_some(survey, wanted, links, error);
     free(wanted);
     return status;
