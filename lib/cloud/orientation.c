@@ -13,6 +13,7 @@
 #include "cloud/orientation.h"
 
 #include "base/memory.h"
+#include "base/shared_loop.h"
 #include "base/union_find.h"
 
 #define LEAST_TANGENCY 0.25 /* of s1 s2; a ball that crosses the surface tells nothing */
@@ -24,7 +25,7 @@ struct link {
     float votes;
 };
 
-/* A hash table, never full. */
+/* A hash table with room for all its links, of which there are at most `count`. */
 struct links {
     size_t count, slots;
     struct link *items;
@@ -54,60 +55,107 @@ static double squared_edge(const struct delaunay *delaunay, uint32_t a, uint32_t
     return vec3_squared(vec3_sub(delaunay->grid[a], delaunay->grid[b]));
 }
 
-/* The squared spacing at each vertex: the least of the longest edges of its tetrahedra. */
-static void measure_spacings(const struct delaunay *delaunay, float *spacings)
+/* What a tetrahedron's ball shows. */
+struct ball {
+    float sides[4]; /* the cosine s at each corner; 0 at a far one */
+    float longest;  /* of the edges, squared */
+    bool is_far;    /* it reaches a far vertex */
+};
+
+struct poll {
+    const struct delaunay *delaunay;
+    const uint32_t *faces;
+    const struct vec3 *normals;
+    struct ball *balls;
+    float *spacings; /* squared, at each point: the least of the longest edges of its tetrahedra */
+    float *exposure; /* of each point: the sum of the cosines towards the far balls */
+};
+
+static struct ball ball_of(const struct poll *poll, size_t tetrahedron)
 {
-    for (size_t v = 0; v < delaunay->point_count + FAR_VERTICES; v++)
-        spacings[v] = INFINITY;
-    for (size_t t = 0; t < delaunay->count; t++) {
-        const uint32_t *v = delaunay->tetrahedra[t].vertices;
-        double longest = 0;
-        for (size_t k = 0; k < 4; k++)
-            for (size_t j = 0; j < k; j++)
-                longest = greater(longest, squared_edge(delaunay, v[j], v[k]));
-        for (size_t k = 0; k < 4; k++)
-            spacings[v[k]] = (float)lesser(spacings[v[k]], longest);
+    const struct delaunay *delaunay = poll->delaunay;
+    const uint32_t *v = delaunay->tetrahedra[tetrahedron].vertices;
+    const struct vec3 centre = strak_circumcentre(delaunay, tetrahedron);
+    const double radius = vec3_distance(centre, delaunay->grid[v[0]]);
+    struct ball ball = {0};
+    for (size_t k = 0; k < 4; k++) {
+        const struct vec3 way = vec3_sub(centre, delaunay->grid[v[k]]);
+        if (v[k] < delaunay->point_count)
+            ball.sides[k] = (float)(vec3_dot(poll->normals[v[k]], way) / radius);
+        else
+            ball.is_far = true;
+        for (size_t j = 0; j < k; j++)
+            ball.longest = (float)greater(ball.longest, squared_edge(delaunay, v[j], v[k]));
+    }
+    return ball;
+}
+
+static void measure_point(const struct poll *poll, uint32_t point)
+{
+    const struct delaunay *delaunay = poll->delaunay;
+    poll->spacings[point] = INFINITY;
+    for (size_t i = delaunay->first[point]; i < delaunay->first[point + 1]; i++) {
+        const struct ball *ball = &poll->balls[delaunay->opposite[i] / 4];
+        poll->spacings[point] = (float)lesser(poll->spacings[point], ball->longest);
+        poll->exposure[point] += ball->is_far ? ball->sides[delaunay->opposite[i] % 4] : 0;
     }
 }
 
-static double weight_of(const struct delaunay *delaunay, const uint32_t *faces,
-                        const struct vec3 *normals, const float *spacings, uint32_t a, uint32_t b)
+static double weight_of(const struct poll *poll, uint32_t a, uint32_t b)
 {
-    const double spacing = lesser(spacings[a], spacings[b]);
-    const double likeness =
-        faces[a] == faces[b] ? square(square(square(vec3_dot(normals[a], normals[b])))) : 0;
-    return (ACROSS_EDGE + likeness) * spacing / (spacing + squared_edge(delaunay, a, b));
+    const double spacing = lesser(poll->spacings[a], poll->spacings[b]);
+    const double cosine = vec3_dot(poll->normals[a], poll->normals[b]);
+    const double likeness = poll->faces[a] == poll->faces[b] ? square(square(square(cosine))) : 0;
+    return (ACROSS_EDGE + likeness) * spacing / (spacing + squared_edge(poll->delaunay, a, b));
 }
 
-/* `exposure` sums, for each point, the cosines towards the balls that reach a far vertex. */
-static void collect_votes(const struct delaunay *delaunay, const uint32_t *faces,
-                          const struct vec3 *normals, float *spacings, struct links *links,
-                          float *exposure)
+/* Each point has a table of its own, for the links to those with higher numbers. By Euler's
+ * formula, a star of n tetrahedra has n / 2 + 2 edges. */
+static size_t first_slot(const struct delaunay *delaunay, size_t point)
 {
-    measure_spacings(delaunay, spacings);
-    for (size_t t = 0; t < delaunay->count; t++) {
-        const uint32_t *v = delaunay->tetrahedra[t].vertices;
-        const struct vec3 centre = strak_circumcentre(delaunay, t);
-        const double radius = vec3_distance(centre, delaunay->grid[v[0]]);
-        double sides[4] = {0};
-        bool is_far = false;
-        for (size_t k = 0; k < 4; k++)
-            if (v[k] < delaunay->point_count)
-                sides[k] = vec3_dot(normals[v[k]], vec3_sub(centre, delaunay->grid[v[k]])) / radius;
-            else
-                is_far = true;
+    return delaunay->first[point] / 2 + 2 * point;
+}
+
+static void vote_from(const struct poll *poll, uint32_t point, struct link *slots)
+{
+    const struct delaunay *delaunay = poll->delaunay;
+    const size_t first = first_slot(delaunay, point);
+    struct links own = {.slots = first_slot(delaunay, point + 1) - first, .items = slots + first};
+    for (size_t i = delaunay->first[point]; i < delaunay->first[point + 1]; i++) {
+        const uint32_t facet = delaunay->opposite[i];
+        const uint32_t *v = delaunay->tetrahedra[facet / 4].vertices;
+        const float *sides = poll->balls[facet / 4].sides;
         for (size_t k = 0; k < 4; k++) {
-            if (is_far && v[k] < delaunay->point_count)
-                exposure[v[k]] += (float)sides[k];
-            for (size_t j = 0; j < k; j++) {
-                const double both = sides[j] * sides[k];
-                if (fabs(both) > LEAST_TANGENCY)
-                    add_votes(links, v[j], v[k],
-                              both * both * both *
-                                  weight_of(delaunay, faces, normals, spacings, v[j], v[k]));
-            }
+            const double both = (double)sides[facet % 4] * sides[k];
+            if (v[k] > point && fabs(both) > LEAST_TANGENCY)
+                add_votes(&own, point, v[k], both * both * both);
         }
     }
+    for (struct link *link = own.items; link < own.items + own.slots; link++)
+        if (link->high != 0)
+            link->votes *= (float)weight_of(poll, point, link->high);
+}
+
+/* False if memory is short. */
+static bool collect_votes(struct poll poll, struct links *links)
+{
+    const struct delaunay *delaunay = poll.delaunay;
+    const size_t slots = first_slot(delaunay, delaunay->point_count);
+    *links = (struct links){slots, slots, NEW_ARRAY(struct link, slots)};
+    poll.balls = NEW_ARRAY(struct ball, delaunay->count);
+    poll.spacings = NEW_ARRAY(float, delaunay->point_count);
+    const bool has_room = links->items && poll.balls && poll.spacings && poll.exposure;
+    if (has_room) {
+        FOR_EACH_SHARED(t, delaunay->count)
+        poll.balls[t] = ball_of(&poll, t);
+        FOR_EACH_SHARED(v, delaunay->point_count)
+        measure_point(&poll, v);
+        FOR_EACH_SHARED(v, delaunay->point_count)
+        vote_from(&poll, v, links->items);
+    }
+    free(poll.balls);
+    free(poll.spacings);
+    return has_room;
 }
 
 /* `best` has a zeroed link for each point, and is left so. */
@@ -173,13 +221,10 @@ enum strak_status strak_orient_normals(const struct delaunay *delaunay, const ui
     struct set_node *sets = strak_sets_new(count);
     struct link *best = NEW_ARRAY(struct link, count);
     float *exposure = NEW_ARRAY(float, count);
-    float *spacings = NEW_ARRAY(float, count + FAR_VERTICES);
     struct links links;
-    /* By Euler's formula, there are as many edges as tetrahedra and vertices. */
-    bool has_room = links_init(&links, delaunay->count + count + FAR_VERTICES + 1) && sets &&
-                    best && exposure && spacings;
-    if (has_room)
-        collect_votes(delaunay, faces, normals, spacings, &links, exposure);
+    bool has_room =
+        collect_votes((struct poll){delaunay, faces, normals, .exposure = exposure}, &links) &&
+        sets && best;
     while (has_room && links.count > 0) {
         merge_clusters(&links, best, sets);
         has_room = contract(&links, sets);
@@ -189,7 +234,6 @@ enum strak_status strak_orient_normals(const struct delaunay *delaunay, const ui
     free(sets);
     free(best);
     free(exposure);
-    free(spacings);
     free(links.items);
     return has_room ? STRAK_OK : OUT_OF_MEMORY(error);
 }

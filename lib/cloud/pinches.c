@@ -8,9 +8,11 @@
 #include "cloud/pinches.h"
 
 #include "base/memory.h"
+#include "base/shared_loop.h"
 
 enum {
     MOST_SWEEPS = 32,
+    USUAL_FAN = 24,    /* facets of the wall at one vertex */
     CHANGE_COST = 2048 /* about that of two facets */
 };
 
@@ -154,12 +156,43 @@ static void make_cheapest_change(struct mender *mender, uint32_t groups)
             change_side(mender, star[i].tetrahedron);
 }
 
+/* Whether the wall's facets at a vertex are none, or few and one ring: then it has no pinch. */
+static bool has_plain_fan(const struct delaunay *delaunay, const bool *inside, uint32_t vertex)
+{
+    uint32_t starts[USUAL_FAN], ends[USUAL_FAN]; /* of the facets' far sides */
+    size_t count = 0;
+    for (size_t i = delaunay->first[vertex]; i < delaunay->first[vertex + 1]; i++) {
+        const uint32_t opposite = delaunay->opposite[i], t = opposite / 4;
+        for (uint32_t facet = 4 * t; inside[t] && facet < 4 * t + 4; facet++) {
+            if (facet == opposite || inside[facet_across(delaunay, facet) / 4])
+                continue;
+            if (count == USUAL_FAN)
+                return false;
+            uint32_t k = 0;
+            while (facet_vertex(delaunay, facet, k) != vertex)
+                k++;
+            starts[count] = facet_vertex(delaunay, facet, (k + 1) % 3);
+            ends[count++] = facet_vertex(delaunay, facet, (k + 2) % 3);
+        }
+    }
+    /* Where two start at one vertex, the walk never takes the second. */
+    for (size_t steps = 1, at = 0; steps <= count; steps++) {
+        size_t next = 0;
+        while (next < count && starts[next] != ends[at])
+            next++;
+        if (next == 0 || next == count)
+            return next == 0 && steps == count;
+        at = next;
+    }
+    return count == 0;
+}
+
 static bool mend_all(struct mender *mender)
 {
     const struct delaunay *delaunay = mender->delaunay;
-    for (uint32_t t = 0; t < delaunay->count; t++)
-        for (size_t k = 0; k < 4; k++)
-            mender->touched[delaunay->tetrahedra[t].vertices[k]] = t + 1;
+    FOR_EACH_SHARED(v, delaunay->point_count)
+    if (!has_plain_fan(delaunay, mender->inside, v))
+        mender->touched[v] = delaunay->opposite[delaunay->first[v + 1] - 1] / 4 + 1;
     for (size_t sweep = 0; sweep < MOST_SWEEPS; sweep++)
         for (uint32_t v = 0; v < delaunay->point_count; v++) {
             if (mender->touched[v] == 0)

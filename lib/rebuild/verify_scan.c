@@ -10,6 +10,7 @@
 
 #include "base/memory.h"
 #include "base/select.h"
+#include "base/shared_loop.h"
 #include "spatial/morton.h"
 
 enum {
@@ -160,7 +161,8 @@ static enum strak_status fill(struct verifier *verifier, const struct partition 
     for (size_t i = 0; i < partition->hole_count; i++)
         verifier->holes[i] = partition->holes[i];
     uint32_t *order = strak_morton_order(partition->points, count, verifier->box);
-    for (size_t place = 0; place < count; place++) {
+    FOR_EACH_SHARED(place, count)
+    {
         const size_t i = point_in_order(order, partition->points, count, place);
         verifier->points[place] = partition->points[i];
         verifier->anchors[place] = partition->anchors[i];

@@ -8,31 +8,45 @@
 #include "segment/labelling.h"
 
 #include "base/memory.h"
+#include "base/shared_loop.h"
 #include "segment/repair.h"
+#include "spatial/morton.h"
 
 enum {
     SLIDES = 4,
+    GROUPS = 61, /* of borders, for the threads */
     MOST_SWEEPS = 12
 };
 
 #define LEAST_CREASE 0.1 /* in radians: a flatter border stays as the labels drew it */
 
-static void slide(struct partition *partition, uint32_t vertex)
+/* A vertex inside the border between two shapes, with its neighbours along that. */
+struct slider {
+    uint32_t regions[2], ends[2];
+};
+
+static bool find_slider(const struct partition *partition, uint32_t vertex, struct slider *slider)
 {
-    struct manifold *mesh = &partition->mesh;
-    const struct region *regions[2];
-    struct vec3 ends[2];
+    const struct manifold *mesh = &partition->mesh;
     size_t count = 0;
     for (uint32_t h = mesh->leaving[vertex]; h != NO_HALF_EDGE; h = next_in_fan(mesh, h)) {
         if (!is_on_border(mesh, h))
             continue;
-        if (count == 2 || mesh->twins[h] == NO_HALF_EDGE)
-            return;
-        regions[count] = &partition->regions[mesh->labels[h / 3]];
-        ends[count++] = mesh->points[half_edge_end(mesh, h)];
+        if (count == 2 || mesh->twins[h] == NO_HALF_EDGE ||
+            is_free_form(&partition->regions[mesh->labels[h / 3]]))
+            return false;
+        slider->regions[count] = mesh->labels[h / 3];
+        slider->ends[count++] = half_edge_end(mesh, h);
     }
-    if (count < 2 || is_free_form(regions[0]) || is_free_form(regions[1]))
-        return;
+    return count == 2;
+}
+
+static void slide(struct partition *partition, uint32_t vertex, const struct slider *slider)
+{
+    struct manifold *mesh = &partition->mesh;
+    const struct region *regions[2] = {&partition->regions[slider->regions[0]],
+                                       &partition->regions[slider->regions[1]]};
+    const struct vec3 ends[2] = {mesh->points[slider->ends[0]], mesh->points[slider->ends[1]]};
     const struct vec3 middle =
         vec3_lerp(mesh->points[vertex], vec3_lerp(ends[0], ends[1], 0.5), 0.7);
     if (vec3_distance(region_foot(regions[0], middle).normal,
@@ -43,6 +57,31 @@ static void slide(struct partition *partition, uint32_t vertex)
         mesh->points[vertex] = met;
 }
 
+/* The ends of a border stay, so borders slide independently. */
+static bool slide_borders(const struct labelling *work)
+{
+    const uint32_t start = (uint32_t)work->measured;
+    const size_t count = work->mesh->vertex_count - start;
+    struct slider *sliders = NEW_ARRAY(struct slider, count);
+    uint32_t *groups = NEW_ARRAY(uint32_t, count), *order = NEW_ARRAY(uint32_t, count);
+    uint32_t first[GROUPS + 2];
+    bool has_room = sliders && groups && order;
+    FOR_EACH_SHARED(i, has_room ? count : 0)
+    groups[i] = find_slider(work->partition, start + i, &sliders[i])
+                    ? (sliders[i].regions[0] + sliders[i].regions[1]) % GROUPS
+                    : GROUPS;
+    has_room = has_room && strak_counting_sort(groups, count, GROUPS + 1, NULL, order, first);
+#pragma omp parallel for schedule(dynamic) if (count > 1000)
+    for (size_t group = 0; group < GROUPS; group++)
+        for (size_t round = 0; has_room && round < SLIDES; round++)
+            for (size_t k = first[group]; k < first[group + 1]; k++)
+                slide(work->partition, start + order[k], &sliders[order[k]]);
+    free(sliders);
+    free(groups);
+    free(order);
+    return has_room;
+}
+
 /* Twice the area along a normal, over the sum of the squared sides: negative if it is folded. */
 static double quality(struct vec3 a, struct vec3 b, struct vec3 c, struct vec3 normal)
 {
@@ -51,9 +90,9 @@ static double quality(struct vec3 a, struct vec3 b, struct vec3 c, struct vec3 n
     return sides > 0 ? vec3_dot(vec3_cross(ab, ac), normal) / sides : 0;
 }
 
-static bool flip_if_better(struct partition *partition, uint32_t half_edge)
+static bool gains_by_flip(const struct partition *partition, uint32_t half_edge)
 {
-    struct manifold *mesh = &partition->mesh;
+    const struct manifold *mesh = &partition->mesh;
     const struct region *region = &partition->regions[mesh->labels[half_edge / 3]];
     if (is_on_border(mesh, half_edge) || is_free_form(region))
         return false;
@@ -64,8 +103,7 @@ static bool flip_if_better(struct partition *partition, uint32_t half_edge)
     const struct vec3 normal =
         region_foot(region, vec3_lerp(vec3_lerp(a, b, 0.5), vec3_lerp(c, d, 0.5), 0.5)).normal;
     return lesser(quality(a, d, c, normal), quality(b, c, d, normal)) >
-               lesser(quality(a, b, c, normal), quality(b, a, d, normal)) &&
-           strak_manifold_flip_edge(mesh, half_edge);
+           lesser(quality(a, b, c, normal), quality(b, a, d, normal));
 }
 
 static bool is_folded(const struct partition *partition, size_t triangle)
@@ -97,25 +135,23 @@ static void centre_in_fan(struct partition *partition, uint32_t vertex)
 bool strak_unfold_borders(struct labelling *work)
 {
     struct manifold *mesh = work->mesh;
+    if (!slide_borders(work))
+        return false;
     uint8_t *due = NEW_ARRAY(uint8_t, mesh->triangle_count); /* the last sweep that looks at it */
     if (!due)
         return false;
-    for (size_t round = 0; round < SLIDES; round++)
-        for (size_t v = work->measured; v < mesh->vertex_count; v++)
-            slide(work->partition, (uint32_t)v);
-    for (size_t h = 0; h < 3 * mesh->triangle_count; h++)
-        due[h / 3] |= mesh->starts[h] >= work->measured;
+    FOR_EACH_SHARED(t, mesh->triangle_count)
+    for (size_t h = 3 * (size_t)t; h < 3 * (size_t)t + 3; h++)
+        due[t] |= mesh->starts[h] >= work->measured;
     for (size_t sweep = 1; sweep <= MOST_SWEEPS; sweep++)
-        for (uint32_t h = 0; h < 3 * mesh->triangle_count; h++) {
-            if (due[h / 3] < sweep)
-                continue;
-            if (flip_if_better(work->partition, h))
-                due[h / 3] = due[mesh->twins[h] / 3] = (uint8_t)(sweep + 1);
-            else if (is_folded(work->partition, h / 3)) {
-                centre_in_fan(work->partition, mesh->starts[h]);
-                due[h / 3] = (uint8_t)(sweep + 1);
-            }
-        }
+        for (uint32_t t = 0; t < mesh->triangle_count; t++)
+            for (uint32_t h = 3 * t; due[t] >= sweep && h < 3 * t + 3; h++)
+                if (gains_by_flip(work->partition, h) && strak_manifold_flip_edge(mesh, h)) {
+                    due[t] = due[mesh->twins[h] / 3] = (uint8_t)(sweep + 1);
+                } else if (is_folded(work->partition, t)) {
+                    centre_in_fan(work->partition, mesh->starts[h]);
+                    due[t] = (uint8_t)(sweep + 1);
+                }
     free(due);
     return true;
 }

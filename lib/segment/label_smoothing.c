@@ -6,6 +6,7 @@
 #include "segment/labelling.h"
 
 #include "base/memory.h"
+#include "base/shared_loop.h"
 #include "segment/repair.h"
 
 enum {
@@ -36,14 +37,15 @@ static double cost_of(const struct labelling *work, uint32_t vertex, uint32_t la
     return cost;
 }
 
-static bool improve(struct labelling *work, uint32_t vertex)
+static uint32_t best_label(const struct labelling *work, uint32_t vertex)
 {
     const uint32_t own = work->labels[vertex];
     bool is_inner = true;
     FOR_SPOKES(spoke, work->mesh, vertex)
     is_inner &= work->labels[spoke.end] == own;
     if (is_inner)
-        return false;
+        return own;
+    uint32_t best = own;
     const double distance = misfit(work, vertex, own);
     double least = cost_of(work, vertex, own, distance) - LEAST_GAIN;
     FOR_SPOKES(spoke, work->mesh, vertex)
@@ -55,10 +57,10 @@ static bool improve(struct labelling *work, uint32_t vertex)
         const double cost = cost_of(work, vertex, label, other);
         if (other <= clamp(distance, work->slack, work->partition->tolerance) && cost < least) {
             least = cost;
-            work->labels[vertex] = label;
+            best = label;
         }
     }
-    return work->labels[vertex] != own;
+    return best;
 }
 
 /* Whether a region goes on through a vertex that fills a hole. The cap on a bore is not the bore.
@@ -106,11 +108,21 @@ bool strak_smooth_labels(struct labelling *work)
 {
     if (!label_the_rest(work))
         return false;
-    bool changed = true;
-    for (size_t sweep = 0; changed && sweep < MOST_SWEEPS; sweep++) {
-        changed = false;
-        for (uint32_t v = 0; v < work->measured; v++)
-            changed |= improve(work, v);
-    }
+    bool *due = NEW_ARRAY(bool, work->mesh->vertex_count); /* it may have a better label */
+    if (!due)
+        return false;
+    FOR_EACH_SHARED(v, work->measured)
+    due[v] = best_label(work, v) != work->labels[v];
+    for (size_t sweep = 0; sweep < MOST_SWEEPS; sweep++)
+        for (uint32_t v = 0; v < work->measured; v++) {
+            if (!due[v])
+                continue;
+            const uint32_t best = best_label(work, v);
+            due[v] = best != work->labels[v];
+            work->labels[v] = best;
+            FOR_SPOKES(spoke, work->mesh, v)
+            due[spoke.end] |= due[v];
+        }
+    free(due);
     return true;
 }

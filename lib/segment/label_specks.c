@@ -24,21 +24,45 @@ struct dissolver {
     bool *seen;
 };
 
+/* Whether no other region could take a vertex of a piece that is not tiny, wherever that lay. */
+static bool is_unique(const struct labelling *work, uint32_t vertex)
+{
+    const struct partition *partition = work->partition;
+    for (size_t r = 0; r < partition->region_count; r++) {
+        const struct region *region = &partition->regions[r];
+        if (r != work->labels[vertex] &&
+            (is_free_form(region)
+                 ? is_free_form(region_at(work, vertex))
+                 : fabs(strak_analytic_distance(&region->shape, work->mesh->points[vertex])) <=
+                       partition->tolerance))
+            return false;
+    }
+    return true;
+}
+
+/* Returns 0 as soon as it is plain that the piece must stay. That is asked ever more rarely. */
 static size_t gather_piece(struct dissolver *dissolver, uint32_t seed)
 {
     const struct labelling *work = dissolver->work;
     size_t count = 0;
     dissolver->members[count++] = seed;
     dissolver->seen[seed] = true;
-    for (size_t i = 0; i < count; i++)
+    bool stays = false;
+    for (size_t i = 0, asked = TINY_PIECE + work->partition->region_count / 4; i < count && !stays;
+         i++) {
         FOR_SPOKES(spoke, work->mesh, dissolver->members[i])
-    if (!dissolver->seen[spoke.end] && work->labels[spoke.end] == work->labels[seed]) {
-        dissolver->seen[spoke.end] = true;
-        dissolver->members[count++] = spoke.end;
+        if (!dissolver->seen[spoke.end] && work->labels[spoke.end] == work->labels[seed]) {
+            dissolver->seen[spoke.end] = true;
+            dissolver->members[count++] = spoke.end;
+        }
+        if (i == asked) {
+            stays = is_unique(work, dissolver->members[i]);
+            asked += asked / 2;
+        }
     }
     for (size_t i = 0; i < count; i++)
         dissolver->seen[dissolver->members[i]] = false;
-    return count;
+    return stays ? 0 : count;
 }
 
 /* Gives a vertex the nearest shape of its neighbours, other than its own. */

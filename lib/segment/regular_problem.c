@@ -4,6 +4,7 @@
 #include "base/box.h"
 #include "base/memory.h"
 #include "base/select.h"
+#include "base/shared_loop.h"
 
 #define SEVERAL_REGIONS (NO_REGION - 1)
 
@@ -160,7 +161,8 @@ static void describe_features(struct regular_problem *problem, const struct part
                               double rounding)
 {
     const double noise = greater(greater(partition->noise, rounding) / problem->unit, LEAST_NOISE);
-    for (uint32_t r = 0; r < problem->feature_count; r++) {
+#pragma omp parallel for schedule(dynamic) if (partition->point_count > 16384)
+    for (uint32_t r = 0; r < (uint32_t)problem->feature_count; r++) {
         struct feature *feature = &problem->features[r];
         struct analytic *shape = &feature->region.shape;
         if (r >= partition->region_count) {

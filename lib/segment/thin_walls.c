@@ -11,7 +11,7 @@
 #include "segment/thin_walls.h"
 
 #include "base/memory.h"
-#include "base/parallel.h"
+#include "base/shared_loop.h"
 
 enum {
     MOST_SWEEPS = 12
@@ -61,27 +61,37 @@ static bool is_blurred(const struct spreader *work, uint32_t i)
            shape_of(work, work->partners[i])->kind != ANALYTIC_NONE;
 }
 
-static bool take_partner(struct spreader *work, uint32_t a, uint32_t b)
+static void take_partner(struct spreader *work, uint32_t a, uint32_t b)
 {
     const struct thinned_cloud *cloud = work->cloud;
     if (vec3_dot(cloud->normals[a], cloud->normals[b]) > OPPOSED)
-        return false;
+        return;
     const double limit = work->partners[a] == NO_SAMPLE
                              ? SEARCH * cloud->reaches[a]
                              : vec3_distance(cloud->points[a], cloud->points[work->partners[a]]);
     if (vec3_distance(cloud->points[a], cloud->points[b]) >= limit)
-        return false;
+        return;
     work->partners[a] = b;
-    work->gaps[a] = gap_to(work, a, b);
-    return is_blurred(work, a);
+}
+
+static void find_partner(struct spreader *work, uint32_t a)
+{
+    const struct delaunay *delaunay = work->delaunay;
+    work->partners[a] = NO_SAMPLE;
+    for (size_t i = delaunay->first[a]; i < delaunay->first[a + 1]; i++)
+        for (uint32_t k = 0; k < 3; k++) {
+            const uint32_t b = facet_vertex(delaunay, delaunay->opposite[i], k);
+            if (b < work->cloud->count)
+                take_partner(work, a, b);
+        }
+    work->gaps[a] = work->partners[a] == NO_SAMPLE ? INFINITY : gap_to(work, a, work->partners[a]);
 }
 
 /* One side of a knife edge may have got all the points of a stretch. */
 static bool inherit_partner(struct spreader *work, uint32_t a, uint32_t b)
 {
     const struct thinned_cloud *cloud = work->cloud;
-    if (work->partners[a] != NO_SAMPLE || !is_blurred(work, b) ||
-        cloud->labels[a] != cloud->labels[b] ||
+    if (work->partners[a] != NO_SAMPLE || cloud->labels[a] != cloud->labels[b] ||
         vec3_distance(cloud->points[a], cloud->points[b]) > SEARCH * cloud->reaches[a])
         return false;
     work->partners[a] = work->partners[b];
@@ -89,16 +99,17 @@ static bool inherit_partner(struct spreader *work, uint32_t a, uint32_t b)
     return true;
 }
 
-/* Visits each edge both ways, many times over, and returns whether any visit did. */
-KERNEL bool visit_edges(struct spreader *work, bool (*visit)(struct spreader *, uint32_t, uint32_t))
+/* From each sample at a blurred gap to its neighbours. Returns whether any has inherited. */
+static bool pass_partners_on(struct spreader *work)
 {
+    const struct delaunay *delaunay = work->delaunay;
     bool any = false;
-    for (size_t t = 0; t < work->delaunay->count; t++)
-        for (size_t k = 0; k < 16; k++) {
-            const uint32_t a = work->delaunay->tetrahedra[t].vertices[k / 4];
-            const uint32_t b = work->delaunay->tetrahedra[t].vertices[k % 4];
-            any |= a != b && a < work->cloud->count && b < work->cloud->count && visit(work, a, b);
-        }
+    for (uint32_t b = 0; b < work->cloud->count; b++)
+        for (size_t i = delaunay->first[b]; is_blurred(work, b) && i < delaunay->first[b + 1]; i++)
+            for (uint32_t k = 0; k < 3; k++) {
+                const uint32_t a = facet_vertex(delaunay, delaunay->opposite[i], k);
+                any |= a < work->cloud->count && inherit_partner(work, a, b);
+            }
     return any;
 }
 
@@ -111,13 +122,11 @@ static bool is_narrow(const struct spreader *work, uint32_t i)
 static size_t measure_gaps(struct spreader *work)
 {
     const struct thinned_cloud *cloud = work->cloud;
-    for (size_t i = 0; i < cloud->count; i++) {
-        work->partners[i] = NO_SAMPLE;
-        work->gaps[i] = INFINITY;
-    }
-    bool goes_on = visit_edges(work, take_partner);
+    FOR_EACH_SHARED(i, cloud->count)
+    find_partner(work, i);
+    bool goes_on = true;
     for (size_t sweep = 0; goes_on && sweep < MOST_SWEEPS; sweep++)
-        goes_on = visit_edges(work, inherit_partner);
+        goes_on = pass_partners_on(work);
     size_t twins = 0;
     for (uint32_t i = 0; i < cloud->count; i++) {
         work->sums[cloud->labels[i]] += is_narrow(work, i) ? work->gaps[i] : 0;

@@ -1,6 +1,7 @@
 #include "segment/vertex_labels.h"
 
 #include "base/memory.h"
+#include "base/shared_loop.h"
 #include "segment/labelling.h"
 #include "segment/repair.h"
 
@@ -11,17 +12,22 @@
 static bool orient_by_vertices(struct labelling *work)
 {
     struct partition *partition = work->partition;
-    double *votes = NEW_ARRAY(double, partition->region_count);
-    if (!votes)
+    const struct manifold *mesh = work->mesh;
+    double *sums = NEW_ARRAY(double, partition->region_count + mesh->vertex_count);
+    if (!sums)
         return false;
-    for (uint32_t v = 0; v < work->mesh->vertex_count; v++)
-        if (work->labels[v] != NO_REGION && !is_free_form(region_at(work, v)))
-            votes[work->labels[v]] += vec3_dot(
-                vec3_unit(fan_cross(work->mesh, v)),
-                strak_analytic_foot(&region_at(work, v)->shape, work->mesh->points[v]).normal);
+    double *votes = sums + partition->region_count;
+    FOR_EACH_SHARED(v, mesh->vertex_count)
+    if (work->labels[v] != NO_REGION && !is_free_form(region_at(work, v)))
+        votes[v] =
+            vec3_dot(vec3_unit(fan_cross(mesh, v)),
+                     strak_analytic_foot(&region_at(work, v)->shape, mesh->points[v]).normal);
+    for (size_t v = 0; v < mesh->vertex_count; v++)
+        if (work->labels[v] != NO_REGION)
+            sums[work->labels[v]] += votes[v];
     for (size_t r = 0; r < partition->region_count; r++)
-        partition->regions[r].reversed = votes[r] < 0;
-    free(votes);
+        partition->regions[r].reversed = sums[r] < 0;
+    free(sums);
     return true;
 }
 
@@ -29,20 +35,23 @@ static bool orient_by_vertices(struct labelling *work)
 static bool orient_by_triangles(struct partition *partition)
 {
     const struct manifold *mesh = &partition->mesh;
-    double *votes = NEW_ARRAY(double, partition->region_count);
-    if (!votes)
+    double *sums = NEW_ARRAY(double, partition->region_count + mesh->triangle_count);
+    if (!sums)
         return false;
-    for (size_t t = 0; t < mesh->triangle_count; t++) {
+    double *votes = sums + partition->region_count;
+    FOR_EACH_SHARED(t, mesh->triangle_count)
+    {
         const struct region *region = &partition->regions[mesh->labels[t]];
         const struct vec3 cross = manifold_cross(mesh, t);
         if (!is_free_form(region))
-            votes[mesh->labels[t]] +=
-                vec3_dot(cross, region_foot(region, triangle_centroid(mesh, t)).normal) +
-                vec3_length(cross) / 2;
+            votes[t] = vec3_dot(cross, region_foot(region, triangle_centroid(mesh, t)).normal) +
+                       vec3_length(cross) / 2;
     }
+    for (size_t t = 0; t < mesh->triangle_count; t++)
+        sums[mesh->labels[t]] += votes[t];
     for (size_t r = 0; r < partition->region_count; r++)
-        partition->regions[r].reversed ^= votes[r] < 0;
-    free(votes);
+        partition->regions[r].reversed ^= sums[r] < 0;
+    free(sums);
     return true;
 }
 

@@ -15,6 +15,7 @@
 
 #include "base/memory.h"
 #include "base/random.h"
+#include "base/shared_loop.h"
 #include "spatial/morton.h"
 
 #define GRID_STEPS 0x1p26
@@ -300,6 +301,21 @@ static enum strak_status insert_all(struct builder *builder, const uint32_t *ord
     return STRAK_OK;
 }
 
+static enum strak_status list_stars(struct delaunay *delaunay, struct strak_error *error)
+{
+    const size_t facets = 4 * delaunay->count, vertices = delaunay->point_count + FAR_VERTICES;
+    uint32_t *keys = NEW_ARRAY(uint32_t, facets);
+    delaunay->first = NEW_ARRAY(uint32_t, vertices + 1);
+    delaunay->opposite = NEW_ARRAY(uint32_t, facets);
+    FOR_EACH_SHARED(t, keys ? delaunay->count : 0)
+    memcpy(keys + 4 * (size_t)t, delaunay->tetrahedra[t].vertices, 4 * sizeof *keys);
+    const bool has_room =
+        keys && delaunay->first && delaunay->opposite &&
+        strak_counting_sort(keys, facets, vertices, NULL, delaunay->opposite, delaunay->first);
+    free(keys);
+    return has_room ? STRAK_OK : OUT_OF_MEMORY(error);
+}
+
 enum strak_status strak_delaunay_init(struct delaunay *delaunay, const struct vec3 *points,
                                       size_t count, struct strak_error *error)
 {
@@ -323,13 +339,15 @@ enum strak_status strak_delaunay_init(struct delaunay *delaunay, const struct ve
     free(builder.spare);
     free(builder.walls);
     free(builder.table);
-    return status;
+    return status == STRAK_OK ? list_stars(delaunay, error) : status;
 }
 
 void strak_delaunay_release(struct delaunay *delaunay)
 {
     free(delaunay->grid);
     free(delaunay->tetrahedra);
+    free(delaunay->first);
+    free(delaunay->opposite);
     *delaunay = (struct delaunay){0};
 }
 

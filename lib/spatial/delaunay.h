@@ -26,6 +26,9 @@ struct delaunay {
     size_t point_count, count;
     struct vec3 *grid; /* of each vertex: whole numbers */
     struct tetrahedron *tetrahedra;
+    /* The star of vertex v is opposite[first[v]] up to opposite[first[v + 1]]: in each tetrahedron
+     * at it, the facet opposite to it, in rising order. */
+    uint32_t *first, *opposite;
 };
 
 /* Corner i < 3 of facet k, counter-clockwise as seen from outside the tetrahedron. */
