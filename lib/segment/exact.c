@@ -16,6 +16,9 @@
 /* The most slack, over the size, and its growth from pass to pass. */
 static const double MOST_SLACK = 1e-4, SLACK_GROWTH = 10;
 
+/* Over the size: no designer's taper or step is so slight. */
+static const double MODEL_ERROR = 1e-6;
+
 enum {
     PATIENCE = 600, /* a face with a few thousandths of the loose triangles is mostly found */
     SLACK_PATIENCE = 100,
@@ -163,13 +166,15 @@ static struct region simplest_region(struct exact_work *work, const struct candi
 {
     static const enum analytic_kind SIMPLER[] = {ANALYTIC_PLANE, ANALYTIC_CYLINDER, ANALYTIC_CONE,
                                                  ANALYTIC_SPHERE};
-    const double model_error = 1e-6; /* of the size; no designer's taper is so slight */
     const enum analytic_kind own = found->region.shape.kind;
     struct region region = {0};
-    work->slack = greater(3 * greater(found->residual, work->precision), model_error * work->size);
+    work->slack = greater(3 * greater(found->residual, work->precision), MODEL_ERROR * work->size);
     for (size_t k = 0; k < LENGTH_OF(SIMPLER) && SIMPLER[k] != own && found->owned; k++)
         if ((strak_fit_patch(work, SIMPLER[k], &region) ||
-             (SIMPLER[k] == ANALYTIC_CONE && strak_fit_band(work, &region))) &&
+             (SIMPLER[k] == ANALYTIC_CONE &&
+              (strak_fit_band(work, &region) ||
+               (own == ANALYTIC_TORUS &&
+                strak_fit_about_axis(work, ANALYTIC_CONE, &found->region.shape, &region))))) &&
             (SIMPLER[k] != ANALYTIC_SPHERE || !found->is_strip))
             return region;
     return found->region;
@@ -193,8 +198,37 @@ static void make_regions(struct exact_work *work, struct partition *partition, b
     }
 }
 
+static enum strak_status finish_regions(struct exact_work *work, struct partition *partition,
+                                        bool *sure, double widest, bool free_form,
+                                        struct strak_error *error)
+{
+    const double hairline =
+        lesser(greater(8 * work->precision, MODEL_ERROR * work->size), work->most_slack);
+    struct tessellation limits = {
+        work->sag, work->step, greater(4 * work->sag, USUAL_SAG * work->size),
+        hairline,  hairline,   0};
+    TRY(strak_partition_renumber(partition, error));
+    TRY(strak_absorb_specks(partition, sure, limits, error));
+    limits.slack = work->most_slack;
+    TRY(strak_gather_free_form(partition, sure, limits, error));
+    const double free_sag = strak_free_form_sag(partition);
+    if (isnan(free_sag))
+        return OUT_OF_MEMORY(error);
+    limits.sag = greater(limits.sag, free_sag);
+    partition->tolerance = greater(partition->tolerance, lesser(limits.sag, widest));
+    limits.free_slack = greater(limits.slack, lesser(partition->tolerance, limits.sag) / 2);
+    strak_refit_free_form(work, partition, limits);
+    if (work->failed)
+        return OUT_OF_MEMORY(error);
+    TRY(strak_absorb_specks(partition, sure, limits, error));
+    if (free_form)
+        TRY(strak_keep_only_creases(partition, error));
+    TRY(strak_part_at_blends(partition, error));
+    return strak_unwrinkle(partition, limits.sag) ? STRAK_OK : OUT_OF_MEMORY(error);
+}
+
 enum strak_status strak_segment_exact_mesh(struct partition *partition, double precision,
-                                           bool free_form, double *sag, struct strak_error *error)
+                                           double widest, bool free_form, struct strak_error *error)
 {
     struct exact_work work;
     bool *sure = NEW_ARRAY(bool, partition->mesh.triangle_count);
@@ -206,17 +240,10 @@ enum strak_status strak_segment_exact_mesh(struct partition *partition, double p
         strak_settle_exact_borders(&work, partition->tolerance);
         make_regions(&work, partition, sure);
     }
-    const struct tessellation limits = {work.sag, work.step, work.most_slack};
-    *sag = work.sag;
+    const enum strak_status status =
+        work.failed ? OUT_OF_MEMORY(error)
+                    : finish_regions(&work, partition, sure, widest, free_form, error);
     release_work(&work);
-    enum strak_status status =
-        work.failed ? OUT_OF_MEMORY(error) : strak_gather_free_form(partition, sure, limits, error);
-    if (status == STRAK_OK && free_form)
-        status = strak_keep_only_creases(partition, error);
     free(sure);
-    TRY(status);
-    TRY(strak_part_at_blends(partition, error));
-    const double free_sag = strak_unwrinkle(partition);
-    *sag = greater(*sag, free_sag);
-    return isnan(free_sag) ? OUT_OF_MEMORY(error) : STRAK_OK;
+    return status;
 }

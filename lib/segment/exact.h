@@ -9,9 +9,10 @@
 enum strak_status strak_is_exact_mesh(const struct manifold *mesh, double precision, bool *answer,
                                       struct strak_error *error);
 
-/* Gives a partition with no regions its regions. `sag` is about the most by which the triangles of
- * curved faces leave them. */
+/* Gives a partition with no regions its regions. What lies between the vertices is uncertain by
+ * about the triangles' sag, so its tolerance is raised to that, but not above `widest`. */
 enum strak_status strak_segment_exact_mesh(struct partition *partition, double precision,
-                                           bool free_form, double *sag, struct strak_error *error);
+                                           double widest, bool free_form,
+                                           struct strak_error *error);
 
 #endif

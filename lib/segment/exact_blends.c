@@ -27,13 +27,6 @@ struct chains {
     bool *is_seen, *is_seam;
 };
 
-static bool is_inner(const struct partition *partition, uint32_t half_edge)
-{
-    const struct manifold *mesh = &partition->mesh;
-    return is_free_form(&partition->regions[mesh->labels[half_edge / 3]]) &&
-           !is_on_border(mesh, half_edge);
-}
-
 /* Pairs the edges at an inner vertex that are each the straightest way on from the other. */
 static void link_at(const struct chains *chains, uint32_t vertex)
 {
@@ -42,7 +35,7 @@ static void link_at(const struct chains *chains, uint32_t vertex)
     struct vec3 ways[MOST_IN_FAN];
     size_t count = 0, opposite[MOST_IN_FAN];
     for (uint32_t h = mesh->leaving[vertex]; h != NO_HALF_EDGE; h = next_in_fan(mesh, h)) {
-        if (count == MOST_IN_FAN || !is_inner(chains->partition, h))
+        if (count == MOST_IN_FAN || !is_inside_free_form(chains->partition, h))
             return;
         ways[count] = vec3_unit(side_vector(mesh, h));
         spokes[count++] = h;
@@ -140,7 +133,7 @@ static bool part_at_seams(const struct chains *chains)
     struct set_node *sets = strak_sets_new(mesh->triangle_count);
     bool has_room = sets;
     for (uint32_t h = 0; has_room && h < 3 * mesh->triangle_count; h++)
-        if (mesh->twins[h] < h && is_inner(partition, h) && !chains->is_seam[h])
+        if (mesh->twins[h] < h && is_inside_free_form(partition, h) && !chains->is_seam[h])
             strak_set_union(sets, h / 3, mesh->twins[h] / 3, false);
     for (size_t t = 0; has_room && t < mesh->triangle_count; t++)
         if (is_free_form(&partition->regions[mesh->labels[t]]) && strak_set_find(sets, t) == t) {

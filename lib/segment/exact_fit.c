@@ -100,27 +100,61 @@ static bool start_from_normals(const struct exact_work *work, enum analytic_kind
     return strak_analytic_estimate(kind, points, normals, count, shape);
 }
 
-static bool start_about_axis(const struct sample *sample, const struct analytic *other,
-                             struct analytic *shape)
+/* A point's distance from an axis, and its height along it. */
+static struct vec3 profile_point(const struct analytic *about, struct vec3 point)
 {
-    double gram[TRIANGLE(3)] = {0}, circle[3] = {0}, first_out = 0, first_up = 0;
+    const struct vec3 step = vec3_sub(point, about->origin);
+    return vec3(vec3_length(vec3_reject(step, about->axis)), vec3_dot(step, about->axis), 0);
+}
+
+static bool start_torus(const struct sample *sample, const struct analytic *about,
+                        struct analytic *shape)
+{
+    const struct vec3 first = profile_point(about, sample->points[0]);
+    double gram[TRIANGLE(3)] = {0}, circle[3] = {0};
     for (size_t i = 0; i < sample->count; i++) {
-        const struct vec3 step = vec3_sub(sample->points[i], other->origin);
-        double out = vec3_length(vec3_reject(step, other->axis)), up = vec3_dot(step, other->axis);
-        first_out = i ? first_out : out;
-        first_up = i ? first_up : up;
-        out -= first_out;
-        up -= first_up;
-        add_residual(3, gram, circle, -(out * out + up * up), (double[]){2 * out, 2 * up, 1}, 1);
+        const struct vec3 at = vec3_sub(profile_point(about, sample->points[i]), first);
+        add_residual(3, gram, circle, -vec3_squared(at), (double[]){2 * at.x, 2 * at.y, 1}, 1);
     }
     if (!strak_ldl_factor(3, gram))
         return false;
     strak_ldl_solve(3, gram, circle);
     *shape = (struct analytic){ANALYTIC_TORUS,
-                               vec3_add_scaled(other->origin, first_up + circle[1], other->axis),
-                               other->axis, first_out + circle[0],
+                               vec3_add_scaled(about->origin, first.y + circle[1], about->axis),
+                               about->axis, first.x + circle[0],
                                .minor = sqrt(circle[2] + square(circle[0]) + square(circle[1]))};
     return shape->minor > 0 && shape->radius > -shape->minor && isfinite(shape->minor);
+}
+
+static bool start_cone(const struct sample *sample, const struct analytic *about,
+                       struct analytic *shape)
+{
+    struct vec3 mean = {0};
+    double along = 0, across = 0;
+    for (size_t i = 0; i < sample->count; i++)
+        mean = vec3_add_scaled(mean, 1 / (double)sample->count,
+                               profile_point(about, sample->points[i]));
+    for (size_t i = 0; i < sample->count; i++) {
+        const struct vec3 at = vec3_sub(profile_point(about, sample->points[i]), mean);
+        along += at.y * at.y;
+        across += at.x * at.y;
+    }
+    *shape = (struct analytic){ANALYTIC_CONE, vec3_add_scaled(about->origin, mean.y, about->axis),
+                               vec3_scale(about->axis, copysign(1, across)), mean.x,
+                               .angle = atan2(fabs(across), along)};
+    return shape->angle > 0 && along > 0;
+}
+
+bool strak_fit_about_axis(const struct exact_work *work, enum analytic_kind kind,
+                          const struct analytic *about, struct region *region)
+{
+    struct sample sample;
+    take_sample(work, &sample);
+    if (!(kind == ANALYTIC_CONE ? start_cone : start_torus)(&sample, about, &region->shape) ||
+        !(descend(&sample, &region->shape) <= work->slack))
+        return false;
+    choose_side(work, region);
+    return true;
 }
 
 /* The owners of the patch's triangles and of their neighbours, if they have an axis. */
@@ -144,28 +178,21 @@ static size_t find_axes(const struct exact_work *work, uint32_t owners[MOST_AXES
     return count;
 }
 
-static bool fit_about_axes(const struct exact_work *work, const struct sample *sample,
-                           struct analytic *shape)
-{
-    uint32_t owners[MOST_AXES];
-    const size_t count = find_axes(work, owners);
-    for (size_t i = 0; i < count; i++)
-        if (start_about_axis(sample, &work->candidates[owners[i]].region.shape, shape) &&
-            descend(sample, shape) <= work->slack)
-            return true;
-    return false;
-}
-
 bool strak_fit_patch(const struct exact_work *work, enum analytic_kind kind, struct region *region)
 {
     struct sample sample;
-    struct analytic *shape = &region->shape;
     take_sample(work, &sample);
-    if (!(start_from_normals(work, kind, shape) && descend(&sample, shape) <= work->slack) &&
-        !(kind == ANALYTIC_TORUS && fit_about_axes(work, &sample, shape)))
-        return false;
-    choose_side(work, region);
-    return true;
+    if (start_from_normals(work, kind, &region->shape) &&
+        descend(&sample, &region->shape) <= work->slack) {
+        choose_side(work, region);
+        return true;
+    }
+    uint32_t owners[MOST_AXES];
+    const size_t count = kind == ANALYTIC_TORUS ? find_axes(work, owners) : 0;
+    for (size_t i = 0; i < count; i++)
+        if (strak_fit_about_axis(work, kind, &work->candidates[owners[i]].region.shape, region))
+            return true;
+    return false;
 }
 
 /* The axis is that of the circle through three vertices in a row, and the angle the triangle's. */

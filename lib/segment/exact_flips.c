@@ -18,13 +18,6 @@ static const double LEAST_GAIN = 0.02;
 /* The fraction of a free-form face's edges that sag less than the figure given for it. */
 static const double USUAL = 0.95;
 
-static bool is_inner(const struct partition *partition, uint32_t half_edge)
-{
-    const struct manifold *mesh = &partition->mesh;
-    return is_free_form(&partition->regions[mesh->labels[half_edge / 3]]) &&
-           !is_on_border(mesh, half_edge);
-}
-
 /* The two triangles of an edge, with either diagonal. Outer side k leaves corner k. */
 struct quad {
     struct vec3 corners[4], beyond[4]; /* the normal across each side, or 0 if that is a border */
@@ -83,29 +76,36 @@ static bool try_flip(struct partition *partition, uint32_t half_edge, double dee
 }
 
 /* A chord of length h that turns by an angle a lies h a / 8 below its arc. */
-static double usual_sag(const struct partition *partition, double *sags)
+double strak_free_form_sag(const struct partition *partition)
 {
     const struct manifold *mesh = &partition->mesh;
+    double *sags = NEW_ARRAY(double, 3 * mesh->triangle_count / 2 + 1);
+    if (!sags)
+        return NAN;
     size_t count = 0;
     for (uint32_t h = 0; h < 3 * mesh->triangle_count; h++)
-        if (mesh->twins[h] < h && is_inner(partition, h) && dihedral_angle(mesh, h) < CREASE)
+        if (mesh->twins[h] < h && is_inside_free_form(partition, h) &&
+            dihedral_angle(mesh, h) < CREASE)
             sags[count++] = dihedral_angle(mesh, h) *
                             (height_over(mesh, h) + height_over(mesh, mesh->twins[h])) / 16;
-    return count > 0 ? strak_select(sags, count, (size_t)(USUAL * (double)(count - 1))) : 0;
+    const double sag =
+        count > 0 ? strak_select(sags, count, (size_t)(USUAL * (double)(count - 1))) : 0;
+    free(sags);
+    return sag;
 }
 
-double strak_unwrinkle(struct partition *partition)
+bool strak_unwrinkle(struct partition *partition, double sag)
 {
     const double depth = 4; /* in sags: the most by which a flip moves the surface */
     const struct manifold *mesh = &partition->mesh;
-    double *sags = NEW_ARRAY(double, 3 * mesh->triangle_count / 2 + 1);
     uint8_t *changes = NEW_ARRAY(uint8_t, mesh->vertex_count); /* the last pass with one there */
-    double sag = sags && changes ? usual_sag(partition, sags) : NAN;
+    if (!changes)
+        return false;
     bool has_changed = sag > 0;
     for (uint8_t pass = 1; has_changed && pass <= MOST_PASSES; pass++) {
         has_changed = false;
         for (uint32_t h = 0; h < 3 * mesh->triangle_count; h++) {
-            if (mesh->twins[h] > h || !is_inner(partition, h))
+            if (mesh->twins[h] > h || !is_inside_free_form(partition, h))
                 continue;
             const uint32_t corners[4] = {mesh->starts[h], half_edge_end(mesh, h),
                                          opposite_vertex(mesh, h),
@@ -118,8 +118,6 @@ double strak_unwrinkle(struct partition *partition)
             has_changed = true;
         }
     }
-    sag = sag > 0 ? usual_sag(partition, sags) : sag;
-    free(sags);
     free(changes);
-    return sag;
+    return true;
 }

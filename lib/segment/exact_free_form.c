@@ -3,28 +3,33 @@
  * heights up to h that meet at an angle a would sag by about a h / 8 if they stood for a curved
  * surface. A border is soft if that is no more than the tessellator allows, and the two shapes are
  * not tangent, as a designer's would be. Several doubtful regions that hang together by soft
- * borders are free-form. So are several bands of cones, which follow a turned spline.
+ * borders are free-form. So are several bands of cones, which follow a turned spline, and the
+ * regions beside those that fit a piece of them by chance.
  */
 #include "base/box.h"
 #include "base/union_find.h"
 #include "segment/exact_work.h"
 
-/* Of the size: the sag that a free-form face may have, whatever that of the analytic ones is. */
-static const double USUAL_SAG = 1e-3;
-
 /* Two shapes are tangent if their angle is at most so much of that between their triangles. */
 static const double TANGENT = 0.02;
 
+/* Over the noise of the file's rounding: a vertex that is further off a shape does not prove it. */
+static const double INEXACT = 9;
+
+/* A designer's edge seldom turns by so much at a vertex; a fit by chance ends in teeth. */
+#define KINK radians(40)
+
 enum {
     LEAST_CHAIN = 4, /* regions; fewer may be a designer's bevels */
-    SPECK = 12,      /* triangles */
     PAST_DOUBT = 200,
     SWEEPS = 8
 };
 
 struct member {
     size_t triangles, chain;
+    size_t sides, inexact;          /* on its border; and corners that are off its shape */
     double to_free_form, to_others; /* lengths of its smooth border */
+    size_t free_sides, kinks;       /* of the smooth border with free-form faces */
     bool is_sure, has_inner_vertex, is_free;
 };
 
@@ -117,6 +122,13 @@ static void describe_members(const struct gathering *work, const bool *is_sure)
         struct member *member = &work->members[mesh->labels[t]];
         member->triangles++;
         member->is_sure = is_sure[t] && member->triangles > 2;
+        for (uint32_t h = 3 * (uint32_t)t; h < 3 * t + 3; h++) {
+            member->sides += is_on_border(mesh, h);
+            member->inexact +=
+                fabs(strak_analytic_distance(&work->partition->regions[mesh->labels[t]].shape,
+                                             mesh->points[mesh->starts[h]])) >
+                INEXACT * work->partition->noise;
+        }
     }
     for (uint32_t v = 0; v < mesh->vertex_count; v++) {
         uint32_t h = mesh->leaving[v];
@@ -176,21 +188,60 @@ static void weigh_side(const struct gathering *work, uint32_t half_edge)
                 : length;
 }
 
+static void count_kink(const struct gathering *work, uint32_t half_edge)
+{
+    const struct manifold *mesh = &work->partition->mesh;
+    struct member *member = &work->members[mesh->labels[half_edge / 3]];
+    uint32_t next = next_half_edge(half_edge);
+    while (!is_on_border(mesh, next))
+        next = next_half_edge(mesh->twins[next]);
+    member->free_sides++;
+    member->kinks += mesh->twins[next] != NO_HALF_EDGE && dihedral_angle(mesh, next) < CREASE &&
+                     vec3_angle(side_vector(mesh, half_edge), side_vector(mesh, next)) > KINK;
+}
+
+/* Whether a region that runs on smoothly into a free-form face is a piece of it: most of its
+ * vertices are only near its shape, or it ends in teeth, or it is a row of triangles that ends for
+ * no reason. */
+static bool is_chance(const struct gathering *work, uint32_t region)
+{
+    const struct member *member = &work->members[region];
+    const enum analytic_kind kind = work->partition->regions[region].shape.kind;
+    const bool is_row = 2 * member->sides > member->triangles;
+    if (2 * member->inexact > 3 * member->triangles)
+        return 4 * member->free_sides > member->sides || member->kinks > 2;
+    if (member->kinks > 2 && 4 * member->kinks > member->free_sides && is_suspect(work, region) &&
+        kind != ANALYTIC_PLANE && !is_row)
+        return true;
+    return member->kinks > 0 && is_row && kind != ANALYTIC_PLANE &&
+           (kind != ANALYTIC_CYLINDER || !member->is_sure);
+}
+
 /* A suspect joins the free-form faces if most of its smooth border is on them. A lone triangle may
  * be a steep sliver, so any such border counts. */
 static bool absorb_suspects(const struct gathering *work)
 {
     const struct manifold *mesh = &work->partition->mesh;
-    for (size_t r = 0; r < work->partition->region_count; r++)
-        work->members[r].to_others = work->members[r].to_free_form = 0;
-    for (uint32_t h = 0; h < 3 * mesh->triangle_count; h++)
-        if (!work->members[mesh->labels[h / 3]].is_free && is_suspect(work, mesh->labels[h / 3]) &&
-            mesh->twins[h] != NO_HALF_EDGE && is_on_border(mesh, h))
+    for (size_t r = 0; r < work->partition->region_count; r++) {
+        struct member *member = &work->members[r];
+        member->to_others = member->to_free_form = 0;
+        member->free_sides = member->kinks = 0;
+    }
+    for (uint32_t h = 0; h < 3 * mesh->triangle_count; h++) {
+        if (work->members[mesh->labels[h / 3]].is_free || mesh->twins[h] == NO_HALF_EDGE ||
+            !is_on_border(mesh, h))
+            continue;
+        if (is_suspect(work, mesh->labels[h / 3]))
             weigh_side(work, h);
+        if (work->members[region_across(mesh, h)].is_free && dihedral_angle(mesh, h) < CREASE)
+            count_kink(work, h);
+    }
     bool has_changed = false;
     for (size_t r = 0; r < work->partition->region_count; r++) {
         struct member *member = &work->members[r];
-        const bool joins = member->to_free_form > (member->is_sure ? 2.5 : 1.2) * member->to_others;
+        const bool joins =
+            member->to_free_form > (member->is_sure ? 2.5 : 1.2) * member->to_others ||
+            is_chance(work, (uint32_t)r);
         member->is_free |= joins;
         has_changed |= joins;
     }
@@ -234,91 +285,9 @@ static void join_free_form(const struct gathering *work)
         }
 }
 
-/* How far a speck's corners and centroids are from a shape. A sliver may face any way. */
-static double speck_gap(const struct gathering *work, const uint32_t *triangles, size_t count,
-                        const struct region *region)
-{
-    const struct manifold *mesh = &work->partition->mesh;
-    const double sag = region->shape.kind == ANALYTIC_PLANE ? 0 : (count == 1 ? 4 : 2) * work->sag;
-    double gap = 0;
-    for (size_t i = 0; i < count; i++) {
-        const uint32_t t = triangles[i];
-        const struct analytic_foot foot = region_foot(region, triangle_centroid(mesh, t));
-        if (vec3_dot(foot.normal, vec3_unit(manifold_cross(mesh, t))) < 0.2 &&
-            height_over(mesh, longest_side(mesh, t)) > 2 * work->slack)
-            return INFINITY;
-        gap = greater(gap, fabs(foot.distance) - sag);
-        for (size_t k = 0; k < 3; k++)
-            gap = greater(gap, fabs(region_foot(region, manifold_corner(mesh, t, k)).distance));
-    }
-    return gap;
-}
-
-/* The triangles of the seed's region; none if they are too many for a speck. */
-static size_t find_speck(const struct manifold *mesh, uint32_t seed, uint32_t triangles[SPECK + 1])
-{
-    size_t count = 1;
-    triangles[0] = seed;
-    for (size_t i = 0; i < 3 * count; i++) {
-        const uint32_t h = 3 * triangles[i / 3] + (uint32_t)(i % 3);
-        if (is_on_border(mesh, h))
-            continue;
-        size_t place = 0;
-        triangles[count] = mesh->twins[h] / 3;
-        while (triangles[place] != triangles[count])
-            place++;
-        count += place == count;
-        if (count > SPECK)
-            return 0;
-    }
-    return count;
-}
-
-static bool has_one_neighbour(const struct manifold *mesh, const uint32_t *triangles, size_t count)
-{
-    const uint32_t own = mesh->labels[triangles[0]];
-    uint32_t neighbour = own;
-    for (size_t i = 0; i < 3 * count; i++) {
-        const uint32_t other = region_across(mesh, 3 * triangles[i / 3] + (uint32_t)(i % 3));
-        if (other != own && neighbour != own && other != neighbour)
-            return false;
-        neighbour = other == own ? neighbour : other;
-    }
-    return true;
-}
-
-/* Slivers along an edge that is off its face are planes of their own, or free-form. And a few
- * triangles amid a finely meshed face may be flat within the rounding. */
-static void absorb_specks(const struct gathering *work)
-{
-    const struct partition *partition = work->partition;
-    const struct manifold *mesh = &partition->mesh;
-    for (uint32_t t = 0; t < mesh->triangle_count; t++) {
-        uint32_t triangles[SPECK + 1], best = NO_REGION;
-        const size_t count = find_speck(mesh, t, triangles);
-        double least = work->slack;
-        const bool is_island = count > 0 && has_one_neighbour(mesh, triangles, count);
-        if (count > 1 && !is_island && !is_free_form(&partition->regions[mesh->labels[t]]))
-            continue;
-        for (size_t i = 0; i < 3 * count; i++) {
-            const uint32_t h = 3 * triangles[i / 3] + (uint32_t)(i % 3),
-                           other = region_across(mesh, h);
-            if (other == NO_REGION || other == mesh->labels[t] ||
-                is_free_form(&partition->regions[other]))
-                continue;
-            const double gap = speck_gap(work, triangles, count, &partition->regions[other]);
-            best = gap < least ? other : best;
-            least = lesser(gap, least);
-        }
-        for (size_t i = 0; i < count && best != NO_REGION; i++)
-            mesh->labels[triangles[i]] = best;
-    }
-}
-
 enum strak_status strak_gather_free_form(struct partition *partition, const bool *is_sure,
                                          struct tessellation limits, struct strak_error *error)
 {
-    TRY(strak_partition_renumber(partition, error));
     const double size =
         box_diagonal(box_of_points(partition->mesh.points, partition->mesh.vertex_count));
     const struct gathering work = {partition,
@@ -336,10 +305,6 @@ enum strak_status strak_gather_free_form(struct partition *partition, const bool
             sweep++;
         join_free_form(&work);
         status = merge_sets(partition, work.sets, error);
-    }
-    if (status == STRAK_OK) {
-        absorb_specks(&work);
-        status = strak_partition_renumber(partition, error);
     }
     free(work.members);
     free(work.sets);

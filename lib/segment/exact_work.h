@@ -18,6 +18,10 @@
 /* A vertex beyond a true border is at least so many times farther off than those inside. */
 #define CONTRAST 12.0
 
+/* Of the size: the sag that a sliver or a free-form face may have, whatever that of the others is.
+ */
+#define USUAL_SAG 1e-3
+
 enum {
     CHANCE_FACET = 8 /* triangles of a fine mesh that may be flat within its rounding */
 };
@@ -172,11 +176,21 @@ static inline bool is_proven(const struct exact_work *work, const struct candida
     return !found->is_weak && found->vertices > factor * motion_count(found->region.shape.kind);
 }
 
+static inline bool is_inside_free_form(const struct partition *partition, uint32_t half_edge)
+{
+    return is_free_form(&partition->regions[partition->mesh.labels[half_edge / 3]]) &&
+           !is_on_border(&partition->mesh, half_edge);
+}
+
 /* Fills in the tiles and the facets. */
 void strak_find_facets(struct exact_work *work);
 
 /* A surface of this kind with the patch's vertices within the slack, if one is found. */
 bool strak_fit_patch(const struct exact_work *work, enum analytic_kind kind, struct region *region);
+
+/* The same for a cone or a torus, from a start about another shape's axis. */
+bool strak_fit_about_axis(const struct exact_work *work, enum analytic_kind kind,
+                          const struct analytic *about, struct region *region);
 
 /* The same for a cone between the circles that bound the patch. */
 bool strak_fit_band(const struct exact_work *work, struct region *region);
@@ -208,20 +222,34 @@ void strak_settle_exact_borders(struct exact_work *work, double tolerance);
 
 /* As in exact_work, at its end. */
 struct tessellation {
-    double sag, step, slack;
+    double sag, step, sliver_sag;
+    /* How far off a face a corner may be: of a sure region, of a doubtful one, and of a free-form
+     * one. The last is 0 while none is free-form, and only sure regions then take others. */
+    double hairline, slack, free_slack;
 };
 
+/* Gives the regions that lie on the faces beside them to those, and renumbers. `is_sure` says of
+ * each triangle whether the vertices prove its shape. */
+enum strak_status strak_absorb_specks(struct partition *partition, bool *is_sure,
+                                      struct tessellation limits, struct strak_error *error);
+
 /* Makes free-form regions of the small ones that only follow a curved face, and parts them at
- * creases. `is_sure` says of each triangle whether the vertices prove its shape. */
+ * creases. */
 enum strak_status strak_gather_free_form(struct partition *partition, const bool *is_sure,
                                          struct tessellation limits, struct strak_error *error);
+
+/* Makes each free-form region analytic that one shape holds within the free slack. */
+void strak_refit_free_form(struct exact_work *work, struct partition *partition,
+                           struct tessellation limits);
 
 /* Parts the free-form regions where a narrow blend meets a flatter face. */
 enum strak_status strak_part_at_blends(struct partition *partition, struct strak_error *error);
 
-/* Flips edges inside the free-form regions, so that they bend less. Returns how far their triangles
- * then mostly sag, or NAN when out of memory. */
-double strak_unwrinkle(struct partition *partition);
+/* How far the triangles of the free-form regions mostly sag; NAN when out of memory. */
+double strak_free_form_sag(const struct partition *partition);
+
+/* Flips edges inside the free-form regions, so that they bend less. False when out of memory. */
+bool strak_unwrinkle(struct partition *partition, double sag);
 
 /* Makes all free-form, with borders only where the regions met at an angle. */
 enum strak_status strak_keep_only_creases(struct partition *partition, struct strak_error *error);

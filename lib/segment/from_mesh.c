@@ -173,19 +173,6 @@ static enum strak_status judge_noise(struct job *job)
     return STRAK_OK;
 }
 
-/* What lies between the vertices is uncertain by about the sag. */
-static enum strak_status segment_exact(const struct job *job)
-{
-    struct partition *partition = job->partition;
-    double sag = 0;
-    TRY(strak_segment_exact_mesh(partition, job->precision, job->request->free_form, &sag,
-                                 job->error));
-    if (!(job->request->tolerance > 0))
-        partition->tolerance =
-            greater(partition->tolerance, lesser(sag, SCAN_TOLERANCE * job->size));
-    return STRAK_OK;
-}
-
 enum strak_status strak_partition_mesh(const struct indexed_mesh *mesh,
                                        const struct partition_request *request,
                                        struct partition *partition, struct strak_error *error)
@@ -202,6 +189,8 @@ enum strak_status strak_partition_mesh(const struct indexed_mesh *mesh,
     tell_repairs(&job);
     strak_progress(request->observer, "finding the faces", -1);
     if (partition->kind == SCAN_EXACT_MESH)
-        return segment_exact(&job);
+        return strak_segment_exact_mesh(partition, job.precision,
+                                        request->tolerance > 0 ? 0 : SCAN_TOLERANCE * job.size,
+                                        request->free_form, error);
     return strak_segment_scanned_mesh(partition, request, error);
 }
