@@ -84,25 +84,41 @@ static void *pass_gate(void *gate)
     return NULL;
 }
 
+struct trial {
+    pthread_t thread;
+    void *stack; /* our own, since glibc would keep its stacks mapped */
+};
+
+static bool start_trial(struct trial *trial, pthread_mutex_t *gate)
+{
+    pthread_attr_t attributes;
+    if (pthread_attr_init(&attributes) != 0)
+        return false;
+    const bool started = (trial->stack = strak_allocate(STACK_BYTES, 1)) &&
+                         pthread_attr_setstack(&attributes, trial->stack, STACK_BYTES) == 0 &&
+                         pthread_create(&trial->thread, &attributes, pass_gate, gate) == 0;
+    pthread_attr_destroy(&attributes);
+    if (!started)
+        free(trial->stack);
+    return started;
+}
+
 /* OpenMP ends the program when it cannot make a thread, so they are tried out first. That is done
  * with one to spare, since a thread still counts for a moment after it has been joined. */
 static size_t threads_to_be_had(size_t wanted)
 {
-    pthread_t *threads = NEW_ARRAY(pthread_t, wanted);
+    struct trial *trials = NEW_ARRAY(struct trial, wanted);
     pthread_mutex_t gate = PTHREAD_MUTEX_INITIALIZER;
-    pthread_attr_t attributes;
     size_t made = 0;
-    if (threads && pthread_attr_init(&attributes) == 0) {
-        pthread_attr_setstacksize(&attributes, STACK_BYTES);
-        pthread_mutex_lock(&gate);
-        while (made < wanted && pthread_create(&threads[made], &attributes, pass_gate, &gate) == 0)
-            made++;
-        pthread_mutex_unlock(&gate);
-        for (size_t k = 0; k < made; k++)
-            pthread_join(threads[k], NULL);
-        pthread_attr_destroy(&attributes);
+    pthread_mutex_lock(&gate);
+    while (trials && made < wanted && start_trial(&trials[made], &gate))
+        made++;
+    pthread_mutex_unlock(&gate);
+    for (size_t k = 0; k < made; k++) {
+        pthread_join(trials[k].thread, NULL);
+        free(trials[k].stack);
     }
-    free(threads);
+    free(trials);
     return max_size(made, 1);
 }
 

@@ -4,6 +4,12 @@
 #include <errno.h>
 #include <string.h>
 
+#include "base/memory.h"
+
+enum {
+    ROOM_TO_LOAD = 16 << 20 /* bytes; more than any of them maps, with the libraries it needs */
+};
+
 static bool find_functions(void *handle, const struct library_function *functions, size_t count)
 {
     for (size_t i = 0; i < count; i++) {
@@ -30,6 +36,11 @@ enum strak_status strak_library_load(const struct shared_library *library,
         else if (errno == ENOMEM)
             return OUT_OF_MEMORY(error);
     }
+    /* Under a cap on memory, the loader fails without saying why. */
+    void *room = strak_allocate(ROOM_TO_LOAD, 1);
+    if (!room)
+        return OUT_OF_MEMORY(error);
+    free(room);
     return FAIL(error, STRAK_IO_ERROR, "%s, which cannot be loaded; %s", library->purpose,
                 library->advice);
 }

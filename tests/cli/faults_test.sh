@@ -1,6 +1,7 @@
 #!/usr/bin/env bash
-# Every tool under failed allocation, a full disk, a closed pipe, an interrupt and absurd input:
-# no crash, a message, the earlier output as it was, and no temporary file.
+# Every tool under failed allocation, a cap on memory, a full or bad disk, a closed pipe, an
+# interrupt and absurd input: no crash, a message, the earlier output as it was, and no temporary
+# file. CAPS=N tries N caps of each kind, not 4.
 # FAULTS=N tries N of each job's places of allocation, not 6; JOBS=pattern picks jobs.
 # shellcheck source=harness.sh
 . "$(dirname "$0")/harness.sh"
@@ -49,6 +50,7 @@ test_every_tool_has_a_job() {
 
 test_failed_allocation() {
     local job places stride place status
+    [[ -x $STRAK_BUILD/faulty/mkarc ]] || skip "the linker has no --wrap"
     prepare
     while read -ra job; do
         job[0]=$STRAK_BUILD/faulty/${job[0]}
@@ -65,6 +67,50 @@ test_failed_allocation() {
             fi
         done
     done < <(jobs_to_try)
+    expect_no_faults
+}
+
+# The caps close in on the least that the job needs, where it fails latest. Below a few megabytes the
+# system's loader fails, with status 127, before any of the tool has run.
+test_a_cap_on_memory() {
+    local job kind low high cap turn status
+    ! grep -q __asan_init "$STRAK_BUILD/bin/splinfo" || skip "ASan cannot start under a cap"
+    [[ ! -s $STRAK_BUILD/lapack.o.libs ]] || skip "a shared LAPACK answers for itself under a cap"
+    prepare
+    while read -ra job; do
+        "${job[@]}" -q -o wanted
+        for kind in as data; do
+            low=5000 high=60000
+            [[ $kind == as ]] || low=400
+            for ((turn = 0; turn < ${CAPS:-4}; turn++)); do
+                cap=$(((5 * low + high) / 6)) status=0
+                OMP_NUM_THREADS=$((1 + turn % 3)) prlimit --cpu=20 --$kind=$((cap * 1024)) \
+                    "${job[@]}" -o room/target 2>err || status=$?
+                if [[ $status == 0 ]] && cmp -s room/target wanted; then
+                    echo earlier >room/target
+                    high=$cap
+                elif [[ $status == 127 ]] && grep -Eq 'while loading|cannot allocate TLS' err; then
+                    low=$cap
+                else
+                    check_refusal "prlimit --$kind=$((cap * 1024)) ${job[*]}" $status 2 memory
+                    low=$cap
+                fi
+            done
+        done
+    done < <(one_job_of_each_tool)
+    expect_no_faults
+}
+
+# Nothing is renamed until every output is on the disk.
+test_a_failed_sync() {
+    local job=(fitsurf -p xy -k uniform -n 5 --covariance room/other -o room/target panel.xyz) turn status
+    [[ -x $STRAK_BUILD/faulty/fitsurf ]] || skip "the linker has no --wrap"
+    prepare
+    for turn in 1 2; do
+        status=0
+        FAIL_SYNC=$turn "$STRAK_BUILD/faulty/${job[0]}" "${job[@]:1}" 2>err || status=$?
+        check_refusal "FAIL_SYNC=$turn ${job[*]}" $status 2 'room/.*: cannot write: I.*[Oo].* error'
+    done
     expect_no_faults
 }
 

@@ -46,6 +46,50 @@ test_output_replaces_a_file_and_keeps_its_mode_and_links() {
     expect_equal "$(stat -c %a fresh)" 640
 }
 
+# replace_as USER GROUP OTHER_GROUP FILE: as that user, from this directory.
+replace_as() {
+    cp "$STRAK_BUILD/bin/splinfo" "$PART" .
+    chmod a+rwx . && chmod a+rX splinfo "${PART##*/}"
+    setpriv --reuid "$1" --regid "$2" --groups "$3" ./splinfo -o "$4" "${PART##*/}"
+}
+
+test_output_keeps_the_owner_and_group_where_it_may() {
+    [[ $(id -u) == 0 ]] || skip "only root can give files away"
+    install -o 54321 -g 54322 -m 664 /dev/null table
+    splinfo -o table "$PART"
+    splinfo "$PART" | cmp - table
+    expect_equal "$(stat -c '%u %g %a' table)" "54321 54322 664"
+    replace_as 54323 54324 54322 table
+    expect_equal "$(stat -c '%u %g %a' table)" "54323 54322 664"
+    # The owner has left the group, whose rights must not pass to another.
+    replace_as 54323 54324 54324 table
+    expect_equal "$(stat -c '%u %g %a' table)" "54323 54324 644"
+}
+
+acl_of() {
+    getfacl -cnE "$1" | xargs
+}
+
+test_output_keeps_the_acl() {
+    mkdir team
+    touch team/plain team/shared
+    setfacl -m u:54323:rw,g::r,o::- team/shared 2>/dev/null || skip "there are no ACLs here"
+    setfacl -d -m u:54325:rw team
+    local file before
+    for file in team/plain team/shared; do
+        before=$(acl_of $file)
+        splinfo -o $file "$PART"
+        expect_equal "$(acl_of $file)" "$before"
+    done
+    splinfo -o team/new "$PART"
+    splinfo "$PART" >team/by-the-shell
+    expect_equal "$(acl_of team/new)" "$(acl_of team/by-the-shell)"
+    [[ $(id -u) == 0 ]] || return 0
+    chmod a+rwx team
+    replace_as 54323 54324 54324 team/shared
+    expect_equal "$(acl_of team/shared)" "user::rw- user:54323:rw- group::--- mask::rw- other::---"
+}
+
 test_output_may_be_the_input() {
     cp "$PART" both
     splinfo -o both both

@@ -12,6 +12,12 @@ fail() {
     exit 1
 }
 
+# skip WHY: ends the test, which counts as passed.
+skip() {
+    echo "skipped: $*"
+    exit 0
+}
+
 # expect_status STATUS COMMAND...: leaves the command's output in the files out and err.
 expect_status() {
     local wanted=$1 status=0

@@ -4,11 +4,11 @@
  * N-th place; with 0, nothing fails and the number of places goes to standard error at exit.
  */
 #include <errno.h>
-#include <execinfo.h>
 #include <stdbool.h>
 #include <stdint.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <unwind.h>
 
 /* NOLINTBEGIN(bugprone-reserved-identifier): the linker chooses these names */
 void *__real_calloc(size_t count, size_t size);
@@ -37,15 +37,26 @@ __attribute__((constructor)) static void start(void)
         atexit(report);
 }
 
+struct walk {
+    uintptr_t hash;
+    int left;
+};
+
+static _Unwind_Reason_Code add_caller(struct _Unwind_Context *context, void *argument)
+{
+    struct walk *walk = argument;
+    walk->hash = walk->hash * 1000003 + _Unwind_GetIP(context);
+    return --walk->left > 0 ? _URC_NO_REASON : _URC_END_OF_STACK;
+}
+
 /* Not for several threads: the test gives -j1. */
 static bool must_fail(void)
 {
     if ((doomed && place_count >= doomed) || place_count == MAX_PLACES)
         return false;
-    void *callers[CALLERS];
-    uintptr_t place = 0;
-    for (int depth = backtrace(callers, CALLERS); depth-- > 0;)
-        place = place * 1000003 + (uintptr_t)callers[depth];
+    struct walk walk = {0, CALLERS};
+    _Unwind_Backtrace(add_caller, &walk);
+    const uintptr_t place = walk.hash;
     for (size_t i = place_count; i-- > 0;)
         if (places[i] == place)
             return false;

@@ -47,3 +47,26 @@ printf '%s\n' OFF '10 9 0' '0 0 0' '4 0 0' '0 4 0' '0 0 4' '0.5 0.5 0.5' '2 0.5 
     '0.5 0.5 2' '4 4 0' '0 0 4' '3 0 2 1' '3 0 1 3' '3 1 2 9' '3 2 0 3' '3 4 6 5' '3 4 5 7' '3 5 6 7' \
     '3 6 4 7' '3 1 8 2' >void.off
 cp "$(dirname "$0")/../samples/bodies.spl" .
+# A lumpy ball, from the faces of a subdivided octahedron.
+awk 'function vertex(x, y, z,    r) {
+        r = (10 + sin(x + 2 * y) / 4 + z / 3) / sqrt(x * x + y * y + z * z)
+        print r * x, r * y, r * z
+    }
+    function triangle(a, b, c, d, e, f) {
+        vertex(sx * a, sy * b, sz * (n - a - b))
+        if (sx * sy * sz < 0) vertex(sx * e, sy * f, sz * (n - e - f))
+        vertex(sx * c, sy * d, sz * (n - c - d))
+        if (sx * sy * sz > 0) vertex(sx * e, sy * f, sz * (n - e - f))
+    }
+    BEGIN {
+        n = 5
+        print "OFF\n" 24 * n * n, 8 * n * n, 0
+        for (sx = -1; sx < 2; sx += 2) for (sy = -1; sy < 2; sy += 2) for (sz = -1; sz < 2; sz += 2)
+            for (i = 0; i < n; i++) for (j = 0; i + j < n; j++) {
+                triangle(i, j, i + 1, j, i, j + 1)
+                if (i + j < n - 1) triangle(i + 1, j, i + 1, j + 1, i, j + 1)
+            }
+        for (k = 0; k < 8 * n * n; k++) print 3, 3 * k, 3 * k + 1, 3 * k + 2
+    }' >ball.off
+printf '%s\n' '5 0 0' '6 0 1' '5 0 2' '0 5 0' '0 6 1' '0 5 2' '-5 0 0' '-6 0 1' '-5 0 2' \
+    '0 -5 0' '0 -6 1' '0 -5 2' | mkarc -o ribs.spl

@@ -1,10 +1,14 @@
-# Copies of the tools in which an allocation can be made to fail, for cli/faults_test.sh.
+# Copies of the tools in which an allocation or a sync can be made to fail, for cli/faults*_test.sh.
+# They need a linker that has --wrap.
 
 FAULTY_PROGRAMS := $(TOOLS:%=$(BUILD)/faulty/%)
+WRAPPED := calloc realloc fsync strak_cgroup_limits
+WRAP := -Wl,--wrap=
+WRAPPING = $(call once,WRAPPING,$(call if_links,$(WRAPPED:%=$(WRAP)%)))
 
 check: $(if $(findstring faults,$(CLI_TESTS)),$(FAULTY_PROGRAMS))
 
 $(FAULTY_PROGRAMS): $(BUILD)/faulty/%: $(BUILD)/obj/cmd/%.o \
-		$(BUILD)/obj/tests/faults/allocator.o $(COMMON) $(LIBRARY)
+		$(call objects,tests/faults/allocator.c tests/faults/system.c) $(COMMON) $(LIBRARY)
 	@mkdir -p $(@D)
-	$(Q)$(LINK) -Wl,--wrap=calloc,--wrap=realloc -o $@ $^ $(LIBS)
+	$(Q)$(if $(WRAPPING),$(LINK) $(WRAPPING) -o $@ $^ $(LIBS),:)
