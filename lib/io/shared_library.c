@@ -6,9 +6,20 @@
 
 #include "base/memory.h"
 
+/* More than any of them maps or starts with, and so large that glibc's malloc does not adapt its
+ * thresholds to it. */
 enum {
-    ROOM_TO_LOAD = 16 << 20 /* bytes; more than any of them maps, with the libraries it needs */
+    ROOM = 33 << 20
 };
+
+enum strak_status strak_library_check_room(struct strak_error *error)
+{
+    void *room = strak_allocate(ROOM, 1);
+    if (!room)
+        return OUT_OF_MEMORY(error);
+    free(room);
+    return STRAK_OK;
+}
 
 static bool find_functions(void *handle, const struct library_function *functions, size_t count)
 {
@@ -37,10 +48,7 @@ enum strak_status strak_library_load(const struct shared_library *library,
             return OUT_OF_MEMORY(error);
     }
     /* Under a cap on memory, the loader fails without saying why. */
-    void *room = strak_allocate(ROOM_TO_LOAD, 1);
-    if (!room)
-        return OUT_OF_MEMORY(error);
-    free(room);
+    TRY(strak_library_check_room(error));
     return FAIL(error, STRAK_IO_ERROR, "%s, which cannot be loaded; %s", library->purpose,
                 library->advice);
 }

@@ -22,4 +22,7 @@ enum strak_status strak_library_load(const struct shared_library *library,
                                      const struct library_function *functions, size_t count,
                                      struct strak_error *error);
 
+/* Fails if memory is nearly used up. For a library that would crash, or blame its input. */
+enum strak_status strak_library_check_room(struct strak_error *error);
+
 #endif
