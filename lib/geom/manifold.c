@@ -3,7 +3,9 @@
 #include <string.h>
 
 #include "base/memory.h"
+#include "base/shared_loop.h"
 #include "base/union_find.h"
+#include "spatial/morton.h"
 
 #define MOST_TRIANGLES ((size_t)1 << 30)
 
@@ -50,20 +52,16 @@ struct outgoing {
     uint32_t *first, *sorted;
 };
 
-/* One pass of a radix sort, by the start of each half-edge or by its end. */
-static void sort_half_edges(const struct manifold *mesh, bool by_end, const uint32_t *from,
-                            struct outgoing *to)
+/* A radix sort, by the ends and then by the starts. False if memory is short. */
+static bool sort_half_edges(struct manifold *mesh, const struct outgoing *outgoing)
 {
     const size_t count = 3 * mesh->triangle_count;
-    memset(to->first, 0, (mesh->vertex_count + 2) * sizeof *to->first);
-    for (size_t h = 0; h < count; h++)
-        to->first[mesh->starts[h] + 2]++;
-    for (size_t v = 0; v < mesh->vertex_count; v++)
-        to->first[v + 2] += to->first[v + 1];
-    for (uint32_t i = 0; i < count; i++) {
-        const uint32_t h = from ? from[i] : i;
-        to->sorted[to->first[(by_end ? half_edge_end(mesh, h) : mesh->starts[h]) + 1]++] = h;
-    }
+    uint32_t *const ends = outgoing->sorted, *const by_end = mesh->twins;
+    FOR_EACH_SHARED (h, count)
+        ends[h] = half_edge_end(mesh, h);
+    return strak_counting_sort(ends, count, mesh->vertex_count, NULL, by_end, NULL) &&
+           strak_counting_sort(mesh->starts, count, mesh->vertex_count, by_end, outgoing->sorted,
+                               outgoing->first);
 }
 
 /* NO_HALF_EDGE if there is none, or more than one. */
@@ -88,13 +86,11 @@ static uint32_t only_half_edge(const struct manifold *mesh, const struct outgoin
 static bool find_twins(struct manifold *mesh)
 {
     const size_t count = 3 * mesh->triangle_count;
-    struct outgoing outgoing = {NEW_ARRAY(uint32_t, mesh->vertex_count + 2),
+    struct outgoing outgoing = {NEW_ARRAY(uint32_t, mesh->vertex_count + 1),
                                 NEW_ARRAY(uint32_t, count)};
-    const bool has_room = outgoing.first && outgoing.sorted;
+    const bool has_room = outgoing.first && outgoing.sorted && sort_half_edges(mesh, &outgoing);
     if (has_room) {
-        sort_half_edges(mesh, true, NULL, &(struct outgoing){outgoing.first, mesh->twins});
-        sort_half_edges(mesh, false, mesh->twins, &outgoing);
-        for (uint32_t h = 0; h < count; h++)
+        FOR_EACH_SHARED (h, count)
             mesh->twins[h] =
                 only_half_edge(mesh, &outgoing, half_edge_end(mesh, h), mesh->starts[h]);
         for (uint32_t h = 0; h < count; h++)

@@ -232,13 +232,35 @@ static enum strak_status make_curve(const struct placer *placer, size_t index)
                               &border->curve, &error);
 }
 
+/* False if memory is short. */
+static bool make_curves(const struct placer *placer, struct troubles *troubles)
+{
+    const size_t count = placer->layout->border_count;
+    enum strak_status *statuses = NEW_ARRAY(enum strak_status, count);
+    if (!statuses)
+        return false;
+#pragma omp parallel for schedule(dynamic)
+    for (size_t b = 0; b < count; b++)
+        statuses[b] = make_curve(placer, b);
+    bool has_room = true;
+    for (size_t b = 0; b < count && has_room; b++) {
+        has_room = has_result(statuses[b]);
+        if (statuses[b] == STRAK_MISSED)
+            strak_add_trouble(troubles, (struct trouble){TROUBLE_ON_BORDER, .border = (uint32_t)b});
+    }
+    free(statuses);
+    return has_room;
+}
+
 static bool place_all(struct placer *placer, struct troubles *troubles)
 {
     const struct partition *partition = placer->partition;
     struct layout *layout = placer->layout;
     bool has_room = true;
-    for (size_t b = 0; b < layout->border_count && has_room; b++)
-        has_room = strak_find_course(partition, layout, &layout->borders[b], &placer->courses[b]);
+#pragma omp parallel for schedule(dynamic) reduction(&& : has_room)
+    for (size_t b = 0; b < layout->border_count; b++)
+        has_room = has_room &&
+                   strak_find_course(partition, layout, &layout->borders[b], &placer->courses[b]);
     if (!has_room)
         return false;
     list_ends(placer);
@@ -249,13 +271,7 @@ static bool place_all(struct placer *placer, struct troubles *troubles)
     drop_collapsed(placer);
     add_node_troubles(placer, troubles);
     has_room = partition->kind == SCAN_EXACT_MESH || add_pinch_troubles(placer, troubles);
-    for (size_t b = 0; b < layout->border_count && has_room; b++) {
-        const enum strak_status status = make_curve(placer, b);
-        has_room = has_result(status);
-        if (status == STRAK_MISSED)
-            strak_add_trouble(troubles, (struct trouble){TROUBLE_ON_BORDER, .border = (uint32_t)b});
-    }
-    return has_room && !troubles->out_of_memory;
+    return has_room && make_curves(placer, troubles) && !troubles->out_of_memory;
 }
 
 enum strak_status strak_place_edges(const struct partition *partition, struct layout *layout,

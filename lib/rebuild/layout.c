@@ -3,6 +3,7 @@
 #include "rebuild/layout.h"
 
 #include "base/memory.h"
+#include "base/shared_loop.h"
 
 #define NO_BORDER UINT32_MAX
 
@@ -37,9 +38,10 @@ static bool find_nodes(struct tracer *tracer)
     const struct manifold *mesh = tracer->mesh;
     struct layout *layout = tracer->layout;
     size_t capacity = 0;
+    FOR_EACH_SHARED (v, mesh->vertex_count)
+        tracer->node_of[v] = count_borders_at(mesh, v) < 3 ? NO_NODE : 0;
     for (uint32_t v = 0; v < mesh->vertex_count; v++) {
-        tracer->node_of[v] = NO_NODE;
-        if (count_borders_at(mesh, v) < 3)
+        if (tracer->node_of[v] == NO_NODE)
             continue;
         if (!RESERVE(layout->nodes, capacity, layout->node_count + 1))
             return false;
@@ -68,22 +70,27 @@ static void follow_border(struct tracer *tracer, uint32_t first, struct layout_b
     border->count = tracer->half_edge_count - border->first;
 }
 
-/* First those that start at nodes; what is left then are rings. */
-static bool find_borders(struct tracer *tracer)
+/* First those that start at nodes; what is left then are rings. `sides` has room for all
+ * half-edges. */
+static bool find_borders(struct tracer *tracer, uint32_t *sides)
 {
     const struct manifold *mesh = tracer->mesh;
     struct layout *layout = tracer->layout;
-    size_t count = 0, capacity = 0;
-    for (uint32_t h = 0; h < 3 * mesh->triangle_count; h++) {
+    FOR_EACH_SHARED (h, 3 * mesh->triangle_count) {
         tracer->border_of[h] = NO_BORDER;
-        count += is_on_border(mesh, h) && h < mesh->twins[h];
+        sides[h] = is_on_border(mesh, h);
     }
+    const size_t side_count = list_flagged(sides, 3 * mesh->triangle_count);
+    size_t count = 0, capacity = 0;
+    for (size_t i = 0; i < side_count; i++)
+        count += sides[i] < mesh->twins[sides[i]];
     layout->half_edges = NEW_ARRAY(uint32_t, count);
     if (!layout->half_edges)
         return false;
     for (int rings = 0; rings < 2; rings++)
-        for (uint32_t h = 0; h < 3 * mesh->triangle_count; h++) {
-            if (tracer->border_of[h] != NO_BORDER || !is_on_border(mesh, h) ||
+        for (size_t i = 0; i < side_count; i++) {
+            const uint32_t h = sides[i];
+            if (tracer->border_of[h] != NO_BORDER ||
                 (!rings && tracer->node_of[mesh->starts[h]] == NO_NODE))
                 continue;
             if (!RESERVE(layout->borders, capacity, layout->border_count + 1))
@@ -154,13 +161,15 @@ enum strak_status strak_trace_layout(const struct partition *partition, struct l
                             .node_of = NEW_ARRAY(uint32_t, mesh->vertex_count),
                             .border_of = NEW_ARRAY(uint32_t, 3 * mesh->triangle_count),
                             .in_loop = NEW_ARRAY(bool, 3 * mesh->triangle_count)};
-    bool has_room = layout->first_loop && layout->first_triangle && layout->triangles &&
+    uint32_t *sides = NEW_ARRAY(uint32_t, 3 * mesh->triangle_count);
+    bool has_room = sides && layout->first_loop && layout->first_triangle && layout->triangles &&
                     tracer.node_of && tracer.border_of && tracer.in_loop;
     if (has_room) {
         sort_triangles(partition, layout);
-        has_room = find_nodes(&tracer) && find_borders(&tracer) &&
+        has_room = find_nodes(&tracer) && find_borders(&tracer, sides) &&
                    find_loops(&tracer, partition->region_count);
     }
+    free(sides);
     free(tracer.node_of);
     free(tracer.border_of);
     free(tracer.in_loop);

@@ -11,6 +11,7 @@
 #include "base/memory.h"
 #include "base/select.h"
 #include "base/shared_loop.h"
+#include "geom/manifold_measures.h"
 #include "spatial/morton.h"
 
 enum {
@@ -30,18 +31,6 @@ static const double SAG_FACTOR = 1.5;
 
 /* In degrees: a free-form region's triangles that meet at more than this make an edge. A guess. */
 static const double STEEPEST_FACETS = 50;
-
-static double side_length(const struct manifold *mesh, uint32_t half_edge)
-{
-    return vec3_distance(mesh->points[mesh->starts[half_edge]],
-                         mesh->points[half_edge_end(mesh, half_edge)]);
-}
-
-static double longest_side(const struct manifold *mesh, uint32_t triangle)
-{
-    return greater(side_length(mesh, 3 * triangle), greater(side_length(mesh, 3 * triangle + 1),
-                                                            side_length(mesh, 3 * triangle + 2)));
-}
 
 /* A chord of length l that turns by an angle a from the next sags by l a / 8. */
 static double sag_along_rim(const struct manifold *mesh, uint32_t half_edge)
@@ -123,7 +112,7 @@ static enum strak_status index_cloud(struct verifier *verifier, const struct man
     size_t capacity = 0, allowance_capacity = 0;
     enum strak_status status = STRAK_OK;
     for (uint32_t t = 0; status == STRAK_OK && t < mesh->triangle_count; t++) {
-        const double length = longest_side(mesh, t);
+        const double length = side_length(mesh, longest_side(mesh, t));
         const size_t count = spanning.triangle_count;
         if (length <= REACH * verifier->spacing ||
             !HAS_AREA(vec3_squared(manifold_cross(mesh, t)), 2 * square(length)))
@@ -161,8 +150,7 @@ static enum strak_status fill(struct verifier *verifier, const struct partition 
     for (size_t i = 0; i < partition->hole_count; i++)
         verifier->holes[i] = partition->holes[i];
     uint32_t *order = strak_morton_order(partition->points, count, verifier->box);
-    FOR_EACH_SHARED(place, count)
-    {
+    FOR_EACH_SHARED (place, count) {
         const size_t i = point_in_order(order, partition->points, count, place);
         verifier->points[place] = partition->points[i];
         verifier->anchors[place] = partition->anchors[i];

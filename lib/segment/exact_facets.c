@@ -6,6 +6,9 @@
  * submatrix", 2010).
  */
 #include "segment/exact_work.h"
+#include "spatial/morton.h"
+
+#include "base/shared_loop.h"
 
 /* Over the precision: the least height of a triangle whose normal is good to a few degrees. */
 static const double LEAST_HEIGHT = 30;
@@ -148,21 +151,17 @@ void strak_find_facets(struct exact_work *work)
 {
     const struct manifold *mesh = work->mesh;
     uint32_t *order = NEW_ARRAY(uint32_t, mesh->triangle_count);
-    size_t starts[HEIGHT_CLASSES + 1] = {0}, placed = 0;
-    work->failed |= !order;
-    if (!order)
-        return;
-    for (size_t t = 0; t < mesh->triangle_count; t++) {
+    uint32_t *classes = work->facet_triangles;
+    FOR_EACH_SHARED (t, mesh->triangle_count) {
         const double height = height_over(mesh, longest_side(mesh, t));
         work->tiles[t] = (struct tile){.height = height, .facet = NO_REGION, .owner = NO_REGION};
         if (height >= LEAST_HEIGHT * work->precision)
             work->tiles[t].normal = vec3_unit(manifold_cross(mesh, t));
-        starts[height_class(work, t) + 1]++;
+        classes[t] = (uint32_t)height_class(work, t);
     }
-    for (size_t k = 0; k < HEIGHT_CLASSES; k++)
-        starts[k + 1] += starts[k];
-    for (uint32_t t = 0; t < mesh->triangle_count; t++)
-        order[starts[height_class(work, t)]++] = t;
+    work->failed |= !order || !strak_counting_sort(classes, mesh->triangle_count, HEIGHT_CLASSES,
+                                                   NULL, order, NULL);
+    size_t placed = 0;
     for (size_t i = 0; i < mesh->triangle_count && !work->failed; i++) {
         if (work->tiles[order[i]].facet != NO_REGION)
             continue;

@@ -3,6 +3,7 @@
 #include "segment/repair.h"
 
 #include "base/memory.h"
+#include "base/shared_loop.h"
 
 /* A spike is higher than so many times the radius of its base, and so many times the noise. */
 static const double SPIKE_SLOPE = 2, SPIKE_NOISE = 8;
@@ -136,21 +137,23 @@ static void unfold_by_move(struct manifold *mesh, size_t triangle)
 bool strak_remove_folds(struct manifold *mesh, struct repairs *repairs)
 {
     struct vec3 *normals = NEW_ARRAY(struct vec3, mesh->vertex_count);
-    if (!normals)
-        return false;
-    for (size_t pass = 0, found = 1; found && pass < PASSES; pass++) {
-        found = 0;
-        for (uint32_t v = 0; v < mesh->vertex_count; v++)
+    uint32_t *folded = NEW_ARRAY(uint32_t, mesh->triangle_count);
+    const bool has_room = normals && folded;
+    for (size_t pass = 0, count = 1; has_room && count && pass < PASSES; pass++) {
+        FOR_EACH_SHARED (v, mesh->vertex_count)
             normals[v] = fan_cross(mesh, v);
-        for (size_t t = 0; t < mesh->triangle_count; t++) {
-            if (agreement(mesh, normals, t) >= FOLDED)
+        FOR_EACH_SHARED (t, mesh->triangle_count)
+            folded[t] = !(agreement(mesh, normals, t) >= FOLDED);
+        count = list_flagged(folded, mesh->triangle_count);
+        for (size_t i = 0; i < count; i++) {
+            if (agreement(mesh, normals, folded[i]) >= FOLDED)
                 continue;
-            found++;
-            if (!unfold_by_flip(mesh, normals, t))
-                unfold_by_move(mesh, t);
+            repairs->folds += pass == 0;
+            if (!unfold_by_flip(mesh, normals, folded[i]))
+                unfold_by_move(mesh, folded[i]);
         }
-        repairs->folds += pass == 0 ? found : 0;
     }
     free(normals);
-    return true;
+    free(folded);
+    return has_room;
 }

@@ -9,6 +9,7 @@
 #include <string.h>
 
 #include "base/memory.h"
+#include "base/shared_loop.h"
 #include "segment/repair.h"
 #include "segment/scanned_work.h"
 
@@ -41,9 +42,9 @@ struct extent {
 
 static bool has_free_neighbour(const struct scanned_work *work, uint32_t vertex)
 {
-    FOR_SPOKES(spoke, work->mesh, vertex)
-    if (work->labels[spoke.end] == FREE_FORM)
-        return true;
+    FOR_SPOKES (spoke, work->mesh, vertex)
+        if (work->labels[spoke.end] == FREE_FORM)
+            return true;
     return false;
 }
 
@@ -55,19 +56,29 @@ static bool may_take(const struct scanned_work *work, uint32_t region, uint32_t 
            vec3_dot(foot.normal, work->normals[vertex]) > 0.25;
 }
 
+static bool is_at_free_form(const struct scanned_work *work, uint32_t vertex)
+{
+    return work->labels[vertex] != FREE_FORM && has_free_neighbour(work, vertex);
+}
+
+/* Of those that have a shape and a free-form neighbour. Returns their number. */
+static size_t list_shores(const struct scanned_work *work, uint32_t *list)
+{
+    FOR_EACH_SHARED (v, work->mesh->vertex_count)
+        list[v] = is_at_free_form(work, v);
+    return list_flagged(list, work->mesh->vertex_count);
+}
+
 static void spread(struct scanned_work *work, double band)
 {
-    size_t count = 0;
-    for (uint32_t v = 0; v < work->mesh->vertex_count; v++)
-        if (work->labels[v] != FREE_FORM && has_free_neighbour(work, v))
-            work->queue[count++] = v;
+    size_t count = list_shores(work, work->queue);
     for (size_t next = 0; next < count; next++) {
         const uint32_t region = work->labels[work->queue[next]];
-        FOR_SPOKES(spoke, work->mesh, work->queue[next])
-        if (work->labels[spoke.end] == FREE_FORM && may_take(work, region, spoke.end, band)) {
-            work->labels[spoke.end] = region;
-            work->queue[count++] = spoke.end;
-        }
+        FOR_SPOKES (spoke, work->mesh, work->queue[next])
+            if (work->labels[spoke.end] == FREE_FORM && may_take(work, region, spoke.end, band)) {
+                work->labels[spoke.end] = region;
+                work->queue[count++] = spoke.end;
+            }
     }
 }
 
@@ -77,16 +88,18 @@ static size_t queue_near_borders(struct scanned_work *work)
 {
     const struct manifold *mesh = work->mesh;
     const uint32_t stamp = ++work->stamp;
-    size_t count = 0;
-    for (uint32_t h = 0; h < 3 * mesh->triangle_count; h++)
-        if (work->labels[mesh->starts[h]] != work->labels[half_edge_end(mesh, h)])
-            FOR_SPOKES(spoke, mesh, mesh->starts[h])
-    FOR_SPOKES(beyond, mesh, spoke.end)
-    work->stamps[beyond.end] = stamp;
-    for (uint32_t v = 0; v < mesh->vertex_count; v++)
-        if (work->stamps[v] == stamp)
-            work->queue[count++] = v;
-    return count;
+    FOR_EACH_SHARED (v, mesh->vertex_count) {
+        work->queue[v] = false;
+        for (uint32_t h = mesh->leaving[v]; h != NO_HALF_EDGE; h = next_in_fan(mesh, h))
+            work->queue[v] |= work->labels[v] != work->labels[half_edge_end(mesh, h)];
+    }
+    for (size_t i = 0, count = list_flagged(work->queue, mesh->vertex_count); i < count; i++)
+        FOR_SPOKES (spoke, mesh, work->queue[i])
+            FOR_SPOKES (beyond, mesh, spoke.end)
+                work->stamps[beyond.end] = stamp;
+    FOR_EACH_SHARED (v, mesh->vertex_count)
+        work->queue[v] = work->stamps[v] == stamp;
+    return list_flagged(work->queue, mesh->vertex_count);
 }
 
 static void sweep_borders(struct scanned_work *work,
@@ -99,8 +112,7 @@ static void sweep_borders(struct scanned_work *work,
 
 static void go_to_nearest(struct scanned_work *work, uint32_t vertex)
 {
-    FOR_SPOKES(spoke, work->mesh, vertex)
-    {
+    FOR_SPOKES (spoke, work->mesh, vertex) {
         const uint32_t own = work->labels[vertex], other = work->labels[spoke.end];
         if (own != FREE_FORM && other != FREE_FORM && other != own &&
             gap_from(work, other, vertex) < gap_from(work, own, vertex) &&
@@ -197,8 +209,7 @@ static void give_back_slopes(struct scanned_work *work, const struct extent *ext
         if (work->labels[v] == FREE_FORM)
             work->queue[count++] = v;
     for (size_t next = 0; next < count; next++)
-        FOR_SPOKES(spoke, work->mesh, work->queue[next])
-        {
+        FOR_SPOKES (spoke, work->mesh, work->queue[next]) {
             const uint32_t region = work->labels[spoke.end];
             bool is_at_edge = false;
             if (region == FREE_FORM)
@@ -207,9 +218,9 @@ static void give_back_slopes(struct scanned_work *work, const struct extent *ext
             const double limit = clamp(usual, AT_BLEND / 3 * tolerance, AT_BLEND * tolerance);
             if (gap_from(work, region, spoke.end) <= greater(limit, 3 * work->partition->noise))
                 continue;
-            FOR_SPOKES(beyond, work->mesh, spoke.end)
-            is_at_edge |=
-                work->labels[beyond.end] != region && work->labels[beyond.end] != FREE_FORM;
+            FOR_SPOKES (beyond, work->mesh, spoke.end)
+                is_at_edge |=
+                    work->labels[beyond.end] != region && work->labels[beyond.end] != FREE_FORM;
             if (!is_at_edge) {
                 work->labels[spoke.end] = FREE_FORM;
                 work->queue[count++] = spoke.end;
@@ -217,19 +228,26 @@ static void give_back_slopes(struct scanned_work *work, const struct extent *ext
         }
 }
 
+static bool has_room_to_spread(const struct manifold *mesh, const uint32_t *sources,
+                               uint32_t vertex)
+{
+    FOR_SPOKES (spoke, mesh, vertex)
+        if (sources[spoke.end] == NO_REGION)
+            return true;
+    return false;
+}
+
 /* Breadth first from the vertices that are their own source, as far as `reach` from that source.
  * With `within`, it does not cross a border. */
 static void reach_from(struct scanned_work *work, uint32_t *sources, double reach, bool within)
 {
     const struct manifold *mesh = work->mesh;
-    size_t count = 0;
-    for (uint32_t v = 0; v < mesh->vertex_count; v++)
-        if (sources[v] == v)
-            work->queue[count++] = v;
+    FOR_EACH_SHARED (v, mesh->vertex_count)
+        work->queue[v] = sources[v] == v && has_room_to_spread(mesh, sources, v);
+    size_t count = list_flagged(work->queue, mesh->vertex_count);
     for (size_t next = 0; next < count; next++) {
         const uint32_t at = work->queue[next], source = sources[at];
-        FOR_SPOKES(spoke, mesh, at)
-        {
+        FOR_SPOKES (spoke, mesh, at) {
             const uint32_t v = spoke.end;
             const double distance = vec3_distance(mesh->points[v], mesh->points[source]);
             if ((within && work->labels[v] != work->labels[at]) || distance > reach)
@@ -267,9 +285,9 @@ static void open_regions(struct scanned_work *work, uint32_t *sources, double ma
     for (uint32_t v = 0; v < count; v++)
         if (sources[v] == NO_REGION)
             work->labels[v] = FREE_FORM;
-    for (uint32_t v = 0; v < count; v++)
-        if (work->labels[v] != FREE_FORM && has_free_neighbour(work, v) && !is_in_triangle(work, v))
-            work->labels[v] = FREE_FORM;
+    for (size_t i = 0, shores = list_shores(work, work->queue); i < shores; i++)
+        if (!is_in_triangle(work, work->queue[i]))
+            work->labels[work->queue[i]] = FREE_FORM;
 }
 
 /* A shape never takes a vertex that is next to another shape. */
@@ -280,8 +298,7 @@ static void vote(struct scanned_work *work, uint32_t vertex)
     uint32_t shape = work->labels[vertex];
     double all = 0, free_form = 0;
     bool has_two = false;
-    FOR_SPOKES(spoke, mesh, vertex)
-    {
+    FOR_SPOKES (spoke, mesh, vertex) {
         const uint32_t label = work->labels[spoke.end];
         all++;
         free_form += label == FREE_FORM;
@@ -300,12 +317,11 @@ static bool is_outvoted(const struct scanned_work *work, uint32_t vertex)
 {
     const double majority = 0.58;
     double all = 0, free_form = 0;
-    FOR_SPOKES(spoke, work->mesh, vertex)
-    FOR_SPOKES(beyond, work->mesh, spoke.end)
-    {
-        all += beyond.end != vertex;
-        free_form += work->labels[beyond.end] == FREE_FORM;
-    }
+    FOR_SPOKES (spoke, work->mesh, vertex)
+        FOR_SPOKES (beyond, work->mesh, spoke.end) {
+            all += beyond.end != vertex;
+            free_form += work->labels[beyond.end] == FREE_FORM;
+        }
     return free_form > majority * all;
 }
 
@@ -318,8 +334,7 @@ static void widen_islands(struct scanned_work *work)
             continue;
         const size_t count = gather_piece(work, seed);
         for (size_t i = 0; i < count && count < SMALL_ISLAND; i++)
-            FOR_SPOKES(spoke, work->mesh, work->queue[i])
-            {
+            FOR_SPOKES (spoke, work->mesh, work->queue[i]) {
                 work->labels[spoke.end] = FREE_FORM;
                 work->stamps[spoke.end] = stamp;
             }
@@ -327,21 +342,20 @@ static void widen_islands(struct scanned_work *work)
 }
 
 /* A piece that the opening has cut off is not worth a face, unless shapes hold it all round. */
-static void drop_specks(struct scanned_work *work, const struct extent *extents)
+static void drop_specks(struct scanned_work *work, const struct extent *extents, uint32_t *seeds)
 {
     const uint32_t stamp = ++work->stamp;
-    for (uint32_t seed = 0; seed < work->mesh->vertex_count; seed++) {
-        const uint32_t region = work->labels[seed];
+    for (size_t k = 0, shores = list_shores(work, seeds); k < shores; k++) {
+        const uint32_t seed = seeds[k], region = work->labels[seed];
         if (region == FREE_FORM || work->stamps[seed] == stamp)
             continue;
         const double least_area = clamp(LEAST_PIECE * extents[region].area, LEAST_AREA * work->area,
                                         10 * LEAST_AREA * work->area);
         double area = 0, sides = 0, free_sides = 0;
         const size_t count = gather_piece(work, seed);
-        for (size_t i = 0; i < count; i++) {
+        for (size_t i = 0; i < count && area < least_area; i++) {
             area += work->areas[work->queue[i]];
-            FOR_SPOKES(spoke, work->mesh, work->queue[i])
-            {
+            FOR_SPOKES (spoke, work->mesh, work->queue[i]) {
                 sides += work->labels[spoke.end] != region;
                 free_sides += work->labels[spoke.end] == FREE_FORM;
             }
@@ -373,14 +387,12 @@ bool strak_draw_scanned_borders(struct scanned_work *work)
             give_back_slopes(work, extents);
         open_regions(work, sources,
                      round == 0 ? greater(MARGIN * work->size - work->spacing / 4, 0) : 0);
-        for (uint32_t v = 0; v < work->mesh->vertex_count; v++)
+        FOR_EACH_SHARED (v, work->mesh->vertex_count)
             sources[v] =
-                work->labels[v] != FREE_FORM && has_free_neighbour(work, v) && is_outvoted(work, v)
-                    ? FREE_FORM
-                    : work->labels[v];
+                is_at_free_form(work, v) && is_outvoted(work, v) ? FREE_FORM : work->labels[v];
         memcpy(work->labels, sources, work->mesh->vertex_count * sizeof *sources);
         sweep_borders(work, vote);
-        drop_specks(work, extents);
+        drop_specks(work, extents, sources);
     }
     widen_islands(work);
     free(sources);

@@ -8,6 +8,7 @@
 #include <string.h>
 
 #include "base/memory.h"
+#include "base/parallel.h"
 #include "geom/analytic_descent.h"
 #include "segment/repair.h"
 #include "segment/scanned_work.h"
@@ -111,8 +112,7 @@ static void flood(struct scanned_work *work, struct growth *growth, size_t most,
     growth->area = work->areas[growth->seed];
     for (size_t next = 0; next < growth->count && growth->count < most && growth->area <= most_area;
          next++)
-        FOR_SPOKES(spoke, work->mesh, work->queue[next])
-        {
+        FOR_SPOKES (spoke, work->mesh, work->queue[next]) {
             const uint32_t v = spoke.end;
             if (work->stamps[v] == stamp || (work->labels[v] != FREE_FORM && !growth->is_wide) ||
                 !(is_free_form(&growth->region) ||
@@ -174,7 +174,8 @@ static bool is_face(struct scanned_work *work, struct growth growth, const struc
     return grow(work, growth, most_area).area <= most_area;
 }
 
-/* The seed's shape is the start if it is of the right kind. False when out of memory. */
+/* The seed's shape is the start if it is of the right kind. False when out of memory, and when a
+ * rehearsal finds a face. */
 static bool try_seed(struct scanned_work *work, const struct members *members, struct growth seed,
                      const struct trial *trial, bool *tried)
 {
@@ -187,7 +188,8 @@ static bool try_seed(struct scanned_work *work, const struct members *members, s
     mark_growth(work, &growth, tried);
     if (!is_face(work, growth, trial))
         return true;
-    const uint32_t number = strak_partition_add_region(work->partition, growth.region);
+    const uint32_t number =
+        work->is_rehearsal ? NO_REGION : strak_partition_add_region(work->partition, growth.region);
     if (number == NO_REGION)
         return false;
     flood(work, &growth, SIZE_MAX, INFINITY);
@@ -278,28 +280,60 @@ static bool sow(struct scanned_work *work, const struct trial *trial, bool *trie
     return true;
 }
 
-static bool grow_again(struct scanned_work *work, struct piece *pieces, size_t count,
-                       const uint32_t *order)
+/* The proposals, the largest last, and their vertices. */
+struct proposals {
+    size_t count;
+    const struct piece *pieces;
+    const uint32_t *order;
+};
+
+static bool run_trial(struct scanned_work *work, struct proposals proposals,
+                      const struct trial *trial)
 {
     bool *tried = NEW_ARRAY(bool, work->mesh->vertex_count);
-    bool has_room = tried != NULL;
+    bool goes_on = tried != NULL;
+    for (size_t i = proposals.count; goes_on && i-- > 0;) {
+        const struct piece *piece = &proposals.pieces[i];
+        if (is_free_form(&piece->growth.region) || work->labels[piece->growth.seed] != FREE_FORM ||
+            tried[piece->growth.seed])
+            continue;
+        struct members members;
+        take_members(work, proposals.order + piece->first, piece->growth.count, &members);
+        goes_on = try_seed(work, &members, piece->growth, trial, tried);
+    }
+    goes_on = goes_on && sow(work, trial, tried);
+    free(tried);
+    return goes_on;
+}
+
+/* Whether a trial is sure to find no face as things stand. */
+static bool is_vain(struct scanned_work work, struct proposals proposals, const struct trial *trial)
+{
+    work.is_rehearsal = true;
+    work.queue = NEW_ARRAY(uint32_t, work.mesh->vertex_count);
+    work.stamps = NEW_ARRAY(uint32_t, work.mesh->vertex_count);
+    const bool answer = work.queue && work.stamps && run_trial(&work, proposals, trial);
+    free(work.queue);
+    free(work.stamps);
+    return answer;
+}
+
+/* A part with no plane is most likely a figure, so the other trials are then rehearsed at once. */
+static bool grow_again(struct scanned_work *work, struct proposals proposals)
+{
+    const size_t known = work->partition->region_count;
+    bool vain[LENGTH_OF(TRIALS)] = {false};
     for (size_t v = 0; v < work->mesh->vertex_count; v++)
         work->labels[v] = FREE_FORM;
-    qsort(pieces, count, sizeof *pieces, compare_doubles);
-    for (size_t k = 0; has_room && k < LENGTH_OF(TRIALS); k++) {
-        memset(tried, 0, work->mesh->vertex_count * sizeof *tried);
-        for (size_t i = count; has_room && i-- > 0;) {
-            const struct piece *piece = &pieces[i];
-            if (is_free_form(&piece->growth.region) ||
-                work->labels[piece->growth.seed] != FREE_FORM || tried[piece->growth.seed])
-                continue;
-            struct members members;
-            take_members(work, order + piece->first, piece->growth.count, &members);
-            has_room = try_seed(work, &members, piece->growth, &TRIALS[k], tried);
-        }
-        has_room = has_room && sow(work, &TRIALS[k], tried);
+    bool has_room = run_trial(work, proposals, &TRIALS[0]);
+    if (has_room && work->partition->region_count == known && thread_count() > 1) {
+#pragma omp parallel for schedule(dynamic)
+        for (size_t k = 1; k < LENGTH_OF(TRIALS); k++)
+            vain[k] = is_vain(*work, proposals, &TRIALS[k]);
     }
-    free(tried);
+    for (size_t k = 1; has_room && k < LENGTH_OF(TRIALS); k++)
+        if (!vain[k] || work->partition->region_count > known)
+            has_room = run_trial(work, proposals, &TRIALS[k]);
     return has_room;
 }
 
@@ -311,11 +345,13 @@ bool strak_choose_scanned_shapes(struct scanned_work *work)
     bool has_room = pieces && order;
     if (has_room) {
         list_pieces(work, pieces, order);
+#pragma omp parallel for schedule(dynamic)
         for (size_t r = FREE_FORM + 1; r < count; r++)
             if (pieces[r].growth.count)
                 judge_piece(work, &pieces[r], order + pieces[r].first);
         work->is_clean = is_mostly_clean(work, pieces);
-        has_room = work->is_clean || grow_again(work, pieces, count, order);
+        qsort(pieces, count, sizeof *pieces, compare_doubles);
+        has_room = work->is_clean || grow_again(work, (struct proposals){count, pieces, order});
     }
     free(pieces);
     free(order);

@@ -16,7 +16,8 @@ struct scanned_work {
     struct vec3 *normals;       /* of each vertex */
     double *areas;              /* of each vertex */
     uint32_t *queue, *stamps, stamp;
-    bool is_clean; /* the noise explains the residuals of most of its faces */
+    bool is_clean;     /* the noise explains the residuals of most of its faces */
+    bool is_rehearsal; /* a copy with its own queue and stamps, which stops at the first face */
 };
 
 static inline double gap_from(const struct scanned_work *work, uint32_t region, uint32_t vertex)
@@ -32,11 +33,12 @@ static inline size_t gather_piece(struct scanned_work *work, uint32_t seed)
     work->queue[0] = seed;
     work->stamps[seed] = work->stamp;
     for (size_t next = 0; next < count; next++)
-        FOR_SPOKES(spoke, work->mesh, work->queue[next])
-    if (work->labels[spoke.end] == work->labels[seed] && work->stamps[spoke.end] != work->stamp) {
-        work->stamps[spoke.end] = work->stamp;
-        work->queue[count++] = spoke.end;
-    }
+        FOR_SPOKES (spoke, work->mesh, work->queue[next])
+            if (work->labels[spoke.end] == work->labels[seed] &&
+                work->stamps[spoke.end] != work->stamp) {
+                work->stamps[spoke.end] = work->stamp;
+                work->queue[count++] = spoke.end;
+            }
     return count;
 }
 
