@@ -22,8 +22,7 @@ enum {
 static void list_edges(const struct vec3 *points, const struct kd_tree *tree,
                        const uint32_t *parents, uint32_t *ends)
 {
-    FOR_EACH_SHARED(i, tree->count)
-    {
+    FOR_EACH_SHARED (i, tree->count) {
         struct neighbour found[EDGES];
         const size_t count = strak_kd_tree_nearest(tree, points[i], EDGES, found);
         if (parents)
@@ -51,8 +50,8 @@ enum strak_status strak_neighbour_graph_init(struct neighbour_graph *graph,
     list_edges(points, tree, parents, ends);
     const bool sorted =
         strak_counting_sort(ends, total, count, NULL, graph->neighbours, graph->first);
-    FOR_EACH_SHARED(k, sorted ? total : 0)
-    graph->neighbours[k] = ends[graph->neighbours[k] ^ 1];
+    FOR_EACH_SHARED (k, sorted ? total : 0)
+        graph->neighbours[k] = ends[graph->neighbours[k] ^ 1];
     free(ends);
     return sorted ? STRAK_OK : OUT_OF_MEMORY(error);
 }

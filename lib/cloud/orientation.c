@@ -146,12 +146,12 @@ static bool collect_votes(struct poll poll, struct links *links)
     poll.spacings = NEW_ARRAY(float, delaunay->point_count);
     const bool has_room = links->items && poll.balls && poll.spacings && poll.exposure;
     if (has_room) {
-        FOR_EACH_SHARED(t, delaunay->count)
-        poll.balls[t] = ball_of(&poll, t);
-        FOR_EACH_SHARED(v, delaunay->point_count)
-        measure_point(&poll, v);
-        FOR_EACH_SHARED(v, delaunay->point_count)
-        vote_from(&poll, v, links->items);
+        FOR_EACH_SHARED (t, delaunay->count)
+            poll.balls[t] = ball_of(&poll, t);
+        FOR_EACH_SHARED (v, delaunay->point_count)
+            measure_point(&poll, v);
+        FOR_EACH_SHARED (v, delaunay->point_count)
+            vote_from(&poll, v, links->items);
     }
     free(poll.balls);
     free(poll.spacings);

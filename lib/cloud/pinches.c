@@ -190,9 +190,9 @@ static bool has_plain_fan(const struct delaunay *delaunay, const bool *inside, u
 static bool mend_all(struct mender *mender)
 {
     const struct delaunay *delaunay = mender->delaunay;
-    FOR_EACH_SHARED(v, delaunay->point_count)
-    if (!has_plain_fan(delaunay, mender->inside, v))
-        mender->touched[v] = delaunay->opposite[delaunay->first[v + 1] - 1] / 4 + 1;
+    FOR_EACH_SHARED (v, delaunay->point_count)
+        if (!has_plain_fan(delaunay, mender->inside, v))
+            mender->touched[v] = delaunay->opposite[delaunay->first[v + 1] - 1] / 4 + 1;
     for (size_t sweep = 0; sweep < MOST_SWEEPS; sweep++)
         for (uint32_t v = 0; v < delaunay->point_count; v++) {
             if (mender->touched[v] == 0)

@@ -64,13 +64,11 @@ static double stretch_of(const struct delaunay *delaunay, struct oriented_points
 static void set_costs(const struct delaunay *delaunay, struct oriented_points cloud,
                       struct vec3 *centres, struct cut_costs costs)
 {
-    FOR_EACH_SHARED(t, delaunay->count)
-    {
+    FOR_EACH_SHARED (t, delaunay->count) {
         centres[t] = strak_circumcentre(delaunay, t);
         costs.leanings[t] = leaning(delaunay, cloud.normals, t, centres[t]);
     }
-    FOR_EACH_SHARED(facet, 4 * delaunay->count)
-    {
+    FOR_EACH_SHARED (facet, 4 * delaunay->count) {
         const uint32_t across = facet_across(delaunay, facet);
         if (across == NO_FACET || across < facet)
             continue;
@@ -141,17 +139,17 @@ static uint32_t turn_about_edge(const struct delaunay *delaunay, const bool *ins
 static void link_triangles(const struct delaunay *delaunay, const bool *inside,
                            const uint32_t *triangles, struct manifold *mesh)
 {
-    FOR_EACH_SHARED(facet, 4 * delaunay->count)
-    for (uint32_t i = 0; triangles[facet] != 0 && i < 3; i++) {
-        const uint32_t h = 3 * (triangles[facet] - 1) + i;
-        const uint32_t other = turn_about_edge(delaunay, inside, facet, i);
-        mesh->labels[h / 3] = 0;
-        mesh->starts[h] = facet_vertex(delaunay, facet, i);
-        mesh->twins[h] = NO_HALF_EDGE;
-        for (uint32_t j = 0; triangles[other] != 0 && j < 3; j++)
-            if (facet_vertex(delaunay, other, (j + 1) % 3) == mesh->starts[h])
-                mesh->twins[h] = 3 * (triangles[other] - 1) + j;
-    }
+    FOR_EACH_SHARED (facet, 4 * delaunay->count)
+        for (uint32_t i = 0; triangles[facet] != 0 && i < 3; i++) {
+            const uint32_t h = 3 * (triangles[facet] - 1) + i;
+            const uint32_t other = turn_about_edge(delaunay, inside, facet, i);
+            mesh->labels[h / 3] = 0;
+            mesh->starts[h] = facet_vertex(delaunay, facet, i);
+            mesh->twins[h] = NO_HALF_EDGE;
+            for (uint32_t j = 0; triangles[other] != 0 && j < 3; j++)
+                if (facet_vertex(delaunay, other, (j + 1) % 3) == mesh->starts[h])
+                    mesh->twins[h] = 3 * (triangles[other] - 1) + j;
+        }
 }
 
 static enum strak_status extract_wall(const struct delaunay *delaunay, const bool *inside,
@@ -160,8 +158,8 @@ static enum strak_status extract_wall(const struct delaunay *delaunay, const boo
 {
     uint32_t *triangles = NEW_ARRAY(uint32_t, 4 * delaunay->count), count = 0;
     const size_t facets = triangles ? 4 * delaunay->count : 0;
-    FOR_EACH_SHARED(facet, facets)
-    triangles[facet] = is_on_surface(delaunay, inside, facet);
+    FOR_EACH_SHARED (facet, facets)
+        triangles[facet] = is_on_surface(delaunay, inside, facet);
     for (size_t facet = 0; facet < facets; facet++) {
         count += triangles[facet];
         triangles[facet] *= count;

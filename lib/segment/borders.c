@@ -78,9 +78,9 @@ static void take_nearest(struct segmenter *segmenter)
         SWEEPS = 4
     };
     const uint32_t stamp = strak_next_stamps(segmenter, 1 + SWEEPS);
-    FOR_EACH_SHARED(i, segmenter->survey->count)
-    if (nearest_piece(segmenter, i) != segmenter->labels[i])
-        segmenter->stamps[i] = stamp;
+    FOR_EACH_SHARED (i, segmenter->survey->count)
+        if (nearest_piece(segmenter, i) != segmenter->labels[i])
+            segmenter->stamps[i] = stamp;
     for (uint32_t sweep = 1; sweep <= SWEEPS; sweep++)
         for (uint32_t i = 0; i < segmenter->survey->count; i++) {
             if (segmenter->stamps[i] < stamp + sweep - 1)

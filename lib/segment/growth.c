@@ -127,8 +127,7 @@ static bool keep_members(struct flood *flood)
     if (flood->count < SETTLED_REGION)
         return false;
     flood->stamp = strak_next_stamps(segmenter, MARKS);
-    FOR_EACH_SHARED(i, flood->count)
-    {
+    FOR_EACH_SHARED (i, flood->count) {
         segmenter->flags[i] = mark_of(flood, queue[i]) == INSIDE;
         if (segmenter->flags[i])
             segmenter->stamps[queue[i]] = flood->stamp + MEMBER;
@@ -141,8 +140,8 @@ static bool keep_members(struct flood *flood)
     if ((double)(flood->count - kept) > FEW_LOST * (double)flood->count)
         return false;
     flood->count = kept;
-    FOR_EACH_SHARED(i, kept)
-    segmenter->flags[i] = is_on_rim(flood, queue[i]);
+    FOR_EACH_SHARED (i, kept)
+        segmenter->flags[i] = is_on_rim(flood, queue[i]);
     return true;
 }
 

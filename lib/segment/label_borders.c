@@ -53,15 +53,14 @@ static struct region tangent_plane(const struct labelling *work, uint32_t vertex
     const struct manifold *mesh = work->mesh;
     struct scatter scatter = {0};
     size_t count = 0;
-    FOR_SPOKES(near, mesh, vertex)
-    {
+    FOR_SPOKES (near, mesh, vertex) {
         if (work->labels[near.end] != work->labels[vertex])
             continue;
-        FOR_SPOKES(far, mesh, near.end)
-        if (work->labels[far.end] == work->labels[vertex]) {
-            add_to_scatter(&scatter, vec3_sub(mesh->points[far.end], mesh->points[vertex]));
-            count++;
-        }
+        FOR_SPOKES (far, mesh, near.end)
+            if (work->labels[far.end] == work->labels[vertex]) {
+                add_to_scatter(&scatter, vec3_sub(mesh->points[far.end], mesh->points[vertex]));
+                count++;
+            }
     }
     const struct vec3 normal = least_direction(&scatter);
     if (count < FEWEST_ON_PLANE || !(vec3_squared(normal) > 0))

@@ -67,8 +67,8 @@ bool strak_open_caps(struct labelling *work)
     struct manifold *mesh = work->mesh;
     bool *caps = NEW_ARRAY(bool, mesh->triangle_count), has_room = caps != NULL;
     size_t capacity = mesh->triangle_count;
-    FOR_EACH_SHARED(t, has_room ? mesh->triangle_count : 0)
-    caps[t] = is_cap(work, t);
+    FOR_EACH_SHARED (t, has_room ? mesh->triangle_count : 0)
+        caps[t] = is_cap(work, t);
     /* A split moves a side that is still to come only into a new triangle, at the end. */
     for (uint32_t h = 0; has_room && h < 3 * mesh->triangle_count; h++) {
         const uint32_t a = mesh->starts[h], b = half_edge_end(mesh, h);

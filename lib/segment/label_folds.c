@@ -66,10 +66,10 @@ static bool slide_borders(const struct labelling *work)
     uint32_t *groups = NEW_ARRAY(uint32_t, count), *order = NEW_ARRAY(uint32_t, count);
     uint32_t first[GROUPS + 2];
     bool has_room = sliders && groups && order;
-    FOR_EACH_SHARED(i, has_room ? count : 0)
-    groups[i] = find_slider(work->partition, start + i, &sliders[i])
-                    ? (sliders[i].regions[0] + sliders[i].regions[1]) % GROUPS
-                    : GROUPS;
+    FOR_EACH_SHARED (i, has_room ? count : 0)
+        groups[i] = find_slider(work->partition, start + i, &sliders[i])
+                        ? (sliders[i].regions[0] + sliders[i].regions[1]) % GROUPS
+                        : GROUPS;
     has_room = has_room && strak_counting_sort(groups, count, GROUPS + 1, NULL, order, first);
 #pragma omp parallel for schedule(dynamic) if (count > 1000)
     for (size_t group = 0; group < GROUPS; group++)
@@ -140,9 +140,9 @@ bool strak_unfold_borders(struct labelling *work)
     uint8_t *due = NEW_ARRAY(uint8_t, mesh->triangle_count); /* the last sweep that looks at it */
     if (!due)
         return false;
-    FOR_EACH_SHARED(t, mesh->triangle_count)
-    for (size_t h = 3 * (size_t)t; h < 3 * (size_t)t + 3; h++)
-        due[t] |= mesh->starts[h] >= work->measured;
+    FOR_EACH_SHARED (t, mesh->triangle_count)
+        for (size_t h = 3 * (size_t)t; h < 3 * (size_t)t + 3; h++)
+            due[t] |= mesh->starts[h] >= work->measured;
     for (size_t sweep = 1; sweep <= MOST_SWEEPS; sweep++)
         for (uint32_t t = 0; t < mesh->triangle_count; t++)
             for (uint32_t h = 3 * t; due[t] >= sweep && h < 3 * t + 3; h++)

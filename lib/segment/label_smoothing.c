@@ -32,8 +32,8 @@ static double cost_of(const struct labelling *work, uint32_t vertex, uint32_t la
                       double distance)
 {
     double cost = SLACK_COST * square(distance / work->slack);
-    FOR_SPOKES(spoke, work->mesh, vertex)
-    cost += work->labels[spoke.end] != label;
+    FOR_SPOKES (spoke, work->mesh, vertex)
+        cost += work->labels[spoke.end] != label;
     return cost;
 }
 
@@ -41,15 +41,14 @@ static uint32_t best_label(const struct labelling *work, uint32_t vertex)
 {
     const uint32_t own = work->labels[vertex];
     bool is_inner = true;
-    FOR_SPOKES(spoke, work->mesh, vertex)
-    is_inner &= work->labels[spoke.end] == own;
+    FOR_SPOKES (spoke, work->mesh, vertex)
+        is_inner &= work->labels[spoke.end] == own;
     if (is_inner)
         return own;
     uint32_t best = own;
     const double distance = misfit(work, vertex, own);
     double least = cost_of(work, vertex, own, distance) - LEAST_GAIN;
-    FOR_SPOKES(spoke, work->mesh, vertex)
-    {
+    FOR_SPOKES (spoke, work->mesh, vertex) {
         const uint32_t label = work->labels[spoke.end];
         if (label == own)
             continue;
@@ -87,12 +86,12 @@ static bool label_the_rest(struct labelling *work)
         if (work->labels[v] != NO_REGION)
             queue[count++] = v;
     for (size_t i = 0; i < count && count < mesh->vertex_count; i++)
-        FOR_SPOKES(spoke, mesh, queue[i])
-    if (work->labels[spoke.end] == NO_REGION &&
-        continues(work, work->labels[queue[i]], spoke.end)) {
-        work->labels[spoke.end] = work->labels[queue[i]];
-        queue[count++] = spoke.end;
-    }
+        FOR_SPOKES (spoke, mesh, queue[i])
+            if (work->labels[spoke.end] == NO_REGION &&
+                continues(work, work->labels[queue[i]], spoke.end)) {
+                work->labels[spoke.end] = work->labels[queue[i]];
+                queue[count++] = spoke.end;
+            }
     free(queue);
     if (count < mesh->vertex_count) {
         free_form = strak_partition_add_region(work->partition, (struct region){0});
@@ -111,8 +110,8 @@ bool strak_smooth_labels(struct labelling *work)
     bool *due = NEW_ARRAY(bool, work->mesh->vertex_count); /* it may have a better label */
     if (!due)
         return false;
-    FOR_EACH_SHARED(v, work->measured)
-    due[v] = best_label(work, v) != work->labels[v];
+    FOR_EACH_SHARED (v, work->measured)
+        due[v] = best_label(work, v) != work->labels[v];
     for (size_t sweep = 0; sweep < MOST_SWEEPS; sweep++)
         for (uint32_t v = 0; v < work->measured; v++) {
             if (!due[v])
@@ -120,8 +119,8 @@ bool strak_smooth_labels(struct labelling *work)
             const uint32_t best = best_label(work, v);
             due[v] = best != work->labels[v];
             work->labels[v] = best;
-            FOR_SPOKES(spoke, work->mesh, v)
-            due[spoke.end] |= due[v];
+            FOR_SPOKES (spoke, work->mesh, v)
+                due[spoke.end] |= due[v];
         }
     free(due);
     return true;

@@ -50,11 +50,11 @@ static size_t gather_piece(struct dissolver *dissolver, uint32_t seed)
     bool stays = false;
     for (size_t i = 0, asked = TINY_PIECE + work->partition->region_count / 4; i < count && !stays;
          i++) {
-        FOR_SPOKES(spoke, work->mesh, dissolver->members[i])
-        if (!dissolver->seen[spoke.end] && work->labels[spoke.end] == work->labels[seed]) {
-            dissolver->seen[spoke.end] = true;
-            dissolver->members[count++] = spoke.end;
-        }
+        FOR_SPOKES (spoke, work->mesh, dissolver->members[i])
+            if (!dissolver->seen[spoke.end] && work->labels[spoke.end] == work->labels[seed]) {
+                dissolver->seen[spoke.end] = true;
+                dissolver->members[count++] = spoke.end;
+            }
         if (i == asked) {
             stays = is_unique(work, dissolver->members[i]);
             asked += asked / 2;
@@ -73,8 +73,7 @@ static bool hand_over(struct dissolver *dissolver, uint32_t vertex, bool is_tiny
     const bool may_be_free = is_tiny || is_free_form(region_at(work, vertex));
     const double limit = work->partition->tolerance;
     double least = limit;
-    FOR_SPOKES(spoke, work->mesh, vertex)
-    {
+    FOR_SPOKES (spoke, work->mesh, vertex) {
         const struct region *region = region_at(work, spoke.end);
         if (work->labels[spoke.end] == own || (is_free_form(region) && !may_be_free))
             continue;
@@ -110,9 +109,9 @@ static void try_to_dissolve(struct dissolver *dissolver, uint32_t seed)
         if (hand_over(dissolver, dissolver->members[i], is_tiny))
             dissolver->taken[taken++] = dissolver->members[i];
     for (size_t i = 0; i < taken; i++)
-        FOR_SPOKES(spoke, work->mesh, dissolver->taken[i])
-    if (work->labels[spoke.end] == own && hand_over(dissolver, spoke.end, is_tiny))
-        dissolver->taken[taken++] = spoke.end;
+        FOR_SPOKES (spoke, work->mesh, dissolver->taken[i])
+            if (work->labels[spoke.end] == own && hand_over(dissolver, spoke.end, is_tiny))
+                dissolver->taken[taken++] = spoke.end;
     const double allowed = square(work->slack) * (FREE_MISFITS + MEAN_LOSS * (double)count);
     for (size_t i = 0; (taken < count || dissolver->loss > allowed) && i < taken; i++)
         work->labels[dissolver->taken[i]] = own;

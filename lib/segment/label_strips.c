@@ -204,11 +204,11 @@ static double spacing_at(const struct labelling *work, uint32_t vertex)
 {
     const struct manifold *mesh = work->mesh;
     double sum = 0, count = 0;
-    FOR_SPOKES(spoke, mesh, vertex)
-    if (vertex < work->measured && spoke.end < work->measured) {
-        sum += vec3_distance(mesh->points[vertex], mesh->points[spoke.end]);
-        count++;
-    }
+    FOR_SPOKES (spoke, mesh, vertex)
+        if (vertex < work->measured && spoke.end < work->measured) {
+            sum += vec3_distance(mesh->points[vertex], mesh->points[spoke.end]);
+            count++;
+        }
     return sum / greater(count, 1);
 }
 

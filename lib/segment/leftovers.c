@@ -65,10 +65,10 @@ static size_t spread(struct segmenter *segmenter, uint32_t *left, uint32_t stamp
 {
     uint32_t *const labels = segmenter->labels, *const choices = segmenter->queue;
     size_t count = 0;
-    FOR_EACH_SHARED(i, segmenter->survey->count)
-    if (labels[i] != NO_SEGMENT &&
-        !(fabs(piece_distance(segmenter, labels[i], i)) <= segmenter->tolerance))
-        labels[i] = NO_SEGMENT;
+    FOR_EACH_SHARED (i, segmenter->survey->count)
+        if (labels[i] != NO_SEGMENT &&
+            !(fabs(piece_distance(segmenter, labels[i], i)) <= segmenter->tolerance))
+            labels[i] = NO_SEGMENT;
     for (uint32_t i = 0; i < segmenter->survey->count; i++)
         if (labels[i] == NO_SEGMENT) {
             left[count++] = i;
@@ -78,8 +78,8 @@ static size_t spread(struct segmenter *segmenter, uint32_t *left, uint32_t stamp
         RINGS = 6
     };
     for (size_t ring = 0; ring < RINGS; ring++) {
-        FOR_EACH_SHARED(k, count)
-        choices[k] = nearest_neighbour(segmenter, left[k]);
+        FOR_EACH_SHARED (k, count)
+            choices[k] = nearest_neighbour(segmenter, left[k]);
         for (size_t k = 0; k < count; k++)
             labels[left[k]] = choices[k] == NO_SEGMENT ? labels[left[k]] : choices[k];
     }

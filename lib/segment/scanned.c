@@ -45,8 +45,8 @@ static bool make_graph(const struct manifold *mesh, struct neighbour_graph *grap
         return false;
     uint32_t count = 0;
     for (uint32_t v = 0; v < mesh->vertex_count; v++) {
-        FOR_SPOKES(spoke, mesh, v)
-        graph->neighbours[count++] = spoke.end;
+        FOR_SPOKES (spoke, mesh, v)
+            graph->neighbours[count++] = spoke.end;
         graph->first[v + 1] = count;
     }
     return true;

@@ -14,8 +14,7 @@ static uint32_t nearest_shape(const struct scanned_work *work, uint32_t vertex, 
 {
     uint32_t best = FREE_FORM;
     double least = is_measured ? work->partition->tolerance : INFINITY;
-    FOR_SPOKES(spoke, work->mesh, vertex)
-    {
+    FOR_SPOKES (spoke, work->mesh, vertex) {
         const uint32_t region = work->labels[spoke.end];
         const double gap = region == FREE_FORM ? INFINITY : gap_from(work, region, vertex);
         best = gap < least ? region : best;

@@ -127,8 +127,8 @@ static enum strak_status fit_finally(struct segmenter *segmenter, struct strak_e
         return OUT_OF_MEMORY(error);
     for (size_t k = 0; k < segmenter->count; k++) {
         struct piece *const piece = &segmenter->pieces[k];
-        FOR_EACH_SHARED(i, piece->count)
-        points[i] = segmenter->survey->points[segmenter->members[segmenter->first[k] + i]];
+        FOR_EACH_SHARED (i, piece->count)
+            points[i] = segmenter->survey->points[segmenter->members[segmenter->first[k] + i]];
         if (!piece->is_fixed)
             strak_analytic_descend(
                 &piece->shape, &(struct analytic_points){.count = piece->count, .points = points},
@@ -242,8 +242,7 @@ static enum strak_status label_all(const struct segmenter *segmenter,
 {
     const struct survey *const survey = segmenter->survey;
     if (survey->count == request->count) {
-        FOR_EACH_SHARED(i, survey->count)
-        {
+        FOR_EACH_SHARED (i, survey->count) {
             result->labels[survey->sources[i]] = segmenter->labels[i];
             result->normals[survey->sources[i]] = survey->normals[i];
         }
@@ -251,9 +250,9 @@ static enum strak_status label_all(const struct segmenter *segmenter,
     }
     struct kd_tree tree;
     TRY(strak_kd_tree_init(&tree, survey->points, survey->count, error));
-    FOR_EACH_SHARED(i, request->count)
-    label_from_nearest(segmenter, &tree, in_survey(survey, request->points[i]), &result->labels[i],
-                       &result->normals[i]);
+    FOR_EACH_SHARED (i, request->count)
+        label_from_nearest(segmenter, &tree, in_survey(survey, request->points[i]),
+                           &result->labels[i], &result->normals[i]);
     strak_kd_tree_release(&tree);
     return STRAK_OK;
 }
@@ -319,8 +318,7 @@ static enum strak_status write_result(const struct segmenter *segmenter,
         shape->radius *= unit;
         shape->minor *= unit;
     }
-    FOR_EACH_SHARED(i, request->count)
-    {
+    FOR_EACH_SHARED (i, request->count) {
         if (result->labels[i] == NO_SEGMENT)
             continue;
         const struct analytic *const shape = &result->items[result->labels[i]].shape;

@@ -39,8 +39,8 @@ enum strak_status strak_list_members(struct segmenter *segmenter, struct strak_e
     uint32_t *const first = segmenter->first = NEW_ARRAY(uint32_t, (size_t)pieces + 2);
     if (!first)
         return OUT_OF_MEMORY(error);
-    FOR_EACH_SHARED(i, points)
-    keys[i] = labels[i] == NO_SEGMENT ? pieces : labels[i];
+    FOR_EACH_SHARED (i, points)
+        keys[i] = labels[i] == NO_SEGMENT ? pieces : labels[i];
     if (!strak_counting_sort(keys, points, pieces + 1, NULL, segmenter->members, first))
         return OUT_OF_MEMORY(error);
     uint32_t kept = 0;
@@ -208,8 +208,8 @@ enum strak_status strak_find_contacts(const struct segmenter *segmenter, struct 
     *contacts = (struct contacts){0};
     const size_t count = segmenter->survey->count;
     bool *const touches = segmenter->flags, has_room = true;
-    FOR_EACH_SHARED(i, count)
-    touches[i] = is_in_contact(segmenter, i);
+    FOR_EACH_SHARED (i, count)
+        touches[i] = is_in_contact(segmenter, i);
     for (uint32_t i = 0; has_room && i < count; i++)
         has_room = !touches[i] || add_contacts(segmenter, i, contacts);
     return has_room && sort_by_pieces(contacts, segmenter->count) ? STRAK_OK : OUT_OF_MEMORY(error);

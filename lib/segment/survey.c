@@ -107,14 +107,14 @@ static enum strak_status drop_repeated_edges(struct neighbour_graph *graph,
     uint32_t *const first = NEW_ARRAY(uint32_t, graph->count + 1);
     if (!first)
         return OUT_OF_MEMORY(error);
-    FOR_EACH_SHARED(i, graph->count)
-    first[i + 1] = drop_repeats_at(graph, i);
+    FOR_EACH_SHARED (i, graph->count)
+        first[i + 1] = drop_repeats_at(graph, i);
     for (size_t i = 0; i < graph->count; i++)
         first[i + 1] += first[i];
     uint32_t *const neighbours = NEW_ARRAY(uint32_t, first[graph->count]);
-    FOR_EACH_SHARED(i, neighbours ? graph->count : 0)
-    memcpy(neighbours + first[i], graph->neighbours + graph->first[i],
-           (first[i + 1] - first[i]) * sizeof *neighbours);
+    FOR_EACH_SHARED (i, neighbours ? graph->count : 0)
+        memcpy(neighbours + first[i], graph->neighbours + graph->first[i],
+               (first[i + 1] - first[i]) * sizeof *neighbours);
     free(graph->first);
     free(graph->neighbours);
     graph->first = first;
@@ -326,8 +326,7 @@ static enum strak_status copy_links(struct survey *survey, const struct neighbou
         places[source] = (uint32_t)i;
         graph->first[i + 1] = graph->first[i] + given->first[source + 1] - given->first[source];
     }
-    FOR_EACH_SHARED(i, allocated ? survey->count : 0)
-    {
+    FOR_EACH_SHARED (i, allocated ? survey->count : 0) {
         uint32_t at = graph->first[i];
         FOR_NEIGHBOURS (given, survey->sources[i], other)
             graph->neighbours[at++] = places[other];
@@ -384,14 +383,14 @@ static enum strak_status describe_points(struct survey *survey, const struct vec
     survey->is_isolated = NEW_ARRAY(bool, survey->count);
     if (!survey->is_isolated || !survey->normals || !survey->radii || !survey->roughness)
         return OUT_OF_MEMORY(error);
-    FOR_EACH_SHARED(i, survey->count)
-    describe_point(survey, i, normals ? &normals[survey->sources[i]] : NULL);
+    FOR_EACH_SHARED (i, survey->count)
+        describe_point(survey, i, normals ? &normals[survey->sources[i]] : NULL);
     double radii[PROBES];
     for (size_t k = 0; k < PROBES; k++)
         radii[k] = survey->radii[k * survey->count / PROBES];
     survey->radius = median_of(radii, PROBES);
-    FOR_EACH_SHARED(i, survey->is_mesh ? 0 : survey->count)
-    survey->is_isolated[i] = is_isolated(survey, i);
+    FOR_EACH_SHARED (i, survey->is_mesh ? 0 : survey->count)
+        survey->is_isolated[i] = is_isolated(survey, i);
     return STRAK_OK;
 }
 
@@ -443,8 +442,7 @@ enum strak_status strak_survey_init(struct survey *survey, const struct segment_
     if (!survey->points || !survey->sources)
         return OUT_OF_MEMORY(error);
     uint32_t *order = strak_morton_order(request->points, count, box);
-    FOR_EACH_SHARED(i, count)
-    {
+    FOR_EACH_SHARED (i, count) {
         survey->sources[i] = (uint32_t)point_in_order(order, request->points, count, i);
         survey->points[i] = in_survey(survey, request->points[survey->sources[i]]);
     }

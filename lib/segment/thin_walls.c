@@ -122,8 +122,8 @@ static bool is_narrow(const struct spreader *work, uint32_t i)
 static size_t measure_gaps(struct spreader *work)
 {
     const struct thinned_cloud *cloud = work->cloud;
-    FOR_EACH_SHARED(i, cloud->count)
-    find_partner(work, i);
+    FOR_EACH_SHARED (i, cloud->count)
+        find_partner(work, i);
     bool goes_on = true;
     for (size_t sweep = 0; goes_on && sweep < MOST_SWEEPS; sweep++)
         goes_on = pass_partners_on(work);

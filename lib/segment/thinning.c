@@ -108,10 +108,10 @@ static enum strak_status keep_heirs(struct thinner *thinner, size_t point_count,
     uint32_t *numbers = NEW_ARRAY(uint32_t, cloud->count), kept = 0;
     if (!numbers)
         return OUT_OF_MEMORY(error);
-    FOR_EACH_SHARED(i, cloud->count)
-    if (thinner->heirs[i] == i)
-        cloud->points[i] = vec3_add_scaled(cloud->points[i], thinner->lifts[i],
-                                           thinner->segmentation->normals[thinner->sources[i]]);
+    FOR_EACH_SHARED (i, cloud->count)
+        if (thinner->heirs[i] == i)
+            cloud->points[i] = vec3_add_scaled(cloud->points[i], thinner->lifts[i],
+                                               thinner->segmentation->normals[thinner->sources[i]]);
     for (uint32_t i = 0; i < cloud->count; i++) {
         if (thinner->heirs[i] != i)
             continue;
@@ -122,9 +122,9 @@ static enum strak_status keep_heirs(struct thinner *thinner, size_t point_count,
         numbers[i] = kept++;
     }
     cloud->count = kept;
-    FOR_EACH_SHARED(i, point_count)
-    if (cloud->samples[i] != NO_SAMPLE)
-        cloud->samples[i] = numbers[thinner->heirs[cloud->samples[i]]];
+    FOR_EACH_SHARED (i, point_count)
+        if (cloud->samples[i] != NO_SAMPLE)
+            cloud->samples[i] = numbers[thinner->heirs[cloud->samples[i]]];
     free(numbers);
     return STRAK_OK;
 }
@@ -161,10 +161,9 @@ static void take_points(struct thinner *thinner, const struct vec3 *points, size
         thinner->sources[cloud->count] = i;
         cloud->count += labels[i] != NO_SEGMENT;
     }
-    FOR_EACH_SHARED(i, count)
-    cloud->samples[i] = NO_SAMPLE;
-    FOR_EACH_SHARED(sample, cloud->count)
-    {
+    FOR_EACH_SHARED (i, count)
+        cloud->samples[i] = NO_SAMPLE;
+    FOR_EACH_SHARED (sample, cloud->count) {
         const uint32_t i = thinner->sources[sample];
         cloud->samples[i] = sample;
         cloud->points[sample] = points[i];
@@ -183,8 +182,7 @@ static enum strak_status describe_samples(const struct thinner *thinner, struct 
         return OUT_OF_MEMORY(error);
     struct kd_tree tree;
     TRY(strak_kd_tree_init(&tree, cloud->points, cloud->count, error));
-    FOR_EACH_SHARED(i, cloud->count)
-    {
+    FOR_EACH_SHARED (i, cloud->count) {
         struct neighbour found[REACH_NEIGHBOURS];
         const size_t count =
             strak_kd_tree_nearest(&tree, cloud->points[i], REACH_NEIGHBOURS, found);

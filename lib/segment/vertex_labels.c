@@ -17,11 +17,11 @@ static bool orient_by_vertices(struct labelling *work)
     if (!sums)
         return false;
     double *votes = sums + partition->region_count;
-    FOR_EACH_SHARED(v, mesh->vertex_count)
-    if (work->labels[v] != NO_REGION && !is_free_form(region_at(work, v)))
-        votes[v] =
-            vec3_dot(vec3_unit(fan_cross(mesh, v)),
-                     strak_analytic_foot(&region_at(work, v)->shape, mesh->points[v]).normal);
+    FOR_EACH_SHARED (v, mesh->vertex_count)
+        if (work->labels[v] != NO_REGION && !is_free_form(region_at(work, v)))
+            votes[v] =
+                vec3_dot(vec3_unit(fan_cross(mesh, v)),
+                         strak_analytic_foot(&region_at(work, v)->shape, mesh->points[v]).normal);
     for (size_t v = 0; v < mesh->vertex_count; v++)
         if (work->labels[v] != NO_REGION)
             sums[work->labels[v]] += votes[v];
@@ -39,8 +39,7 @@ static bool orient_by_triangles(struct partition *partition)
     if (!sums)
         return false;
     double *votes = sums + partition->region_count;
-    FOR_EACH_SHARED(t, mesh->triangle_count)
-    {
+    FOR_EACH_SHARED (t, mesh->triangle_count) {
         const struct region *region = &partition->regions[mesh->labels[t]];
         const struct vec3 cross = manifold_cross(mesh, t);
         if (!is_free_form(region))

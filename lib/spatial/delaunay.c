@@ -307,8 +307,8 @@ static enum strak_status list_stars(struct delaunay *delaunay, struct strak_erro
     uint32_t *keys = NEW_ARRAY(uint32_t, facets);
     delaunay->first = NEW_ARRAY(uint32_t, vertices + 1);
     delaunay->opposite = NEW_ARRAY(uint32_t, facets);
-    FOR_EACH_SHARED(t, keys ? delaunay->count : 0)
-    memcpy(keys + 4 * (size_t)t, delaunay->tetrahedra[t].vertices, 4 * sizeof *keys);
+    FOR_EACH_SHARED (t, keys ? delaunay->count : 0)
+        memcpy(keys + 4 * (size_t)t, delaunay->tetrahedra[t].vertices, 4 * sizeof *keys);
     const bool has_room =
         keys && delaunay->first && delaunay->opposite &&
         strak_counting_sort(keys, facets, vertices, NULL, delaunay->opposite, delaunay->first);

@@ -85,8 +85,8 @@ enum strak_status strak_kd_tree_init(struct kd_tree *tree, const struct vec3 *po
     struct tree_node *nodes = NEW_ARRAY(struct tree_node, count);
     if (!nodes)
         return OUT_OF_MEMORY(error);
-    FOR_EACH_SHARED(i, count)
-    nodes[i] = (struct tree_node){points[i], i, 0};
+    FOR_EACH_SHARED (i, count)
+        nodes[i] = (struct tree_node){points[i], i, 0};
     *tree = (struct kd_tree){count, nodes};
     build(*tree);
     return STRAK_OK;

@@ -66,8 +66,7 @@ uint32_t *strak_morton_order(const struct vec3 *points, size_t count, struct box
         uint32_t spread[1 << AXIS_BITS] = {0}; /* the bits of each number, two zeros apart */
         for (uint32_t x = 1; x < LENGTH_OF(spread); x++)
             spread[x] = spread[x / 2] << 3 | (x & 1);
-        FOR_EACH_SHARED(i, count)
-        {
+        FOR_EACH_SHARED (i, count) {
             const struct vec3 cell = vec3_scale(vec3_sub(points[i], box.low), factor);
             const uint32_t key = spread[(uint32_t)clamp(cell.x, 0, last)] |
                                  spread[(uint32_t)clamp(cell.y, 0, last)] << 1 |
