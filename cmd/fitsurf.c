@@ -3,7 +3,7 @@
 
 #include "common/fit_flags.h"
 #include "job/surface_rows.h"
-#include "job/surfaces.h"
+#include "job/surface_sums.h"
 
 enum {
     PARAM_XY = BASE_COONS + 1 /* the choice after the kinds of base */
@@ -17,6 +17,8 @@ struct settings {
     const char *base_path, *covariance_path;
     FILE *covariance;
     size_t matrices; /* written to it */
+    struct shard shard;
+    bool sums, merge;
 };
 
 static enum strak_status parse_closed(const struct binding *binding, const char *text,
@@ -74,6 +76,42 @@ static void combine_options(struct tool *tool, struct settings *settings)
     }
     request->uniform = lists_knots || tool_given(tool, "knots");
     settings->surfaces.ignores_uv = tool_given(tool, "param|grid");
+}
+
+/* Sums hold no errors of single points, and no second pass goes over those. */
+static void check_sums(struct tool *tool, const struct settings *settings)
+{
+    static const char *const need_points[] = {"rss",      "criterion", "sizing", "max-count",
+                                              "rational", "robust",    "trim",   "by",
+                                              "base",     "grid"};
+    const struct surface_request *request = &settings->surfaces.request;
+    const char *const mode = settings->merge ? "merge" : "sums";
+    tool_at_most_one(tool, "sums|merge");
+    if (tool_given(tool, "tolerance"))
+        tool_refuse(tool,
+                    "--%s cannot check -t, as sums do not hold the largest error; check the merged "
+                    "surface with project --limit",
+                    mode);
+    for (size_t i = 0; i < LENGTH_OF(need_points); i++)
+        if (tool_given(tool, need_points[i]))
+            tool_refuse(tool, "--%s needs all the points, and does not go with --%s",
+                        need_points[i], mode);
+    for (size_t i = 0; settings->merge && i < tool->flag_count; i++) {
+        const char *const name = tool->flags[i].name;
+        if (tool_given(tool, name) &&
+            find_word("merge|smooth|covariance|threads|output|quiet|verbose", name, strlen(name)) ==
+                SIZE_MAX)
+            tool_refuse(tool, "--%s does not go with --merge; give it to each shard", name);
+    }
+    if (settings->merge)
+        return;
+    if (settings->covariance_path)
+        tool_refuse(tool, "--covariance does not go with --sums; give it to --merge");
+    if (!strak_surface_request_streams(request))
+        tool_refuse(tool, "--sums needs a linear fit on given knots: -p xy, or --fixed with "
+                          "columns u and v; and -k uniform -n, or --uknots and --vknots");
+    if (!tool_given(tool, "domain"))
+        tool_refuse(tool, "--sums needs --domain, so that all parts have the same knots");
 }
 
 static void parse(struct tool *tool, struct settings *settings, int argc, char **argv)
@@ -134,16 +172,26 @@ static void parse(struct tool *tool, struct settings *settings, int argc, char *
          any_text(&settings->surfaces.by)},
         {"covariance", 0, "FILE", "write the control points' covariance",
          any_text(&settings->covariance_path)},
+        shard_flag(&settings->shard),
+        {"sums", 0, NULL, "write the normal equations of a --fixed fit on given knots",
+         switch_on(&settings->sums)},
+        {"merge", 0, NULL, "the operands are sums; add them and solve",
+         switch_on(&settings->merge)},
     };
     tool_start(tool,
                &(struct usage){.name = "fitsurf",
-                               .operands = "[POINTS]",
+                               .operands = "[POINTS|SUMS...]",
                                .purpose = "Fit NURBS surfaces to clouds of points.",
                                .example = "fitsurf -t 0.1 --trim panel.ply > panel.spl",
                                .shared = TAKES_POINTS | TAKES_THREADS,
                                FLAGS(flags)},
                argc, argv);
     combine_options(tool, settings);
+    if (settings->sums || settings->merge)
+        check_sums(tool, settings);
+    if (!settings->merge && tool->operand_count > 1)
+        tool_refuse(tool, "'%.200s' is one operand too many", tool->operands[1]);
+    tool->point_options.shard = settings->shard;
 }
 
 static enum strak_status write_surface(void *context, struct object *object,
@@ -168,6 +216,49 @@ static enum strak_status write_surface(void *context, struct object *object,
     return tool_write_object(tool, object);
 }
 
+static enum strak_status write_sums(struct tool *tool, const struct surface_job *surfaces,
+                                    struct point_reader *reader)
+{
+    struct stored_sums stored;
+    enum strak_status status =
+        strak_job_sum_surface(&tool->job, surfaces, reader, &stored, &tool->error);
+    if (status == STRAK_OK)
+        status = tool_label_shard(tool, &stored.label);
+    if (status == STRAK_OK)
+        status = strak_write_sums(tool->out, &stored, &tool->error);
+    if (status == STRAK_OK)
+        tool_report(tool, "points: %zu", stored.sums.extent.count);
+    strak_stored_sums_release(&stored);
+    return status;
+}
+
+static enum strak_status read_sums(void *merger, FILE *file, struct strak_error *error)
+{
+    return strak_merger_read(merger, file, error);
+}
+
+static enum strak_status merge(struct tool *tool, const struct surface_job *surfaces)
+{
+    struct sums_merger merger = {0};
+    enum strak_status status = tool_read_each(tool, read_sums, &merger);
+    if (status == STRAK_OK)
+        status = strak_job_merge_surface(&tool->job, surfaces, &merger, tool_given(tool, "smooth"),
+                                         &tool->error);
+    strak_merger_release(&merger);
+    return status;
+}
+
+static enum strak_status run(struct tool *tool, const struct settings *settings)
+{
+    if (settings->merge)
+        return merge(tool, &settings->surfaces);
+    struct point_input input;
+    TRY(tool_open_points(tool, tool_operand(tool, 0), &input));
+    return settings->sums
+               ? write_sums(tool, &settings->surfaces, input.reader)
+               : strak_job_fit_surfaces(&tool->job, &settings->surfaces, input, &tool->error);
+}
+
 int main(int argc, char **argv)
 {
     struct tool tool;
@@ -181,7 +272,6 @@ int main(int argc, char **argv)
     tool.point_options.finite_roles = strak_job_surface_roles(surfaces);
 
     struct strak_model base = {0};
-    struct point_input input;
     enum strak_status status = strak_surface_request_check(&surfaces->request, &tool.error);
     if (status == STRAK_OK && settings.base_path)
         status = tool_read_model(&tool, settings.base_path, &base);
@@ -190,9 +280,7 @@ int main(int argc, char **argv)
     if (status == STRAK_OK && settings.covariance_path)
         status = tool_open_output(&tool, settings.covariance_path, &settings.covariance);
     if (status == STRAK_OK)
-        status = tool_open_points(&tool, tool_operand(&tool, 0), &input);
-    if (status == STRAK_OK)
-        status = strak_job_fit_surfaces(&tool.job, surfaces, input, &tool.error);
+        status = run(&tool, &settings);
     strak_model_release(&base);
     return tool_finish(&tool, status);
 }

@@ -1,14 +1,17 @@
 /* project: the distance of each point from the nearest point of a model. */
 #include "job/project.h"
 #include "common/input.h"
+#include "io/digest.h"
 #include "io/summary.h"
 
 struct settings {
     struct projection projection;
     bool summarise, merge;
+    struct shard_label label;
 };
 
-static enum strak_status prepare(struct tool *tool, struct projection *projection)
+static enum strak_status prepare(struct tool *tool, struct projection *projection,
+                                 struct shard_label *label)
 {
     struct strak_model model = {0};
     struct indexed_mesh mesh;
@@ -23,14 +26,21 @@ static enum strak_status prepare(struct tool *tool, struct projection *projectio
         status =
             is_mesh ? strak_job_prepare_mesh_projection(&tool->job, projection, &mesh, &tool->error)
                     : strak_job_prepare_projection(&tool->job, projection, &model, &tool->error);
+    if (status == STRAK_OK && label->shard.count) {
+        const double options[] = {projection->max_distance, projection->probe, projection->extend,
+                                  projection->farthest};
+        label->digests[SHARD_OPTIONS] = strak_digest_numbers(0, options, LENGTH_OF(options));
+        label->digests[SHARD_MODEL] = strak_digest_mesh(strak_digest_model(0, &model), &mesh);
+    }
     strak_model_release(&model);
     release_indexed_mesh(&mesh);
     return status;
 }
 
-static enum strak_status project(struct tool *tool, struct projection *projection)
+static enum strak_status project(struct tool *tool, struct projection *projection,
+                                 struct shard_label *label)
 {
-    enum strak_status status = prepare(tool, projection);
+    enum strak_status status = prepare(tool, projection, label);
     struct point_input input;
     size_t count;
     if (status == STRAK_OK)
@@ -39,22 +49,25 @@ static enum strak_status project(struct tool *tool, struct projection *projectio
         status = strak_job_project(&tool->job, projection, input.reader, &count, &tool->error);
     if (status == STRAK_OK)
         tool_report(tool, "points: %zu", count);
+    if (status == STRAK_OK && !projection->rows)
+        status = tool_label_shard(tool, label);
     strak_nearest_free(projection->search);
     strak_chainages_free(projection->chainages);
     return status;
 }
 
+static enum strak_status read_summaries(void *merger, FILE *file, struct strak_error *error)
+{
+    return strak_read_summaries(merger, file, error);
+}
+
 static enum strak_status merge(struct tool *tool, struct summary *summary)
 {
-    enum strak_status status = STRAK_OK;
-    for (size_t i = 0; status == STRAK_OK && i < max_size(tool->operand_count, 1); i++) {
-        FILE *file;
-        status = tool_open_input(tool, tool_operand(tool, i), &file);
-        if (status == STRAK_OK)
-            status = strak_merge_summaries(file, summary, &tool->error);
-    }
+    struct summary_merger merger = {.summary = summary};
+    enum strak_status status = tool_read_each(tool, read_summaries, &merger);
     if (status == STRAK_OK)
-        tool->source = NULL;
+        status = strak_merge_summaries(&merger, &tool->error);
+    strak_summary_merger_release(&merger);
     return status;
 }
 
@@ -62,10 +75,12 @@ static enum strak_status run(struct tool *tool, struct settings *settings, struc
 {
     settings->projection.rows = settings->summarise ? NULL : tool->out;
     settings->projection.summary = settings->summarise || summary->limited ? summary : NULL;
-    enum strak_status status =
-        settings->merge ? merge(tool, summary) : project(tool, &settings->projection);
+    enum strak_status status = settings->merge
+                                   ? merge(tool, summary)
+                                   : project(tool, &settings->projection, &settings->label);
     if (status == STRAK_OK && (settings->summarise || settings->merge))
-        status = strak_write_summary(tool->out, summary, "beyond --max-distance", &tool->error);
+        status = strak_write_summary(tool->out, summary, "beyond --max-distance", &settings->label,
+                                     &tool->error);
     if (status == STRAK_OK)
         status = strak_summary_verdict(summary, &tool->error);
     strak_summary_release(summary);
@@ -74,8 +89,8 @@ static enum strak_status run(struct tool *tool, struct settings *settings, struc
 
 static void check_usage(struct tool *tool, const struct settings *settings)
 {
-    static const char *const for_shards[] = {"fields", "max-distance", "limit",
-                                             "extend", "farthest",     "probe"};
+    static const char *const for_shards[] = {"fields",   "max-distance", "limit", "extend",
+                                             "farthest", "probe",        "shard"};
     tool_at_most_one(tool, "fields|summary");
     tool_at_most_one(tool, "farthest|max-distance");
     for (size_t i = 0; settings->merge && i < LENGTH_OF(for_shards); i++)
@@ -104,6 +119,7 @@ int main(int argc, char **argv)
          interval(summary.limit)},
         {"summary", 0, NULL, "write statistics for each object and for all, not the points",
          switch_on(&settings.summarise)},
+        shard_flag(&settings.label.shard),
         {"merge", 0, NULL, "the operands are summaries of shards; write them as one",
          switch_on(&settings.merge)},
         {"extend", 0, NULL, "use an arc's whole circle, and a straight curve's whole line",
@@ -121,6 +137,7 @@ int main(int argc, char **argv)
     struct tool tool;
     tool_start(&tool, &usage, argc, argv);
     check_usage(&tool, &settings);
+    tool.point_options.shard = settings.label.shard;
     summary.limited = tool_given(&tool, "limit");
     return tool_finish(&tool, run(&tool, &settings, &summary));
 }

@@ -5,9 +5,9 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "io/mesh/read.h"
-
 #include "io/byte_stream.h"
+#include "io/mesh/read.h"
+#include "io/shard_label.h"
 
 static enum strak_status take_standard_input(struct tool *tool, FILE **file)
 {
@@ -154,4 +154,41 @@ enum strak_status tool_read_model_or_mesh(struct tool *tool, const char *path,
     const enum strak_status status = strak_read_mesh(tool->reader, mesh, &tool->error);
     tool_close_input(tool);
     return status;
+}
+
+static enum strak_status parse_shard(const struct binding *binding, const char *text,
+                                     struct strak_error *error)
+{
+    return strak_shard_read(chars_of(text), binding->target)
+               ? STRAK_OK
+               : FAIL(error, STRAK_BAD_OPTION, "wants K/N, with K from 1 to N and N up to %d",
+                      MAX_SHARDS);
+}
+
+struct flag shard_flag(struct shard *target)
+{
+    return (struct flag){"shard",
+                         0,
+                         "K/N",
+                         "read only the K-th of N parts of the file, K from 1",
+                         {.parse = parse_shard, .target = target}};
+}
+
+enum strak_status tool_label_shard(struct tool *tool, struct shard_label *label)
+{
+    return strak_label_shard(label, tool->input, &tool->point_options, &tool->error);
+}
+
+enum strak_status tool_read_each(struct tool *tool,
+                                 enum strak_status (*read)(void *context, FILE *file,
+                                                           struct strak_error *error),
+                                 void *context)
+{
+    for (size_t i = 0; i < max_size(tool->operand_count, 1); i++) {
+        FILE *file;
+        TRY(tool_open_input(tool, tool_operand(tool, i), &file));
+        TRY(read(context, file, &tool->error));
+    }
+    tool->source = NULL;
+    return STRAK_OK;
 }

@@ -24,4 +24,17 @@ enum strak_status tool_open_points(struct tool *tool, const char *path, struct p
 enum strak_status tool_open_either(struct tool *tool, const char *path, struct strak_model *model,
                                    struct point_input *input);
 
+/* For --shard, whose value a tool then puts in `tool->point_options`. */
+struct flag shard_flag(struct shard *target);
+
+/* Once the points have been read: labels their shard, if they are one. */
+struct shard_label;
+enum strak_status tool_label_shard(struct tool *tool, struct shard_label *label);
+
+/* Hands each operand to `read`, or standard input if there is none. */
+enum strak_status tool_read_each(struct tool *tool,
+                                 enum strak_status (*read)(void *context, FILE *file,
+                                                           struct strak_error *error),
+                                 void *context);
+
 #endif

@@ -1,4 +1,5 @@
 /* Errors, warnings, reports and progress on standard error. */
+#include <inttypes.h>
 #include <stdarg.h>
 #include <time.h>
 #include <unistd.h>
@@ -28,8 +29,14 @@ void messages_clear_progress(struct tool *tool)
 void messages_print(struct tool *tool, const char *source, size_t line, const char *text)
 {
     char message[MAX_MESSAGE];
-    if (source && line)
-        snprintf(message, sizeof message, "%.1024s:%zu: %s", source, line, text);
+    const struct line_place place = source && line && tool->reader
+                                        ? strak_point_reader_place(tool->reader, line)
+                                        : (struct line_place){line, 0};
+    if (place.origin)
+        snprintf(message, sizeof message, "%.1024s: line %zu behind byte %" PRIu64 ": %s", source,
+                 place.line, place.origin, text);
+    else if (source && line)
+        snprintf(message, sizeof message, "%.1024s:%zu: %s", source, place.line, text);
     else if (source)
         snprintf(message, sizeof message, "%.1024s: %s", source, text);
     else

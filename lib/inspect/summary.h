@@ -17,7 +17,6 @@ struct distance_stats {
 struct summary {
     bool limited;
     double limit[2];
-    size_t shards;                   /* that were merged */
     struct distance_stats unmatched; /* points with no nearest point; they are outside any limits */
     size_t count, capacity;
     struct distance_stats *objects;

@@ -130,6 +130,8 @@ static enum strak_status start_set(struct stream *stream, struct strak_error *er
                                   stream->projection->kind, error));
     TRY(strak_point_writer_columns(&stream->writer, stream->layout.names, stream->layout.count,
                                    error));
+    /* In a shard, even the first set may have to be set off from one before it. */
+    stream->writer.set_count = block->set_number;
     return strak_point_writer_set(&stream->writer, &set, error);
 }
 
@@ -276,6 +278,7 @@ enum strak_status strak_job_project(struct job *job, const struct projection *pr
     if (status == STRAK_OK)
         status = write_pieces(&stream, error);
     release_stream(&stream);
-    return status == STRAK_OK && *count == 0 ? FAIL(error, STRAK_BAD_INPUT, "there are no points")
-                                             : status;
+    return status == STRAK_OK && *count == 0 && !strak_point_reader_may_be_empty(reader)
+               ? FAIL(error, STRAK_BAD_INPUT, "there are no points")
+               : status;
 }

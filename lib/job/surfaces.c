@@ -205,6 +205,15 @@ static enum strak_status deliver(struct run *run, const struct strak_surface *ba
     return status;
 }
 
+enum strak_status strak_job_deliver_surface(struct job *job, const struct surface_job *surfaces,
+                                            const char *name, enum strak_status status,
+                                            struct surface_result *result,
+                                            struct strak_error *error)
+{
+    struct run run = {.job = job, .surfaces = surfaces};
+    return strak_job_outcome(job, deliver(&run, NULL, name, status, result, error), error);
+}
+
 static enum strak_status fit_rows(struct run *run, size_t first, size_t count, const char *name,
                                   struct strak_error *error)
 {

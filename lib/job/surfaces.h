@@ -35,4 +35,11 @@ unsigned strak_job_surface_roles(const struct surface_job *surfaces);
 enum strak_status strak_job_fit_surfaces(struct job *job, const struct surface_job *surfaces,
                                          struct point_input input, struct strak_error *error);
 
+/* Takes the status and the result of a lone fit without a tolerance, warns as that driver does, and
+ * hands the surface to the sink. */
+enum strak_status strak_job_deliver_surface(struct job *job, const struct surface_job *surfaces,
+                                            const char *name, enum strak_status status,
+                                            struct surface_result *result,
+                                            struct strak_error *error);
+
 #endif

@@ -125,6 +125,15 @@ enum strak_status strak_net_of_request(const struct surface_request *request,
     return strak_net_init(net, form, request->knots, spans, error);
 }
 
+enum strak_status strak_start_net(struct box range, const struct surface_request *request,
+                                  struct start *start, struct net *net, struct strak_error *error)
+{
+    TRY(strak_start_from_range(range, request, start, error));
+    for (size_t d = 0; d < 2; d++)
+        start->form[d].degree = request->degree[d];
+    return strak_net_of_request(request, start->form, net, error);
+}
+
 enum strak_status strak_surface_set_figures(const struct surface_result *result, struct keys *keys,
                                             struct strak_error *error)
 {

@@ -15,6 +15,11 @@ enum strak_status strak_net_of_request(const struct surface_request *request,
                                        const struct axis_form form[2], struct net *net,
                                        struct strak_error *error);
 
+/* The same for given parameters in this range, which may be empty if the request has a domain. */
+struct start;
+enum strak_status strak_start_net(struct box range, const struct surface_request *request,
+                                  struct start *start, struct net *net, struct strak_error *error);
+
 /* Sets the keys points, outliers, max and rms to the result's figures. */
 enum strak_status strak_surface_set_figures(const struct surface_result *result, struct keys *keys,
                                             struct strak_error *error);

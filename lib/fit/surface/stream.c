@@ -1,8 +1,8 @@
 /* The linear fit on known knots, from points that pass through in blocks. Each thread takes a block
- * of its own, and the blocks' sums are added in order. For the check of soundness, the first point
- * in each quarter of a cell is kept. */
+ * of its own, and the blocks' sums are added in order. */
 #include "base/memory.h"
 #include "base/random.h"
+#include "fit/surface/first_samples.h"
 #include "fit/surface/input.h"
 #include "fit/surface/request.h"
 #include "fit/surface/result.h"
@@ -39,8 +39,7 @@ struct stream {
     struct start start;
     struct fitting fit;
     struct sums sums;
-    struct samples kept; /* by quarter of a cell, in rows; of weight 0 where there is none */
-    size_t empty_quarters;
+    struct first_samples first;
 };
 
 bool strak_surface_request_streams(const struct surface_request *request)
@@ -69,29 +68,6 @@ static enum strak_status work_on(const struct stream *stream, enum task task, si
                        : STRAK_OK;
 }
 
-static size_t quarter_of(const struct net *net, const struct sample_foot *foot)
-{
-    size_t at[2];
-    for (size_t d = 0; d < 2; d++) {
-        const double *breaks = axis_breaks(&net->axis[d]) + foot->span[d];
-        at[d] = 2 * (size_t)foot->span[d] + (2 * foot->uv[d] > breaks[0] + breaks[1]);
-    }
-    return at[1] * 2 * axis_spans(&net->axis[0]) + at[0];
-}
-
-static void keep_samples(struct stream *stream, const struct samples *block)
-{
-    struct samples *kept = &stream->kept;
-    for (size_t i = 0; i < block->count && stream->empty_quarters > 0; i++) {
-        const size_t k = quarter_of(&stream->fit.net, &block->feet[i]);
-        if (kept->items[k].weight == 0 && block->items[i].weight > 0) {
-            kept->items[k] = block->items[i];
-            kept->feet[k] = block->feet[i];
-            stream->empty_quarters--;
-        }
-    }
-}
-
 static void collect(struct stream *stream, enum task task, struct worker *worker)
 {
     if (task == SURVEY)
@@ -99,7 +75,7 @@ static void collect(struct stream *stream, enum task task, struct worker *worker
     else
         misfit_add(&stream->fit.misfit, worker->misfit);
     if (task == MEASURE)
-        keep_samples(stream, &worker->samples);
+        strak_first_samples_add(&stream->first, &stream->fit.net, &worker->samples);
     if (task == SUM)
         strak_sums_move(&stream->sums, &worker->sums, &stream->fit.net);
 }
@@ -174,14 +150,11 @@ static enum strak_status prepare(struct stream *stream, struct strak_error *erro
     const size_t spans[2] = {request->count[0] - request->degree[0],
                              request->count[1] - request->degree[1]};
     TRY(init_workers(stream, spans[0] * spans[1], error));
-    TRY(strak_samples_init(&stream->kept, 4 * spans[0] * spans[1], error));
-    stream->empty_quarters = stream->kept.count;
     TRY(pass(stream, SURVEY, error));
     TRY(strak_extent_frame(&stream->extent, &stream->frame, error));
-    TRY(strak_start_from_range(stream->extent.parameters, request, &stream->start, error));
-    for (size_t d = 0; d < 2; d++)
-        stream->start.form[d].degree = request->degree[d];
-    return strak_net_of_request(request, stream->start.form, &stream->fit.net, error);
+    TRY(strak_start_net(stream->extent.parameters, request, &stream->start, &stream->fit.net,
+                        error));
+    return strak_first_samples_init(&stream->first, &stream->fit.net, error);
 }
 
 /* Those of a random row from each of FEW_FEET runs. */
@@ -206,24 +179,6 @@ static enum strak_status keep_feet(const struct stream *stream, struct surface_r
     return STRAK_OK;
 }
 
-static enum strak_status check_soundness(struct stream *stream, struct surface_result *result,
-                                         struct strak_error *error)
-{
-    struct samples *kept = &stream->kept;
-    size_t count = 0;
-    for (size_t k = 0; k < kept->count; k++)
-        if (kept->items[k].weight > 0) {
-            kept->items[count] = kept->items[k];
-            kept->feet[count++] = kept->feet[k];
-        }
-    kept->count = count;
-    stream->fit.samples = kept;
-    struct flaws flaws;
-    TRY(strak_find_flaws(&stream->fit, &flaws, error));
-    strak_surface_note_flaws(flaws, stream->fit.request, &stream->frame, result);
-    return STRAK_OK;
-}
-
 enum strak_status strak_fit_surface_stream(const struct surface_source *source,
                                            const struct surface_request *request,
                                            struct surface_result *result, struct strak_error *error)
@@ -239,19 +194,11 @@ enum strak_status strak_fit_surface_stream(const struct surface_source *source,
         status = strak_surface_of_net(&stream.fit.net, &stream.frame, &result->surface, error);
     if (status == STRAK_OK)
         status = keep_feet(&stream, result, error);
-    if (status == STRAK_OK)
-        status = check_soundness(&stream, result, error);
-    if (status == STRAK_OK && request->covariance)
-        status = strak_surface_covariance(&stream.fit, &stream.sums, stream.fit.misfit,
-                                          &stream.frame, result, error);
     if (status == STRAK_OK) {
-        const struct misfit *misfit = &stream.fit.misfit;
         result->origin = stream.start.origin;
-        result->used = misfit->count;
-        result->max = misfit->max * stream.frame.size;
-        result->rms = sqrt(misfit->plain_squares / (double)misfit->count) * stream.frame.size;
-        result->rss = misfit->squares * stream.extent.heaviest * square(stream.frame.size);
-        status = strak_surface_result_finish(result, request, stream.start.form, error);
+        strak_first_samples_pack(&stream.first);
+        status = strak_first_samples_conclude(&stream.first, &stream.fit, &stream.sums,
+                                              &stream.frame, stream.extent.heaviest, result, error);
     }
     for (size_t k = 0; k < stream.worker_count; k++) {
         free(stream.workers[k].rows);
@@ -259,7 +206,7 @@ enum strak_status strak_fit_surface_stream(const struct surface_source *source,
         strak_sums_release(&stream.workers[k].sums);
     }
     strak_sums_release(&stream.sums);
-    strak_samples_release(&stream.kept);
+    first_samples_release(&stream.first);
     strak_fitting_release(&stream.fit);
     return status;
 }

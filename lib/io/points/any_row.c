@@ -161,22 +161,22 @@ enum strak_status strak_read_counted_rows(struct point_reader *reader, struct ro
                                           uint64_t count, uint64_t *done, struct strak_error *error)
 {
     const size_t before = reader->rows.count;
-    const size_t limit = count - *done < SIZE_MAX ? (size_t)(count - *done) : SIZE_MAX;
-    bool irregular;
-    enum strak_status status =
-        strak_read_regular_rows(reader, syntax->dialect, limit, &irregular, error);
+    const size_t limit = items_left(reader, count, *done, SIZE_MAX);
+    const bool is_own = *done >= reader->range.first;
+    bool irregular = true;
+    if (is_own && limit > 0)
+        TRY(strak_read_regular_rows(reader, syntax->dialect, limit, &irregular, error));
     *done += reader->rows.count - before;
-    if (status != STRAK_OK || !irregular || *done == count)
-        return status;
+    reader->input_ended = *done == reader->range.end;
+    if (!irregular || *done == count || reader->input_ended)
+        return STRAK_OK;
 
     struct chars line;
-    status = strak_source_line(&reader->source, &line, error);
-    if (status != STRAK_OK)
-        return status;
+    TRY(strak_source_line(&reader->source, &line, error));
     if (!line.at)
         return strak_cut_short(*done, count, error);
     if (chars_empty(strak_chars_trim(line)))
         return STRAK_OK;
     ++*done;
-    return strak_read_any_row(reader, syntax, line, error);
+    return is_own ? strak_read_any_row(reader, syntax, line, error) : STRAK_OK;
 }

@@ -7,6 +7,7 @@
 #include "io/points/column_map.h"
 #include "io/points/distinct.h"
 #include "io/points/points.h"
+#include "io/points/shard.h"
 #include "io/points/source.h"
 
 struct rows {
@@ -34,6 +35,8 @@ struct point_reader {
     bool set_ended, input_ended; /* set by the format */
     bool splits_at_blank_lines;  /* likewise */
 
+    struct shard_range range;
+
     struct set_description set;
     size_t set_rows; /* handed out before this block */
     size_t set_count;
@@ -58,6 +61,10 @@ struct point_format {
     bool (*recognise)(struct chars head);
     size_t state_size; /* the state starts as zeros */
     enum strak_status (*start)(struct point_reader *reader, struct strak_error *error);
+
+    /* May be NULL. After the start, divides the items and goes to the shard's, or leaves the range
+     * UNDIVIDED. The source is a plain file in an encoding of bytes. */
+    enum strak_status (*enter_shard)(struct point_reader *reader, struct strak_error *error);
 
     /* Uses some input, or ends the set or the input. It is called until the block is full. */
     enum strak_status (*advance)(struct point_reader *reader, struct strak_error *error);
@@ -103,9 +110,17 @@ static inline size_t vertices_read(const struct point_reader *reader)
     return reader->set_rows + reader->rows.count + reader->lost_count + reader->distinct.repeats;
 }
 
+/* Of a file's `count` items, those after `done` that are the shard's, up to `most`. */
+static inline size_t items_left(const struct point_reader *reader, uint64_t count, uint64_t done,
+                                size_t most)
+{
+    const uint64_t left = (count < reader->range.end ? count : reader->range.end) - done;
+    return left < most ? (size_t)left : most;
+}
+
 static inline bool set_has_rows(const struct point_reader *reader)
 {
-    return reader->set_rows || reader->rows.count;
+    return reader->set_rows || reader->rows.count || reader->range.continues_set;
 }
 
 /* Whether the comment starts with the key and a colon; `value` is then the rest. */

@@ -181,6 +181,8 @@ static enum strak_status add_cell(struct point_reader *reader, struct chars word
                        strak_excerpt(word).text);
     grid->done++;
     grid->on_line++;
+    if (grid->done <= reader->range.first)
+        return STRAK_OK;
     double point[3] = {values[KEY_X] + ((double)column + grid->inset[0]) * values[KEY_DX],
                        values[KEY_Y] +
                            ((double)(grid->rows - 1 - row) + grid->inset[1]) * values[KEY_DY]};
@@ -211,10 +213,22 @@ static enum strak_status end_line(struct source *source, struct grid *grid,
     return strak_source_line(source, &grid->line, error);
 }
 
+/* Only the count of the cells before it gives a cell its place, so a shard passes over them. */
+static enum strak_status enter_shard(struct point_reader *reader, struct strak_error *error)
+{
+    (void)error;
+    const struct grid *const grid = reader->state;
+    strak_shard_divide(reader, grid->rows * grid->columns);
+    return STRAK_OK;
+}
+
 static enum strak_status advance(struct point_reader *reader, struct strak_error *error)
 {
     struct grid *const grid = reader->state;
     for (size_t i = 0; i < BATCH && grid->line.at; i++) {
+        reader->input_ended = grid->done == reader->range.end;
+        if (reader->input_ended)
+            return STRAK_OK;
         const struct chars word = take_word(&grid->line);
         const bool ends_line = chars_empty(word) || *word.at == '#' || *word.at == '\x1a';
         TRY(ends_line ? end_line(&reader->source, grid, error) : add_cell(reader, word, error));
@@ -231,6 +245,7 @@ static enum strak_status advance(struct point_reader *reader, struct strak_error
 const struct point_format strak_grid_format = {.recognise = recognise,
                                                .state_size = sizeof(struct grid),
                                                .start = start,
+                                               .enter_shard = enter_shard,
                                                .advance = advance,
                                                .hole = "cell without data",
                                                .holes = "cells without data"};

@@ -199,6 +199,11 @@ static enum strak_status finish(struct point_reader *reader, struct strak_error 
     return strak_source_skip(&reader->source, UINT64_MAX, &(bool){false}, error);
 }
 
+static enum strak_status enter_shard(struct point_reader *reader, struct strak_error *error)
+{
+    return strak_enter_records(reader, &((struct las *)reader->state)->records, error);
+}
+
 static enum strak_status advance(struct point_reader *reader, struct strak_error *error)
 {
     struct las *const las = reader->state;
@@ -210,6 +215,7 @@ static enum strak_status advance(struct point_reader *reader, struct strak_error
 const struct point_format strak_las_format = {.recognise = recognise,
                                               .state_size = sizeof(struct las),
                                               .start = start,
+                                              .enter_shard = enter_shard,
                                               .advance = advance,
                                               .hole = "withheld point",
                                               .holes = "withheld points"};

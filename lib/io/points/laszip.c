@@ -31,6 +31,7 @@ enum strak_status strak_laszip_load(struct laszip *laszip, struct strak_error *e
         {"laszip_get_point_pointer", &laszip->get_point_pointer},
         {"laszip_open_reader", &laszip->open_reader},
         {"laszip_read_point", &laszip->read_point},
+        {"laszip_seek_point", &laszip->seek_point},
         {"laszip_close_reader", &laszip->close_reader}};
     return strak_laszip_find(functions, LENGTH_OF(functions), error);
 }

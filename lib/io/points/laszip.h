@@ -35,6 +35,7 @@ struct laszip {
     int32_t (*get_point_pointer)(void *handle, struct laszip_point **point);
     int32_t (*open_reader)(void *handle, const char *path, int *is_compressed);
     int32_t (*read_point)(void *handle);
+    int32_t (*seek_point)(void *handle, int64_t index); /* it looks at only 32 bits */
     int32_t (*close_reader)(void *handle);
 };
 

@@ -27,7 +27,7 @@ struct laz {
     void *handle;
     bool is_open;
     const struct laszip_point *point;
-    bool trusts_box;
+    bool has_judged_box, trusts_box;
 };
 
 /* LASzip opens files by name only. */
@@ -89,25 +89,37 @@ static bool is_in_box(const struct las *las, const double *point)
     return true;
 }
 
+/* The first point is stored raw. A box without it, or with no size, was never filled in. */
+static void judge_box(struct laz *laz, const double *first)
+{
+    const struct las *const las = &laz->las;
+    laz->has_judged_box = true;
+    laz->trusts_box =
+        is_in_box(las, first) && (las->low[0] < las->high[0] || las->low[1] < las->high[1]);
+}
+
+static enum strak_status damaged(const struct record_layout *records, struct strak_error *error)
+{
+    return FAIL_AT(error, STRAK_BAD_INPUT, (size_t)records->done,
+                   "the LAZ data is damaged or cut short at or before this point of %" PRIu64
+                   "; copy or export the file again",
+                   records->count);
+}
+
 static enum strak_status read_point(struct point_reader *reader, struct strak_error *error)
 {
     struct laz *const laz = reader->state;
     struct las *const las = &laz->las;
     const size_t number = (size_t)++las->records.done;
     if (laz->library.read_point(laz->handle))
-        return FAIL_AT(error, STRAK_BAD_INPUT, number,
-                       "the LAZ data is damaged or cut short at or before this point of %" PRIu64
-                       "; copy or export the file again",
-                       las->records.count);
+        return damaged(&las->records, error);
     double values[LAS_FIRST_OPTIONAL + 4];
     if (!take_values(las, laz->point, values)) {
         reader->holes++;
         return STRAK_OK;
     }
-    /* The first point is stored raw. A box without it, or with no size, was never filled in. */
-    if (number == reader->holes + 1)
-        laz->trusts_box =
-            is_in_box(las, values) && (las->low[0] < las->high[0] || las->low[1] < las->high[1]);
+    if (!laz->has_judged_box)
+        judge_box(laz, values);
     if (!laz->trusts_box || is_in_box(las, values))
         return strak_reader_add(reader, values, number, error);
     struct strak_error cause;
@@ -117,12 +129,39 @@ static enum strak_status read_point(struct point_reader *reader, struct strak_er
     return strak_reader_reject(reader, &cause, error);
 }
 
+/* The chunk table leads to the chunk in which the shard starts. */
+static enum strak_status enter_shard(struct point_reader *reader, struct strak_error *error)
+{
+    struct laz *const laz = reader->state;
+    struct record_layout *const records = &laz->las.records;
+    if (records->count > UINT32_MAX)
+        return FAIL(error, STRAK_TOO_LARGE,
+                    "LASzip cannot go to a point past number %" PRIu32
+                    ", so this file has no shards; cut it into smaller files, or unpack it to LAS",
+                    UINT32_MAX);
+    strak_shard_divide(reader, records->count);
+    while (records->done < reader->range.first && !laz->has_judged_box) {
+        double values[LAS_FIRST_OPTIONAL + 4];
+        records->done++;
+        if (laz->library.read_point(laz->handle))
+            return damaged(records, error);
+        if (take_values(&laz->las, laz->point, values))
+            judge_box(laz, values);
+    }
+    if (records->done == reader->range.first)
+        return STRAK_OK;
+    records->done = reader->range.first;
+    return laz->library.seek_point(laz->handle, (int64_t)records->done) ? damaged(records, error)
+                                                                        : STRAK_OK;
+}
+
 static enum strak_status advance(struct point_reader *reader, struct strak_error *error)
 {
     const struct record_layout *const records = &((struct laz *)reader->state)->las.records;
-    for (size_t i = 0; i < BATCH && records->done < records->count; i++)
+    const size_t count = items_left(reader, records->count, records->done, BATCH);
+    for (size_t i = 0; i < count; i++)
         TRY(read_point(reader, error));
-    reader->input_ended = records->done == records->count;
+    reader->input_ended = count < BATCH;
     return STRAK_OK;
 }
 
@@ -145,6 +184,7 @@ static void release(void *state)
 const struct point_format strak_laz_format = {.recognise = strak_las_is_compressed,
                                               .state_size = sizeof(struct laz),
                                               .start = start,
+                                              .enter_shard = enter_shard,
                                               .advance = advance,
                                               .release = release,
                                               .fraction = fraction,

@@ -209,6 +209,17 @@ static enum strak_status start(struct point_reader *reader, struct strak_error *
     return status;
 }
 
+static enum strak_status enter_shard(struct point_reader *reader, struct strak_error *error)
+{
+    struct pcd *const pcd = reader->state;
+    if (pcd->storage == STORED_AS_BINARY)
+        return strak_enter_records(reader, &pcd->records, error);
+    strak_shard_divide(reader, pcd->records.count);
+    if (pcd->storage == STORED_COMPRESSED)
+        pcd->records.done = reader->range.first;
+    return STRAK_OK;
+}
+
 static enum strak_status advance(struct point_reader *reader, struct strak_error *error)
 {
     struct pcd *const pcd = reader->state;
@@ -228,6 +239,7 @@ static void release(void *state)
 const struct point_format strak_pcd_format = {.recognise = recognise,
                                               .state_size = sizeof(struct pcd),
                                               .start = start,
+                                              .enter_shard = enter_shard,
                                               .advance = advance,
                                               .release = release,
                                               .hole = "hole, marked by nan",

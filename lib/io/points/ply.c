@@ -340,6 +340,18 @@ static enum strak_status finish(struct point_reader *reader, struct ply *ply,
                 "the file has less data than its header announces; copy or export it again");
 }
 
+/* A mesh's vertex may repeat any before it, and records with lists have no fixed places. */
+static enum strak_status enter_shard(struct point_reader *reader, struct strak_error *error)
+{
+    struct ply *const ply = reader->state;
+    if (reader->welds || ply->vertices->has_lists)
+        return STRAK_OK;
+    if (!ply->is_text)
+        return strak_enter_records(reader, &ply->records, error);
+    strak_shard_divide(reader, ply->records.count);
+    return STRAK_OK;
+}
+
 static enum strak_status advance(struct point_reader *reader, struct strak_error *error)
 {
     struct ply *const ply = reader->state;
@@ -356,5 +368,6 @@ static enum strak_status advance(struct point_reader *reader, struct strak_error
 const struct point_format strak_ply_format = {.recognise = recognise,
                                               .state_size = sizeof(struct ply),
                                               .start = start,
+                                              .enter_shard = enter_shard,
                                               .advance = advance,
                                               .has_faces = true};

@@ -62,6 +62,15 @@ struct set_description {
     bool closed, rational, fixed, param_x, monotone;
 };
 
+enum {
+    MAX_SHARDS = 100000
+};
+
+/* The part with this number, from 1, of `count` parts of a file. Both 0: the whole file. */
+struct shard {
+    size_t number, count;
+};
+
 /* All zero is the default. The strings and the observer must outlive the reader. */
 struct point_options {
     const char *columns; /* the argument of -c */
@@ -84,6 +93,10 @@ struct point_options {
     size_t head_length;
 
     const struct observer *observer; /* hears of guesses and skipped rows */
+
+    /* The shards of a file, in order, have its rows and no faces. Set 0 of a later shard is the
+     * rest of a set that began before it: it has no name, and may have no rows. */
+    struct shard shard;
 };
 
 /* Reading in blocks, in constant memory. Text is parsed on all threads, and where the blocks end
@@ -117,6 +130,18 @@ enum strak_status strak_point_reader_next_in_set(struct point_reader *reader,
                                                  struct point_block *block,
                                                  struct strak_error *error);
 void strak_point_reader_close(struct point_reader *reader);
+
+/* After the first read: whether this is a shard, and others may hold all the points. */
+bool strak_point_reader_may_be_empty(const struct point_reader *reader);
+
+struct line_place {
+    size_t line;
+    uint64_t origin; /* the line is counted from behind so many bytes */
+};
+
+/* A shard of a table does not see the lines before it. This turns a line of its blocks and messages
+ * into the file's, by counting those if they are few. */
+struct line_place strak_point_reader_place(const struct point_reader *reader, size_t line);
 
 struct face_list;
 

@@ -180,7 +180,7 @@ static enum strak_status set_width(struct point_reader *reader, size_t width,
     return strak_reader_name_fields(reader, names, width + 1, error);
 }
 
-static enum strak_status read_beam(struct point_reader *reader, struct chars line,
+static enum strak_status read_beam(struct point_reader *reader, struct chars line, bool is_own,
                                    struct strak_error *error)
 {
     struct ptx *const ptx = reader->state;
@@ -189,11 +189,13 @@ static enum strak_status read_beam(struct point_reader *reader, struct chars lin
     const bool is_beam = width == 3 || width == 4 || width == MAX_VALUES;
     /* Some writers give these no colour. */
     if (is_beam && values[0] == 0 && values[1] == 0 && values[2] == 0) {
-        reader->holes++;
+        reader->holes += is_own;
         return STRAK_OK;
     }
     if (is_beam && !ptx->width)
         TRY(set_width(reader, width, error));
+    if (!is_own)
+        return STRAK_OK;
     if (!is_beam || width != ptx->width) {
         struct strak_error cause;
         strak_describe(&cause, reader->source.line,
@@ -212,6 +214,15 @@ static enum strak_status read_beam(struct point_reader *reader, struct chars lin
     return strak_reader_add(reader, values, reader->source.line, error);
 }
 
+/* A shard has the beams whose lines end in its bytes. It passes over those before them, since only
+ * their count leads to the header with the pose. */
+static enum strak_status enter_shard(struct point_reader *reader, struct strak_error *error)
+{
+    (void)error;
+    strak_shard_divide(reader, reader->source.file_size);
+    return STRAK_OK;
+}
+
 static enum strak_status advance(struct point_reader *reader, struct strak_error *error)
 {
     struct ptx *const ptx = reader->state;
@@ -226,7 +237,14 @@ static enum strak_status advance(struct point_reader *reader, struct strak_error
                            " points of PTX scan %zu; copy or export it again",
                            ptx->done, ptx->count, ptx->scan);
         ptx->done++;
-        TRY(read_beam(reader, line, error));
+        const bool is_divided = reader->range.division == BY_FORMAT;
+        const uint64_t place = is_divided ? strak_source_place(&reader->source) : 0;
+        const bool is_own = !is_divided || place > reader->range.first;
+        reader->input_ended = place > reader->range.end;
+        if (reader->input_ended)
+            break;
+        if (is_own || !ptx->width)
+            TRY(read_beam(reader, line, is_own, error));
     }
     return STRAK_OK;
 }
@@ -234,6 +252,7 @@ static enum strak_status advance(struct point_reader *reader, struct strak_error
 const struct point_format strak_ptx_format = {.recognise = recognise,
                                               .state_size = sizeof(struct ptx),
                                               .start = start,
+                                              .enter_shard = enter_shard,
                                               .advance = advance,
                                               .hole = "beam that did not return",
                                               .holes = "beams that did not return"};

@@ -4,6 +4,7 @@
  */
 #include "io/points/format.h"
 
+#include <errno.h>
 #include <inttypes.h>
 
 #include "base/memory.h"
@@ -21,6 +22,7 @@ enum strak_status strak_point_reader_open(FILE *file, const struct point_options
         return OUT_OF_MEMORY(error);
     if (options)
         (*reader)->options = *options;
+    (*reader)->range.end = UINT64_MAX;
     const char *const head = (*reader)->options.head;
     (*reader)->source.stream.file = file;
     if (head)
@@ -56,6 +58,8 @@ static enum strak_status start_format(struct point_reader *reader, struct strak_
     };
     TRY(skip_lines(reader, error));
     TRY(strak_source_need(&reader->source, WINDOW_SIZE, error));
+    if (reader->options.shard.count)
+        TRY(strak_shard_check_source(reader, error));
 
     const struct point_format *format = &strak_table_format;
     for (size_t i = 0; formats[i] && format == &strak_table_format; i++)
@@ -65,7 +69,10 @@ static enum strak_status start_format(struct point_reader *reader, struct strak_
     if (!reader->state)
         return OUT_OF_MEMORY(error);
     reader->format = format;
-    return format->start(reader, error);
+    TRY(format->start(reader, error));
+    /* A place in UTF-16 is not that in the window. */
+    const bool divides = format->enter_shard && reader->source.unit_size == 1;
+    return reader->options.shard.count && divides ? format->enter_shard(reader, error) : STRAK_OK;
 }
 
 static void tell_skipped(struct point_reader *reader)
@@ -87,21 +94,31 @@ static double fraction_read(const struct point_reader *reader)
                                                       : strak_source_fraction(&reader->source);
 }
 
+static void start_next_set(struct point_reader *reader)
+{
+    strak_description_release(&reader->set);
+    reader->set_rows = 0;
+    reader->set_ended = reader->range.continues_set = false;
+}
+
 static enum strak_status advance(struct point_reader *reader, struct strak_error *error)
 {
     const size_t first = reader->rows.count;
     TRY(reader->format->advance(reader, error));
+    if (reader->set_ended && reader->range.continues_set && !reader->set_rows &&
+        !reader->rows.count) {
+        start_next_set(reader); /* a count of 0 would pass for the end of the input */
+        reader->set_count++;
+    }
     return reader->welds ? strak_drop_repeated_rows(reader, first, error) : STRAK_OK;
 }
 
-static enum strak_status fill_block(struct point_reader *reader, struct strak_error *error)
+/* `status` is that of the start. */
+static enum strak_status fill_block(struct point_reader *reader, enum strak_status status,
+                                    struct strak_error *error)
 {
-    enum strak_status status = reader->format ? STRAK_OK : start_format(reader, error);
-    if (reader->end_told && reader->set_ended) {
-        strak_description_release(&reader->set);
-        reader->set_rows = 0;
-        reader->set_ended = false;
-    }
+    if (reader->end_told && reader->set_ended)
+        start_next_set(reader);
     reader->rows.count = 0;
     const bool had_ended = reader->input_ended;
     while (status == STRAK_OK && !reader->set_ended && !reader->input_ended &&
@@ -123,11 +140,59 @@ static enum strak_status fill_block(struct point_reader *reader, struct strak_er
     return status;
 }
 
-enum strak_status strak_point_reader_next_in_set(struct point_reader *reader,
-                                                 struct point_block *block,
-                                                 struct strak_error *error)
+static enum strak_status count_rows(struct point_reader *whole, uint64_t *count,
+                                    struct strak_error *error)
 {
-    const enum strak_status status = fill_block(reader, error);
+    enum strak_status status = start_format(whole, error);
+    do {
+        status = fill_block(whole, status, error);
+        whole->set_count += whole->rows.count && !whole->set_rows;
+        whole->set_rows += whole->rows.count;
+        *count += whole->rows.count;
+    } while (!whole->input_ended);
+    return status;
+}
+
+static enum strak_status go_to(FILE *file, uint64_t place, struct strak_error *error)
+{
+    return fseeko(file, (off_t)place, SEEK_SET) == 0
+               ? STRAK_OK
+               : FAIL(error, STRAK_IO_ERROR, "cannot read: %s", strerror(errno));
+}
+
+/* A second reader goes through the whole file first, in silence. */
+static enum strak_status divide_rows(struct point_reader *reader, struct strak_error *error)
+{
+    const struct byte_stream *const stream = &reader->source.stream;
+    struct point_options options = reader->options;
+    options.shard = (struct shard){0};
+    options.head = NULL;
+    options.observer = NULL;
+    struct point_reader *whole;
+    uint64_t count = 0;
+    TRY(go_to(stream->file, 0, error));
+    TRY(strak_point_reader_open(stream->file, &options, &whole, error));
+    const enum strak_status status = count_rows(whole, &count, error);
+    strak_point_reader_close(whole);
+    TRY(status);
+    strak_shard_divide_rows(reader, count);
+    return go_to(stream->file, stream->stored_bytes, error);
+}
+
+static enum strak_status start(struct point_reader *reader, struct strak_error *error)
+{
+    TRY(start_format(reader, error));
+    return reader->options.shard.count && reader->range.division == UNDIVIDED &&
+                   !reader->input_ended
+               ? divide_rows(reader, error)
+               : STRAK_OK;
+}
+
+static enum strak_status next_block(struct point_reader *reader, struct point_block *block,
+                                    struct strak_error *error)
+{
+    const enum strak_status status =
+        fill_block(reader, reader->format ? STRAK_OK : start(reader, error), error);
     const bool starts_set = reader->rows.count && !reader->set_rows;
     reader->set_count += starts_set;
     reader->set_rows += reader->rows.count;
@@ -140,6 +205,16 @@ enum strak_status strak_point_reader_next_in_set(struct point_reader *reader,
                                   .starts_set = starts_set,
                                   .fraction = fraction_read(reader)};
     return status;
+}
+
+enum strak_status strak_point_reader_next_in_set(struct point_reader *reader,
+                                                 struct point_block *block,
+                                                 struct strak_error *error)
+{
+    do
+        TRY(next_block(reader, block, error));
+    while (reader->range.division == BY_ROWS && !strak_shard_keep_rows(reader, block));
+    return STRAK_OK;
 }
 
 enum strak_status strak_point_reader_next(struct point_reader *reader, struct point_block *block,
@@ -173,7 +248,7 @@ void strak_point_reader_close(struct point_reader *reader)
 
 void strak_point_reader_keep_faces(struct point_reader *reader, bool keeps)
 {
-    reader->keeps_faces = keeps;
+    reader->keeps_faces = keeps && !reader->options.shard.count;
     if (!keeps)
         strak_faces_release(&reader->faces);
 }

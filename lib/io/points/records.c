@@ -55,9 +55,11 @@ enum strak_status strak_read_records(struct point_reader *reader, struct record_
                                      const char *all, struct strak_error *error)
 {
     struct chars *const rest = &reader->source.rest;
-    size_t count = BATCH_VALUES / layout->field_count;
-    if (count > layout->count - layout->done)
-        count = (size_t)(layout->count - layout->done);
+    size_t count =
+        items_left(reader, layout->count, layout->done, BATCH_VALUES / layout->field_count);
+    reader->input_ended = count == 0;
+    if (reader->input_ended)
+        return STRAK_OK;
     enum strak_status status = STRAK_OK;
     if (all) {
         for (size_t i = 0; i < count && status == STRAK_OK; i++)
@@ -68,13 +70,30 @@ enum strak_status strak_read_records(struct point_reader *reader, struct record_
     status = strak_source_need(&reader->source, layout->size, error);
     if (status != STRAK_OK)
         return status;
-    if (count && chars_length(*rest) < layout->size)
+    if (chars_length(*rest) < layout->size)
         return strak_cut_short(layout->done, layout->count, error);
     count = min_size(count, chars_length(*rest) / layout->size);
     for (size_t i = 0; i < count && status == STRAK_OK; i++)
         status = add_record(reader, layout, rest->at, i, error);
     rest->at += count * layout->size;
     return status;
+}
+
+enum strak_status strak_enter_records(struct point_reader *reader, struct record_layout *layout,
+                                      struct strak_error *error)
+{
+    struct source *const source = &reader->source;
+    const struct shard_range *const range = &reader->range;
+    const uint64_t start = strak_source_place(source);
+    const uint64_t held =
+        start < source->file_size ? (source->file_size - start) / layout->size : 0;
+    if (held < layout->count)
+        return strak_cut_short(held, layout->count, error);
+    strak_shard_divide(reader, layout->count);
+    layout->done = range->first;
+    strak_source_confine(source, start + range->first * layout->size,
+                         range->end < held ? start + range->end * layout->size : source->file_size);
+    return STRAK_OK;
 }
 
 enum strak_status strak_expect_end(struct point_reader *reader, struct strak_error *error)

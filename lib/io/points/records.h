@@ -46,6 +46,10 @@ enum strak_status strak_read_header(struct point_reader *reader, const char *for
 enum strak_status strak_read_records(struct point_reader *reader, struct record_layout *layout,
                                      const char *all, struct strak_error *error);
 
+/* Divides the records, and goes to the shard's first in the source. */
+enum strak_status strak_enter_records(struct point_reader *reader, struct record_layout *layout,
+                                      struct strak_error *error);
+
 /* For a file that ends after `done` of `count` points. */
 enum strak_status strak_cut_short(uint64_t done, uint64_t count, struct strak_error *error);
 
@@ -72,7 +76,8 @@ struct row_syntax {
 enum strak_status strak_read_any_row(struct point_reader *reader, struct row_syntax *syntax,
                                      struct chars line, struct strak_error *error);
 
-/* Adds some rows of a table whose header announced `count`, and counts them in `done`. */
+/* Adds some rows of a table whose header announced `count`, and counts them in `done`. A shard
+ * passes over the lines before its own, since only their number shows whether the file is whole. */
 enum strak_status strak_read_counted_rows(struct point_reader *reader, struct row_syntax *syntax,
                                           uint64_t count, uint64_t *done,
                                           struct strak_error *error);

@@ -1,6 +1,8 @@
 #include "io/points/source.h"
 
+#include <errno.h>
 #include <sys/stat.h>
+#include <unistd.h>
 
 #include "base/memory.h"
 #include "base/scalar.h"
@@ -93,8 +95,29 @@ static size_t read_wide(struct source *source, char *bytes, size_t size)
     return length;
 }
 
+static size_t read_confined(struct source *source, char *bytes, size_t size)
+{
+    struct byte_stream *const stream = &source->stream;
+    size_t length = 0;
+    if (size > source->end - source->next)
+        size = (size_t)(source->end - source->next);
+    while (length < size && stream->status == STRAK_OK) {
+        const ssize_t got = pread(fileno(stream->file), bytes + length, size - length,
+                                  (off_t)(source->next + length));
+        if (got > 0)
+            length += (size_t)got;
+        else
+            stream->status = FAIL(&stream->error, STRAK_IO_ERROR, "cannot read: %s",
+                                  got ? strerror(errno) : "the file has become shorter");
+    }
+    source->next += length;
+    return length;
+}
+
 static size_t read_plain(struct source *source, char *bytes, size_t size)
 {
+    if (source->is_confined)
+        return read_confined(source, bytes, size);
     size_t length = source->stage_count - source->stage_used;
     memcpy(bytes, source->stage + source->stage_used, length);
     source->stage_used += length;
@@ -201,8 +224,28 @@ enum strak_status strak_source_skip(struct source *source, uint64_t size, bool *
     return status;
 }
 
+uint64_t strak_source_place(const struct source *source)
+{
+    const uint64_t staged = source->stage_count - source->stage_used;
+    const uint64_t next = source->is_confined ? source->next : source->stream.stored_bytes - staged;
+    return next - (source->buffer ? chars_length(source->rest) : 0);
+}
+
+void strak_source_confine(struct source *source, uint64_t start, uint64_t end)
+{
+    source->is_confined = true;
+    source->start = source->next = start;
+    source->end = end > start ? end : start;
+    source->rest.at = source->rest.end;
+    source->whole_lines = NULL;
+    source->at_end = false;
+}
+
 double strak_source_fraction(const struct source *source)
 {
+    if (source->is_confined)
+        return (double)(strak_source_place(source) - source->start) /
+               greater((double)(source->end - source->start), 1);
     if (!source->stored_size || !source->bytes_read)
         return -1;
     const double unused = (double)chars_length(source->rest) * source->unit_size;

@@ -32,6 +32,9 @@ struct source {
     uint64_t bytes_read;  /* of the content, in its own encoding */
     uint64_t stored_size; /* 0 for a pipe */
     uint64_t file_size;   /* of the content; 0 for a pipe, and under gzip */
+
+    bool is_confined; /* to the bytes from `start` up to `end`; `next` is the first not yet read */
+    uint64_t start, next, end;
 };
 
 /* Makes `rest` at least `size` long, if the file is. It may move the window. */
@@ -48,6 +51,18 @@ enum strak_status strak_source_line(struct source *source, struct chars *line,
 /* Passes over bytes; `complete` says whether the file had that many. */
 enum strak_status strak_source_skip(struct source *source, uint64_t size, bool *complete,
                                     struct strak_error *error);
+
+/* For a plain file in an encoding of bytes: the place in it of `rest.at`. */
+uint64_t strak_source_place(const struct source *source);
+
+/* For the same: from now on, the input is these bytes. The stream's position stays. */
+void strak_source_confine(struct source *source, uint64_t start, uint64_t end);
+
+/* A second window on such a file, to be confined before it is read. */
+static inline struct source source_beside(const struct source *source)
+{
+    return (struct source){.stream.file = source->stream.file, .unit_size = 1};
+}
 
 /* Negative if the file's size is unknown. */
 double strak_source_fraction(const struct source *source);

@@ -5,6 +5,8 @@
  */
 #include "io/points/format.h"
 
+#include <inttypes.h>
+
 #include "io/points/names.h"
 #include "io/points/records.h"
 #include "io/points/table.h"
@@ -25,6 +27,8 @@ struct table {
     struct strak_error first_note; /* why that is no row, in case rows follow after all */
     struct excerpt note_text;
     bool told_marker;
+    bool lacks_count; /* a shard does not know how many rows came before it */
+    bool stops_early; /* it ends before the file does */
 };
 
 static bool in_rows(const struct table *table, const struct source *source)
@@ -72,6 +76,10 @@ static enum strak_status declare_columns(struct point_reader *reader, struct tab
     if (table->layout.first_row &&
         (repeats_columns(table, value) || confirms_columns(reader, table, value)))
         return STRAK_OK;
+    if (reader->range.division == BY_FORMAT)
+        return FAIL_AT(error, STRAK_BAD_INPUT, reader->source.line,
+                       "the columns change here, which later shards cannot know; put each table "
+                       "in a file of its own");
     reader->set_ended = set_has_rows(reader);
     table->layout.first_row = 0;
     table->preamble.declared_line = reader->source.line;
@@ -117,7 +125,8 @@ static enum strak_status read_comment(struct point_reader *reader, struct table 
 
 static void check_count(const struct point_reader *reader, const struct table *table)
 {
-    if (table->layout.count_line && table->rows != table->layout.announced)
+    if (table->layout.count_line && table->rows != table->layout.announced && !table->lacks_count &&
+        !table->stops_early)
         strak_notice(reader->options.observer, table->layout.count_line,
                      "if %zu is a count, it is wrong: %zu rows follow", table->layout.announced,
                      table->rows);
@@ -161,10 +170,11 @@ static enum strak_status read_content(struct point_reader *reader, struct table 
         return STRAK_OK;
 
     /* A PTS file has a count above each of its scans. */
-    if (layout->count_line && table->rows == layout->announced &&
+    if (layout->count_line && (table->rows == layout->announced || table->lacks_count) &&
         strak_chars_count(body, &layout->announced)) {
         layout->count_line = reader->source.line;
         table->rows = 0;
+        table->lacks_count = false;
         return STRAK_OK;
     }
     return read_row_or_note(reader, table, line, error);
@@ -184,14 +194,16 @@ static enum strak_status find_layout(struct point_reader *reader, struct table *
 /* Only a file's one table can be an airfoil. */
 static bool may_be_airfoil(const struct point_reader *reader, const struct table *table)
 {
-    return !reader->set_count && !table->preamble.declared_line && strak_airfoil_has_counts(reader);
+    return !reader->set_count && !table->preamble.declared_line &&
+           reader->range.division != BY_FORMAT && strak_airfoil_has_counts(reader);
 }
 
 static enum strak_status finish(struct point_reader *reader, struct table *table,
                                 struct strak_error *error)
 {
     reader->input_ended = true;
-    if (table->rows < FEW_ROWS && table->notes > table->rows)
+    if ((table->rows < FEW_ROWS && table->notes > table->rows) ||
+        (table->notes > 0 && table->stops_early))
         return FAIL_AT(error, STRAK_BAD_INPUT, table->first_note.line, "%s",
                        table->first_note.message);
     if (table->notes > 0)
@@ -251,6 +263,75 @@ static bool rows_follow(const struct point_reader *reader, struct table *table)
     return false;
 }
 
+/* Reads up to the end of the next row, or of the file. */
+static enum strak_status pass_row(const struct point_reader *reader, struct source *probe,
+                                  bool *found, struct strak_error *error)
+{
+    struct table *const table = reader->state;
+    struct chars line, body;
+    do {
+        TRY(strak_source_line(probe, &line, error));
+        *found = line.at && strak_line_kind(line, &body) == LINE_CONTENT &&
+                 strak_is_plain_row(&reader->map, &table->syntax, line);
+    } while (line.at && !*found);
+    return STRAK_OK;
+}
+
+/* A shard ends behind a row, so that the comments of a set stay with its first row. The last
+ * FEW_ROWS rows stay together, since an end marker and notes show only beside the rows above. */
+static enum strak_status find_cut(const struct point_reader *reader, uint64_t near, uint64_t *cut,
+                                  struct strak_error *error)
+{
+    struct source probe = source_beside(&reader->source);
+    strak_source_confine(&probe, near, reader->source.file_size);
+    struct row_syntax *const syntax = &((struct table *)reader->state)->syntax;
+    syntax->told_remarks = true; /* there may be one behind each row */
+    bool found = true;
+    struct strak_error cause;
+    enum strak_status status = strak_source_line(&probe, &(struct chars){0}, &cause);
+    for (size_t rows = 0; rows <= FEW_ROWS && found && status == STRAK_OK; rows++) {
+        status = pass_row(reader, &probe, &found, &cause);
+        if (rows == 0 || !found)
+            *cut = strak_source_place(&probe);
+    }
+    syntax->told_remarks = false;
+    strak_source_release(&probe);
+    return status == STRAK_OK
+               ? status
+               : FAIL(error, status, "behind byte %" PRIu64 ": %s", near, cause.message);
+}
+
+/* Each shard reads the heading, and then its own bytes of the rows. */
+static enum strak_status enter_shard(struct point_reader *reader, struct strak_error *error)
+{
+    struct table *const table = reader->state;
+    struct source *const source = &reader->source;
+    struct shard_range *const range = &reader->range;
+    while (!reader->input_ended && !in_rows(table, source))
+        TRY(read_line(reader, table, error));
+    /* The rows of an airfoil may have to change places. */
+    if (reader->input_ended || (source->at_end && reader->map.field_count == 2))
+        return STRAK_OK;
+
+    const uint64_t top = strak_source_place(source);
+    uint64_t start = top, end = source->file_size;
+    strak_shard_divide(reader, end > top ? end - top : 0);
+    if (reader->options.shard.number > 1) {
+        TRY(find_cut(reader, top + range->first, &start, error));
+        strak_description_release(&reader->set);
+        range->continues_set = table->lacks_count = true;
+        table->rows = FEW_ROWS;
+    }
+    if (range->end != UINT64_MAX)
+        TRY(find_cut(reader, top + range->end, &end, error));
+    table->stops_early = end < source->file_size;
+    range->head_lines = source->line;
+    range->gap_start = top;
+    range->gap_end = start;
+    strak_source_confine(source, start, end);
+    return STRAK_OK;
+}
+
 /* Old programs end a list with a row such as "999 999". Further up, one could be a point. */
 static void review_markers(struct point_reader *reader, struct table *table, size_t first)
 {
@@ -260,7 +341,8 @@ static void review_markers(struct point_reader *reader, struct table *table, siz
         const double *const row = rows->values + i * width;
         if (!strak_is_end_marker(&reader->map.columns, row, row - width))
             continue;
-        const bool is_last = i + 1 == rows->count && !rows_follow(reader, table);
+        const bool is_last =
+            i + 1 == rows->count && !table->stops_early && !rows_follow(reader, table);
         strak_notice(reader->options.observer, rows->lines[i], "x and y are %g; %s",
                      row[reader->map.columns.of[ROLE_X]],
                      is_last ? "passed over as an end marker"
@@ -292,5 +374,8 @@ static void release(void *state)
     strak_text_release(&table->layout.header);
 }
 
-const struct point_format strak_table_format = {
-    .state_size = sizeof(struct table), .start = start, .advance = advance, .release = release};
+const struct point_format strak_table_format = {.state_size = sizeof(struct table),
+                                                .start = start,
+                                                .enter_shard = enter_shard,
+                                                .advance = advance,
+                                                .release = release};

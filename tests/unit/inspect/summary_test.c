@@ -32,12 +32,15 @@ START_TEST(shards_merge_into_the_statistics_of_all_points)
         }
         for (; one_in(&random, 8); unmatched++)
             strak_summary_add(&shard, NO_OBJECT, NAN);
-        assert_ok(strak_write_summary(file, &shard, "far", &error));
+        assert_ok(strak_write_summary(file, &shard, "far", NULL, &error));
         strak_summary_release(&shard);
     }
     rewind(file);
     struct summary merged = {0};
-    assert_ok(strak_merge_summaries(file, &merged, &error));
+    struct summary_merger merger = {.summary = &merged};
+    assert_ok(strak_read_summaries(&merger, file, &error));
+    assert_ok(strak_merge_summaries(&merger, &error));
+    strak_summary_merger_release(&merger);
     const struct distance_stats total = strak_summary_total(&merged);
     ck_assert(total.count == SHARDS * per_shard && total.outside == wanted.outside);
     ck_assert(total.least == wanted.least && total.greatest == wanted.greatest);

@@ -11,8 +11,14 @@ enum {
     E57_MAX_READ = 1 << 16 /* as long as a packet can be */
 };
 
+enum {
+    E57_CRC_SLICES = 8
+};
+
 struct e57_pages {
     struct seekable file;
+    bool checks_each_read;
+    uint32_t crc_tables[E57_CRC_SLICES][256];
     char buffer[(E57_MAX_READ / E57_PAYLOAD + 2) * E57_PAGE];
 };
 
@@ -39,6 +45,9 @@ static inline bool e57_holds(const struct e57_pages *pages, uint64_t offset, uin
 /* Goes through the whole file, so that no point is handed out from a damaged one. */
 enum strak_status strak_e57_check_pages(struct e57_pages *pages, const struct observer *observer,
                                         struct strak_error *error);
+
+/* The same safety for a reader that needs only a part of the file. */
+void strak_e57_check_each_read(struct e57_pages *pages);
 
 /* At most E57_MAX_READ logical bytes, which the file holds. */
 enum strak_status strak_e57_read(struct e57_pages *pages, uint64_t offset, void *bytes, size_t size,

@@ -35,6 +35,7 @@ struct e57 {
 
     size_t scan;            /* from 0 */
     uint64_t done;          /* of its points */
+    bool has_streams;       /* they stand at that point */
     uint64_t total, passed; /* points of all scans */
     struct e57_stream streams[E57_ROLE_COUNT];
     double values[E57_ROLE_COUNT][BATCH];
@@ -51,7 +52,7 @@ static bool has_triple(const struct e57_scan *scan, enum e57_role first)
     return fields[0].present && fields[1].present && fields[2].present;
 }
 
-static enum strak_status read_header(struct e57 *e57, const struct observer *observer,
+static enum strak_status read_header(struct e57 *e57, const struct point_options *options,
                                      struct strak_error *error)
 {
     char header[HEADER_SIZE];
@@ -71,7 +72,12 @@ static enum strak_status read_header(struct e57 *e57, const struct observer *obs
         return FAIL(error, STRAK_BAD_INPUT,
                     "the E57 header does not announce whole pages of %d bytes; copy the file again",
                     E57_PAGE);
-    TRY(strak_e57_check_pages(&e57->pages, observer, error));
+    if (options->shard.count) {
+        strak_e57_check_each_read(&e57->pages);
+        TRY(strak_e57_read(&e57->pages, 0, header, sizeof header, error));
+    } else {
+        TRY(strak_e57_check_pages(&e57->pages, options->observer, error));
+    }
 
     const uint64_t xml = e57_logical(decode_unsigned(header + AT_XML_OFFSET, 8, false));
     const uint64_t length = decode_unsigned(header + AT_XML_LENGTH, 8, false);
@@ -105,7 +111,7 @@ static enum strak_status start(struct point_reader *reader, struct strak_error *
 {
     struct e57 *const e57 = reader->state;
     TRY(strak_seekable_open(&e57->pages.file, &reader->source, error));
-    TRY(read_header(e57, reader->options.observer, error));
+    TRY(read_header(e57, &reader->options, error));
     for (size_t i = 0; i < e57->scans.count; i++) {
         const struct e57_scan *const scan = &e57->scans.items[i];
         if (scan->count && !has_triple(scan, E57_X) && !has_triple(scan, E57_RANGE))
@@ -171,32 +177,48 @@ static enum strak_status read_field(struct e57 *e57, const struct e57_scan *scan
 {
     struct e57_stream *const stream = &e57->streams[role];
     if (!scan->fields[role].present) {
-        for (size_t i = 0; i < count && !e57->done; i++)
+        for (size_t i = 0; i < count && !e57->has_streams; i++)
             e57->values[role][i] = NAN;
         return STRAK_OK;
     }
-    if (!e57->done)
+    if (!e57->has_streams) {
         TRY(strak_e57_stream_start(stream, &e57->pages, scan, role, error));
+        TRY(strak_e57_stream_skip(stream, e57->done, error));
+    }
     TRY(strak_e57_stream_read(stream, e57->values[role], count, error));
     return e57->done + count == scan->count ? strak_e57_stream_finish(stream, error) : STRAK_OK;
+}
+
+static enum strak_status enter_shard(struct point_reader *reader, struct strak_error *error)
+{
+    (void)error;
+    struct e57 *const e57 = reader->state;
+    strak_shard_divide(reader, e57->total);
+    e57->passed = e57->done = reader->range.first;
+    while (e57->scan < e57->scans.count && e57->done >= e57->scans.items[e57->scan].count)
+        e57->done -= e57->scans.items[e57->scan++].count;
+    return STRAK_OK;
 }
 
 static enum strak_status advance(struct point_reader *reader, struct strak_error *error)
 {
     struct e57 *const e57 = reader->state;
     for (; e57->scan < e57->scans.count && e57->done == e57->scans.items[e57->scan].count;
-         e57->scan++)
+         e57->scan++) {
         e57->done = 0;
-    reader->input_ended = e57->scan == e57->scans.count;
+        e57->has_streams = false;
+    }
+    reader->input_ended = e57->scan == e57->scans.count || e57->passed == reader->range.end;
     if (reader->input_ended)
         return STRAK_OK;
 
     const struct e57_scan *const scan = &e57->scans.items[e57->scan];
     const size_t count =
-        scan->count - e57->done < BATCH ? (size_t)(scan->count - e57->done) : BATCH;
+        items_left(reader, e57->passed + (scan->count - e57->done), e57->passed, BATCH);
     for (enum e57_role role = E57_X; role < E57_ROLE_COUNT; role++)
         TRY(read_field(e57, scan, role, count, error));
     e57->done += count;
+    e57->has_streams = true;
     for (size_t i = 0; i < count; i++)
         TRY(add_point(reader, scan, i, error));
     return STRAK_OK;
@@ -218,6 +240,7 @@ static void release(void *state)
 const struct point_format strak_e57_format = {.recognise = recognise,
                                               .state_size = sizeof(struct e57),
                                               .start = start,
+                                              .enter_shard = enter_shard,
                                               .advance = advance,
                                               .release = release,
                                               .fraction = fraction,

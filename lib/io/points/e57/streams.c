@@ -96,8 +96,10 @@ static enum strak_status find_part(const struct e57_stream *stream, size_t packe
                : damaged("packet", e57_physical(stream->packet), error);
 }
 
-/* Appends the next packet's part, if it has one, to at most 64 bits that are left. */
-static enum strak_status take_packet(struct e57_stream *stream, struct strak_error *error)
+/* Appends the next packet's part, if it has one, to at most 64 bits that are left. Its first
+ * `unwanted` bytes are left out, and counted off. */
+static enum strak_status take_packet(struct e57_stream *stream, uint64_t *unwanted,
+                                     struct strak_error *error)
 {
     char header[PACKET_HEADER_SIZE];
     if (stream->end - stream->packet < sizeof header)
@@ -112,12 +114,29 @@ static enum strak_status take_packet(struct e57_stream *stream, struct strak_err
         memmove(stream->bytes, stream->bytes + used, left);
         size_t place = 0, size = 0;
         TRY(find_part(stream, packet_size, stream->bytes + left, &place, &size, error));
-        TRY(strak_e57_read(stream->pages, stream->packet + place, stream->bytes + left, size,
-                           error));
+        const size_t passed = *unwanted < size ? (size_t)*unwanted : size;
+        *unwanted -= passed;
+        size -= passed;
+        if (size > 0)
+            TRY(strak_e57_read(stream->pages, stream->packet + place + passed, stream->bytes + left,
+                               size, error));
         stream->bit %= 8;
         stream->bit_count = 8 * (left + size);
     }
     stream->packet += packet_size;
+    return STRAK_OK;
+}
+
+enum strak_status strak_e57_stream_skip(struct e57_stream *stream, uint64_t count,
+                                        struct strak_error *error)
+{
+    const uint64_t bits = count * stream->field->bits;
+    for (uint64_t unwanted = bits / 8; bits > 0 && stream->bit_count == 0;) {
+        if (stream->packet == stream->end)
+            return wrong_count(stream->scan, "fewer", error);
+        TRY(take_packet(stream, &unwanted, error));
+    }
+    stream->bit = (size_t)(bits % 8);
     return STRAK_OK;
 }
 
@@ -158,7 +177,7 @@ enum strak_status strak_e57_stream_read(struct e57_stream *stream, double *value
         if (!ready && stream->packet == stream->end)
             return wrong_count(stream->scan, "fewer", error);
         if (!ready)
-            TRY(take_packet(stream, error));
+            TRY(take_packet(stream, &(uint64_t){0}, error));
     }
     return STRAK_OK;
 }
@@ -170,7 +189,7 @@ enum strak_status strak_e57_stream_finish(struct e57_stream *stream, struct stra
             return wrong_count(stream->scan, "more", error);
         if (stream->packet == stream->end)
             break;
-        TRY(take_packet(stream, error));
+        TRY(take_packet(stream, &(uint64_t){0}, error));
     }
     return STRAK_OK;
 }

@@ -22,6 +22,10 @@ enum strak_status strak_e57_stream_start(struct e57_stream *stream, struct e57_p
                                          const struct e57_scan *scan, enum e57_role role,
                                          struct strak_error *error);
 
+/* Right after the start: passes over values, reading only the headers of their packets. */
+enum strak_status strak_e57_stream_skip(struct e57_stream *stream, uint64_t count,
+                                        struct strak_error *error);
+
 /* Refuses a section that has fewer. */
 enum strak_status strak_e57_stream_read(struct e57_stream *stream, double *values, size_t count,
                                         struct strak_error *error);
