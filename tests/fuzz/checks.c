@@ -10,7 +10,7 @@
 #include "io/spline/stream.h"
 #include "query/nearest.h"
 
-static void require(bool holds, const char *what)
+void require(bool holds, const char *what)
 {
     if (holds)
         return;
@@ -18,7 +18,7 @@ static void require(bool holds, const char *what)
     abort();
 }
 
-static void require_reason(enum strak_status status, const struct strak_error *error)
+void require_reason(enum strak_status status, const struct strak_error *error)
 {
     require(status == STRAK_OK || *error->message, "a refusal has a message");
 }
@@ -28,7 +28,7 @@ bool starts_with(const uint8_t *data, size_t size, const char *start)
     return size && size >= strlen(start) && !memcmp(data, start, strlen(start));
 }
 
-static FILE *open_bytes(const void *data, size_t size)
+FILE *open_bytes(const void *data, size_t size)
 {
     FILE *const file = fmemopen((void *)data, size, "rb");
     require(file != NULL, "fmemopen");

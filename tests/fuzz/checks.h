@@ -15,6 +15,9 @@ int check_points(const uint8_t *data, size_t size, const struct point_format *fo
 int check_splines(const uint8_t *data, size_t size);
 int check_cad(const uint8_t *data, size_t size);
 
+void require(bool holds, const char *what);
+void require_reason(enum strak_status status, const struct strak_error *error);
+FILE *open_bytes(const void *data, size_t size);
 bool starts_with(const uint8_t *data, size_t size, const char *start);
 
 #endif

@@ -70,3 +70,12 @@ printf '%s\n' 'o<a> sub' 'o<a> endsub' '#1=[2*sin[#<b>]]' 'G1 X-#1 Y2' 'M98 P1' 
 
 mkdir -p dxf
 (cd dxf && sh "$tests/examples/make-data.sh" plate.dxf)
+
+mkdir -p sums shards
+cp "$tests/samples/format-1.sums" sums/sample
+printf 'x y z u v weight\n1 0 0 0 0 1\n0 1 0 1 0 2\n0 -1 1 2 1 1\n1 1 1 0.5 1 3\n' |
+    fitsurf --sums --fixed --closed u --domain 0,3,0,1 -d 1 -k uniform -n 4,2 --smooth auto >sums/tube
+printf 'x y z\n1 2 3\n# set: b\n4 5 6\n7 8 9\n\n1 1 1\n2 3 1\n5 5 2\n3 1 4\n0 2 2\n6 1 2\nEND\n' >shards/table
+cp ptx/scans shards/ptx
+cp grid/corner shards/grid
+cp las/withheld shards/las
