@@ -186,7 +186,7 @@ enum strak_status tool_read_each(struct tool *tool,
 {
     for (size_t i = 0; i < max_size(tool->operand_count, 1); i++) {
         FILE *file;
-        TRY(tool_open_input(tool, tool_operand(tool, i), &file));
+        TRY(tool_open_input(tool, tool->operand_count ? tool->operands[i] : "-", &file));
         TRY(read(context, file, &tool->error));
     }
     tool->source = NULL;

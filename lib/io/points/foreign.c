@@ -64,7 +64,7 @@ static const struct foreign SIGNATURES[] = {
     {"AutoCAD Binary DXF", "a DXF drawing", CONVERT},
     {"3D Geometry File Format", "a Rhino model", NEUTRAL},
     {"**ABCDEFGHIJKLMNOPQRSTUVWXYZ", "a Parasolid model", NEUTRAL},
-    {"# format: strak-sums", "the sums of a fit, not points", "fitsurf --merge solves them"},
+    {"# format: strak-sums", "the sums of a fit, not points", "fitsurf merges and solves them"},
     {"# format: strak-spline", "a spline stream, not points", SAMPLE}};
 
 /* By their root element. */
