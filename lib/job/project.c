@@ -75,29 +75,43 @@ static enum strak_status read_next(struct stream *stream, struct strak_error *er
     return STRAK_OK;
 }
 
-/* `last` is the thread's last answer. Only on a mesh is it sure not to decide between equals. */
-static void measure(struct stream *stream, size_t place, struct nearest *last)
+static void find_answers(const struct projection *projection, struct nearest_run *run,
+                         const struct vec3 *points, size_t count, struct nearest *answers)
+{
+    if (projection->farthest)
+        for (size_t i = 0; i < count; i++)
+            answers[i] = strak_farthest_point(projection->search, points[i]);
+    else
+        strak_nearest_run(projection->search, run, points, count,
+                          projection->max_distance + fabs(projection->probe), answers);
+    for (size_t i = 0; projection->probe != 0 && i < count; i++) {
+        answers[i].distance -= projection->probe;
+        if (fabs(answers[i].distance) > projection->max_distance)
+            answers[i] = NOTHING_NEAR;
+    }
+}
+
+/* One task: the points from a place in the batch's order on. */
+static void measure(struct stream *stream, size_t place, struct nearest_run *run)
 {
     const struct projection *projection = stream->projection;
     const struct batch *batch = &stream->batch;
-    const size_t i = point_in_order(batch->order, batch->points, batch->count, place);
-    const double *input = batch->values + i * batch->width;
-    double *row = projection->rows ? stream->rows + i * stream->layout.count : NULL;
-    __builtin_prefetch(input);
-    __builtin_prefetch(row, 1);
-    *last = projection->farthest
-                ? strak_farthest_point(projection->search, batch->points[i])
-                : strak_nearest_point(projection->search, batch->points[i],
-                                      projection->max_distance + fabs(projection->probe),
-                                      projection->kind == ON_MESH ? last : NULL);
-    struct nearest answer = *last;
-    answer.distance -= projection->probe;
-    if (fabs(answer.distance) > projection->max_distance)
-        answer = NOTHING_NEAR;
-    if (row)
-        strak_output_columns_fill(&stream->layout, input, &answer, projection->chainages, row);
-    if (projection->summary)
-        stream->deviations[i] = (struct deviation){answer.object, answer.distance};
+    const size_t count = min_size(batch->count - place, POINTS_PER_TASK);
+    size_t rows[POINTS_PER_TASK];
+    struct vec3 points[POINTS_PER_TASK];
+    struct nearest answers[POINTS_PER_TASK];
+    for (size_t i = 0; i < count; i++) {
+        rows[i] = batch->order ? batch->order[place + i] : place + i;
+        points[i] = batch->points[rows[i]];
+    }
+    find_answers(projection, run, points, count, answers);
+    if (projection->rows)
+        strak_output_columns_fill(
+            &stream->layout,
+            &(struct answered_rows){count, rows, answers, batch->values, batch->width},
+            projection->chainages, stream->rows);
+    for (size_t i = 0; projection->summary && i < count; i++)
+        stream->deviations[rows[i]] = (struct deviation){answers[i].object, answers[i].distance};
 }
 
 static void print_piece(struct stream *stream, size_t piece)
@@ -150,14 +164,14 @@ static enum strak_status advance(struct stream *stream, struct strak_error *erro
     struct strak_error write_error = {0};
 #pragma omp parallel if (count >= FEWEST_FOR_THREADS)
     {
-        struct nearest last = {0};
+        struct nearest_run run = nearest_run_start();
 #pragma omp master
         read = read_next(stream, error);
 #pragma omp single nowait
         written = write_pieces(stream, &write_error);
-#pragma omp for schedule(dynamic, POINTS_PER_TASK)
-        for (size_t place = 0; place < count; place++)
-            measure(stream, place, &last);
+#pragma omp for schedule(dynamic)
+        for (size_t place = 0; place < count; place += POINTS_PER_TASK)
+            measure(stream, place, &run);
 #pragma omp single nowait
         for (size_t i = 0; summary && i < count; i++)
             strak_summary_add(summary, stream->deviations[i].object,
@@ -210,7 +224,8 @@ enum strak_status strak_job_prepare_projection(struct job *job, struct projectio
     if (status == STRAK_OK && projection->kind == ON_CURVES &&
         strak_fields_name_chainage(projection->fields))
         status = strak_chainages_new(model, &projection->chainages, error);
-    const struct nearest_options options = {.whole_circles = projection->extend};
+    const struct nearest_options options = {.whole_circles = projection->extend,
+                                            .many_points = true};
     return status == STRAK_OK ? strak_nearest_of_bodies(model, &options, &projection->search, error)
                               : status;
 }

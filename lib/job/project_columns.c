@@ -1,5 +1,6 @@
 #include "job/project_columns.h"
 
+#include <stddef.h>
 #include <string.h>
 #include <strings.h>
 
@@ -145,35 +146,52 @@ bool strak_fields_name_chainage(const char *fields)
     return false;
 }
 
-void strak_output_columns_fill(const struct output_columns *layout, const double *input,
-                               const struct nearest *answer, const struct chainages *chainages,
-                               double *output)
+/* Where the results that are plain numbers stand in an answer; 0 for the others. */
+#define PLACE(member) offsetof(struct nearest, member)
+static const size_t PLACES[RESULT_COUNT] = {
+    [DIST] = PLACE(distance), [T] = PLACE(u),         [U] = PLACE(u),
+    [V] = PLACE(v),           [PX] = PLACE(point.x),  [PY] = PLACE(point.y),
+    [PZ] = PLACE(point.z),    [DX] = PLACE(offset.x), [DY] = PLACE(offset.y),
+    [DZ] = PLACE(offset.z),   [NX] = PLACE(normal.x), [NY] = PLACE(normal.y),
+    [NZ] = PLACE(normal.z)};
+
+static double derived_result(size_t source, const struct nearest *answer,
+                             const struct chainages *chainages)
 {
-    const double chainage = layout->has_chainage ? strak_chainage(chainages, answer) : 0;
     const bool found = answer->object != NO_OBJECT;
-    const double results[RESULT_COUNT] = {
-        [DIST] = answer->distance,
-        [OBJECT] = found ? (double)answer->object : -1,
-        [T] = answer->u,
-        [U] = answer->u,
-        [V] = answer->v,
-        [EDGE] = found ? (double)answer->edge : NAN,
-        [PX] = answer->point.x,
-        [PY] = answer->point.y,
-        [PZ] = answer->point.z,
-        [DX] = answer->offset.x,
-        [DY] = answer->offset.y,
-        [DZ] = answer->offset.z,
-        [NX] = answer->normal.x,
-        [NY] = answer->normal.y,
-        [NZ] = answer->normal.z,
-        [TRIANGLE] = found ? (double)answer->triangle : NAN,
-        [S] = chainage,
-        [CHAINAGE] = chainage,
-    };
-    for (size_t i = 0; i < layout->count; i++) {
-        const size_t source = layout->sources[i];
-        output[i] = source < RESULT_COUNT ? results[source] : input[source - RESULT_COUNT];
+    switch (source) {
+    case OBJECT:
+        return found ? (double)answer->object : -1;
+    case EDGE:
+        return found ? (double)answer->edge : NAN;
+    case TRIANGLE:
+        return found ? (double)answer->triangle : NAN;
+    case ZERO:
+        return 0;
+    default:
+        return strak_chainage(chainages, answer);
+    }
+}
+
+void strak_output_columns_fill(const struct output_columns *layout,
+                               const struct answered_rows *answered,
+                               const struct chainages *chainages, double *output)
+{
+    const size_t count = answered->count, width = layout->count, *rows = answered->rows;
+    for (size_t column = 0; column < width; column++) {
+        const size_t source = layout->sources[column];
+        double *const to = output + column;
+        if (source >= RESULT_COUNT)
+            for (size_t i = 0; i < count; i++)
+                to[rows[i] * width] =
+                    answered->input[rows[i] * answered->input_width + source - RESULT_COUNT];
+        else if (PLACES[source])
+            for (size_t i = 0; i < count; i++)
+                memcpy(&to[rows[i] * width], (const char *)&answered->answers[i] + PLACES[source],
+                       sizeof *to);
+        else
+            for (size_t i = 0; i < count; i++)
+                to[rows[i] * width] = derived_result(source, &answered->answers[i], chainages);
     }
 }
 

@@ -28,9 +28,19 @@ enum strak_status strak_output_columns_plan(struct output_columns *layout, const
 /* Whether a layout of these fields, which may be NULL, can need chainages to be filled. */
 bool strak_fields_name_chainage(const char *fields);
 
-void strak_output_columns_fill(const struct output_columns *layout, const double *input,
-                               const struct nearest *answer, const struct chainages *chainages,
-                               double *output);
+/* Some rows of the input, in any order, with an answer for each. */
+struct answered_rows {
+    size_t count;
+    const size_t *rows;
+    const struct nearest *answers;
+    const double *input; /* all rows */
+    size_t input_width;
+};
+
+/* Fills the same rows of `output`. */
+void strak_output_columns_fill(const struct output_columns *layout,
+                               const struct answered_rows *answered,
+                               const struct chainages *chainages, double *output);
 void strak_output_columns_release(struct output_columns *layout);
 
 #endif

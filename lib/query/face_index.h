@@ -163,6 +163,13 @@ enum found strak_search_faces(const struct face_index *index, const struct solid
                               struct vec3 point, double limit, uint32_t first,
                               struct nearest *answer);
 
+/* For an answer inside a face: whether a face across a knife edge leaves its sign in doubt. */
+bool strak_may_have_crossed(const struct face_index *index, const struct nearest *answer);
+
+/* Gives an answer with the sign of its face's own normal that of the bodies. */
+void strak_sign_by_bodies(const struct face_index *index, struct vec3 point, enum found found,
+                          struct nearest *answer);
+
 /* These two build the part that comes from the bodies, before the faces and after them. */
 bool strak_note_bodies(struct face_index *index, const struct bodies *bodies);
 enum strak_status strak_index_solids(struct face_index *index, const struct box *boxes,

@@ -260,7 +260,7 @@ static bool is_no_back(void *context, size_t item)
 
 /* Near a knife edge with a gap the two faces may have crossed, so that the nearer one turns its
  * back on the outside. That can be wherever the body is thinner than the gap. */
-static bool may_have_crossed(const struct face_index *index, const struct nearest *answer)
+bool strak_may_have_crossed(const struct face_index *index, const struct nearest *answer)
 {
     const double gap = index->info[answer->object].knife_gap;
     if (gap < 0)
@@ -324,6 +324,6 @@ enum found strak_search_faces(const struct face_index *index, const struct solid
     walk_items(&query, first);
     if (query.item == NO_ITEM)
         return FOUND_NOTHING;
-    return make_answer(&query, answer) && !may_have_crossed(index, answer) ? FOUND_FOR_SURE
-                                                                           : FOUND_IN_DOUBT;
+    return make_answer(&query, answer) && !strak_may_have_crossed(index, answer) ? FOUND_FOR_SURE
+                                                                                 : FOUND_IN_DOUBT;
 }

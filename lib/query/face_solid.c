@@ -192,12 +192,9 @@ static bool is_outside_of(void *context, size_t number)
     return false;
 }
 
-bool strak_face_index_nearest(const struct face_index *index, struct vec3 point, double limit,
-                              uint32_t first, struct nearest *answer)
+void strak_sign_by_bodies(const struct face_index *index, struct vec3 point, enum found found,
+                          struct nearest *answer)
 {
-    const enum found found = strak_search_faces(index, NULL, point, limit, first, answer);
-    if (found == FOUND_NOTHING)
-        return false;
     const uint32_t number = index->info[answer->object].solid;
     if (number != NO_SOLID) {
         orient_answer(index, &index->solids[number], point, found, answer);
@@ -210,5 +207,14 @@ bool strak_face_index_nearest(const struct face_index *index, struct vec3 point,
     if (answer->distance > 0 && index->solid_tree.nodes)
         strak_bvh_overlaps(&index->solid_tree, (struct box){point, point}, is_outside_of,
                            &(struct enclosure){index, point, answer});
+}
+
+bool strak_face_index_nearest(const struct face_index *index, struct vec3 point, double limit,
+                              uint32_t first, struct nearest *answer)
+{
+    const enum found found = strak_search_faces(index, NULL, point, limit, first, answer);
+    if (found == FOUND_NOTHING)
+        return false;
+    strak_sign_by_bodies(index, point, found, answer);
     return true;
 }

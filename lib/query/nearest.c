@@ -2,8 +2,7 @@
 
 #include "base/memory.h"
 #include "query/curve_index.h"
-#include "query/face_index.h"
-#include "query/triangle_index.h"
+#include "query/group.h"
 #include "spatial/morton.h"
 
 enum {
@@ -15,6 +14,7 @@ struct nearest_search {
     bool on_faces, on_mesh;
     struct curve_index curves;
     struct face_index faces;
+    struct closed_index closed; /* of those faces */
     struct triangle_index triangles;
 };
 
@@ -45,6 +45,8 @@ static enum strak_status fill(struct nearest_search *search, const struct strak_
     }
     if (sewn && !strak_face_index_add_bodies(&search->faces, options->bodies, NULL))
         return OUT_OF_MEMORY(error);
+    if (search->on_faces && options->many_points)
+        TRY(strak_closed_index_build(&search->closed, &search->faces, error));
     return search->on_faces ? strak_face_index_finish(&search->faces, error)
                             : strak_curve_index_finish(&search->curves, error);
 }
@@ -111,6 +113,7 @@ void strak_nearest_free(struct nearest_search *search)
         return;
     strak_curve_index_release(&search->curves);
     strak_face_index_release(&search->faces);
+    strak_closed_index_release(&search->closed);
     strak_triangle_index_release(&search->triangles);
     free(search);
 }
@@ -146,14 +149,81 @@ struct nearest strak_nearest_point(const struct nearest_search *search, struct v
     return answer;
 }
 
+static struct group_kernels kernels_for(enum vector_unit unit)
+{
+    return unit == VECTORS_512   ? strak_group_kernels_512()
+           : unit == VECTORS_256 ? strak_group_kernels_256()
+                                 : strak_group_kernels_128();
+}
+
+/* Returns the set of those that it has answered. */
+static unsigned find_group(const struct nearest_search *search, struct nearest_run *run,
+                           const struct vec3 *points, size_t count, double limit,
+                           struct nearest *answers)
+{
+    if (count < 2 && search->on_mesh)
+        return 0;
+    if (run->rest > 0) {
+        run->rest--;
+        return 0;
+    }
+    struct group_query query;
+    query.wanted = (1U << count) - 1;
+    query.limit = limit;
+    query.run = run;
+    query.answers = answers;
+    for (size_t i = 0; i < GROUP_SIZE; i++) {
+        const struct vec3 *point = &points[i < count ? i : 0];
+        query.points.at[0][i] = point->x;
+        query.points.at[1][i] = point->y;
+        query.points.at[2][i] = point->z;
+    }
+    const struct group_kernels kernels = kernels_for(run->unit);
+    return search->on_mesh ? kernels.on_triangles(&search->triangles, &query)
+                           : kernels.on_faces(&search->closed, &search->faces, &query);
+}
+
+void strak_nearest_run(const struct nearest_search *search, struct nearest_run *run,
+                       const struct vec3 *points, size_t count, double limit,
+                       struct nearest *answers)
+{
+    const bool in_groups = search->on_mesh || search->closed.count > 0;
+    for (size_t first = 0; first < count; first += GROUP_SIZE) {
+        const size_t size = min_size(count - first, GROUP_SIZE);
+        const unsigned done =
+            in_groups ? find_group(search, run, points + first, size, limit, answers + first) : 0;
+        run->grouped += (size_t)__builtin_popcount(done);
+        for (unsigned near = limit < INFINITY ? done : 0; near; near &= near - 1)
+            if (fabs(answers[first + first_of_set(near)].distance) > limit)
+                answers[first + first_of_set(near)] = nothing;
+        for (unsigned left = ~done & ((1U << size) - 1); left; left &= left - 1) {
+            const size_t i = first + first_of_set(left);
+            /* Only on a mesh is a hint sure not to decide between equals. */
+            find(search, points[i], limit, search->on_mesh ? run->piece : nothing.piece,
+                 &answers[i]);
+            run->piece = answers[i].piece;
+        }
+    }
+}
+
 void strak_nearest_points(const struct nearest_search *search, const struct vec3 *points,
                           size_t count, double limit, struct nearest *answers)
 {
     uint32_t *order = strak_morton_order(points, count, strak_nearest_box(search));
-#pragma omp parallel for schedule(dynamic, POINTS_PER_TASK) if (count > 8 * POINTS_PER_TASK)
-    for (size_t place = 0; place < count; place++) {
-        const size_t i = point_in_order(order, points, count, place);
-        find(search, points[i], limit, nothing.piece, &answers[i]);
+#pragma omp parallel if (count > 8 * POINTS_PER_TASK)
+    {
+        struct nearest_run run = nearest_run_start();
+        struct vec3 sorted[POINTS_PER_TASK];
+        struct nearest found[POINTS_PER_TASK];
+#pragma omp for schedule(dynamic) nowait
+        for (size_t first = 0; first < count; first += POINTS_PER_TASK) {
+            const size_t size = min_size(count - first, POINTS_PER_TASK);
+            for (size_t i = 0; i < size; i++)
+                sorted[i] = points[order ? order[first + i] : first + i];
+            strak_nearest_run(search, &run, sorted, size, limit, found);
+            for (size_t i = 0; i < size; i++)
+                answers[order ? order[first + i] : first + i] = found[i];
+        }
     }
     free(order);
 }

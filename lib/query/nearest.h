@@ -4,6 +4,7 @@
 
 #include <stdint.h>
 
+#include "base/vector_unit.h"
 #include "geom/body.h"
 
 #define NO_OBJECT SIZE_MAX
@@ -31,6 +32,7 @@ struct nearest {
 struct nearest_options {
     bool untrimmed;     /* ignore the loops of faces */
     bool whole_circles; /* a curve that is one arc or line stands for its whole circle or line */
+    bool many_points; /* will come in runs, so closed forms on analytic faces repay their set-up */
 
     /* Those of the model, or NULL. With them the sign is right where faces meet, and negative
      * inside every closed body; without, each face stands alone. See strak_nearest_of_bodies. */
@@ -77,7 +79,28 @@ struct box strak_nearest_box(const struct nearest_search *search);
 struct nearest strak_nearest_point(const struct nearest_search *search, struct vec3 point,
                                    double limit, const struct nearest *hint);
 
-/* The same for many points, on all threads. No answer depends on the other points. */
+/* What a thread has learnt from the points so far. It changes the speed, but no answer. */
+struct nearest_run {
+    enum vector_unit unit; /* may be lowered */
+    double radius;         /* within which most found their answer; 0 at first */
+    size_t rest;           /* groups to take point by point, since the last was too scattered */
+    uint32_t piece;
+    size_t grouped; /* counts the points that were answered in groups */
+};
+
+static inline struct nearest_run nearest_run_start(void)
+{
+    return (struct nearest_run){.unit = widest_vector_unit()};
+}
+
+/* For points that mostly lie close to the ones before, as in Morton order: they are searched for in
+ * groups, by vector instructions. No answer depends on the other points. It is that of
+ * strak_nearest_point without a hint; but with `many_points`, only to rounding. */
+void strak_nearest_run(const struct nearest_search *search, struct nearest_run *run,
+                       const struct vec3 *points, size_t count, double limit,
+                       struct nearest *answers);
+
+/* The same for points in any order, on all threads. */
 void strak_nearest_points(const struct nearest_search *search, const struct vec3 *points,
                           size_t count, double limit, struct nearest *answers);
 

@@ -51,6 +51,17 @@ void strak_triangle_index_release(struct triangle_index *index);
 bool strak_triangle_index_nearest(const struct triangle_index *index, struct vec3 point,
                                   double limit, uint32_t first, struct nearest *answer);
 
+/* A nearest point, `along` an edge from 0 to 1. `edge` is 3 for a point over the triangle. */
+struct triangle_foot {
+    double squared, along;
+    uint32_t triangle, packet;
+    size_t edge;
+};
+
+/* For an index with signs. */
+void strak_triangle_answer(const struct triangle_index *index, const struct triangle_foot *foot,
+                           struct vec3 point, struct nearest *answer);
+
 /* Whether the point is in the material, by a ray. */
 bool strak_triangles_enclose(const struct triangle_index *index, struct vec3 point);
 
@@ -133,5 +144,44 @@ typedef int64_t lane_mask __attribute__((vector_size(sizeof(lanes)), aligned(8))
 #define GATHER_CORNER(vertices, numbers)                                                           \
     ((struct lane_vectors){GATHER_LANES(vertices, numbers, x), GATHER_LANES(vertices, numbers, y), \
                            GATHER_LANES(vertices, numbers, z)})
+
+KERNEL void subtract_lanes(const struct lane_vectors *a, const struct lane_vectors *b,
+                           struct lane_vectors *difference)
+{
+    *difference = (struct lane_vectors){a->x - b->x, a->y - b->y, a->z - b->z};
+}
+
+KERNEL void cross_lanes(const struct lane_vectors *a, const struct lane_vectors *b,
+                        struct lane_vectors *product)
+{
+    *product = (struct lane_vectors){a->y * b->z - a->z * b->y, a->z * b->x - a->x * b->z,
+                                     a->x * b->y - a->y * b->x};
+}
+
+/* What the distances from a packet's triangles need. Edge k starts at corner k. */
+struct packet_frame {
+    struct lane_vectors corners[3], edges[3], inward[3], normal; /* none of unit length */
+    lanes lengths[3], size; /* squared: the last, of `normal` */
+    lane_mask has_area;
+};
+
+KERNEL void frame_packet(const struct triangle_index *index, const struct triangle_packet *packet,
+                         struct packet_frame *frame)
+{
+#pragma GCC unroll 3
+    for (size_t k = 0; k < 3; k++)
+        frame->corners[k] = GATHER_CORNER(index->mesh.vertices, packet->corners[k]);
+#pragma GCC unroll 3
+    for (size_t k = 0; k < 3; k++)
+        subtract_lanes(&frame->corners[(k + 1) % 3], &frame->corners[k], &frame->edges[k]);
+    cross_lanes(&frame->edges[2], &frame->edges[0], &frame->normal);
+#pragma GCC unroll 3
+    for (size_t k = 0; k < 3; k++) {
+        cross_lanes(&frame->normal, &frame->edges[k], &frame->inward[k]);
+        frame->lengths[k] = LANE_DOT(frame->edges[k], frame->edges[k]);
+    }
+    frame->size = LANE_DOT(frame->normal, frame->normal);
+    frame->has_area = (lane_mask)HAS_AREA(frame->size, frame->lengths[0] + frame->lengths[2]);
+}
 
 #endif

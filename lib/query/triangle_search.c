@@ -15,19 +15,6 @@
 /* The normals at a knife edge cancel. Below this, their sum is mostly rounding. */
 static const double LEAST_PSEUDONORMAL = 1e-6;
 
-KERNEL void subtract(const struct lane_vectors *a, const struct lane_vectors *b,
-                     struct lane_vectors *difference)
-{
-    *difference = (struct lane_vectors){a->x - b->x, a->y - b->y, a->z - b->z};
-}
-
-KERNEL void cross(const struct lane_vectors *a, const struct lane_vectors *b,
-                  struct lane_vectors *product)
-{
-    *product = (struct lane_vectors){a->y * b->z - a->z * b->y, a->z * b->x - a->x * b->z,
-                                     a->x * b->y - a->y * b->x};
-}
-
 /* For each lane. The nearest point of an edge is `along` it, from 0 to 1. */
 struct packet_distances {
     lanes squared;
@@ -40,23 +27,17 @@ KERNEL void measure(const struct triangle_index *index, const struct triangle_pa
 {
     const lanes zero = {0}, one = zero + 1, infinite = zero + INFINITY;
     const struct lane_vectors at = {zero + point.x, zero + point.y, zero + point.z};
-    struct lane_vectors corners[3] = {0}, edges[3], offset, normal, inward;
-    lanes lengths[3], least = infinite;
-#pragma GCC unroll 3
-    for (size_t k = 0; k < 3; k++)
-        corners[k] = GATHER_CORNER(index->mesh.vertices, packet->corners[k]);
-#pragma GCC unroll 3
-    for (size_t k = 0; k < 3; k++)
-        subtract(&corners[(k + 1) % 3], &corners[k], &edges[k]);
-    cross(&edges[2], &edges[0], &normal);
+    struct packet_frame frame = {0};
+    frame_packet(index, packet, &frame);
+    const struct lane_vectors *edges = frame.edges;
+    struct lane_vectors offset;
+    lanes least = infinite;
     found->is_over = ~(lane_mask){0};
 #pragma GCC unroll 3
     for (size_t k = 0; k < 3; k++) {
-        subtract(&at, &corners[k], &offset);
-        cross(&normal, &edges[k], &inward);
-        found->is_over &= (lane_mask)(LANE_DOT(inward, offset) > 0);
-        lengths[k] = LANE_DOT(edges[k], edges[k]);
-        lanes along = LANE_DOT(offset, edges[k]) / lengths[k];
+        subtract_lanes(&at, &frame.corners[k], &offset);
+        found->is_over &= (lane_mask)(LANE_DOT(frame.inward[k], offset) > 0);
+        lanes along = LANE_DOT(offset, edges[k]) / frame.lengths[k];
         along = PICK_LANES((lane_mask)(along > 0), along, zero);
         along = found->along[k] = PICK_LANES((lane_mask)(along < 1), along, one);
         const struct lane_vectors rest = {offset.x - along * edges[k].x,
@@ -65,22 +46,14 @@ KERNEL void measure(const struct triangle_index *index, const struct triangle_pa
         const lanes squared = found->to_edge[k] = LANE_DOT(rest, rest);
         least = PICK_LANES((lane_mask)(squared < least), squared, least);
     }
-    const lanes size = LANE_DOT(normal, normal), height = LANE_DOT(normal, offset);
-    least = PICK_LANES(found->is_over, height / size * height, least);
-    found->squared =
-        PICK_LANES((lane_mask)HAS_AREA(size, lengths[0] + lengths[2]), least, infinite);
+    const lanes height = LANE_DOT(frame.normal, offset);
+    least = PICK_LANES(found->is_over, height / frame.size * height, least);
+    found->squared = PICK_LANES(frame.has_area, least, infinite);
 }
-
-/* The nearest so far. `edge` is 3 for a point over the triangle. */
-struct candidate {
-    double squared, along;
-    uint32_t triangle, packet;
-    size_t edge;
-};
 
 /* Of equals, the first triangle wins, so that the order of the visits does not matter. */
 KERNEL bool improve(const struct triangle_index *index, uint32_t packet, struct vec3 point,
-                    struct candidate *best)
+                    struct triangle_foot *best)
 {
     const uint32_t *triangles = index->packets[packet].triangles;
     struct packet_distances found;
@@ -100,8 +73,8 @@ KERNEL bool improve(const struct triangle_index *index, uint32_t packet, struct 
     const size_t lane = first % LANES;
     size_t edge = found.to_edge[1][lane] < found.to_edge[0][lane];
     edge = found.to_edge[2][lane] < found.to_edge[edge][lane] ? 2 : edge;
-    *best = (struct candidate){least, found.along[edge][lane], triangles[lane], packet,
-                               edge | (size_t)(found.is_over[lane] & 3)};
+    *best = (struct triangle_foot){least, found.along[edge][lane], triangles[lane], packet,
+                                   edge | (size_t)(found.is_over[lane] & 3)};
     return true;
 }
 
@@ -116,7 +89,7 @@ struct feature {
     unsigned marks; /* as a vertex has them */
 };
 
-KERNEL struct feature locate(const struct triangle_index *index, const struct candidate *best,
+KERNEL struct feature locate(const struct triangle_index *index, const struct triangle_foot *best,
                              struct vec3 point, struct vec3 normal)
 {
     const struct indexed_mesh *mesh = &index->mesh;
@@ -158,7 +131,7 @@ KERNEL bool is_negative(const struct triangle_index *index, uint32_t triangle,
     return (is_on_sheet && side < 0) || strak_triangles_enclose(index, point);
 }
 
-KERNEL void describe(const struct triangle_index *index, const struct candidate *best,
+KERNEL void describe(const struct triangle_index *index, const struct triangle_foot *best,
                      struct vec3 point, struct nearest *answer)
 {
     const struct vec3 normal = front_normal(index, best->triangle);
@@ -172,6 +145,12 @@ KERNEL void describe(const struct triangle_index *index, const struct candidate 
                                .edge = feature.marks & ON_FREE_EDGE,
                                .piece = best->packet,
                                .triangle = index->mesh.polygons[best->triangle]};
+}
+
+void strak_triangle_answer(const struct triangle_index *index, const struct triangle_foot *foot,
+                           struct vec3 point, struct nearest *answer)
+{
+    describe(index, foot, point, answer);
 }
 
 /* A child that waits for its visit, with its key as in bvh_walk.h. */
@@ -205,7 +184,7 @@ KERNEL size_t stack_children(struct bvh_walk *walk, struct pending *stack, size_
 VECTORISED bool strak_triangle_index_nearest(const struct triangle_index *index, struct vec3 point,
                                              double limit, uint32_t first, struct nearest *answer)
 {
-    struct candidate best = {.squared = square(limit), .triangle = UINT32_MAX};
+    struct triangle_foot best = {.squared = square(limit), .triangle = UINT32_MAX};
     if (first < index->packet_count && improve(index, first, point, &best))
         limit = sqrt(best.squared);
     struct bvh_walk walk;
