@@ -8,6 +8,7 @@
 #include "rebuild/patch/bisect.h"
 #include "rebuild/patch/chart_fit.h"
 #include "rebuild/patch/contour.h"
+#include "rebuild/patch/cusps.h"
 #include "rebuild/patch/kept.h"
 #include "rebuild/patch/lens.h"
 #include "rebuild/patch/patches.h"
@@ -31,9 +32,10 @@ static const double TIGHTER = 0.85;
 enum triangle_state {
     CLOSED, /* analytic, or in a chart */
     OPEN,
-    SMALL,  /* in a chart that a new region beside it takes in */
-    FAILED, /* open, and in a piece that must be cut */
-    CRAMPED /* open, and in a piece that must grow */
+    SMALL,   /* in a chart that a new region beside it takes in */
+    FAILED,  /* open, and in a piece that must be cut */
+    WIDENED, /* open, and beside a ball that it is to take in */
+    CRAMPED  /* open, and in a piece that must grow */
 };
 
 struct region_state {
@@ -266,6 +268,40 @@ static bool refine(struct cutter *cutter)
     return has_room && (mesh->triangle_count == before || find_pieces(cutter));
 }
 
+/* The free-form regions at a vertex of a ball are opened, to become one with it. */
+static bool open_at(void *context, uint32_t vertex)
+{
+    struct cutter *cutter = context;
+    const struct manifold *mesh = &cutter->partition->mesh;
+    for (uint32_t h = mesh->leaving[vertex]; h != NO_HALF_EDGE; h = next_in_fan(mesh, h))
+        if (is_free_form(&cutter->partition->regions[mesh->labels[h / 3]]))
+            cutter->states[mesh->labels[h / 3]].state = WIDENED;
+    return true;
+}
+
+/* An exact mesh's chart that has failed is widened at its cusps, if it has any, and not cut. */
+static bool widen_cusps(struct cutter *cutter)
+{
+    struct manifold *mesh = &cutter->partition->mesh;
+    struct balls balls = {0};
+    bool has_room = true;
+    for (size_t i = 0; has_room && i < cutter->attempt_count; i++)
+        if (cutter->attempts[i].must_cut)
+            has_room = strak_cover_cusps(&cutter->memory->scan, &cutter->attempts[i].piece, &balls);
+    if (has_room && balls.count > 0) {
+        const uint32_t all = add_region(cutter, (struct region_state){OPEN, 1});
+        has_room = all != NO_REGION && strak_excise_balls(cutter->partition, balls.items,
+                                                          balls.count, all, open_at, cutter);
+        for (size_t t = 0; has_room && t < mesh->triangle_count; t++)
+            if (cutter->states[mesh->labels[t]].state == WIDENED)
+                mesh->labels[t] = all;
+        drop_opened_charts(cutter);
+        has_room = has_room && find_pieces(cutter);
+    }
+    free(balls.items);
+    return has_room;
+}
+
 static bool try_piece(const struct patch_scan *scan, struct attempt *attempt, bool is_last)
 {
     const struct piece *piece = &attempt->piece;
@@ -353,7 +389,8 @@ static bool cut_charts(struct cutter *cutter, const bool *failed, bool is_first)
     if (!set_states(cutter, failed) || !join_open_regions(cutter, is_first))
         return false;
     drop_opened_charts(cutter);
-    if (!find_pieces(cutter) || !refine(cutter))
+    if (!find_pieces(cutter) || (scan_is_exact(&cutter->memory->scan) && !widen_cusps(cutter)) ||
+        !refine(cutter))
         return false;
     for (int wave = 1; cutter->attempt_count > 0; wave++)
         if (!run_wave(cutter, wave >= MOST_WAVES) || !find_pieces(cutter) ||
