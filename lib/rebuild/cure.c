@@ -2,19 +2,21 @@
  * Cures, from the mildest. A broken strip is joined up. A region that is not needed is dissolved
  * (dissolve.h). A short border is turned, as an edge of a triangulation is flipped. Else a ball
  * round the place becomes free-form (excise.h), a larger one each time. On an exact mesh, whose
- * triangles may be as long as the part, a whole region does. A patch is cut anew.
+ * regions are the designer's faces, a whole one does if a long edge fails. A patch is cut anew.
  */
 #include <string.h>
 
 #include "base/box.h"
 #include "base/memory.h"
+#include "geom/manifold_measures.h"
 #include "rebuild/dissolve.h"
 #include "rebuild/excise.h"
 #include "rebuild/troubles.h"
 #include "spatial/kd_tree.h"
 
 enum {
-    CANDIDATES = 32, /* vertices near a place, among which one of its regions is sought */
+    CANDIDATES = 32,   /* vertices near a place, among which one of its regions is sought */
+    FEWEST_APART = 12, /* triangles of a designer's face that is a patch by itself */
     MOST_STRIKES = 16,
     ROUNDS_PER_STRIKE = 2 /* for all vertices, or a trouble could creep along a sliver for long */
 };
@@ -98,7 +100,11 @@ static void give_up_region(struct cure *cure, const uint32_t regions[static 2])
     if (!is_analytic(partition, region))
         return;
     const uint32_t *triangles = cure->layout->triangles + cure->layout->first_triangle[region];
-    for (size_t i = 0; i < triangles_of(cure->layout, region); i++)
+    const bool stays_apart =
+        partition->kind == SCAN_EXACT_MESH && triangles_of(cure->layout, region) > FEWEST_APART;
+    if (stays_apart)
+        partition->regions[region] = (struct region){0};
+    for (size_t i = 0; i < triangles_of(cure->layout, region) && !stays_apart; i++)
         partition->mesh.labels[triangles[i]] = cure->patch;
 }
 
@@ -280,26 +286,40 @@ static bool mend_strips(struct cure *cure)
     return has_room;
 }
 
+static void plan_exact_border(struct cure *cure, const struct layout_border *border)
+{
+    const struct manifold *mesh = &cure->partition->mesh;
+    if (!is_analytic(cure->partition, border->regions[0]) ||
+        (border->regions[1] != NO_REGION && !is_analytic(cure->partition, border->regions[1])))
+        return; /* another trouble has cured it */
+    double length = 0;
+    for (size_t k = 0; k < border->count; k++)
+        length += side_length(mesh, cure->layout->half_edges[border->first + k]);
+    if (length > SMALL_PATCH * cure->troubles->grain)
+        give_up_region(cure, border->regions);
+    else
+        for (size_t step = 0; step <= border->count; step++)
+            mark_vertex(cure, border_vertex(mesh, cure->layout, border, step));
+}
+
 static bool plan(struct cure *cure)
 {
     const struct troubles *troubles = cure->troubles;
-    const bool is_exact = cure->partition->kind == SCAN_EXACT_MESH;
     for (size_t i = 0; i < troubles->count; i++) {
         const struct trouble *trouble = &troubles->items[i];
         if (trouble->kind != TROUBLE_ON_BORDER)
             continue;
         const struct layout_border *border = &cure->layout->borders[trouble->border];
-        if (is_exact)
-            give_up_region(cure, border->regions);
+        if (cure->partition->kind == SCAN_EXACT_MESH)
+            plan_exact_border(cure, border);
         else if (!plan_border(cure, border))
             return false;
     }
     for (size_t i = 0; i < troubles->count; i++)
-        if (troubles->items[i].kind == TROUBLE_AT_PLACE && !is_exact)
+        if (troubles->items[i].kind == TROUBLE_AT_PLACE)
             plan_place(cure, &troubles->items[i]);
     for (size_t i = 0; i < troubles->count; i++)
-        if (troubles->items[i].kind == TROUBLE_IN_REGION ||
-            (troubles->items[i].kind == TROUBLE_AT_PLACE && is_exact))
+        if (troubles->items[i].kind == TROUBLE_IN_REGION)
             give_up_region(cure, troubles->items[i].regions);
     return true;
 }
@@ -407,14 +427,13 @@ static enum strak_status apply(struct cure *cure, struct strak_error *error)
         return OUT_OF_MEMORY(error);
     if (has_changed)
         return STRAK_OK;
-    if (!is_exact)
-        TRY(strak_kd_tree_init(&cure->tree, mesh->points, mesh->vertex_count, error));
+    TRY(strak_kd_tree_init(&cure->tree, mesh->points, mesh->vertex_count, error));
     if (cure->turn_count == 0 && !plan(cure))
         return OUT_OF_MEMORY(error);
     for (size_t i = 0; i < cure->turn_count; i++)
         if (!make_turn(cure, &cure->turns[i]))
             return OUT_OF_MEMORY(error);
-    return extend_strikes(cure->troubles, mesh->vertex_count, 1) && (is_exact || open_patches(cure))
+    return extend_strikes(cure->troubles, mesh->vertex_count, 1) && open_patches(cure)
                ? STRAK_OK
                : OUT_OF_MEMORY(error);
 }
@@ -462,7 +481,8 @@ static enum strak_status renumber(struct cure *cure, size_t old_count, bool **fa
         marks[partition->mesh.labels[layout->triangles[layout->first_triangle[r]]]] |= (*failed)[r];
     free(*failed);
     *failed = marks;
-    return partition->kind == SCAN_EXACT_MESH || absorb_scraps(cure->troubles, partition)
+    return (partition->kind == SCAN_EXACT_MESH && cure->troubles->excisions == 0) ||
+                   absorb_scraps(cure->troubles, partition)
                ? STRAK_OK
                : OUT_OF_MEMORY(error);
 }

@@ -9,6 +9,7 @@
 #include "base/memory.h"
 #include "geom/manifold_measures.h"
 #include "geom/manifold_refine.h"
+#include "rebuild/meet.h"
 
 #define NO_BALL UINT32_MAX
 
@@ -78,17 +79,37 @@ static bool split(struct excision *excision, uint32_t half_edge, double fraction
            know_new_vertices(excision);
 }
 
-/* A new vertex inside an analytic region goes from its chord on to the shape. */
+/* A new vertex inside an analytic region goes from its chord on to the shape. On an exact mesh,
+ * whose borders are taken to be the true edges, one between two shapes goes on to both. */
 static void lift(struct partition *partition, uint32_t vertex)
 {
     struct manifold *mesh = &partition->mesh;
-    const struct region *region = &partition->regions[mesh->labels[mesh->leaving[vertex] / 3]];
-    for (uint32_t h = mesh->leaving[vertex]; h != NO_HALF_EDGE; h = next_in_fan(mesh, h))
-        if (is_free_form(region) || is_on_border(mesh, h))
+    const double tangent = 0.9; /* a cosine; the chord's sag tilts the normals */
+    struct region_pair pair = {
+        .regions = {&partition->regions[mesh->labels[mesh->leaving[vertex] / 3]]}};
+    for (uint32_t h = mesh->leaving[vertex]; h != NO_HALF_EDGE; h = next_in_fan(mesh, h)) {
+        const struct region *region = &partition->regions[mesh->labels[h / 3]];
+        if (is_free_form(region) || mesh->twins[h] == NO_HALF_EDGE)
             return;
-    const struct analytic_foot foot = region_foot(region, mesh->points[vertex]);
-    if (fabs(foot.distance) < partition->tolerance)
+        pair.regions[1] = region == pair.regions[0] ? pair.regions[1] : region;
+    }
+    const struct vec3 start = mesh->points[vertex];
+    const struct analytic_foot foot = region_foot(pair.regions[0], start);
+    const bool is_exact = partition->kind == SCAN_EXACT_MESH;
+    if (!pair.regions[1] && (is_exact || fabs(foot.distance) < partition->tolerance))
         mesh->points[vertex] = foot.point;
+    if (!pair.regions[1] || !is_exact)
+        return;
+    pair.touching = vec3_dot(foot.normal, region_foot(pair.regions[1], start).normal) > tangent;
+    for (size_t tries = 1 + pair.touching; tries > 0; tries--, pair.touching = false) {
+        const struct meeting meeting = strak_meet(&pair, 1, start);
+        if (meeting.gap < partition->tolerance / 10 &&
+            vec3_distance(meeting.point, start) <
+                greater(partition->tolerance, 4 * strak_pair_gap(&pair, start))) {
+            mesh->points[vertex] = meeting.point;
+            return;
+        }
+    }
 }
 
 /* The longest side of the analytic triangles at a vertex; NO_HALF_EDGE if none is above `limit`. */

@@ -289,6 +289,8 @@ static bool give_up_all_shapes(struct rebuilder *rebuilder)
 
 static double grain_of(const struct partition *partition)
 {
+    if (partition->kind == SCAN_EXACT_MESH)
+        return 2 * GRAIN_BY_TOLERANCE * partition->tolerance;
     double area = 0;
     for (size_t t = 0; t < partition->mesh.triangle_count; t++)
         area += vec3_length(manifold_cross(&partition->mesh, t)) / 2;

@@ -171,10 +171,7 @@ static struct region simplest_region(struct exact_work *work, const struct candi
     work->slack = greater(3 * greater(found->residual, work->precision), MODEL_ERROR * work->size);
     for (size_t k = 0; k < LENGTH_OF(SIMPLER) && SIMPLER[k] != own && found->owned; k++)
         if ((strak_fit_patch(work, SIMPLER[k], &region) ||
-             (SIMPLER[k] == ANALYTIC_CONE &&
-              (strak_fit_band(work, &region) ||
-               (own == ANALYTIC_TORUS &&
-                strak_fit_about_axis(work, ANALYTIC_CONE, &found->region.shape, &region))))) &&
+             (SIMPLER[k] == ANALYTIC_CONE && strak_fit_band(work, &region))) &&
             (SIMPLER[k] != ANALYTIC_SPHERE || !found->is_strip))
             return region;
     return found->region;
@@ -224,6 +221,7 @@ static enum strak_status finish_regions(struct exact_work *work, struct partitio
     if (free_form)
         TRY(strak_keep_only_creases(partition, error));
     TRY(strak_part_at_blends(partition, error));
+    TRY(strak_absorb_specks(partition, sure, limits, error));
     return strak_unwrinkle(partition, limits.sag) ? STRAK_OK : OUT_OF_MEMORY(error);
 }
 

@@ -1,13 +1,20 @@
 /*
  * A spline that only stands for a cone or a plane, as in many IGES files, fits that in pieces at
- * first, and so ends as a free-form region. Each of those is tried again as a whole. A small piece
- * shows its axis badly, so that of the part's largest turned face is tried as a start too.
+ * first, and so ends as a free-form region, or as a vast torus. Each of those is tried again as a
+ * whole. A small piece shows its axis badly, so that of the part's largest turned face is tried as
+ * a start too.
  */
 #include "segment/exact_work.h"
 #include "spatial/morton.h"
 
-/* Over the size: a torus with a larger tube stands for a simpler shape. */
-static const double LARGEST_TUBE = 100;
+/* Over the size: a torus with a larger radius stands for a simpler shape. */
+static const double LARGEST_RADIUS = 100;
+
+static bool is_plain(const struct exact_work *work, const struct region *region)
+{
+    return greater(region->shape.minor, fabs(region->shape.radius)) < LARGEST_RADIUS * work->size ||
+           region->shape.kind != ANALYTIC_TORUS;
+}
 
 static bool holds_patch(struct exact_work *work, struct region *region, double sag)
 {
@@ -18,7 +25,7 @@ static bool holds_patch(struct exact_work *work, struct region *region, double s
               sag_from(work, &region->shape, t) <= sag + work->slack))
             return false;
     }
-    return region->shape.minor < LARGEST_TUBE * work->size;
+    return is_plain(work, region);
 }
 
 /* The simplest that holds the patch; else a free-form one. */
@@ -64,7 +71,7 @@ void strak_refit_free_form(struct exact_work *work, struct partition *partition,
     const struct analytic *about = work->failed ? NULL : largest_turned(partition, first);
     work->slack = limits.free_slack;
     for (size_t r = 0; r < partition->region_count && !work->failed; r++) {
-        if (!is_free_form(&partition->regions[r]))
+        if (!is_free_form(&partition->regions[r]) && is_plain(work, &partition->regions[r]))
             continue;
         clear_patch(work);
         for (size_t i = first[r]; i < first[r + 1]; i++)

@@ -40,21 +40,24 @@ static bool is_sure_region(const struct absorber *work, uint32_t region)
     return size_of(work, region) > 2 && work->is_sure[work->order[work->first[region]]];
 }
 
-static bool lies_on(const struct absorber *work, uint32_t triangle, const struct region *host,
-                    double slack)
+/* How far a triangle is from a host, mostly by its corners; INFINITY if it is no piece of it. */
+static double misfit(const struct absorber *work, uint32_t triangle, const struct region *host,
+                     double slack)
 {
     const struct manifold *mesh = &work->partition->mesh;
+    const double of_middle = 0.1, most = work->limits.sliver_sag;
+    double gap = 0;
     for (size_t k = 0; k < 3; k++)
-        if (!(fabs(strak_analytic_distance(&host->shape, manifold_corner(mesh, triangle, k))) <=
-              slack))
-            return false;
+        gap = greater(
+            gap, fabs(strak_analytic_distance(&host->shape, manifold_corner(mesh, triangle, k))));
     const struct analytic_foot foot = region_foot(host, triangle_centroid(mesh, triangle));
-    const double most = work->limits.sliver_sag;
-    if (height_over(mesh, longest_side(mesh, triangle)) <=
-        2 * (host->shape.kind == ANALYTIC_PLANE ? 2 * slack : most))
-        return fabs(foot.distance) <= most + slack;
-    return fabs(foot.distance) <= FACET_SAG * work->limits.sag + slack &&
-           vec3_dot(foot.normal, vec3_unit(manifold_cross(mesh, triangle))) > M_SQRT1_2;
+    const bool is_sliver = height_over(mesh, longest_side(mesh, triangle)) <=
+                           2 * (host->shape.kind == ANALYTIC_PLANE ? 2 * slack : most);
+    const bool is_on =
+        gap <= slack &&
+        fabs(foot.distance) <= (is_sliver ? most : FACET_SAG * work->limits.sag) + slack &&
+        (is_sliver || vec3_dot(foot.normal, vec3_unit(manifold_cross(mesh, triangle))) > M_SQRT1_2);
+    return is_on ? gap + of_middle * fabs(foot.distance) : INFINITY;
 }
 
 struct guest {
@@ -67,14 +70,17 @@ static bool hand_over(const struct absorber *work, const struct guest *guest, ui
 {
     struct manifold *mesh = &work->partition->mesh;
     uint32_t best = NO_REGION;
+    double least = INFINITY;
     for (uint32_t h = 3 * triangle; h < 3 * triangle + 3; h++) {
         const uint32_t other = region_across(mesh, h);
-        if (other != NO_REGION && other != guest->region &&
-            !is_free_form(&work->partition->regions[other]) &&
-            (work->limits.free_slack > 0 || is_sure_region(work, other)) &&
-            size_of(work, other) >= (best == NO_REGION ? guest->least_host : size_of(work, best)) &&
-            lies_on(work, triangle, &work->partition->regions[other], guest->slack))
-            best = other;
+        if (other == NO_REGION || other == guest->region ||
+            is_free_form(&work->partition->regions[other]) ||
+            size_of(work, other) < guest->least_host ||
+            !(work->limits.free_slack > 0 || is_sure_region(work, other)))
+            continue;
+        const double gap = misfit(work, triangle, &work->partition->regions[other], guest->slack);
+        best = gap < least ? other : best;
+        least = lesser(gap, least);
     }
     if (best != NO_REGION)
         mesh->labels[triangle] = best;

@@ -29,6 +29,10 @@ static const double SHORTEST_EDGE = 1.5, SMALLEST_PIECE = 6;
  * before it is cut. */
 static const double TIGHTER = 0.85;
 
+/* Of the rectangle round it, a chart of an exact mesh covers this fraction. A triangle covers half.
+ */
+static const double LEAST_COVER = 0.3;
+
 enum triangle_state {
     CLOSED, /* analytic, or in a chart */
     OPEN,
@@ -152,13 +156,13 @@ static void widen_cramped(struct cutter *cutter, uint32_t region)
     }
 }
 
-/* In a scan, new regions take in the small and the failed charts that they touch, and become one
- * where they touch each other. At first, and in an exact mesh, they are parted with good reason. */
+/* New regions take in the small and the failed charts that they touch, and become one
+ * where they touch each other. At first they are parted with good reason. */
 static bool join_open_regions(struct cutter *cutter, bool is_first)
 {
     struct manifold *mesh = &cutter->partition->mesh;
     const size_t count = cutter->partition->region_count;
-    const bool joins = !scan_is_exact(&cutter->memory->scan) && !is_first;
+    const bool joins = !is_first;
     const uint32_t all = add_region(cutter, (struct region_state){OPEN, 1});
     bool *is_taken = NEW_ARRAY(bool, count + 1);
     if (all == NO_REGION || !is_taken) {
@@ -186,7 +190,8 @@ static bool join_open_regions(struct cutter *cutter, bool is_first)
     return true;
 }
 
-static void flood(struct cutter *cutter, uint32_t seed, struct piece *piece)
+/* What has been joined in an exact mesh falls apart again at its creases. */
+static void flood(struct cutter *cutter, uint32_t seed, struct piece *piece, bool was_joined)
 {
     const struct patch_scan *scan = &cutter->memory->scan;
     cutter->places[seed] = 0;
@@ -196,7 +201,7 @@ static void flood(struct cutter *cutter, uint32_t seed, struct piece *piece)
             const uint32_t h = 3 * piece->triangles[next] + k;
             if (is_on_border(scan->mesh, h) ||
                 cutter->places[scan->mesh->twins[h] / 3] != NO_PLACE ||
-                (scan_is_exact(scan) && strak_edge_is_sharp(scan, h)))
+                (was_joined && scan_is_exact(scan) && strak_edge_is_sharp(scan, h)))
                 continue;
             cutter->places[scan->mesh->twins[h] / 3] = (uint32_t)piece->count;
             piece->triangles[piece->count++] = scan->mesh->twins[h] / 3;
@@ -229,7 +234,7 @@ static bool find_pieces(struct cutter *cutter)
         *attempt = (struct attempt){{0, cutter->order + used, cutter->places},
                                     .must_cut = state == FAILED,
                                     .failures = whole.failures};
-        flood(cutter, t, &attempt->piece);
+        flood(cutter, t, &attempt->piece, whole.failures > 0);
         for (size_t i = 0; i < attempt->piece.count; i++)
             mesh->labels[attempt->piece.triangles[i]] = region;
         used += (uint32_t)attempt->piece.count;
@@ -302,6 +307,18 @@ static bool widen_cusps(struct cutter *cutter)
     return has_room;
 }
 
+/* Whether its net is mostly outside it, as that of a ring is. Nothing holds the net there, and a
+ * CAD system that projects the edges on to it may find the wrong feet. */
+static bool is_hollow(const struct chart *chart)
+{
+    struct box box = box_empty();
+    for (size_t i = 0; i < chart->total; i++)
+        if (chart->samples.items[i].source != IN_OVERLAP)
+            box_include(&box, foot_uv(&chart->samples.feet[i]));
+    return !is_narrow(chart) &&
+           chart->area < LEAST_COVER * (box.high.x - box.low.x) * (box.high.y - box.low.y);
+}
+
 static bool try_piece(const struct patch_scan *scan, struct attempt *attempt, bool is_last)
 {
     const struct piece *piece = &attempt->piece;
@@ -325,6 +342,7 @@ static bool try_piece(const struct patch_scan *scan, struct attempt *attempt, bo
         strak_clusters_init(&clusters, scan, piece) && strak_find_crease(scan, piece, &crease);
     if (has_room && !attempt->must_cut && crease.count == 0)
         has_room = strak_chart_fit(&attempt->chart, scan, piece, &clusters, &attempt->is_good);
+    attempt->is_good = attempt->is_good && !(scan_is_exact(scan) && is_hollow(&attempt->chart));
     if (!attempt->is_good && is_last_chance) {
         strak_chart_to_filling(&attempt->chart);
         attempt->is_good = true;
