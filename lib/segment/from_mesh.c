@@ -52,12 +52,14 @@ static enum strak_status make_manifold(const struct indexed_mesh *mesh, struct j
     const double tolerance = job->request->tolerance;
     const double most_move = tolerance > 0 ? tolerance / 2 : EXACT_TOLERANCE * job->size;
     enum strak_status status = STRAK_OK;
-    if (!own.triangles ||
+    struct vec3 *vertices = NULL;
+    if (!own.triangles || !strak_part_solids(&own, &vertices) ||
         !strak_close_cracks(&own, HAIRLINE * job->precision, most_move, &job->repairs))
         status = OUT_OF_MEMORY(job->error);
     else if (own.triangle_count)
         status = strak_manifold_of_mesh(&own, &job->partition->mesh, &job->repairs, job->error);
     free(own.triangles);
+    free(vertices);
     return status;
 }
 

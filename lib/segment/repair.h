@@ -17,6 +17,11 @@ struct repairs {
     struct partition *partition;                /* unless NULL, the filled holes are listed in it */
 };
 
+/* If the triangles are one closed solid after another, gives each its own copies of the vertices
+ * that it shares. They are then in `*own_vertices`, which is NULL on entry, for the caller to free.
+ */
+bool strak_part_solids(struct indexed_mesh *mesh, struct vec3 **own_vertices);
+
 /* Joins rims that run side by side. Vertices closer than `hairline` are one place. No vertex moves
  * by more than `most_move`. The mesh may be left without `polygons` that mean anything. */
 bool strak_close_cracks(struct indexed_mesh *mesh, double hairline, double most_move,
