@@ -112,19 +112,21 @@ void strak_split_band_solve(struct split_band *factor, lanes *right)
     }
     const size_t own[2] = {own_columns(&factor->half[0]), own_columns(&factor->half[1])};
     lanes *const x[2] = {right, factor->sides}, *middle = right + own[0];
-    for (size_t k = 0; k < own[1] + width; k++)
-        x[1][k] = k < own[1] ? right[factor->size - 1 - k] : (lanes){0};
 #pragma omp parallel for schedule(static)
-    for (size_t h = 0; h < 2; h++)
+    for (size_t h = 0; h < 2; h++) {
+        for (size_t k = 0; h == 1 && k < own[1] + width; k++)
+            x[1][k] = k < own[1] ? right[factor->size - 1 - k] : (lanes){0};
         forward(&factor->half[h], own[h], x[h]);
+    }
     for (size_t k = 0; k < width; k++)
         middle[width - 1 - k] += x[1][own[1] + k];
     solve_whole(&factor->middle, middle);
     for (size_t k = 0; k < width; k++)
         x[1][own[1] + k] = middle[width - 1 - k];
 #pragma omp parallel for schedule(static)
-    for (size_t h = 0; h < 2; h++)
+    for (size_t h = 0; h < 2; h++) {
         backward(&factor->half[h], own[h], x[h]);
-    for (size_t k = 0; k < own[1]; k++)
-        right[factor->size - 1 - k] = x[1][k];
+        for (size_t k = 0; h == 1 && k < own[1]; k++)
+            right[factor->size - 1 - k] = x[1][k];
+    }
 }

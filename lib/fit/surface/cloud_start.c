@@ -128,9 +128,12 @@ static void add_margins(struct vec3 size, struct samples *samples, struct axis_f
         for (size_t end = 0; end < 2 && !form[d].domain.closed; end++)
             margin[end] =
                 form[d].domain.pole[end] ? 0 : lesser(spacing / vec3_at(size, d), WIDEST_MARGIN);
-        for (size_t i = 0; i < samples->count; i++)
-            samples->feet[i].uv[d] = lerp(margin[0], 1 - margin[1], samples->feet[i].uv[d]);
     }
+#pragma omp parallel for schedule(static) if (samples->count > FEWEST_PARALLEL)
+    for (size_t i = 0; i < samples->count; i++)
+        for (size_t d = 0; d < 2; d++)
+            samples->feet[i].uv[d] =
+                lerp(form[d].margin[0], 1 - form[d].margin[1], samples->feet[i].uv[d]);
 }
 
 /* A quarter turn of the domain, which keeps the normal's side. */

@@ -1,5 +1,11 @@
 #include "fit/surface/fold_penalty.h"
 
+enum {
+    PIECES = 16,           /* whose costs are summed on their own */
+    SEARCH_PIECES = 512,   /* that are searched for nodes to penalise */
+    FEWEST_PARALLEL = 8192 /* nodes that are worth the threads' waiting */
+};
+
 struct node {
     size_t span[2];
     double uv[2];
@@ -35,10 +41,6 @@ static bool measure_node(const struct net *net, size_t number, struct node *node
 
 double strak_fold_penalty(const struct net *net, const struct vec3 *normals)
 {
-    enum {
-        PIECES = 16,
-        FEWEST_PARALLEL = 8192
-    };
     const size_t count = FOLD_NODES * net_cells(net);
     double costs[PIECES], cost = 0;
 #pragma omp parallel for if (count > FEWEST_PARALLEL)
@@ -99,19 +101,31 @@ static void add_node(struct sums *sums, const struct net *net, const struct node
         }
 }
 
+/* Few nodes are penalised. Threads find the pieces that have any, which are then added in order. */
 double strak_fold_penalty_add(struct sums *sums, const struct net *net, double factor,
                               struct vec3 *normals)
 {
-    double cost = 0;
-    for (size_t number = 0; number < FOLD_NODES * net_cells(net); number++) {
-        struct node node;
-        if (!measure_node(net, number, &node))
-            continue;
-        normals[number] = node.normal;
-        if (node.stretch < LEAST_STRETCH) {
-            cost += square(LEAST_STRETCH - node.stretch);
-            add_node(sums, net, &node, factor);
+    const size_t count = FOLD_NODES * net_cells(net), length = count / SEARCH_PIECES + 1;
+    bool is_penalised[SEARCH_PIECES] = {false};
+#pragma omp parallel for schedule(static) if (count > FEWEST_PARALLEL)
+    for (size_t first = 0; first < count; first += length)
+        for (size_t number = first; number < min_size(first + length, count); number++) {
+            struct node node;
+            if (!measure_node(net, number, &node))
+                continue;
+            normals[number] = node.normal;
+            if (node.stretch < LEAST_STRETCH)
+                is_penalised[first / length] = true;
         }
-    }
+    double cost = 0;
+    for (size_t piece = 0; piece < SEARCH_PIECES; piece++)
+        for (size_t number = piece * length;
+             is_penalised[piece] && number < min_size((piece + 1) * length, count); number++) {
+            struct node node;
+            if (measure_node(net, number, &node) && node.stretch < LEAST_STRETCH) {
+                cost += square(LEAST_STRETCH - node.stretch);
+                add_node(sums, net, &node, factor);
+            }
+        }
     return cost;
 }

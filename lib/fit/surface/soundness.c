@@ -14,10 +14,11 @@
 #include "spatial/kd_tree.h"
 
 enum {
-    PER_SPAN = 5,        /* probes; with fewer, a fold fits between them */
-    FEWEST_PROBES = 40,  /* along an axis, so that the facets of a coarse net stay near it */
-    ROUGH_POINTS = 4000, /* for a first outline */
-    DIRECTIONS = 4       /* in which chords are looked for */
+    PER_SPAN = 5,           /* probes; with fewer, a fold fits between them */
+    FEWEST_PROBES = 40,     /* along an axis, so that the facets of a coarse net stay near it */
+    ROUGH_POINTS = 4000,    /* for a first outline */
+    DIRECTIONS = 4,         /* in which chords are looked for */
+    FEWEST_PARALLEL = 32768 /* samples that are worth threads */
 };
 
 /* Of the gap's width: how far the surface may be from the chords. An arc of 135 degrees sags so. */
@@ -81,6 +82,24 @@ static size_t probe_after(const struct probes *probes, size_t d, double t, size_
     return guess;
 }
 
+/* The probe at or after each sample's foot, or UINT32_MAX for an outlier. */
+static uint32_t *probes_of_samples(const struct probes *probes, const struct samples *samples)
+{
+    uint32_t *numbers = NEW_ARRAY(uint32_t, samples->count);
+    if (!numbers)
+        return NULL;
+    size_t at[2] = {0, 0}; /* the samples are sorted, so each is near the last */
+#pragma omp parallel for schedule(static) firstprivate(at) if (samples->count > FEWEST_PARALLEL)
+    for (size_t i = 0; i < samples->count; i++) {
+        for (size_t d = 0; d < 2; d++)
+            at[d] = probe_after(probes, d, samples->feet[i].uv[d], at[d]);
+        numbers[i] = samples->items[i].robustness == 0
+                         ? UINT32_MAX
+                         : (uint32_t)(at[1] * probes->count[0] + at[0]);
+    }
+    return numbers;
+}
+
 static enum strak_status find_sites(struct check *check, struct strak_error *error)
 {
     const struct samples *samples = check->fit->samples;
@@ -88,16 +107,16 @@ static enum strak_status find_sites(struct check *check, struct strak_error *err
     check->has_site = NEW_ARRAY(bool, probe_count(&check->probes));
     check->places = NEW_ARRAY(struct vec3, most);
     check->points = NEW_ARRAY(struct vec3, most);
-    if (!check->has_site || !check->places || !check->points)
+    uint32_t *probe_of = probes_of_samples(&check->probes, samples);
+    if (!check->has_site || !check->places || !check->points || !probe_of) {
+        free(probe_of);
         return OUT_OF_MEMORY(error);
-    size_t count = 0, at[2] = {0, 0};
-    for (size_t i = 0; i < samples->count; i++) { /* they are sorted, so each is near the last */
-        for (size_t d = 0; d < 2; d++)
-            at[d] = probe_after(&check->probes, d, samples->feet[i].uv[d], at[d]);
-        bool *has_site = &check->has_site[at[1] * check->probes.count[0] + at[0]];
-        if (*has_site || samples->items[i].robustness == 0)
+    }
+    size_t count = 0;
+    for (size_t i = 0; i < samples->count; i++) {
+        if (probe_of[i] == UINT32_MAX || check->has_site[probe_of[i]])
             continue;
-        *has_site = true;
+        check->has_site[probe_of[i]] = true;
         check->places[count] = in_layout(&check->fit->net, foot_uv(&samples->feet[i]));
         check->points[count++] = samples->items[i].point;
         if (check->fit->base)
@@ -105,6 +124,7 @@ static enum strak_status find_sites(struct check *check, struct strak_error *err
                 check->displacement, displacement_of(check->fit->base, foot_uv(&samples->feet[i]),
                                                      samples->items[i].point));
     }
+    free(probe_of);
     return strak_kd_tree_init(&check->tree, check->places, count, error);
 }
 

@@ -235,27 +235,56 @@ VECTORISED static void sum_run(const struct net *net, enum metric metric,
                     order, count, sums);
 }
 
-static void add_run(struct sums *sums, const struct net *net, size_t cell, const lanes *run)
+/* The part of a run's sums that belongs to the control points of row c. */
+static void add_run_to_row(struct sums *sums, const struct net *net, size_t cell, size_t c,
+                           const lanes *run)
 {
     const size_t p = net->axis[0].basis.degree, q = net->axis[1].basis.degree;
     const size_t i = cell % axis_spans(&net->axis[0]), j = cell / axis_spans(&net->axis[0]);
-    sums->cell_weight[cell] += run[0][0];
-    run++;
-    for (size_t c = 0; c <= q; c++)
-        for (size_t a = 0; a <= p; a++)
-            sums->descent[(j + c) * net->axis[0].basis.count + i + a] += *run++;
+    if (c == j)
+        sums->cell_weight[cell] += run[0][0];
+    for (size_t a = 0; a <= p; a++)
+        sums->descent[c * net->axis[0].basis.count + i + a] += run[1 + (c - j) * (p + 1) + a];
     const size_t row = 4 * pair_lanes(q), part_size = pairs_of(p) * row;
-    const double *column = (const double *)run;
-    for (size_t c = j; c <= j + q; c++)
-        for (size_t d = c; d <= j + q; d++, column++) {
-            const double *from = column;
-            for (size_t a = i; a <= i + p; a++) {
-                double *to = sums->entries + pair_index(net, a, a, c, d) * sums->parts;
-                for (size_t b = a; b <= i + p; b++, from += row)
-                    for (size_t part = 0; part < sums->parts; part++)
-                        *to++ += from[part * part_size];
-            }
+    const double *column =
+        (const double *)(run + 1 + (p + 1) * (q + 1)) + pairs_of(q) - pairs_of(j + q - c);
+    for (size_t d = c; d <= j + q; d++, column++) {
+        const double *from = column;
+        for (size_t a = i; a <= i + p; a++) {
+            double *to = sums->entries + pair_index(net, a, a, c, d) * sums->parts;
+            for (size_t b = a; b <= i + p; b++, from += row)
+                for (size_t part = 0; part < sums->parts; part++)
+                    *to++ += from[part * part_size];
         }
+    }
+}
+
+/* Threads share out the runs to sum them, and then the rows of control points to add them, so each
+ * entry gets its terms in the order of the runs. */
+static void add_batch(struct sums *sums, const struct net *net, const struct samples *samples,
+                      const uint32_t *order, const struct run *runs, size_t count, lanes *waiting)
+{
+    const size_t q = net->axis[1].basis.degree, columns = axis_spans(&net->axis[0]);
+    const size_t size = run_lanes(net->axis[0].basis.degree, q, sums->parts);
+    const size_t first_row = runs[0].cell / columns, last_row = runs[count - 1].cell / columns + q;
+    if (count == 1) {
+        sum_run(net, sums->metric, samples, order + runs->first, runs->count, waiting);
+        for (size_t c = first_row; c <= last_row; c++)
+            add_run_to_row(sums, net, runs->cell, c, waiting);
+        return;
+    }
+#pragma omp parallel
+    {
+#pragma omp for schedule(dynamic, 2)
+        for (size_t k = 0; k < count; k++)
+            sum_run(net, sums->metric, samples, order + runs[k].first, runs[k].count,
+                    waiting + k * size);
+#pragma omp for schedule(dynamic) nowait
+        for (size_t c = first_row; c <= last_row; c++)
+            for (size_t k = 0; k < count && runs[k].cell < (c + 1) * columns; k++)
+                if (runs[k].cell + q * columns >= c * columns)
+                    add_run_to_row(sums, net, runs[k].cell, c, waiting + k * size);
+    }
 }
 
 static bool make_schedule(struct schedule *schedule, const struct net *net,
@@ -284,21 +313,9 @@ enum strak_status strak_sums_add(struct sums *sums, const struct net *net,
     const size_t batch =
         is_parallel ? min_size(max_size(BATCH_NUMBERS / (LANES * size), 8), schedule.run_count) : 1;
     lanes *waiting = scheduled ? NEW_ARRAY(lanes, batch * size) : NULL;
-    for (size_t first = 0; waiting && first < schedule.run_count; first += batch) {
-        const struct run *runs = schedule.runs + first;
-        const size_t count = min_size(batch, schedule.run_count - first);
-        if (count == 1) {
-            sum_run(net, sums->metric, samples, schedule.cells.order + runs->first, runs->count,
-                    waiting);
-        } else {
-#pragma omp parallel for schedule(dynamic, 2)
-            for (size_t k = 0; k < count; k++)
-                sum_run(net, sums->metric, samples, schedule.cells.order + runs[k].first,
-                        runs[k].count, waiting + k * size);
-        }
-        for (size_t k = 0; k < count; k++)
-            add_run(sums, net, runs[k].cell, waiting + k * size);
-    }
+    for (size_t first = 0; waiting && first < schedule.run_count; first += batch)
+        add_batch(sums, net, samples, schedule.cells.order, schedule.runs + first,
+                  min_size(batch, schedule.run_count - first), waiting);
     const enum strak_status status = waiting ? STRAK_OK : OUT_OF_MEMORY(error);
     free(waiting);
     strak_buckets_release(&schedule.cells);

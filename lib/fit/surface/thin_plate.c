@@ -18,6 +18,10 @@
 /* How much more the energy counts in a cell without points. A guess; less lets gaps bulge. */
 static const double EMPTY_CELL_FACTOR = 10;
 
+enum {
+    FEWEST_PARALLEL = 1000 /* cells that are worth the threads' waiting */
+};
+
 /* For each span, for derivatives 0 to 2, a square of (degree + 1)^2 integrals by length. */
 static double *span_integrals(const struct axis *axis, double stiffness)
 {
@@ -88,40 +92,69 @@ static double measure_cells(const struct net *net, const double *cell_weight, bo
 {
     const size_t columns = axis_spans(&net->axis[0]);
     double energy[2] = {1, 1};
-    for (size_t cell = 0; cell < net_cells(net); cell++) {
+#pragma omp parallel for schedule(static) if (net_cells(net) > FEWEST_PARALLEL)
+    for (size_t cell = 0; cell < net_cells(net); cell++)
         shapes[cell] = is_refit ? PLAIN_CELL : measure_cell(net, cell % columns, cell / columns);
+    for (size_t cell = 0; cell < net_cells(net); cell++)
         for (size_t d = 0; d < 2 && cell_weight[cell] > 0; d++)
             energy[d] += shapes[cell].energy[d];
-    }
     return sqrt(energy[1] / energy[0]);
 }
 
 /* The energy's terms in one cell. That in Xuv has the geometric mean of the two stiffnesses. */
 struct plate {
-    double stiffness[2], tension[2], spring;
+    double stiffness[2], twist, tension[2], spring;
 };
 
-static void add_cell(struct sums *sums, const struct net *net, size_t i, size_t j, const double *u,
-                     const double *v, const struct plate *plate)
+static struct plate plate_of(const struct net *net, const struct cell_shape *shape, bool is_empty,
+                             double bias, double tension)
+{
+    const double factor = is_empty ? EMPTY_CELL_FACTOR : 1;
+    struct plate plate = {.spring = factor * square(tension / 2)};
+    for (size_t d = 0; d < 2; d++) {
+        plate.stiffness[d] = factor * (d ? 1 / bias : bias) / square(shape->stretch[d]);
+        /* Straight spans do not bend, so only tension carries them over a gap. */
+        plate.tension[d] = factor * greater(tension, net->axis[d].basis.degree == 1);
+    }
+    plate.twist = 2 * sqrt(plate.stiffness[0] * plate.stiffness[1]);
+    return plate;
+}
+
+/* What cell (i, j) adds for the control points of row j + c. */
+static void add_cell(struct sums *sums, const struct net *net, size_t i, size_t j, size_t c,
+                     const double *u, const double *v, const struct plate *plate)
 {
     const size_t m = net->axis[0].basis.degree + 1, n = net->axis[1].basis.degree + 1;
-    const double twist = 2 * sqrt(plate->stiffness[0] * plate->stiffness[1]);
     u += i * 3 * m * m;
     v += j * 3 * n * n;
-    for (size_t c = 0; c < n; c++)
-        for (size_t d = c; d < n; d++) {
-            const double v0 = v[c * n + d], v1 = v[(n + c) * n + d], v2 = v[(2 * n + c) * n + d];
-            const double by_value =
-                             plate->stiffness[1] * v2 + plate->tension[1] * v1 + plate->spring * v0,
-                         by_bend = plate->stiffness[0] * v0,
-                         by_slope = twist * v1 + plate->tension[0] * v0;
-            for (size_t a = 0; a < m; a++) {
-                double *to = sums->bending + pair_index(net, i + a, i + a, j + c, j + d);
-                for (size_t b = a; b < m; b++)
-                    *to++ += by_value * u[a * m + b] + by_slope * u[(m + a) * m + b] +
-                             by_bend * u[(2 * m + a) * m + b];
-            }
+    for (size_t d = c; d < n; d++) {
+        const double v0 = v[c * n + d], v1 = v[(n + c) * n + d], v2 = v[(2 * n + c) * n + d];
+        const double by_value =
+                         plate->stiffness[1] * v2 + plate->tension[1] * v1 + plate->spring * v0,
+                     by_bend = plate->stiffness[0] * v0,
+                     by_slope = plate->twist * v1 + plate->tension[0] * v0;
+        for (size_t a = 0; a < m; a++) {
+            double *to = sums->bending + pair_index(net, i + a, i + a, j + c, j + d);
+            for (size_t b = a; b < m; b++)
+                *to++ += by_value * u[a * m + b] + by_slope * u[(m + a) * m + b] +
+                         by_bend * u[(2 * m + a) * m + b];
         }
+    }
+}
+
+/* A row of control points at a time, so that threads do not meet. */
+static void add_cells(struct sums *sums, const struct net *net, const double *u, const double *v,
+                      const struct plate *plates)
+{
+    const size_t columns = axis_spans(&net->axis[0]), rows = axis_spans(&net->axis[1]),
+                 degree = net->axis[1].basis.degree, row_pairs = pair_count(net) / (rows + degree);
+#pragma omp parallel for schedule(static) if (net_cells(net) > FEWEST_PARALLEL)
+    for (size_t row = 0; row < rows + degree; row++) {
+        memset(sums->bending + row * row_pairs, 0, row_pairs * sizeof *sums->bending);
+        for (size_t j = row - min_size(row, degree); j < min_size(row + 1, rows); j++)
+            for (size_t i = 0; i < columns; i++)
+                add_cell(sums, net, i, j, row - j, u, v, &plates[j * columns + i]);
+    }
 }
 
 enum strak_status strak_sums_set_bending(struct sums *sums, const struct net *net, double tension,
@@ -130,20 +163,16 @@ enum strak_status strak_sums_set_bending(struct sums *sums, const struct net *ne
     double *u = span_integrals(&net->axis[0], pow(net_gap_ratio(net, 0), 4)),
            *v = span_integrals(&net->axis[1], pow(net_gap_ratio(net, 1), 4));
     struct cell_shape *shapes = NEW_ARRAY(struct cell_shape, net_cells(net));
-    const bool allocated = u && v && shapes;
-    const double bias = allocated ? measure_cells(net, sums->cell_weight, tension > 0, shapes) : 1;
-    const size_t columns = axis_spans(&net->axis[0]);
-    memset(sums->bending, 0, pair_count(net) * sizeof *sums->bending);
-    for (size_t cell = 0; allocated && cell < net_cells(net); cell++) {
-        const double factor = sums->cell_weight[cell] > 0 ? 1 : EMPTY_CELL_FACTOR;
-        struct plate plate = {.spring = factor * square(tension / 2)};
-        for (size_t d = 0; d < 2; d++) {
-            plate.stiffness[d] = factor * (d ? 1 / bias : bias) / square(shapes[cell].stretch[d]);
-            /* Straight spans do not bend, so only tension carries them over a gap. */
-            plate.tension[d] = factor * greater(tension, net->axis[d].basis.degree == 1);
-        }
-        add_cell(sums, net, cell % columns, cell / columns, u, v, &plate);
+    struct plate *plates = NEW_ARRAY(struct plate, net_cells(net));
+    const bool allocated = u && v && shapes && plates;
+    if (allocated) {
+        const double bias = measure_cells(net, sums->cell_weight, tension > 0, shapes);
+        for (size_t cell = 0; cell < net_cells(net); cell++)
+            plates[cell] =
+                plate_of(net, &shapes[cell], !(sums->cell_weight[cell] > 0), bias, tension);
+        add_cells(sums, net, u, v, plates);
     }
+    free(plates);
     free(shapes);
     free(u);
     free(v);
