@@ -20,6 +20,8 @@
 
 enum {
     MOST_CROSS_TERMS = 400000, /* knots times control points; past it a step costs many fits */
+    FEWEST_PARALLEL = 20000,   /* of those terms, to be worth the threads' waiting */
+    BATCH = 8, /* columns that are solved for before their products are shared out */
     MOST_STEPS = 60
 };
 
@@ -162,21 +164,26 @@ static enum strak_status sum_columns(struct knot_problem *problem)
     return STRAK_OK;
 }
 
-/* The solver holds the factor of N'N. `work` has two vectors by control point. */
+/* The solver holds the factor of N'N. `work` has 1 + BATCH vectors by control point. */
 static void subtract_projections(struct knot_problem *problem, struct solver *solver, lanes *work)
 {
-    const size_t controls = net_count(solver->net);
+    const size_t controls = net_count(solver->net), count = problem->count;
     lanes *solved = work + controls;
-    for (size_t b = 0; b < problem->count; b++) {
-        memset(work, 0, controls * sizeof *work);
-        for (size_t j = 0; j < controls; j++)
-            work[solver->unknown[j]] += problem->cross[b * controls + j];
-        strak_split_band_solve(&solver->band, work);
-        for (size_t j = 0; j < controls; j++)
-            solved[j] = work[solver->unknown[j]];
-        for (size_t a = b; a <= problem->count; a++)
-            *(a == problem->count ? &problem->right[b] : band_at(&problem->matrix, a, b)) -=
-                lanes_inner(problem->cross + a * controls, solved, controls);
+    for (size_t first = 0; first < count; first += BATCH) {
+        const size_t end = min_size(first + BATCH, count);
+        for (size_t b = first; b < end; b++) {
+            memset(work, 0, controls * sizeof *work);
+            for (size_t j = 0; j < controls; j++)
+                work[solver->unknown[j]] += problem->cross[b * controls + j];
+            strak_split_band_solve(&solver->band, work);
+            for (size_t j = 0; j < controls; j++)
+                solved[(b - first) * controls + j] = work[solver->unknown[j]];
+        }
+#pragma omp parallel for schedule(static) if ((count - first) * controls > FEWEST_PARALLEL)
+        for (size_t a = first; a <= count; a++)
+            for (size_t b = first; b < min_size(a + 1, end); b++)
+                *(a == count ? &problem->right[b] : band_at(&problem->matrix, a, b)) -= lanes_inner(
+                    problem->cross + a * controls, solved + (b - first) * controls, controls);
     }
 }
 
@@ -201,7 +208,7 @@ static enum strak_status eliminate_controls(struct knot_problem *problem)
     struct strak_error *error = problem->error;
     struct sums sums = {0};
     struct solver solver = {0};
-    lanes *work = NEW_ARRAY(lanes, 2 * net_count(&fit->net));
+    lanes *work = NEW_ARRAY(lanes, (1 + BATCH) * net_count(&fit->net));
     enum strak_status status =
         work ? strak_sums_init(&sums, &fit->net, METRIC_POINT, error) : OUT_OF_MEMORY(error);
     if (status == STRAK_OK)

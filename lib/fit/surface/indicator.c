@@ -20,7 +20,9 @@
 #include "fit/surface/minimax.h"
 
 enum {
-    RECENT = 32, /* samples among which a neighbour is sought; fewer miss short waves */
+    RECENT = 32,      /* samples among which a neighbour is sought; fewer miss short waves */
+    MOST_PIECES = 32, /* of the samples, whose residuals are paired on their own */
+    SHORTEST_PIECE = 16384,
     FEWEST_HATS =
         64 /* along a direction, so that a coarse net sees waves far shorter than a span */
 };
@@ -120,14 +122,18 @@ void strak_indicator_release(struct indicator *indicator)
     *indicator = (struct indicator){0};
 }
 
+struct pair_sums {
+    double products, variance, squares, signs, pairs;
+};
+
 /* Each residual is paired with the nearest of those just before it, by their feet. A point that is
  * given twice counts once. */
-double strak_residual_correlation(const struct fitting *fit)
+static struct pair_sums pair_residuals(const struct fitting *fit, size_t first, size_t end)
 {
     const struct sample *items = fit->samples->items;
     struct vec3 feet[RECENT], residuals[RECENT];
-    double products = 0, variance = 0, squares = 0, signs = 0, pairs = 0;
-    for (size_t i = 0, seen = 0; i < fit->samples->count; i++) {
+    struct pair_sums sums = {0};
+    for (size_t i = first, seen = 0; i < end; i++) {
         const double weight = items[i].weight * items[i].robustness;
         if (weight == 0)
             continue;
@@ -143,15 +149,33 @@ double strak_residual_correlation(const struct fitting *fit)
         }
         if (least < square(64 * DBL_EPSILON))
             continue;
-        products += product;
-        variance += square(product);
-        signs += (product > 0) - (product < 0);
-        pairs++;
-        squares += vec3_squared(residual);
+        sums.products += product;
+        sums.variance += square(product);
+        sums.signs += (product > 0) - (product < 0);
+        sums.pairs++;
+        sums.squares += vec3_squared(residual);
         feet[seen % RECENT] = jet.point;
         residuals[seen++ % RECENT] = residual;
     }
-    const bool is_significant =
-        products > SIGNIFICANT * sqrt(variance) || signs > SIGNIFICANT * sqrt(pairs);
-    return is_significant ? clamp(products / squares, 0, 1) : 0;
+    return sums;
+}
+
+double strak_residual_correlation(const struct fitting *fit)
+{
+    const size_t count = fit->samples->count,
+                 pieces = max_size(min_size(count / SHORTEST_PIECE, MOST_PIECES), 1);
+    struct pair_sums parts[MOST_PIECES], sums = {0};
+#pragma omp parallel for schedule(dynamic) if (pieces > 1)
+    for (size_t k = 0; k < pieces; k++)
+        parts[k] = pair_residuals(fit, k * count / pieces, (k + 1) * count / pieces);
+    for (size_t k = 0; k < pieces; k++) {
+        sums.products += parts[k].products;
+        sums.variance += parts[k].variance;
+        sums.squares += parts[k].squares;
+        sums.signs += parts[k].signs;
+        sums.pairs += parts[k].pairs;
+    }
+    const bool is_significant = sums.products > SIGNIFICANT * sqrt(sums.variance) ||
+                                sums.signs > SIGNIFICANT * sqrt(sums.pairs);
+    return is_significant ? clamp(sums.products / sums.squares, 0, 1) : 0;
 }
