@@ -4,13 +4,15 @@
 #include "job/surface_rows.h"
 
 enum {
-    BLOCK_ROWS = 1 << 17 /* enough for threads, and for several points in each cell of most nets */
+    FEWEST_ROWS = 1 << 16, /* in a block: enough for threads */
+    MOST_ROWS = 1 << 19,
+    ROWS_PER_CONTROL = 12 /* a block pays for each cell that it touches, and may touch all */
 };
 
 struct summing {
     struct surface_rows cloud;
     struct summation *summation;
-    size_t rows;
+    size_t block_rows, rows;
 };
 
 static enum strak_status sum_rows(struct summing *summing, struct strak_error *error)
@@ -34,7 +36,7 @@ static enum strak_status take_block(struct summing *summing, const struct point_
         return FAIL_AT(error, STRAK_BAD_INPUT, block->lines[0],
                        "sums need the parameters of each point, and there are no columns u and v; "
                        "add them, or fit heights over x and y");
-    return summing->cloud.count >= BLOCK_ROWS ? sum_rows(summing, error) : STRAK_OK;
+    return summing->cloud.count >= summing->block_rows ? sum_rows(summing, error) : STRAK_OK;
 }
 
 static enum strak_status sum_all(struct job *job, struct summing *summing,
@@ -64,7 +66,10 @@ enum strak_status strak_job_sum_surface(struct job *job, const struct surface_jo
 {
     const struct surface_request *const request = &surfaces->request;
     struct summing summing = {
-        .cloud = {.takes_uv = !surfaces->ignores_uv, .heights = request->heights ? request : NULL}};
+        .cloud = {.takes_uv = !surfaces->ignores_uv, .heights = request->heights ? request : NULL},
+        .block_rows = min_size(
+            max_size(ROWS_PER_CONTROL * request->count[0] * request->count[1], FEWEST_ROWS),
+            MOST_ROWS)};
     *stored = (struct stored_sums){0};
     enum strak_status status = strak_summation_new(request, &summing.summation, error);
     if (status == STRAK_OK)

@@ -70,3 +70,7 @@ awk 'function vertex(x, y, z,    r) {
     }' >ball.off
 printf '%s\n' '5 0 0' '6 0 1' '5 0 2' '0 5 0' '0 6 1' '0 5 2' '-5 0 0' '-6 0 1' '-5 0 2' \
     '0 -5 0' '0 -6 1' '0 -5 2' | mkarc -o ribs.spl
+for k in 2 1; do
+    fitsurf --sums --shard $k/2 -p xy --domain 0,200,0,120 -k uniform -n 5 panel.xyz >>panel.sums
+    project --summary --shard $k/2 part.spl scan.xyz >>shards.sum
+done

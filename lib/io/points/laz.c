@@ -35,6 +35,7 @@ static enum strak_status open_reader(struct laz *laz, struct strak_error *error)
 {
     const struct laszip *const library = &laz->library;
     struct laszip_point *point;
+    TRY(strak_library_check_room(error));
     if (library->create(&laz->handle) || library->get_point_pointer(laz->handle, &point))
         return OUT_OF_MEMORY(error);
     laz->point = point;
@@ -45,6 +46,7 @@ static enum strak_status open_reader(struct laz *laz, struct strak_error *error)
     laz->is_open = !library->open_reader(laz->handle, path, &(int){0});
     if (laz->is_open)
         return STRAK_OK;
+    TRY(strak_library_check_room(error));
     library->get_error(laz->handle, &message);
     return FAIL(error, STRAK_BAD_INPUT, "LASzip refuses the header: %s", message ? message : "");
 }
@@ -100,6 +102,7 @@ static void judge_box(struct laz *laz, const double *first)
 
 static enum strak_status damaged(const struct record_layout *records, struct strak_error *error)
 {
+    TRY(strak_library_check_room(error));
     return FAIL_AT(error, STRAK_BAD_INPUT, (size_t)records->done,
                    "the LAZ data is damaged or cut short at or before this point of %" PRIu64
                    "; copy or export the file again",
@@ -140,6 +143,7 @@ static enum strak_status enter_shard(struct point_reader *reader, struct strak_e
                     ", so this file has no shards; cut it into smaller files, or unpack it to LAS",
                     UINT32_MAX);
     strak_shard_divide(reader, records->count);
+    TRY(strak_library_check_room(error));
     while (records->done < reader->range.first && !laz->has_judged_box) {
         double values[LAS_FIRST_OPTIONAL + 4];
         records->done++;
@@ -151,6 +155,7 @@ static enum strak_status enter_shard(struct point_reader *reader, struct strak_e
     if (records->done == reader->range.first)
         return STRAK_OK;
     records->done = reader->range.first;
+    TRY(strak_library_check_room(error));
     return laz->library.seek_point(laz->handle, (int64_t)records->done) ? damaged(records, error)
                                                                         : STRAK_OK;
 }
@@ -159,6 +164,7 @@ static enum strak_status advance(struct point_reader *reader, struct strak_error
 {
     const struct record_layout *const records = &((struct laz *)reader->state)->las.records;
     const size_t count = items_left(reader, records->count, records->done, BATCH);
+    TRY(strak_library_check_room(error)); /* LASzip allocates at each chunk's start */
     for (size_t i = 0; i < count; i++)
         TRY(read_point(reader, error));
     reader->input_ended = count < BATCH;
