@@ -10,9 +10,16 @@ SUPPORT := $(BUILD)/libsupport.a
 TEST_WARNINGS := -Wall -Wextra -Wno-missing-field-initializers \
 	$(filter -Wno-% -Werror,$(WARNINGS))
 
-.PHONY: check sanitize
+CHECK_LIBS ?= $$(pkg-config --libs check)
 
-check: all $(UNIT_PROGRAMS)
+.PHONY: check check-programs list-tests sanitize
+
+check-programs: all $(UNIT_PROGRAMS)
+
+list-tests:
+	@printf '%s\n' $(UNIT_PROGRAMS) $(CLI_TESTS)
+
+check: check-programs
 	@STRAK_BUILD=$(abspath $(BUILD)) bash tests/run $(UNIT_PROGRAMS) $(CLI_TESTS)
 
 $(BUILD)/obj/tests/%.o: tests/%.c | $(AFTER_DEPS)
@@ -23,13 +30,17 @@ $(SUPPORT): $(call objects,$(wildcard tests/unit/support/*.c))
 
 $(BUILD)/unit/%: $(BUILD)/obj/tests/unit/%.o $(SUPPORT) $(LIBRARY)
 	@mkdir -p $(@D)
-	$(Q)$(LINK) -o $@ $^ $$(pkg-config --libs check) $(LIBS)
+	$(Q)$(LINK) -o $@ $^ $(CHECK_LIBS) $(LIBS)
 
 # The same tests on a build of their own. Any finding ends its program with status 99.
 # Check does not fork here: LLVM's OpenMP leaks in a child, and each child costs a search for leaks.
 SANITIZERS := -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all
+# Linking their run-time libraries takes GNU ld several times as long as it takes lld.
+USE_LLD := -fuse-ld=lld
 # Clang 14 misjudges glibc's thread-local blocks now and then, and its search for leaks crashes.
 sanitize:
 	@CK_FORK=no ASAN_OPTIONS=exitcode=99:intercept_tls_get_addr=0 \
 		UBSAN_OPTIONS=exitcode=99:print_stacktrace=1 \
-		$(MAKE) check BUILD=$(BUILD)/sanitize CFLAGS='-O1 -g1 -fno-omit-frame-pointer $(SANITIZERS)'
+		$(MAKE) --no-print-directory check BUILD=$(BUILD)/sanitize \
+		CFLAGS='-O1 -g1 -fno-omit-frame-pointer $(SANITIZERS)' \
+		LDFLAGS='$(LDFLAGS) $(if $(IS_CLANG),$(call if_links,$(USE_LLD)))'

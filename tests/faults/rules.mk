@@ -6,7 +6,7 @@ WRAPPED := calloc realloc fsync strak_cgroup_limits
 WRAP := -Wl,--wrap=
 WRAPPING = $(call once,WRAPPING,$(call if_links,$(WRAPPED:%=$(WRAP)%)))
 
-check: $(if $(findstring faults,$(CLI_TESTS)),$(FAULTY_PROGRAMS))
+check-programs: $(if $(findstring faults,$(CLI_TESTS)),$(FAULTY_PROGRAMS))
 
 $(FAULTY_PROGRAMS): $(BUILD)/faulty/%: $(BUILD)/obj/cmd/%.o \
 		$(call objects,tests/faults/allocator.c tests/faults/system.c) $(COMMON) $(LIBRARY)

@@ -31,7 +31,7 @@ $(FUZZ)/write_scans: $(call objects,tests/fuzz/write_scans.c tests/unit/support/
 	$(Q)$(LINK) -o $@ $^
 
 # Also for the tests of the tools, and for the benchmarks.
-check bench-programs: $(FUZZ)/write_lidar
+check-programs bench-programs: $(FUZZ)/write_lidar
 
 $(FUZZ)/write_lidar: $(call objects,tests/fuzz/write_lidar.c tests/unit/support/lidar_files.c) $(LIBRARY)
 	@mkdir -p $(@D)
@@ -54,7 +54,7 @@ $(FUZZ_NAMES:%=$(FUZZ)/bin/%): $(FUZZ)/bin/%: $(FUZZ)/obj/tests/fuzz/%_fuzz.o \
 # The same targets in the ordinary build, for cli/stored_inputs_test.sh.
 REPLAYERS := $(patsubst tests/fuzz/%_fuzz.c,$(BUILD)/replay/%,$(wildcard tests/fuzz/*_fuzz.c))
 
-check: $(if $(findstring stored_inputs,$(CLI_TESTS)),$(REPLAYERS) $(FUZZ)/write_scans)
+check-programs: $(if $(findstring stored_inputs,$(CLI_TESTS)),$(REPLAYERS) $(FUZZ)/write_scans)
 
 $(REPLAYERS): $(BUILD)/replay/%: $(BUILD)/obj/tests/fuzz/%_fuzz.o \
 		$(call objects,tests/fuzz/replay.c tests/fuzz/checks.c tests/unit/support/lidar_files.c) \
