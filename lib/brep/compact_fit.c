@@ -1,7 +1,7 @@
 /*
  * A least-squares spline with fixed ends, on chord-length parameters (Piegl and Tiller, The NURBS
  * Book, 9.4.1). Each span that misses is halved, and the fit is made again. The samples are exact
- * and dense, so none of the care that lib/fit takes with measured points is needed, nor its LAPACK.
+ * and dense, so none of the care that lib/fit takes with measured points is needed.
  */
 #include "brep/compact_fit.h"
 

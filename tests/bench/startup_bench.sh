@@ -26,5 +26,15 @@ small_job "spledit, reversing an airfoil" 2 spledit --reverse wing.spl
 small_job "splplot, an airfoil and its points" 2 splplot wing.spl wing.dat
 small_job "mkarc, one arc" 2 mkarc three.xy
 small_job "writecad, 7 faces to STEP" 2 writecad --format step part.spl
-small_job "fitcurve on given knots (loads LAPACK)" - fitcurve --fixed -k uniform -n 12 wing.dat
-small_job "readcad, 7 faces (loads LAPACK)" - readcad part.igs
+small_job "fitcurve, an airfoil on given knots" 2 fitcurve --fixed -k uniform -n 12 wing.dat
+small_job "fitcurve, an airfoil at effort 0" 1.5 fitcurve --effort 0 -t 1e-4 wing.dat
+small_job "readcad, 7 faces" - readcad part.igs
+
+heading "Four surface fits at once, as under make -j"
+example_data panel.xyz
+fitsurf -q -t 0.1 panel.xyz | spleval --random 40000 -f x,y,z >crowd.xyz
+# shellcheck disable=SC2016 # for that shell
+crowd=(sh -c 'for _ in 1 2 3 4; do fitsurf -q -t 0.003 "$@" crowd.xyz & done; wait' -)
+measure alone "${crowd[@]}" -j1
+measure default "${crowd[@]}"
+report "elapsed time by default, over that with -j1" "$(calculate "${wall[default]} / ${wall[alone]}")" times at_most 1.2

@@ -11,8 +11,7 @@
  *
  * The knots even out the error: if that grows as the p-th power of a span's length, a span with the
  * error e should be (e / tolerance)^(1/p) spans (de Boor, A Practical Guide to Splines, 1978,
- * chapter XII). Spans that still miss are then halved. fit/curve does more, but needs LAPACK, which
- * takes longer to load than most offsets take.
+ * chapter XII). Spans that still miss are then halved.
  */
 #include "edit/offset/cubic.h"
 

@@ -2,7 +2,7 @@
  * All sections on one small knot vector, within a tolerance. Each is interpolated at the Greville
  * abscissae, and the spans in which one strays are halved. The matrix is banded and totally
  * positive, so elimination needs no pivoting (de Boor and Pinkus, "Backward error analysis for
- * totally positive linear systems", Numerische Mathematik, 1977), and no LAPACK need be loaded.
+ * totally positive linear systems", Numerische Mathematik, 1977).
  */
 #include "base/memory.h"
 #include "geom/edit.h"
