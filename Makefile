@@ -45,7 +45,8 @@ OPENMP_ARCHIVE ?= $(call once,OPENMP_ARCHIVE,$(if $(OPENMP),$(if $(IS_CLANG),,$(
 # V=1 shows the commands.
 Q := $(if $(filter 1,$(V)),,@)
 # One job for each processor, unless -j says otherwise or the goals may depend on their order.
-ifeq ($(MAKELEVEL)$(word 2,$(filter-out deps,$(MAKECMDGOALS)))$(filter -j%,$(MAKEFLAGS)),0)
+GIVEN_JOBS := $(filter -j% --jobs%,$(MAKEFLAGS) $(shell echo " $$MAKEFLAGS"))
+ifeq ($(MAKELEVEL)$(word 2,$(filter-out deps,$(MAKECMDGOALS)))$(GIVEN_JOBS),0)
 MAKEFLAGS += -j$(shell nproc 2>/dev/null || getconf _NPROCESSORS_ONLN 2>/dev/null || echo 1)
 endif
 

@@ -25,10 +25,10 @@ setting() {
 
 test_waiting_threads_sleep_unless_the_user_says_otherwise() {
     prepare
-    expect_at_most "$(setting 'GOMP_SPINCOUNT|KMP_BLOCKTIME' | tr -d a-z)" 1000
+    expect_at_most "$(setting 'GOMP_SPINCOUNT|KMP_BLOCKTIME' | tr -d ms)" 1000
     expect_equal "$(setting OMP_WAIT_POLICY OMP_WAIT_POLICY=active)" ACTIVE
-    expect_at_most 1000000 "$(setting 'GOMP_SPINCOUNT|KMP_BLOCKTIME' OMP_WAIT_POLICY=active | tr -d a-z)"
-    expect_equal "$(setting 'GOMP_SPINCOUNT|KMP_BLOCKTIME' GOMP_SPINCOUNT=77 KMP_BLOCKTIME=77 | tr -d a-z)" 77
+    expect_at_most 1000000 "$(setting 'GOMP_SPINCOUNT|KMP_BLOCKTIME' OMP_WAIT_POLICY=active | tr -d ms)"
+    expect_equal "$(setting 'GOMP_SPINCOUNT|KMP_BLOCKTIME' GOMP_SPINCOUNT=77 KMP_BLOCKTIME=77 | tr -d ms)" 77
 }
 
 test_the_count_follows_the_affinity_mask() {
