@@ -1,10 +1,13 @@
 /*
  * Half-edges are sorted by their lower vertex, by counting, and then by their higher one and the
  * opposite corner. Those of one edge so stand together, and the copies of a triangle side by side.
+ * The plain edges, nearly all as a rule, are linked first, on all threads.
  */
 #include "geom/mesh_edges.h"
 
 #include "base/memory.h"
+#include "base/shared_loop.h"
+#include "spatial/morton.h"
 
 enum {
     MAX_INSERTION_SORT = 24 /* it changes only the speed */
@@ -92,9 +95,8 @@ static bool link_edge(struct triangle_links *links, const struct edge_use *uses,
     return true;
 }
 
-static bool link_vertex(const struct indexed_mesh *mesh, struct triangle_links *links,
-                        const uint32_t *half_edges, size_t count, struct edge_use *uses,
-                        struct junctions *junctions)
+static void list_uses(const struct indexed_mesh *mesh, const uint32_t *half_edges, size_t count,
+                      struct edge_use *uses)
 {
     for (size_t i = 0; i < count; i++) {
         const uint64_t higher = max_size(half_edge_vertex(mesh, half_edges[i], 0),
@@ -103,6 +105,37 @@ static bool link_vertex(const struct indexed_mesh *mesh, struct triangle_links *
                                     half_edges[i]};
     }
     sort_uses(uses, count);
+}
+
+/* False, with no change, unless each edge has two different triangles that run opposite ways. Of a
+ * triangle's links it writes only what no other vertex does. */
+static bool link_plain_vertex(const struct indexed_mesh *mesh, struct triangle_links *links,
+                              const uint32_t *half_edges, size_t count)
+{
+    struct edge_use uses[MAX_INSERTION_SORT];
+    if (count > MAX_INSERTION_SORT || count % 2 != 0)
+        return false;
+    list_uses(mesh, half_edges, count, uses);
+    for (const struct edge_use *use = uses; use < uses + count; use += 2)
+        if (use[0].key >> 32 != use[1].key >> 32 || use[0].key == use[1].key ||
+            (use > uses && use[-1].key >> 32 == use[0].key >> 32) ||
+            half_edge_vertex(mesh, use[0].half_edge, 0) ==
+                half_edge_vertex(mesh, use[1].half_edge, 0))
+            return false;
+    for (size_t i = 0; i < count; i++) {
+        struct triangle_links *own = &links[uses[i].half_edge / 3];
+        own->neighbours[uses[i].half_edge % 3] = uses[i ^ 1].half_edge / 3;
+        if (uses[i].half_edge % 3 == 0)
+            own->weight = 1;
+    }
+    return true;
+}
+
+static bool link_vertex(const struct indexed_mesh *mesh, struct triangle_links *links,
+                        const uint32_t *half_edges, size_t count, struct edge_use *uses,
+                        struct junctions *junctions)
+{
+    list_uses(mesh, half_edges, count, uses);
     count = drop_repeats(mesh, links, uses, count);
     for (size_t first = 0, end = 0; first < count; first = end) {
         while (end < count && uses[end].key >> 32 == uses[first].key >> 32)
@@ -114,23 +147,19 @@ static bool link_vertex(const struct indexed_mesh *mesh, struct triangle_links *
     return true;
 }
 
-static size_t lower_vertex(const struct indexed_mesh *mesh, uint32_t half_edge)
+/* Those of vertex v become sorted[first[v]] up to sorted[first[v + 1]]. False if memory is short.
+ */
+static bool sort_half_edges(const struct indexed_mesh *mesh, uint32_t *first, uint32_t *sorted)
 {
-    return min_size(half_edge_vertex(mesh, half_edge, 0), half_edge_vertex(mesh, half_edge, 1));
-}
-
-/* Those of vertex v become sorted[first[v]] up to sorted[first[v + 1]]. Returns the most of one. */
-static size_t sort_half_edges(const struct indexed_mesh *mesh, uint32_t *first, uint32_t *sorted)
-{
-    const uint32_t count = (uint32_t)(3 * mesh->triangle_count);
-    size_t most = 0;
-    for (uint32_t i = 0; i < count; i++)
-        most = max_size(most, ++first[lower_vertex(mesh, i)]);
-    for (size_t v = 0; v < mesh->vertex_count; v++)
-        first[v + 1] += first[v];
-    for (uint32_t i = count; i-- > 0;)
-        sorted[--first[lower_vertex(mesh, i)]] = i;
-    return most;
+    const size_t count = 3 * mesh->triangle_count;
+    uint32_t *lower = NEW_ARRAY(uint32_t, count);
+    if (!lower)
+        return false;
+    FOR_EACH_SHARED (h, count)
+        lower[h] = (uint32_t)min_size(half_edge_vertex(mesh, h, 0), half_edge_vertex(mesh, h, 1));
+    const bool done = strak_counting_sort(lower, count, mesh->vertex_count, NULL, sorted, first);
+    free(lower);
+    return done;
 }
 
 bool strak_mesh_link_edges(const struct indexed_mesh *mesh, struct triangle_links *links,
@@ -138,14 +167,20 @@ bool strak_mesh_link_edges(const struct indexed_mesh *mesh, struct triangle_link
 {
     uint32_t *first = NEW_ARRAY(uint32_t, mesh->vertex_count + 1);
     uint32_t *sorted = NEW_ARRAY(uint32_t, 3 * mesh->triangle_count);
-    struct edge_use *uses =
-        first && sorted ? NEW_ARRAY(struct edge_use, sort_half_edges(mesh, first, sorted)) : NULL;
-    bool linked = uses != NULL;
-    for (size_t v = 0; linked && v < mesh->vertex_count; v++)
+    bool *is_plain = NEW_ARRAY(bool, mesh->vertex_count);
+    bool linked = first && sorted && is_plain && sort_half_edges(mesh, first, sorted);
+    FOR_EACH_SHARED (v, linked ? mesh->vertex_count : 0)
+        is_plain[v] = link_plain_vertex(mesh, links, sorted + first[v], first[v + 1] - first[v]);
+    struct edge_use *uses = NULL;
+    for (size_t v = 0, capacity = 0; linked && v < mesh->vertex_count; v++) {
+        const size_t count = first[v + 1] - first[v];
         linked =
-            link_vertex(mesh, links, sorted + first[v], first[v + 1] - first[v], uses, junctions);
+            is_plain[v] || (RESERVE(uses, capacity, count) &&
+                            link_vertex(mesh, links, sorted + first[v], count, uses, junctions));
+    }
     free(first);
     free(sorted);
+    free(is_plain);
     free(uses);
     return linked;
 }

@@ -107,7 +107,7 @@ enum strak_status strak_is_exact_mesh(const struct manifold *mesh, double precis
     *answer = !work.failed && shows_design(&work);
     if (!work.failed && !*answer) {
         strak_search_surfaces(&work);
-        *answer = shows_design(&work);
+        *answer = work.candidate_count > 0 && shows_design(&work);
     }
     release_work(&work);
     return work.failed ? OUT_OF_MEMORY(error) : STRAK_OK;

@@ -132,26 +132,58 @@ static void centre_in_fan(struct partition *partition, uint32_t vertex)
     mesh->points[vertex] = region_foot(region, vec3_add_scaled(place, 0.5 / count, sum)).point;
 }
 
+static bool is_faulty(const struct partition *partition, uint32_t triangle)
+{
+    for (uint32_t h = 3 * triangle; h < 3 * triangle + 3; h++)
+        if (gains_by_flip(partition, h))
+            return true;
+    return is_folded(partition, triangle);
+}
+
+/* After a change at a vertex: its triangles and those beside them may have become faulty. */
+static void doubt_round(const struct manifold *mesh, uint32_t vertex, bool *is_sound)
+{
+    for (uint32_t h = mesh->leaving[vertex]; h != NO_HALF_EDGE; h = next_in_fan(mesh, h)) {
+        const uint32_t across = mesh->twins[next_half_edge(h)];
+        is_sound[h / 3] = false;
+        if (across != NO_HALF_EDGE)
+            is_sound[across / 3] = false;
+    }
+}
+
+static void unfold_at(struct partition *partition, uint32_t h, uint8_t *due, bool *is_sound,
+                      uint8_t next_sweep)
+{
+    struct manifold *mesh = &partition->mesh;
+    if (gains_by_flip(partition, h) && strak_manifold_flip_edge(mesh, h)) {
+        due[h / 3] = due[mesh->twins[h] / 3] = next_sweep;
+        doubt_round(mesh, mesh->starts[h], is_sound);
+    } else if (is_folded(partition, h / 3)) {
+        centre_in_fan(partition, mesh->starts[h]);
+        due[h / 3] = next_sweep;
+        doubt_round(mesh, mesh->starts[h], is_sound);
+    }
+}
+
 bool strak_unfold_borders(struct labelling *work)
 {
     struct manifold *mesh = work->mesh;
     if (!slide_borders(work))
         return false;
     uint8_t *due = NEW_ARRAY(uint8_t, mesh->triangle_count); /* the last sweep that looks at it */
-    if (!due)
-        return false;
-    FOR_EACH_SHARED (t, mesh->triangle_count)
-        for (size_t h = 3 * (size_t)t; h < 3 * (size_t)t + 3; h++)
+    bool *is_sound = due ? NEW_ARRAY(bool, mesh->triangle_count) : NULL;
+    const size_t count = is_sound ? mesh->triangle_count : 0;
+    FOR_EACH_SHARED (t, count) {
+        for (uint32_t h = 3 * t; h < 3 * t + 3; h++)
             due[t] |= mesh->starts[h] >= work->measured;
+        is_sound[t] = due[t] && !is_faulty(work->partition, t);
+    }
     for (size_t sweep = 1; sweep <= MOST_SWEEPS; sweep++)
-        for (uint32_t t = 0; t < mesh->triangle_count; t++)
-            for (uint32_t h = 3 * t; due[t] >= sweep && h < 3 * t + 3; h++)
-                if (gains_by_flip(work->partition, h) && strak_manifold_flip_edge(mesh, h)) {
-                    due[t] = due[mesh->twins[h] / 3] = (uint8_t)(sweep + 1);
-                } else if (is_folded(work->partition, t)) {
-                    centre_in_fan(work->partition, mesh->starts[h]);
-                    due[t] = (uint8_t)(sweep + 1);
-                }
+        for (uint32_t t = 0; t < count; t++)
+            for (uint32_t h = 3 * t; due[t] >= sweep && !is_sound[t] && h < 3 * t + 3; h++)
+                unfold_at(work->partition, h, due, is_sound, (uint8_t)(sweep + 1));
+    const bool has_room = is_sound != NULL;
     free(due);
-    return true;
+    free(is_sound);
+    return has_room;
 }

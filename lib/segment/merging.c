@@ -293,16 +293,24 @@ static bool is_needless(const struct segmenter *segmenter, uint32_t label,
            (is_tiny && farthest <= segmenter->tolerance);
 }
 
-/* Later pieces are the smaller as a rule, and go first. An heir stays for this time. */
+/* Later pieces are the smaller as a rule, and go first. An heir stays for this time, and so does a
+ * large piece that is needed at the start. */
 enum strak_status strak_dissolve_pieces(struct segmenter *segmenter, struct strak_error *error)
 {
-    bool *const has_inherited = NEW_ARRAY(bool, segmenter->count);
-    if (!has_inherited)
+    bool *const stays = NEW_ARRAY(bool, segmenter->count);
+    if (!stays)
         return OUT_OF_MEMORY(error);
+#pragma omp parallel for schedule(dynamic) if (is_large(segmenter))
+    for (uint32_t piece = 0; piece < (uint32_t)segmenter->count; piece++)
+        if (segmenter->pieces[piece].count >= SMALL_PIECE) {
+            const struct surroundings heirs = strak_surroundings_of(segmenter, piece);
+            stays[piece] = !is_needless(segmenter, piece, &heirs);
+        }
     for (uint32_t piece = (uint32_t)segmenter->count; piece-- > 0;) {
+        if (stays[piece])
+            continue;
         const struct surroundings heirs = strak_surroundings_of(segmenter, piece);
-        if (has_inherited[piece] ||
-            (segmenter->pieces[piece].is_fixed &&
+        if ((segmenter->pieces[piece].is_fixed &&
              segmenter->pieces[piece].count > fewest_points(ANALYTIC_PLANE)) ||
             !is_needless(segmenter, piece, &heirs))
             continue;
@@ -313,9 +321,9 @@ enum strak_status strak_dissolve_pieces(struct segmenter *segmenter, struct stra
             const bool is_near = distance <= band_of(segmenter, segmenter->pieces[piece].accuracy);
             segmenter->labels[segmenter->members[i]] = is_near ? heir : NO_SEGMENT;
             if (is_near)
-                has_inherited[heir] = true;
+                stays[heir] = true;
         }
     }
-    free(has_inherited);
+    free(stays);
     return strak_list_members(segmenter, error);
 }

@@ -61,6 +61,27 @@ static size_t regions_at(const struct manifold *mesh, uint32_t vertex,
     return count;
 }
 
+static bool add_member(struct membership *members, uint32_t region, uint32_t point)
+{
+    if (!RESERVE(members->regions, members->capacity, members->count + 1) ||
+        !RESERVE(members->points, members->point_capacity, members->count + 1))
+        return false;
+    members->regions[members->count] = region;
+    members->points[members->count++] = point;
+    return true;
+}
+
+/* The region of a point that is at no border and within the tolerance of its shape, as most are;
+ * else NO_REGION. */
+static uint32_t sole_owner(const struct partition *partition, uint32_t point, uint32_t label)
+{
+    return label < SEVERAL_REGIONS && !is_free_form(&partition->regions[label]) &&
+                   fabs(strak_analytic_distance(&partition->regions[label].shape,
+                                                partition->points[point])) <= partition->tolerance
+               ? label
+               : NO_REGION;
+}
+
 /* A point at a border belongs to the nearest shape, and to any that is as near as the noise allows.
  * The vertices of an exact mesh belong to all. */
 static bool add_point(const struct regular_problem *problem, const struct partition *partition,
@@ -83,13 +104,9 @@ static bool add_point(const struct regular_problem *problem, const struct partit
         partition->kind == SCAN_EXACT_MESH ? INFINITY : greater(least, partition->noise);
     for (size_t k = 0; k < count; k++) {
         problem->features[regions[k]].has_strays |= least > partition->tolerance;
-        if (!(distances[k] <= lesser(limit, partition->tolerance)))
-            continue;
-        if (!RESERVE(members->regions, members->capacity, members->count + 1) ||
-            !RESERVE(members->points, members->point_capacity, members->count + 1))
+        if (distances[k] <= lesser(limit, partition->tolerance) &&
+            !add_member(members, regions[k], point))
             return false;
-        members->regions[members->count] = regions[k];
-        members->points[members->count++] = point;
     }
     return true;
 }
@@ -98,9 +115,15 @@ static bool deal_points(struct regular_problem *problem, const struct partition 
 {
     struct membership members = {0};
     uint32_t *labels = label_vertices(&partition->mesh);
-    bool done = labels;
+    uint32_t *owners = NEW_ARRAY(uint32_t, partition->point_count);
+    bool done = labels && owners;
+    FOR_EACH_SHARED (i, done ? partition->point_count : 0)
+        owners[i] = sole_owner(partition, i, labels[partition->anchors[i]]);
     for (uint32_t i = 0; done && i < partition->point_count; i++)
-        done = add_point(problem, partition, i, labels[partition->anchors[i]], &members);
+        done = owners[i] != NO_REGION
+                   ? add_member(&members, owners[i], i)
+                   : add_point(problem, partition, i, labels[partition->anchors[i]], &members);
+    free(owners);
     problem->points = NEW_ARRAY(struct vec3, members.count);
     done = done && problem->points;
     for (size_t i = 0; done && i < members.count; i++)

@@ -144,38 +144,26 @@ void strak_sort_contacts(struct contacts *contacts)
         qsort(contacts->items, contacts->count, sizeof *contacts->items, compare_contacts);
 }
 
-static bool is_in_contact(const struct segmenter *segmenter, uint32_t point)
+/* Returns their number, and writes them unless `items` is NULL. */
+static uint32_t contacts_at(const struct segmenter *segmenter, uint32_t point,
+                            struct contact *items)
 {
-    const uint32_t own = segmenter->labels[point];
-    bool found = false;
-    if (own != NO_SEGMENT)
-        FOR_NEIGHBOURS (&segmenter->survey->graph, point, other)
-            found |= (segmenter->labels[other] != own) & (segmenter->labels[other] != NO_SEGMENT);
-    return found;
-}
-
-/* False if memory is short. */
-static bool add_contacts(const struct segmenter *segmenter, uint32_t point,
-                         struct contacts *contacts)
-{
-    const uint32_t own = segmenter->labels[point];
-    const size_t begin = contacts->count;
-    FOR_NEIGHBOURS (&segmenter->survey->graph, point, neighbour) {
-        const uint32_t other = segmenter->labels[neighbour];
+    const struct neighbour_graph *const graph = &segmenter->survey->graph;
+    const uint32_t *const labels = segmenter->labels, own = labels[point];
+    uint32_t count = 0;
+    for (size_t k = graph->first[point]; own != NO_SEGMENT && k < graph->first[point + 1]; k++) {
+        const uint32_t other = labels[graph->neighbours[k]];
         if (other == own || other == NO_SEGMENT)
             continue;
-        const struct contact contact = {own < other ? own : other, own < other ? other : own,
-                                        point};
-        size_t k = begin;
-        while (k < contacts->count && compare_contacts(&contacts->items[k], &contact) != 0)
-            k++;
-        if (k < contacts->count)
-            continue;
-        if (!RESERVE(contacts->items, contacts->capacity, contacts->count + 1))
-            return false;
-        contacts->items[contacts->count++] = contact;
+        size_t earliest = graph->first[point];
+        while (labels[graph->neighbours[earliest]] != other)
+            earliest++;
+        if (earliest == k && items)
+            items[count] =
+                (struct contact){own < other ? own : other, own < other ? other : own, point};
+        count += earliest == k;
     }
-    return true;
+    return count;
 }
 
 /* A radix sort, by the second piece and then by the first. False if memory is short. */
@@ -205,12 +193,20 @@ static bool sort_by_pieces(struct contacts *contacts, size_t pieces)
 enum strak_status strak_find_contacts(const struct segmenter *segmenter, struct contacts *contacts,
                                       struct strak_error *error)
 {
-    *contacts = (struct contacts){0};
     const size_t count = segmenter->survey->count;
-    bool *const touches = segmenter->flags, has_room = true;
+    uint32_t *const ends = segmenter->queue; /* of each point's contacts */
     FOR_EACH_SHARED (i, count)
-        touches[i] = is_in_contact(segmenter, i);
-    for (uint32_t i = 0; has_room && i < count; i++)
-        has_room = !touches[i] || add_contacts(segmenter, i, contacts);
-    return has_room && sort_by_pieces(contacts, segmenter->count) ? STRAK_OK : OUT_OF_MEMORY(error);
+        ends[i] = contacts_at(segmenter, i, NULL);
+    for (size_t i = 1; i < count; i++)
+        ends[i] += ends[i - 1];
+    const size_t total = ends[count - 1];
+    *contacts = (struct contacts){total, total, NEW_ARRAY(struct contact, total)};
+    if (!contacts->items)
+        return OUT_OF_MEMORY(error);
+    FOR_EACH_SHARED (i, count) {
+        const uint32_t begin = i > 0 ? ends[i - 1] : 0;
+        if (ends[i] > begin)
+            contacts_at(segmenter, i, contacts->items + begin);
+    }
+    return sort_by_pieces(contacts, segmenter->count) ? STRAK_OK : OUT_OF_MEMORY(error);
 }
