@@ -230,7 +230,7 @@ static bool prepare_lane(const struct segmenter *segmenter, struct segmenter *la
     lane->last_stamp = old.last_stamp;
     lane->stamps = old.survey ? old.stamps : NEW_ARRAY(uint32_t, count);
     lane->queue = old.survey ? old.queue : NEW_ARRAY(uint32_t, count);
-    lane->flags = old.survey ? old.flags : NEW_ARRAY(bool, count);
+    lane->flags = old.survey ? old.flags : NEW_ARRAY(bool, 2 * count);
     return lane->stamps && lane->queue && lane->flags;
 }
 

@@ -351,7 +351,7 @@ static enum strak_status segment_survey(const struct survey *survey,
                                   .members = NEW_ARRAY(uint32_t, survey->count),
                                   .stamps = NEW_ARRAY(uint32_t, survey->count),
                                   .queue = NEW_ARRAY(uint32_t, survey->count),
-                                  .flags = NEW_ARRAY(bool, survey->count)};
+                                  .flags = NEW_ARRAY(bool, 2 * survey->count)};
     enum strak_status status = segmenter.labels && segmenter.refusals && segmenter.is_smooth &&
                                        segmenter.members && segmenter.stamps && segmenter.queue &&
                                        segmenter.flags

@@ -46,7 +46,7 @@ struct segmenter {
     /* For any step: a point is marked while its stamp is one that next_stamps gave to the step. */
     uint32_t *stamps, last_stamp;
     uint32_t *queue; /* room for all points */
-    bool *flags;     /* likewise */
+    bool *flags;     /* two for each point */
 };
 
 /* Whether the pieces are worth sharing out among threads. */
