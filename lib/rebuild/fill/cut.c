@@ -144,7 +144,7 @@ static bool cut_open_pieces(struct fill_cutter *cutter)
 /* Free-form regions that hang together. The root of their set has the sums. */
 struct free_piece {
     double area, perimeter;
-    bool is_new, has_rim;
+    bool is_new, is_at_shape;
 };
 
 static void measure_pieces(const struct partition *partition, struct set_node *sets,
@@ -168,7 +168,7 @@ static void measure_pieces(const struct partition *partition, struct set_node *s
                                           : vec3_distance(mesh->points[mesh->starts[h]],
                                                           mesh->points[half_edge_end(mesh, h)]);
             piece->is_new |= !partition->regions[region].is_fill;
-            piece->has_rim |= other == NO_REGION;
+            piece->is_at_shape |= other != NO_REGION && !is_inside;
         }
 }
 
@@ -185,7 +185,7 @@ static bool open_new_pieces(struct fill_cutter *cutter, double grain, struct set
         if (!piece->is_new)
             continue;
         partition->regions[labels[t]].is_fill = false;
-        if (!piece->has_rim && 2 * piece->area < WIDEST_FILL * grain * piece->perimeter) {
+        if (piece->is_at_shape && 2 * piece->area < WIDEST_FILL * grain * piece->perimeter) {
             labels[t] = all;
             has_room = open_at(cutter, t, 0);
         }

@@ -8,9 +8,8 @@
 #include "rebuild/fill/surface.h"
 
 struct fills {
-    const struct partition *partition;
+    struct fill_site site;
     struct layout *layout;
-    double grain;
     struct region_points points;
 };
 
@@ -62,7 +61,7 @@ static enum strak_status add_edges(const struct fills *fills, const struct fill_
             continue;
         first = last;
         status = strak_loop_append_line(&loop, from->uv, to->uv, error);
-        if (!shape_across(fills->partition, fills->layout, from->use))
+        if (!shape_across(&fills->site, from->use))
             continue;
         if (status == STRAK_OK)
             status = append_side(face, from->uv, to->uv, &sides, error);
@@ -84,21 +83,20 @@ static enum strak_status fit_fill(const struct fills *fills, size_t region,
                  *first_point = fills->points.first + region;
     struct region_sheet sheet;
     struct fill_frame frame = {0};
-    const bool has_room =
-        strak_region_sheet_init(&sheet, &fills->partition->mesh, layout->triangles + first,
-                                layout->first_triangle[region + 1] - first) &&
-        (!sheet.is_disc ||
-         strak_fill_frame_init(&frame, fills->partition, layout, &sheet, fills->grain));
-    const struct fill_problem problem = {fills->partition,
+    const struct fill_problem problem = {fills->site.partition,
                                          &sheet,
                                          &frame,
-                                         fills->grain,
+                                         fills->site.grain,
                                          first_point[1] - first_point[0],
                                          fills->points.points + first_point[0]};
-    enum strak_status status = !has_room ? OUT_OF_MEMORY(error)
-                               : frame.sample_count == 0
-                                   ? STRAK_SINGULAR
-                                   : strak_fill_surface(&problem, face, error);
+    enum strak_status status =
+        !strak_region_sheet_init(&sheet, &problem.partition->mesh, layout->triangles + first,
+                                 layout->first_triangle[region + 1] - first)
+            ? OUT_OF_MEMORY(error)
+        : sheet.is_disc ? strak_fill_frame_init(&frame, &fills->site, &sheet, error)
+                        : STRAK_SINGULAR;
+    if (status == STRAK_OK)
+        status = strak_fill_surface(&problem, face, error);
     if (status == STRAK_OK)
         status = add_edges(fills, &frame, face, error);
     for (size_t d = 0; d < 2 && status == STRAK_OK; d++)
@@ -114,7 +112,7 @@ enum strak_status strak_fit_fills(const struct partition *partition, struct layo
                                   double grain, struct strak_surface *faces, bool *failed,
                                   struct strak_error *error)
 {
-    struct fills fills = {partition, layout, .grain = grain};
+    struct fills fills = {{partition, layout, grain}, .layout = layout};
     bool has_room = true, has_fills = false;
     for (size_t r = 0; r < partition->region_count; r++)
         has_fills |= partition->regions[r].is_fill;

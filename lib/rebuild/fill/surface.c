@@ -1,12 +1,13 @@
 /*
  * The sheet is mapped on to the frame's rectangle with mean value weights (Floater, "Mean value
  * coordinates", Computer Aided Geometric Design, 2003), which also spread the frame's smoothing
- * over its inside. The net is then a linear least-squares fit to the frame, heavily; to the
- * triangles, by their area; to the measured points; and to a small second difference. A knot stands
- * three times at each node, where the frame has a corner in space. Knots are added, and weights
- * raised, where the frame or a point is missed.
+ * over its inside. The sides of the net are the frame's. The rest is a linear least-squares fit to
+ * the triangles, by their area; to the measured points; and to a small second difference. Knots are
+ * added, and weights raised, where a point is missed.
  */
 #include "rebuild/fill/surface.h"
+
+#include <string.h>
 
 #include "base/memory.h"
 #include "geom/edit.h"
@@ -14,7 +15,7 @@
 #include "query/foot.h"
 
 enum {
-    DEGREE = 3,
+    DEGREE = FILL_DEGREE,
     ORDER = DEGREE + 1,
     SWEEPS = 300, /* of Jacobi's method. No vertex is far from the frame. */
     MOST_FITS = 12,
@@ -22,16 +23,14 @@ enum {
 };
 
 /* A square grain of the triangles has the weight 1. */
-static const double PIN_WEIGHT = 1e9, FRAME_WEIGHT = 1e4, POINT_WEIGHT = 0.3, WEIGHT_STEP = 4;
+static const double POINT_WEIGHT = 0.3, WEIGHT_STEP = 4;
 
-/* In grains: the first spans, and the reach of the smoothing. Guesses. */
-static const double FIRST_SPAN = 1.2, SMOOTHING = 0.2;
+/* In grains: the first spans, the shortest that is halved, and the reach of the smoothing. Guesses.
+ */
+static const double FIRST_SPAN = 1.2, SHORTEST_SPAN = 0.15, SMOOTHING = 0.2;
 
-/* In tolerances: the misses that are left, and the shortest span that is halved for them. */
-static const double FRAME_MISS = 0.03, POINT_MISS = 0.85, SHORTEST_SPAN = 0.4;
-
-/* Of a side: nodes that are nearer than this have one knot. */
-static const double SAME_KNOT = 1e-6;
+/* In tolerances: the miss that is left. */
+static const double POINT_MISS = 0.85;
 
 struct target {
     struct vec3 uv, point;
@@ -132,75 +131,96 @@ static bool map_sheet(struct filler *filler)
     return has_room;
 }
 
-static enum strak_status first_knots(const struct fill_problem *problem, enum direction direction,
-                                     struct strak_surface *surface, struct strak_error *error)
+/* The inner control points are left for the fit. */
+static enum strak_status start_net(const struct fill_frame *frame, struct strak_surface *surface,
+                                   struct strak_error *error)
 {
-    const struct fill_frame *frame = problem->frame;
-    const double size = vec3_at(frame->size, direction);
-    double *nodes = NEW_ARRAY(double, frame->post_count + 1);
-    if (!nodes)
-        return OUT_OF_MEMORY(error);
-    size_t count = 0;
-    for (size_t i = 0; i < frame->post_count; i++)
-        if (frame->posts[i].is_node &&
-            vec3_at(frame->posts[i].uv, direction) < (1 - SAME_KNOT) * size)
-            nodes[count++] = vec3_at(frame->posts[i].uv, direction);
-    qsort(nodes, count, sizeof *nodes, compare_doubles);
-    nodes[count++] = size;
-    strak_basis_make_uniform(&surface->basis[direction], 0, size);
-    enum strak_status status = STRAK_OK;
-    double from = 0;
-    for (size_t i = 0; i < count && status == STRAK_OK; i++) {
-        if (nodes[i] - from < SAME_KNOT * size)
-            continue;
-        const size_t spans = 1 + (size_t)((nodes[i] - from) / (FIRST_SPAN * problem->grain));
-        for (size_t k = 1; k < spans + (i + 1 < count ? DEGREE : 0) && status == STRAK_OK; k++) {
-            const double knot = lerp(from, nodes[i], lesser((double)k / (double)spans, 1));
-            status = strak_surface_insert(surface, direction, &knot, 1, error);
-        }
-        from = nodes[i];
+    const struct strak_curve *sides = frame->sides;
+    const size_t columns = sides[0].basis.count, rows = sides[1].basis.count;
+    TRY(strak_surface_init(surface, DEGREE, DEGREE, columns, rows, error));
+    for (size_t d = 0; d < 2; d++)
+        memcpy(surface->basis[d].knots, sides[d].basis.knots,
+               basis_knot_count(&sides[d].basis) * sizeof *sides[d].basis.knots);
+    for (size_t j = 0; j < rows; j++) {
+        surface->control[j * columns].point = sides[3].control[j].point;
+        surface->control[j * columns + columns - 1].point = sides[1].control[j].point;
     }
-    free(nodes);
-    return status;
+    for (size_t i = 0; i < columns; i++) {
+        surface->control[i].point = sides[0].control[i].point;
+        surface->control[(rows - 1) * columns + i].point = sides[2].control[i].point;
+    }
+    return STRAK_OK;
+}
+
+static enum strak_status divide_long_spans(struct strak_surface *surface, enum direction direction,
+                                           double longest, struct strak_error *error)
+{
+    const struct basis *basis = &surface->basis[direction];
+    for (size_t span = basis->count; span-- > DEGREE;) {
+        const double from = basis->knots[span], to = basis->knots[span + 1];
+        const size_t parts = 1 + (size_t)((to - from) / longest);
+        for (size_t k = 1; k < parts; k++)
+            TRY(strak_surface_insert(surface, direction,
+                                     &(double){lerp(from, to, (double)k / (double)parts)}, 1,
+                                     error));
+    }
+    return STRAK_OK;
 }
 
 /* The short direction runs fastest, so that the band is narrow. */
-static size_t unknown_at(const struct strak_surface *surface, size_t i, size_t j)
+static size_t unknown_at(const struct strak_surface *surface, size_t place)
 {
     const size_t columns = surface->basis[ALONG_U].count, rows = surface->basis[ALONG_V].count;
-    return columns < rows ? j * columns + i : i * rows + j;
+    const size_t i = place % columns, j = place / columns;
+    if (i == 0 || j == 0 || i + 1 == columns || j + 1 == rows)
+        return NO_UNKNOWN;
+    return columns < rows ? (j - 1) * (columns - 2) + i - 1 : (i - 1) * (rows - 2) + j - 1;
+}
+
+/* The sum of coefficients[k] times the control point at places[k] is to be `wanted` from the
+ * origin. */
+static void add_row(struct filler *filler, const size_t *places, const double *coefficients,
+                    struct vec3 wanted)
+{
+    const size_t count = filler->block.size;
+    size_t index[ORDER * ORDER];
+    double *row = block_row(&filler->block);
+    for (size_t k = 0; k < count; k++) {
+        row[k] = coefficients[k];
+        index[k] = unknown_at(filler->surface, places[k]);
+        if (index[k] == NO_UNKNOWN)
+            wanted = vec3_add_scaled(
+                wanted, row[k],
+                vec3_sub(filler->origin, filler->surface->control[places[k]].point));
+    }
+    for (size_t axis = 0; axis < 3; axis++)
+        row[count + axis] = vec3_at(wanted, axis);
+    strak_normal_eq_add(&filler->equations, &filler->block, index);
 }
 
 static void add_target(struct filler *filler, struct target target)
 {
     const struct strak_surface *surface = filler->surface;
     double values[2][MAX_ORDER];
-    size_t spans[2], index[ORDER * ORDER];
+    size_t spans[2], places[ORDER * ORDER];
     for (size_t d = 0; d < 2; d++) {
         spans[d] = strak_basis_span(&surface->basis[d], vec3_at(target.uv, d));
         strak_basis_values(&surface->basis[d], spans[d], vec3_at(target.uv, d), values[d]);
     }
     const double root = sqrt(target.weight);
-    double *row = block_row(&filler->block);
-    for (size_t k = 0; k < LENGTH_OF(index); k++) {
-        index[k] =
-            unknown_at(surface, spans[0] - DEGREE + k % ORDER, spans[1] - DEGREE + k / ORDER);
-        *row++ = root * values[0][k % ORDER] * values[1][k / ORDER];
+    double coefficients[LENGTH_OF(places)];
+    for (size_t k = 0; k < LENGTH_OF(places); k++) {
+        places[k] = (spans[1] - DEGREE + k / ORDER) * surface->basis[ALONG_U].count + spans[0] -
+                    DEGREE + k % ORDER;
+        coefficients[k] = root * values[0][k % ORDER] * values[1][k / ORDER];
     }
-    for (size_t axis = 0; axis < 3; axis++)
-        row[axis] = root * vec3_at(vec3_sub(target.point, filler->origin), axis);
-    strak_normal_eq_add(&filler->equations, &filler->block, index);
+    add_row(filler, places, coefficients, vec3_scale(vec3_sub(target.point, filler->origin), root));
 }
 
 static void add_targets(struct filler *filler)
 {
     const struct fill_problem *problem = filler->problem;
     const struct region_sheet *sheet = problem->sheet;
-    for (size_t i = 0; i < problem->frame->sample_count; i++) {
-        const struct frame_sample *sample = &problem->frame->samples[i];
-        add_target(filler, (struct target){sample->uv, sample->point,
-                                           sample->is_pinned ? PIN_WEIGHT : FRAME_WEIGHT});
-    }
     for (size_t t = 0; t < sheet->triangle_count; t++) {
         struct target target = {.point = filler->origin,
                                 .weight =
@@ -231,6 +251,7 @@ static void add_smoothing(struct filler *filler, enum direction direction)
 {
     const struct basis *along = &filler->surface->basis[direction];
     const struct basis *across = &filler->surface->basis[1 - direction];
+    const size_t strides[2] = {1, filler->surface->basis[ALONG_U].count};
     const double grain = filler->problem->grain;
     for (size_t i = 1; i + 1 < along->count; i++) {
         const double here = strak_basis_greville(along, i);
@@ -239,38 +260,11 @@ static void add_smoothing(struct filler *filler, enum direction direction)
         for (size_t j = 1; j + 1 < across->count; j++) {
             const double root = square(SMOOTHING) * grain * 2 / (before + after) *
                                 sqrt(width_of(along, i) * width_of(across, j));
-            double *row = block_row(&filler->block);
-            size_t index[3];
-            for (size_t k = 0; k < 3; k++) {
-                index[k] = direction == ALONG_U ? unknown_at(filler->surface, i - 1 + k, j)
-                                                : unknown_at(filler->surface, j, i - 1 + k);
-                row[3 + k] = 0;
-            }
-            row[0] = root / before;
-            row[2] = root / after;
-            row[1] = -row[0] - row[2];
-            strak_normal_eq_add(&filler->equations, &filler->block, index);
-        }
-    }
-}
-
-/* A side has the frame alone to go by, and may have a span with no sample. */
-static void hold_sides(struct filler *filler)
-{
-    const struct strak_surface *surface = filler->surface;
-    for (size_t side = 0; side < 4; side++) {
-        const size_t direction = side % 2, count = surface->basis[direction].count;
-        const size_t at = side / 2 * (surface->basis[1 - direction].count - 1);
-        for (size_t i = 0; i + 1 < count; i++) {
-            double *row = block_row(&filler->block);
-            size_t index[3];
-            for (size_t k = 0; k < 3; k++) {
-                index[k] = direction == ALONG_U ? unknown_at(surface, i + k % 2, at)
-                                                : unknown_at(surface, at, i + k % 2);
-                row[k] = k == 2 ? 0 : k == 1 ? SMOOTHING : -SMOOTHING;
-                row[3 + k] = 0;
-            }
-            strak_normal_eq_add(&filler->equations, &filler->block, index);
+            const size_t place = i * strides[direction] + j * strides[1 - direction];
+            add_row(filler,
+                    (size_t[]){place - strides[direction], place, place + strides[direction]},
+                    (double[]){root / before, -root / before - root / after, root / after},
+                    vec3(0, 0, 0));
         }
     }
 }
@@ -279,32 +273,23 @@ static enum strak_status solve(struct filler *filler, struct strak_error *error)
 {
     struct strak_surface *surface = filler->surface;
     const size_t columns = surface->basis[ALONG_U].count, rows = surface->basis[ALONG_V].count;
-    const size_t count = columns * rows;
-    TRY(strak_normal_eq_reset(&filler->equations, count, DEGREE * (min_size(columns, rows) + 1), 3,
+    const size_t count = (columns - 2) * (rows - 2);
+    TRY(strak_normal_eq_reset(&filler->equations, count, DEGREE * (min_size(columns, rows) - 1), 3,
                               BY_PRODUCTS, error));
     TRY(strak_block_reset(&filler->block, (size_t)ORDER * ORDER, 3, BY_PRODUCTS, error));
     add_targets(filler);
     TRY(strak_block_reset(&filler->block, 3, 3, BY_PRODUCTS, error));
     add_smoothing(filler, ALONG_U);
     add_smoothing(filler, ALONG_V);
-    hold_sides(filler);
     if (!strak_normal_eq_solve(&filler->equations))
         return FAIL(error, STRAK_SINGULAR, "a fill is not determined");
-    for (size_t k = 0; k < count; k++) {
-        const double *x = filler->equations.right + unknown_at(surface, k % columns, k / columns);
+    for (size_t k = 0; k < columns * rows; k++) {
+        if (unknown_at(surface, k) == NO_UNKNOWN)
+            continue;
+        const double *x = filler->equations.right + unknown_at(surface, k);
         surface->control[k].point = vec3_add(filler->origin, vec3(x[0], x[count], x[2 * count]));
     }
     return STRAK_OK;
-}
-
-/* Marks are by span. On a side, only the spans along it count. */
-static void mark_spans(const struct filler *filler, struct vec3 uv, bool *marks[static 2])
-{
-    for (size_t d = 0; d < 2; d++) {
-        const double at = vec3_at(uv, d), size = vec3_at(filler->problem->frame->size, d);
-        if (at > SAME_KNOT * size && at < (1 - SAME_KNOT) * size)
-            marks[d][strak_basis_span(&filler->surface->basis[d], at)] = true;
-    }
 }
 
 /* A point whose foot is on a side belongs to the neighbour. Returns whether all is met. */
@@ -314,14 +299,6 @@ static bool find_misses(struct filler *filler, bool *marks[static 2])
     const struct vec3 size = problem->frame->size;
     const double tolerance = problem->partition->tolerance;
     bool is_met = true;
-    for (size_t i = 0; i < problem->frame->sample_count; i++) {
-        const struct frame_sample *sample = &problem->frame->samples[i];
-        const struct vec3 found = strak_surface_point(filler->surface, sample->uv.x, sample->uv.y);
-        if (vec3_distance(found, sample->point) > FRAME_MISS * tolerance) {
-            mark_spans(filler, sample->uv, marks);
-            is_met = false;
-        }
-    }
     for (struct target *point = filler->points; point < filler->points + problem->point_count;
          point++) {
         const struct surface_foot foot =
@@ -334,8 +311,8 @@ static bool find_misses(struct filler *filler, bool *marks[static 2])
             continue;
         is_met = false;
         point->weight *= was_used ? WEIGHT_STEP : 1;
-        if (point->weight > WEIGHT_STEP * POINT_WEIGHT)
-            mark_spans(filler, point->uv, marks);
+        for (size_t d = 0; d < 2 && point->weight > WEIGHT_STEP * POINT_WEIGHT; d++)
+            marks[d][strak_basis_span(&filler->surface->basis[d], vec3_at(point->uv, d))] = true;
     }
     return is_met;
 }
@@ -347,8 +324,7 @@ static enum strak_status halve_spans(struct filler *filler, enum direction direc
     for (size_t span = basis->count; span-- > DEGREE;) {
         const double middle = lerp(basis->knots[span], basis->knots[span + 1], 0.5);
         if (marks[span] && surface_control_count(filler->surface) < LARGEST_NET &&
-            basis->knots[span + 1] - basis->knots[span] >
-                SHORTEST_SPAN * filler->problem->partition->tolerance)
+            basis->knots[span + 1] - basis->knots[span] > SHORTEST_SPAN * filler->problem->grain)
             TRY(strak_surface_insert(filler->surface, direction, &middle, 1, error));
     }
     return STRAK_OK;
@@ -381,9 +357,10 @@ static enum strak_status fit(struct filler *filler, struct strak_error *error)
         filler->points[i] =
             (struct target){filler->uv[place], partition->points[problem->points[i]], 0};
     }
-    TRY(strak_surface_init(filler->surface, DEGREE, DEGREE, ORDER, ORDER, error));
-    TRY(first_knots(problem, ALONG_U, filler->surface, error));
-    TRY(first_knots(problem, ALONG_V, filler->surface, error));
+    TRY(start_net(problem->frame, filler->surface, error));
+    for (size_t d = 0; d < 2; d++)
+        TRY(divide_long_spans(filler->surface, (enum direction)d, FIRST_SPAN * problem->grain,
+                              error));
     bool is_met = false;
     for (size_t round = 0; round < MOST_FITS && !is_met; round++) {
         TRY(solve(filler, error));

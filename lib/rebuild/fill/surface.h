@@ -8,13 +8,13 @@
 struct fill_problem {
     const struct partition *partition;
     const struct region_sheet *sheet;
-    const struct fill_frame *frame; /* with samples */
+    const struct fill_frame *frame;
     double grain;
     size_t point_count;
     const uint32_t *points; /* of the partition; their anchors are in the sheet */
 };
 
-/* A bicubic on the frame's rectangle, with no loops. Its sides follow the frame, and it comes as
+/* A bicubic on the frame's rectangle, with no loops. Its sides are the frame's, and it comes as
  * near to the points as it can. STRAK_SINGULAR leaves it zeroed. */
 enum strak_status strak_fill_surface(const struct fill_problem *problem,
                                      struct strak_surface *surface, struct strak_error *error);
