@@ -143,6 +143,29 @@ enum strak_status strak_manifold_link_fans(struct manifold *mesh, struct strak_e
     return has_room ? STRAK_OK : OUT_OF_MEMORY(error);
 }
 
+enum strak_status strak_manifold_remove(struct manifold *mesh, const bool *marks,
+                                        struct strak_error *error)
+{
+    uint32_t *numbers = NEW_ARRAY(uint32_t, mesh->triangle_count), kept = 0;
+    if (!numbers)
+        return OUT_OF_MEMORY(error);
+    for (size_t t = 0; t < mesh->triangle_count; t++)
+        numbers[t] = marks[mesh->labels[t]] ? UINT32_MAX : kept++;
+    for (uint32_t h = 0; h < 3 * mesh->triangle_count; h++) {
+        if (numbers[h / 3] == UINT32_MAX)
+            continue;
+        const uint32_t to = 3 * numbers[h / 3] + h % 3, twin = mesh->twins[h];
+        mesh->labels[to / 3] = mesh->labels[h / 3];
+        mesh->starts[to] = mesh->starts[h];
+        mesh->twins[to] = twin == NO_HALF_EDGE || numbers[twin / 3] == UINT32_MAX
+                              ? NO_HALF_EDGE
+                              : 3 * numbers[twin / 3] + twin % 3;
+    }
+    free(numbers);
+    mesh->triangle_count = kept;
+    return strak_manifold_link_fans(mesh, error);
+}
+
 enum strak_status strak_manifold_init(struct manifold *mesh, const struct vec3 *points,
                                       size_t vertex_count, const uint32_t *corners,
                                       size_t triangle_count, struct strak_error *error)

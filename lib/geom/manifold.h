@@ -72,6 +72,11 @@ enum strak_status strak_manifold_init(struct manifold *mesh, const struct vec3 *
 /* Sets `leaving` from `starts` and `twins`, and copies each vertex that has several fans. */
 enum strak_status strak_manifold_link_fans(struct manifold *mesh, struct strak_error *error);
 
+/* Removes the triangles whose label is marked. The others keep their order, and the fans are linked
+ * again. */
+enum strak_status strak_manifold_remove(struct manifold *mesh, const bool *marks,
+                                        struct strak_error *error);
+
 /* Room for so many in all. False if memory is short, or the counts too large. */
 bool strak_manifold_reserve(struct manifold *mesh, size_t vertices, size_t triangles);
 void strak_manifold_release(struct manifold *mesh);

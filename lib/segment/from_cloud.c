@@ -86,7 +86,7 @@ static enum strak_status cut_surface(struct job *job, struct delaunay *delaunay)
             delaunay, (struct oriented_points){spread, cloud->normals, cloud->reaches}, mesh,
             job->error);
     if (status == STRAK_OK)
-        status = strak_open_gaps(job->partition, cloud, job->error);
+        status = strak_open_gaps(job->partition, cloud, &job->segmentation, job->error);
     for (size_t i = 0; status == STRAK_OK && i < cloud->count; i++)
         mesh->points[i] = cloud->points[i];
     free(spread);
@@ -321,9 +321,9 @@ static enum strak_status run(struct job *job)
     }
     strak_progress(request->observer, "finding the borders", -1);
     TRY(label_surface(job));
-    if (!strak_fill_notches(job->partition))
-        return OUT_OF_MEMORY(job->error);
     TRY(anchor_points(job));
+    if (job->is_open && !strak_widen_rim(job->partition))
+        return OUT_OF_MEMORY(job->error);
     tell_changes(job, &repairs);
     return STRAK_OK;
 }

@@ -1,7 +1,8 @@
 /*
  * Trimming by a local alpha shape (Edelsbrunner and Muecke, 1994; with the scale taken from the
  * density, as in Teichmann and Capps, 1998). A triangle is unsupported if it is long for the reach
- * of its corners' nearest neighbours, or faces against all their normals. Random points leave a few
+ * of its corners' nearest neighbours, or faces against all their normals, or joins shapes that do
+ * not meet there, as the two sides of a wall whose end was not scanned. Random points leave a few
  * such anywhere, so only large groups of them go, and those at the rim. Where two parts of the rim
  * then touch at a vertex, the narrower gap is closed again, or else the smaller fan goes too.
  */
@@ -9,16 +10,21 @@
 
 #include "base/memory.h"
 #include "base/union_find.h"
+#include "segment/labelling.h"
 #include "segment/repair.h"
 
 enum {
     CHANCE_TRIANGLES = 24, /* the largest group that chance is taken to leave */
+    WHOLE_WEIGHT = 16,     /* of one of them */
     SCRAP_TRIANGLES = 32,
     MOST_SWEEPS = 16
 };
 
 #define LONG_SIDE 2.0   /* reaches: 3.4 mean spacings of random points, and 4 of a grid */
 #define CHANCE_SIDE 2.5 /* times that; the widest gap among a million random points has 1.5 */
+
+#define REACH_IN_SPACINGS 1.7
+#define NARROW_BRIDGE 0.25 /* spacings: one that is narrower is a step, and stays */
 
 #define SKIRT 0.8   /* the cosine between the normals of a triangle at the rim and its corners */
 #define SLIVER 0.03 /* its height over its side on the rim */
@@ -48,6 +54,38 @@ static double agreement(const struct manifold *mesh, const struct thinned_cloud 
         if (mesh->starts[h] < cloud->count)
             most = greater(most, vec3_dot(normal, cloud->normals[mesh->starts[h]]));
     return most;
+}
+
+/* How far apart the shapes of a triangle's corners stay, over the spacing. That of a face with no
+ * points is as wide. 0 if they meet, or one is free-form. */
+static double width_bridged(const struct manifold *mesh, const struct thinned_cloud *cloud,
+                            const struct segmentation *segmentation, size_t t)
+{
+    const uint32_t *corners = mesh->starts + 3 * t;
+    double widest = 0;
+    for (size_t k = 0; k < 3; k++)
+        if (corners[k] >= cloud->count ||
+            segmentation->items[cloud->labels[corners[k]]].shape.kind == ANALYTIC_NONE)
+            return 0;
+    for (size_t k = 0; k < 3; k++) {
+        const uint32_t a = corners[k], b = corners[(k + 1) % 3];
+        if (cloud->labels[a] == cloud->labels[b])
+            continue;
+        const struct region sides[2] = {{.shape = segmentation->items[cloud->labels[a]].shape},
+                                        {.shape = segmentation->items[cloud->labels[b]].shape}};
+        const struct vec3 middle = vec3_lerp(cloud->points[a], cloud->points[b], 0.5);
+        const double reach = greater(cloud->reaches[a], cloud->reaches[b]);
+        const struct vec3 way = vec3_sub(
+            strak_meeting_point((const struct region *[]){sides, sides + 1}, NULL, 2, middle),
+            middle);
+        const struct vec3 met =
+            vec3_add_scaled(middle, lesser(1, LONG_SIDE * reach / vec3_length(way)), way);
+        const double gap =
+            fabs(region_foot(sides, met).distance) + fabs(region_foot(sides + 1, met).distance);
+        if (gap > segmentation->tolerance)
+            widest = greater(widest, REACH_IN_SPACINGS * gap / reach);
+    }
+    return widest;
 }
 
 /* Of the groups of triangles that have the fate `which`: spares those that weigh at most `most`
@@ -159,20 +197,27 @@ static bool peel_skirt(const struct manifold *mesh, const struct thinned_cloud *
     return changed;
 }
 
-static bool decide_fates(struct manifold *mesh, const struct thinned_cloud *cloud, float *spans,
-                         uint8_t *fates)
+static bool decide_fates(struct manifold *mesh, const struct thinned_cloud *cloud,
+                         const struct segmentation *segmentation, float *spans, uint8_t *fates)
 {
     for (size_t t = 0; t < mesh->triangle_count; t++) {
         spans[t] = span_of(mesh, cloud, t);
-        const bool is_gone = spans[t] > 1 || agreement(mesh, cloud, t) < 0;
+        const double width = spans[t] > 1 || agreement(mesh, cloud, t) < 0
+                                 ? 1
+                                 : width_bridged(mesh, cloud, segmentation, t);
         bool is_decided = spans[t] > CHANCE_SIDE;
         for (size_t h = 3 * t; h < 3 * t + 3; h++)
             is_decided |= mesh->twins[h] == NO_HALF_EDGE;
-        fates[t] = is_gone ? FATE_GONE : FATE_KEPT;
-        mesh->labels[t] = is_decided ? CHANCE_TRIANGLES + 1 : 1;
+        fates[t] = width > NARROW_BRIDGE ? FATE_GONE : FATE_KEPT;
+        mesh->labels[t] =
+            (uint32_t)(WHOLE_WEIGHT * (is_decided ? CHANCE_TRIANGLES + 1 : lesser(width, 1)));
     }
-    if (!turn_small_groups(mesh, fates, FATE_GONE, mesh->labels, CHANCE_TRIANGLES))
+    if (!turn_small_groups(mesh, fates, FATE_GONE, mesh->labels,
+                           (size_t)WHOLE_WEIGHT * CHANCE_TRIANGLES))
         return false;
+    for (size_t t = 0; t < mesh->triangle_count; t++)
+        if (fates[t] == FATE_GONE && width_bridged(mesh, cloud, segmentation, t) > NARROW_BRIDGE)
+            fates[t] = FATE_BANNED;
     bool changed = true;
     for (size_t sweep = 0; changed && sweep < MOST_SWEEPS; sweep++) {
         changed = false;
@@ -184,25 +229,6 @@ static bool decide_fates(struct manifold *mesh, const struct thinned_cloud *clou
         changed = peel_skirt(mesh, cloud, fates);
     const size_t scrap = min_size(SCRAP_TRIANGLES, mesh->triangle_count / 10);
     return turn_small_groups(mesh, fates, FATE_KEPT, NULL, scrap);
-}
-
-static void drop_triangles(struct manifold *mesh, const uint8_t *fates)
-{
-    uint32_t *numbers = mesh->labels, kept = 0;
-    for (size_t t = 0; t < mesh->triangle_count; t++) {
-        numbers[t] = kept;
-        kept += fates[t] == FATE_KEPT;
-    }
-    for (uint32_t h = 0; h < 3 * mesh->triangle_count; h++) {
-        if (fates[h / 3] != FATE_KEPT)
-            continue;
-        const uint32_t to = 3 * numbers[h / 3] + h % 3, twin = mesh->twins[h];
-        mesh->starts[to] = mesh->starts[h];
-        mesh->twins[to] = twin == NO_HALF_EDGE || fates[twin / 3] != FATE_KEPT
-                              ? NO_HALF_EDGE
-                              : 3 * numbers[twin / 3] + twin % 3;
-    }
-    mesh->triangle_count = kept;
 }
 
 static bool list_spanned_gaps(struct partition *partition, const float *spans, const uint8_t *fates)
@@ -220,16 +246,18 @@ static bool list_spanned_gaps(struct partition *partition, const float *spans, c
 }
 
 enum strak_status strak_open_gaps(struct partition *partition, const struct thinned_cloud *cloud,
+                                  const struct segmentation *segmentation,
                                   struct strak_error *error)
 {
     struct manifold *mesh = &partition->mesh;
     float *spans = NEW_ARRAY(float, mesh->triangle_count);
     uint8_t *fates = NEW_ARRAY(uint8_t, mesh->triangle_count);
-    const bool has_room = spans && fates && decide_fates(mesh, cloud, spans, fates) &&
+    const bool has_room = spans && fates && decide_fates(mesh, cloud, segmentation, spans, fates) &&
                           list_spanned_gaps(partition, spans, fates);
-    if (has_room)
-        drop_triangles(mesh, fates);
+    for (size_t t = 0; has_room && t < mesh->triangle_count; t++)
+        mesh->labels[t] = fates[t] != FATE_KEPT;
     free(spans);
     free(fates);
-    return has_room ? strak_manifold_link_fans(mesh, error) : OUT_OF_MEMORY(error);
+    return has_room ? strak_manifold_remove(mesh, (const bool[]){false, true}, error)
+                    : OUT_OF_MEMORY(error);
 }

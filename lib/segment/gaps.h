@@ -9,6 +9,7 @@
  * vertices and have outward normals, and the scraps that this leaves. The rim does not touch
  * itself. The gaps that stay closed are listed as holes. Overwrites the labels. */
 enum strak_status strak_open_gaps(struct partition *partition, const struct thinned_cloud *cloud,
+                                  const struct segmentation *segmentation,
                                   struct strak_error *error);
 
 #endif
