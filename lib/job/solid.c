@@ -1,27 +1,107 @@
 #include "job/solid.h"
 
+#include "base/box.h"
 #include "base/remedy.h"
 #include "job/scan.h"
 #include "segment/from_cloud.h"
 #include "segment/from_mesh.h"
 #include "segment/regular.h"
 
-static enum strak_status read_partition(struct job *job, const struct solid_job *request,
-                                        struct point_input input, struct partition *partition,
-                                        struct solid_result *result, struct strak_error *error)
+enum {
+    WIDENINGS = 2
+};
+
+/* Of the scan's size: the tolerances that a body can be made for. */
+static const double FINEST = 1e-8, COARSEST = 0.1;
+
+/* A wider tolerance is so many times the last, and at least this fraction of a cloud's spacing:
+ * steps and chamfers that the points do not resolve then fall within it. */
+static const double WIDENING = 3, UNRESOLVED = 0.3;
+
+struct solid_run {
+    struct job *job;
+    const struct indexed_mesh *mesh;
+    const struct vec3 *normals;
+    struct partition_request request;
+    double spacing; /* of a cloud, once it has a surface */
+};
+
+static enum strak_status make_partition(struct solid_run *run, struct partition *partition,
+                                        struct strak_error *error)
 {
-    const struct partition_request wanted = {request->tolerance, request->free_form,
-                                             request->robust, &job->observer, &job->warnings};
-    struct whole_scan scan;
-    enum strak_status status = strak_read_whole_scan(job, input, &scan, error);
-    result->points = scan.mesh.vertex_count;
-    result->triangles = scan.mesh.triangle_count;
+    const struct indexed_mesh *mesh = run->mesh;
+    strak_partition_release(partition);
+    TRY(mesh->triangle_count > 0
+            ? strak_partition_mesh(mesh, &run->request, partition, error)
+            : strak_partition_cloud(mesh->vertices, run->normals, mesh->vertex_count, &run->request,
+                                    partition, error));
+    run->request.tolerance = partition->tolerance;
+    run->request.warnings = NULL; /* once is enough */
+    run->spacing = partition->kind == SCAN_CLOUD ? strak_partition_spacing(partition) : 0;
+    return STRAK_OK;
+}
+
+/* A tolerance within the noise cannot hold, so the default takes its place. */
+static enum strak_status first_partition(struct solid_run *run, struct partition *partition,
+                                         struct strak_error *error)
+{
+    const double size = box_diagonal(box_of_points(run->mesh->vertices, run->mesh->vertex_count));
+    const double wanted = run->request.tolerance;
+    run->request.tolerance = wanted < FINEST * size ? 0 : lesser(wanted, COARSEST * size);
+    TRY(make_partition(run, partition, error));
+    if (partition->tolerance >= (partition->kind == SCAN_CLOUD ? 2 : 1) * partition->noise)
+        return STRAK_OK;
+    run->request.tolerance = 0;
+    return make_partition(run, partition, error);
+}
+
+static bool is_sound(const struct solid *solid)
+{
+    return solid->model.count > 0 && !solid->crosses;
+}
+
+/* A sound body comes before the tolerance. Failing that, the first one found stays. */
+static enum strak_status find_solid(struct solid_run *run, struct partition *partition,
+                                    struct solid_result *result, struct strak_error *error)
+{
+    for (int widenings = 0;; widenings++) {
+        struct solid solid = {0};
+        enum strak_status status = strak_regularise(partition, error);
+        if (status == STRAK_OK)
+            status = strak_rebuild(partition, &run->job->observer, &solid, error);
+        if (result->solid.model.count == 0 || is_sound(&solid)) {
+            strak_solid_release(&result->solid);
+            result->solid = solid;
+            result->made_for = partition->tolerance;
+        } else {
+            strak_solid_release(&solid);
+        }
+        if (status != STRAK_OK || is_sound(&result->solid) || widenings == WIDENINGS)
+            return status;
+        run->request.tolerance =
+            greater(WIDENING * partition->tolerance, UNRESOLVED * run->spacing);
+        TRY(make_partition(run, partition, error));
+    }
+}
+
+static enum strak_status run_on_scan(struct solid_run *run, struct solid_result *result,
+                                     struct strak_error *error)
+{
+    struct partition partition = {0};
+    result->points = run->mesh->vertex_count;
+    result->triangles = run->mesh->triangle_count;
+    result->tolerance = run->request.tolerance;
+    enum strak_status status = first_partition(run, &partition, error);
+    result->kind = partition.kind;
+    result->noise = partition.noise;
+    result->tolerance = result->tolerance > 0 ? result->tolerance : partition.tolerance;
     if (status == STRAK_OK)
-        status = scan.mesh.triangle_count > 0
-                     ? strak_partition_mesh(&scan.mesh, &wanted, partition, error)
-                     : strak_partition_cloud(scan.mesh.vertices, scan.normals,
-                                             scan.mesh.vertex_count, &wanted, partition, error);
-    strak_whole_scan_release(&scan);
+        status = find_solid(run, &partition, result, error);
+    strak_partition_release(&partition);
+    if (status == STRAK_OK && result->solid.model.count == 0)
+        return FAIL(error, STRAK_SINGULAR,
+                    "no faces within %.3g of the scan close into a body; try a wider tolerance",
+                    result->made_for);
     return status;
 }
 
@@ -74,18 +154,21 @@ enum strak_status strak_job_fit_solid(struct job *job, const struct solid_job *r
                                       struct strak_error *error)
 {
     *result = (struct solid_result){0};
-    struct partition partition = {0};
-    enum strak_status status = read_partition(job, request, input, &partition, result, error);
-    result->kind = partition.kind;
-    result->noise = partition.noise;
-    result->tolerance = partition.tolerance;
+    struct whole_scan scan = {0};
+    enum strak_status status =
+        request->mesh ? STRAK_OK : strak_read_whole_scan(job, input, &scan, error);
+    struct solid_run run = {job, request->mesh ? request->mesh : &scan.mesh, scan.normals,
+                            .request = {request->tolerance, request->free_form, request->robust,
+                                        &job->observer, &job->warnings}};
     if (status == STRAK_OK)
-        status = strak_regularise(&partition, error);
-    if (status == STRAK_OK)
-        status = strak_rebuild(&partition, &job->observer, &result->solid, error);
-    strak_partition_release(&partition);
-    if (status != STRAK_OK)
-        return status;
+        status = run_on_scan(&run, result, error);
+    strak_whole_scan_release(&scan);
+    TRY(status);
+    if (result->made_for > result->tolerance)
+        strak_notice(
+            &job->warnings, 0,
+            "the scan gives no sound body for a tolerance of %.3g, so this one is made for %.3g",
+            result->tolerance, result->made_for);
     warn_of_bodies(job, &result->solid);
     return note_misses(job, request, result, error);
 }

@@ -2,6 +2,7 @@
 #ifndef STRAK_JOB_SOLID_H
 #define STRAK_JOB_SOLID_H
 
+#include "geom/indexed_mesh.h"
 #include "job/job.h"
 #include "rebuild/rebuild.h"
 
@@ -9,6 +10,7 @@
 struct solid_job {
     double tolerance;
     bool free_form, robust;
+    const struct indexed_mesh *mesh; /* if not NULL, the scan, in the place of the input */
 };
 
 struct solid_result {
@@ -16,6 +18,7 @@ struct solid_result {
     enum scan_kind kind;
     size_t points, triangles;
     double noise, tolerance;
+    double made_for; /* the tolerance, or a wider one if that gave no sound body */
 };
 
 /* All sets are one scan. STRAK_MISSED leaves the best solid found. Release the result's solid

@@ -217,7 +217,7 @@ static enum strak_status fit_spline(const struct edge_samples *samples, double p
     struct curve_request request = strak_curve_request_default();
     request.tolerance = precision;
     request.effort = 0;
-    request.pin_ends = true;
+    request.pin_ends = request.fixed = true;
     request.degree = min_size(request.degree, samples->count - 1);
     struct curve_result result;
     const enum strak_status status = strak_fit_points(&points, &request, &result, error);

@@ -18,6 +18,7 @@
 #include "brep/sew.h"
 #include "brep/valid.h"
 #include "rebuild/assemble.h"
+#include "rebuild/crop.h"
 #include "rebuild/edges.h"
 #include "rebuild/fill/fill.h"
 #include "rebuild/patch/patches.h"
@@ -34,6 +35,9 @@ enum {
  */
 static const double GRAIN_BY_TOLERANCE = 2.5, GRAIN_BY_SPACING = 1.2;
 
+/* In tolerances: with a wider grain, patches cannot round a cloud's sharp edges. A guess. */
+static const double FINEST_PATCHES = 5;
+
 struct rebuilder {
     struct partition *partition;
     struct verifier *verifier;
@@ -41,6 +45,7 @@ struct rebuilder {
     struct troubles troubles;
     bool *failed; /* of each region */
     size_t fits, best_fit, best_faults;
+    bool is_final; /* the last body has no fault that has a cure */
     struct solid *best;
 };
 
@@ -167,17 +172,38 @@ static void excuse_overlaps(struct attempt *attempt)
     found->fault_count = kept;
 }
 
+/* A point that the mesh itself does not reach, or that lies off its rim, is missed whatever is
+ * done. */
+static bool is_incurable(const struct rebuilder *rebuilder, const struct body_fault *fault)
+{
+    const struct partition *partition = rebuilder->partition;
+    const struct manifold *mesh = &partition->mesh;
+    if (fault->kind != FAULT_POINT_TOO_FAR || partition->kind != SCAN_CLOUD)
+        return false;
+    const uint32_t leaving = mesh->leaving[fault->vertex];
+    if (leaving == NO_HALF_EDGE)
+        return true;
+    const struct region *region = &partition->regions[mesh->labels[leaving / 3]];
+    const double away = vec3_distance(fault->place, mesh->points[fault->vertex]);
+    if (mesh->twins[leaving] == NO_HALF_EDGE && (!is_free_form(region) || region->is_fill))
+        return away > partition->tolerance;
+    return lesser(fault->distance, away) > FILL_REACH * rebuilder->troubles.grain;
+}
+
 static void add_faults(struct rebuilder *rebuilder, const struct attempt *attempt)
 {
     const uint32_t *regions = attempt->sewn.regions;
     for (size_t i = 0; i < attempt->verification.fault_count; i++) {
         const struct body_fault *fault = &attempt->verification.faults[i];
+        if (is_incurable(rebuilder, fault))
+            continue;
         const bool has_two = fault->faces[1] != fault->faces[0];
         strak_add_trouble(
             &rebuilder->troubles,
             (struct trouble){.regions = {regions[fault->faces[0]],
                                          has_two ? regions[fault->faces[1]] : NO_REGION},
                              .place = fault->place,
+                             .is_miss = fault->kind != FAULT_CROSSING,
                              .vertex =
                                  fault->kind == FAULT_POINT_TOO_FAR ? fault->vertex : NO_VERTEX});
     }
@@ -245,6 +271,7 @@ static enum strak_status try_body(struct rebuilder *rebuilder, struct attempt *a
                      &attempt->verification, error));
     excuse_overlaps(attempt);
     add_faults(rebuilder, attempt);
+    rebuilder->is_final = troubles->count == 0;
     return keep_if_better(rebuilder, attempt, error);
 }
 
@@ -253,7 +280,24 @@ static bool is_done(const struct rebuilder *rebuilder)
     if (rebuilder->fits == MOST_FITS)
         return true;
     return rebuilder->best->model.count > 0 &&
-           (rebuilder->best_faults == 0 || rebuilder->fits >= rebuilder->best_fit + IDLE_FITS);
+           (rebuilder->is_final || rebuilder->fits >= rebuilder->best_fit + IDLE_FITS);
+}
+
+static enum strak_status cure(struct rebuilder *rebuilder, const struct layout *layout,
+                              struct strak_error *error)
+{
+    struct partition *partition = rebuilder->partition;
+    bool is_cropped;
+    TRY(strak_crop_rim(&rebuilder->troubles, partition, layout, rebuilder->failed, &is_cropped,
+                       error));
+    if (!is_cropped)
+        return strak_cure_troubles(&rebuilder->troubles, partition, layout, &rebuilder->failed,
+                                   error);
+    rebuilder->troubles.count = 0;
+    strak_patches_release(&rebuilder->patches);
+    free(rebuilder->failed);
+    rebuilder->failed = NEW_ARRAY(bool, partition->region_count);
+    return rebuilder->failed ? STRAK_OK : OUT_OF_MEMORY(error);
 }
 
 static enum strak_status run_rounds(struct rebuilder *rebuilder, const struct observer *observer,
@@ -268,18 +312,20 @@ static enum strak_status run_rounds(struct rebuilder *rebuilder, const struct ob
         status = try_body(rebuilder, &attempt, error);
         done = is_done(rebuilder);
         if (status == STRAK_OK && !done)
-            status = strak_cure_troubles(&rebuilder->troubles, rebuilder->partition,
-                                         &attempt.layout, &rebuilder->failed, error);
+            status = cure(rebuilder, &attempt.layout, error);
         release_attempt(&attempt);
     }
     return status;
 }
 
-/* The last resort. Returns whether any was analytic. */
+/* The last resort. Returns whether it has changed anything. */
 static bool give_up_all_shapes(struct rebuilder *rebuilder)
 {
     struct partition *partition = rebuilder->partition;
     bool changed = false;
+    if (partition->kind == SCAN_CLOUD &&
+        rebuilder->troubles.grain > FINEST_PATCHES * partition->tolerance)
+        return false;
     for (size_t r = 0; r < partition->region_count; r++) {
         changed |= !is_free_form(&partition->regions[r]);
         partition->regions[r] = (struct region){0};
@@ -291,11 +337,8 @@ static double grain_of(const struct partition *partition)
 {
     if (partition->kind == SCAN_EXACT_MESH)
         return 2 * GRAIN_BY_TOLERANCE * partition->tolerance;
-    double area = 0;
-    for (size_t t = 0; t < partition->mesh.triangle_count; t++)
-        area += vec3_length(manifold_cross(&partition->mesh, t)) / 2;
     return greater(GRAIN_BY_TOLERANCE * partition->tolerance,
-                   GRAIN_BY_SPACING * sqrt(area / (double)partition->point_count));
+                   GRAIN_BY_SPACING * strak_partition_spacing(partition));
 }
 
 enum strak_status strak_rebuild(struct partition *partition, const struct observer *observer,
@@ -312,10 +355,6 @@ enum strak_status strak_rebuild(struct partition *partition, const struct observ
         status = run_rounds(&rebuilder, observer, error);
     if (status == STRAK_OK && solid->model.count == 0 && give_up_all_shapes(&rebuilder))
         status = run_rounds(&rebuilder, observer, error);
-    if (status == STRAK_OK && solid->model.count == 0)
-        status = FAIL(error, STRAK_SINGULAR,
-                      "no faces within %.3g of the scan close into a body; try a wider tolerance",
-                      partition->tolerance);
     strak_verifier_free(rebuilder.verifier);
     strak_patches_release(&rebuilder.patches);
     strak_troubles_release(&rebuilder.troubles);

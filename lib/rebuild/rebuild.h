@@ -19,7 +19,8 @@ struct solid {
 };
 
 /* Changes the partition where it does not give a sound body. A solid that misses the tolerance is
- * no failure. Release the solid whatever the status. */
+ * no failure, and nor is one with no faces, where none closed into a body. Release the solid
+ * whatever the status. */
 enum strak_status strak_rebuild(struct partition *partition, const struct observer *observer,
                                 struct solid *solid, struct strak_error *error);
 void strak_solid_release(struct solid *solid);

@@ -22,7 +22,15 @@ struct trouble {
     struct vec3 place;
     uint32_t vertex; /* of the mesh; NO_VERTEX for the one that is nearest to the place */
     uint32_t border; /* for TROUBLE_ON_BORDER, which needs nothing else */
+    bool is_miss;    /* of the tolerance, by a body that is sound there */
 };
+
+static inline const uint32_t *trouble_regions(const struct trouble *trouble,
+                                              const struct layout *layout)
+{
+    return trouble->kind == TROUBLE_ON_BORDER ? layout->borders[trouble->border].regions
+                                              : trouble->regions;
+}
 
 /* A zeroed one is empty. */
 struct troubles {

@@ -59,6 +59,14 @@ enum strak_status strak_partition_renumber(struct partition *partition, struct s
     return has_room ? STRAK_OK : OUT_OF_MEMORY(error);
 }
 
+double strak_partition_spacing(const struct partition *partition)
+{
+    double area = 0;
+    for (size_t t = 0; t < partition->mesh.triangle_count; t++)
+        area += vec3_length(manifold_cross(&partition->mesh, t)) / 2;
+    return sqrt(area / (double)partition->point_count);
+}
+
 void strak_partition_release(struct partition *partition)
 {
     strak_manifold_release(&partition->mesh);

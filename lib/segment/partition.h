@@ -86,6 +86,9 @@ uint32_t strak_partition_add_region(struct partition *partition, struct region r
 /* Drops the regions with no triangles, and makes one of each connected piece of the others. They
  * are numbered in the order of their first triangles. */
 enum strak_status strak_partition_renumber(struct partition *partition, struct strak_error *error);
+
+/* The root of the area per measured point. */
+double strak_partition_spacing(const struct partition *partition);
 void strak_partition_release(struct partition *partition);
 
 /* The measured points by the region at their anchors: points[first[r]] up to points[first[r + 1]].

@@ -8,6 +8,9 @@
 /* In grains. A wider piece has enough points for a chart. A guess. */
 static const double WIDEST_FILL = 6;
 
+/* In grains. A sliver counts as this wide, and nothing shorter is halved. */
+static const double NARROWEST_FILL = 0.3;
+
 /* In widths. The two long sides of a longer strip get out of step. */
 static const double LONGEST_FILL = 20;
 
@@ -18,7 +21,7 @@ static const double SIDES_PER_LENGTH = 2.2, ENDS_PER_WIDTH = 4;
 static const double CLEARANCE = 0.1;
 
 enum {
-    MOST_HALVINGS = 20
+    MOST_HALVINGS = 12
 };
 
 struct open_piece {
@@ -115,14 +118,15 @@ static bool halve(struct fill_cutter *cutter, const struct region_sheet *sheet, 
     return has_room;
 }
 
-static bool suits_a_rectangle(const struct region_sheet *sheet)
+static bool suits_a_rectangle(const struct region_sheet *sheet, double grain)
 {
-    const double length = sheet_length(sheet), width = sheet_width(sheet);
+    const double length = sheet_length(sheet),
+                 width = greater(sheet_width(sheet), NARROWEST_FILL * grain);
     return sheet->is_disc && length <= LONGEST_FILL * width &&
            sheet->perimeter <= SIDES_PER_LENGTH * length + ENDS_PER_WIDTH * width;
 }
 
-static bool cut_open_pieces(struct fill_cutter *cutter)
+static bool cut_open_pieces(struct fill_cutter *cutter, double grain)
 {
     const struct partition *partition = cutter->partition;
     bool has_room = true;
@@ -134,7 +138,8 @@ static bool cut_open_pieces(struct fill_cutter *cutter)
         has_room =
             claim(cutter, piece.triangle) &&
             strak_region_sheet_init(&sheet, &partition->mesh, cutter->triangles, cutter->count);
-        if (has_room && !suits_a_rectangle(&sheet) && piece.halvings < MOST_HALVINGS)
+        if (has_room && !suits_a_rectangle(&sheet, grain) &&
+            sheet_length(&sheet) > NARROWEST_FILL * grain && piece.halvings < MOST_HALVINGS)
             has_room = halve(cutter, &sheet, piece.halvings);
         strak_region_sheet_release(&sheet);
     }
@@ -201,8 +206,8 @@ enum strak_status strak_cut_fills(struct partition *partition, double grain,
     struct free_piece *pieces = NEW_ARRAY(struct free_piece, partition->region_count);
     if (sets && pieces)
         measure_pieces(partition, sets, pieces);
-    const bool has_room =
-        sets && pieces && open_new_pieces(&cutter, grain, sets, pieces) && cut_open_pieces(&cutter);
+    const bool has_room = sets && pieces && open_new_pieces(&cutter, grain, sets, pieces) &&
+                          cut_open_pieces(&cutter, grain);
     free(sets);
     free(pieces);
     free(cutter.open);

@@ -10,6 +10,9 @@
 #include "geom/surface.h"
 #include "rebuild/layout.h"
 
+/* In grains: how far a fill goes out of its way for a point. */
+#define FILL_REACH 1.0
+
 /* Decides which regions are fills, and cuts new ones into discs. `grain` is the size of the least
  * feature that the scan shows. Regions keep their numbers, and some are left with no triangles. */
 enum strak_status strak_cut_fills(struct partition *partition, double grain,

@@ -204,12 +204,12 @@ static enum strak_status fit_loop(struct fill_frame *frame, const struct fill_si
     return status;
 }
 
-/* A run, or the knot that stands for it but for rounding. */
-static double knot_at(const struct basis *basis, double run)
+/* A parameter, or the knot that stands for it but for rounding. */
+static double knot_at(const struct basis *basis, double t)
 {
-    const double *knots = basis->knots + strak_basis_span(basis, run);
-    const double nearest = knots[run - knots[0] > knots[1] - run];
-    return fabs(nearest - run) < 1e-9 * basis_end(basis) ? nearest : run;
+    const double *knots = basis->knots + strak_basis_span(basis, t);
+    const double nearest = knots[t - knots[0] > knots[1] - t];
+    return fabs(nearest - t) < 1e-9 * basis_end(basis) ? nearest : t;
 }
 
 static enum strak_status cut_side(struct fill_frame *frame, const struct strak_curve *whole,
@@ -244,5 +244,10 @@ enum strak_status strak_fit_fill_sides(struct fill_frame *frame, const struct fi
     strak_curve_release(&whole);
     for (size_t side = 0; side < 2 && status == STRAK_OK; side++)
         status = strak_curves_match(&frame->sides[side], &frame->sides[side + 2], error);
+    for (size_t i = 0; i <= frame->post_count && status == STRAK_OK; i++) {
+        struct vec3 *uv = &frame->posts[i].uv;
+        *uv =
+            vec3(knot_at(&frame->sides[0].basis, uv->x), knot_at(&frame->sides[1].basis, uv->y), 0);
+    }
     return status;
 }

@@ -13,6 +13,7 @@
 #include "geom/edit.h"
 #include "linalg/normal_eq.h"
 #include "query/foot.h"
+#include "rebuild/fill/fill.h"
 
 enum {
     DEGREE = FILL_DEGREE,
@@ -304,7 +305,8 @@ static bool find_misses(struct filler *filler, bool *marks[static 2])
         const struct surface_foot foot =
             strak_surface_foot(filler->surface, point->point, point->uv.x, point->uv.y, NULL);
         const bool was_used = point->weight > 0;
-        const bool is_inside = foot.u > 0 && foot.u < size.x && foot.v > 0 && foot.v < size.y;
+        const bool is_inside = foot.distance < FILL_REACH * problem->grain && foot.u > 0 &&
+                               foot.u < size.x && foot.v > 0 && foot.v < size.y;
         point->uv = vec3(foot.u, foot.v, 0);
         point->weight = is_inside ? greater(point->weight, POINT_WEIGHT) : 0;
         if (!is_inside || foot.distance <= POINT_MISS * tolerance)
