@@ -227,16 +227,15 @@ static uint32_t anchor_on_own_side(const struct partition *partition, struct vec
         return vertex;
     uint32_t best = vertex;
     double least = INFINITY;
-    FOR_SPOKES(first, mesh, vertex)
-    FOR_SPOKES(second, mesh, first.end)
-    FOR_SPOKES(third, mesh, second.end)
-    {
-        const double distance = vec3_distance(mesh->points[third.end], point);
-        if (distance < least && is_inside_free_form(partition, third.end)) {
-            least = distance;
-            best = third.end;
-        }
-    }
+    FOR_SPOKES (first, mesh, vertex)
+        FOR_SPOKES (second, mesh, first.end)
+            FOR_SPOKES (third, mesh, second.end) {
+                const double distance = vec3_distance(mesh->points[third.end], point);
+                if (distance < least && is_inside_free_form(partition, third.end)) {
+                    least = distance;
+                    best = third.end;
+                }
+            }
     return best;
 }
 

@@ -20,9 +20,8 @@ enum {
 #define DEEPEST_NOTCH 0.6 /* of a vertex's longest edge: a deeper one is a real bay */
 #define MARGIN 0.7        /* of the tolerance, beyond the points: so a narrow face has some width */
 #define KINK 0.6          /* in radians: a sharper notch is filled however deep it is */
-#define FLAT 0.02   /* of the tolerance: a vertex that stands out less is no corner, and may slide \
-                     */
-#define COVERED 0.3 /* of the tolerance: a point may be so far beyond the rim */
+#define FLAT 0.02         /* of the tolerance: a vertex that stands out less may slide */
+#define COVERED 0.3       /* of the tolerance: a point may be so far beyond the rim */
 
 struct rim_vertex {
     uint32_t before, vertex, after;
@@ -63,17 +62,17 @@ static uint32_t nearest_rim_side(const struct partition *partition, uint32_t ver
     const struct manifold *mesh = &partition->mesh;
     uint32_t nearest = NO_HALF_EDGE;
     double least = INFINITY;
-    FOR_SPOKES(near, mesh, vertex)
-    FOR_SPOKES(far, mesh, near.end)
-    {
-        const uint32_t side = mesh->leaving[far.end];
-        if (!leaves_along_rim(mesh, far.end) || is_free_form(region_of(partition, side)) ||
-            !(distance_to_side(mesh, side, point) < least) ||
-            fabs(region_foot(region_of(partition, side), point).distance) > partition->tolerance)
-            continue;
-        least = distance_to_side(mesh, side, point);
-        nearest = side;
-    }
+    FOR_SPOKES (near, mesh, vertex)
+        FOR_SPOKES (far, mesh, near.end) {
+            const uint32_t side = mesh->leaving[far.end];
+            if (!leaves_along_rim(mesh, far.end) || is_free_form(region_of(partition, side)) ||
+                !(distance_to_side(mesh, side, point) < least) ||
+                fabs(region_foot(region_of(partition, side), point).distance) >
+                    partition->tolerance)
+                continue;
+            least = distance_to_side(mesh, side, point);
+            nearest = side;
+        }
     return nearest;
 }
 
@@ -96,17 +95,16 @@ static bool is_over(const struct manifold *mesh, uint32_t triangle, struct analy
 static bool is_covered(const struct partition *partition, uint32_t vertex, struct vec3 point)
 {
     const struct manifold *mesh = &partition->mesh;
-    FOR_SPOKES(near, mesh, vertex)
-    FOR_SPOKES(far, mesh, near.end)
-    {
-        const struct region *region = region_of(partition, far.half_edge);
-        if (is_free_form(region))
-            continue;
-        const struct analytic_foot foot = region_foot(region, point);
-        if (fabs(foot.distance) <= partition->tolerance &&
-            is_over(mesh, far.half_edge / 3, foot, COVERED * partition->tolerance))
-            return true;
-    }
+    FOR_SPOKES (near, mesh, vertex)
+        FOR_SPOKES (far, mesh, near.end) {
+            const struct region *region = region_of(partition, far.half_edge);
+            if (is_free_form(region))
+                continue;
+            const struct analytic_foot foot = region_foot(region, point);
+            if (fabs(foot.distance) <= partition->tolerance &&
+                is_over(mesh, far.half_edge / 3, foot, COVERED * partition->tolerance))
+                return true;
+        }
     return false;
 }
 
@@ -150,8 +148,8 @@ static bool cover(struct partition *partition, size_t index)
     const struct analytic_foot foot = region_foot(region_of(partition, near), point);
     const uint32_t side = side_to_split(mesh, near, foot);
     double reach = 0;
-    FOR_SPOKES(spoke, mesh, anchor)
-    reach = greater(reach, vec3_distance(mesh->points[spoke.end], mesh->points[anchor]));
+    FOR_SPOKES (spoke, mesh, anchor)
+        reach = greater(reach, vec3_distance(mesh->points[spoke.end], mesh->points[anchor]));
     if (side == NO_HALF_EDGE || distance_to_side(mesh, side, point) >
                                     lesser(reach, 1.001 * distance_to_side(mesh, near, point)))
         return true;
@@ -166,8 +164,8 @@ static bool cover_points(struct partition *partition)
     bool *is_near = NEW_ARRAY(bool, mesh->vertex_count), has_room = is_near;
     for (uint32_t v = 0; has_room && v < mesh->vertex_count; v++)
         if (leaves_along_rim(mesh, v))
-            FOR_SPOKES(near, mesh, v)
-    is_near[near.end] = true;
+            FOR_SPOKES (near, mesh, v)
+                is_near[near.end] = true;
     for (size_t i = 0; has_room && i < partition->point_count; i++)
         has_room = !is_near[partition->anchors[i]] || cover(partition, i);
     free(is_near);
