@@ -16,6 +16,7 @@ enum {
     MOST_STEPS = 40,
     REWEIGHINGS = 2,        /* before a net that nearly holds gets more knots */
     MOST_CONTROL = 500,     /* points; a chart that needs more is cut */
+    MOST_ALIGNED = 1400,    /* if its knots follow its outline, as a designer's do */
     MOST_EMPTY_CELLS = 250, /* likewise, if they outnumber the others */
     FEWEST_TO_JUDGE = 40    /* triangles; the flattening of fewer says little */
 };
@@ -39,7 +40,7 @@ struct chart_fitting {
     struct sample_foot
         *flat; /* the feet by the flattening, for all samples; NULL once they are left */
     size_t reweighings, empty_cells;
-    bool is_stuck;
+    bool is_aligned, is_stuck;
 };
 
 /* The tangent plane of the largest cluster, so that even samples on one line leave a surface. */
@@ -67,7 +68,7 @@ static bool start_net(struct chart *chart, const struct axis_form form[2],
 
 static bool is_modest(const struct chart_fitting *fit)
 {
-    return net_count(&fit->chart->net) <= MOST_CONTROL &&
+    return net_count(&fit->chart->net) <= (fit->is_aligned ? MOST_ALIGNED : MOST_CONTROL) &&
            fit->empty_cells <= max_size(MOST_EMPTY_CELLS, net_cells(&fit->chart->net) / 2);
 }
 
@@ -131,16 +132,17 @@ static double most_smoothing(const struct chart *chart, const struct patch_scan 
 }
 
 bool strak_chart_fit(struct chart *chart, const struct patch_scan *scan, const struct piece *piece,
-                     const struct clusters *clusters, bool *is_good)
+                     const struct clusters *clusters, const struct vec3 *corners, bool *is_good)
 {
     chart->least_smoothing = scan_is_exact(scan) ? 0 : LEAST_SMOOTHING * scan->tolerance;
-    struct chart_fitting fit = {chart, scan, piece, .cluster_count = clusters->count};
+    struct chart_fitting fit = {chart, scan, piece, .cluster_count = clusters->count,
+                                .is_aligned = corners};
     struct cluster_value *uv = NEW_ARRAY(struct cluster_value, 2 * clusters->count);
     struct axis_form form[2];
     bool is_even = false, has_room = uv && strak_lay_flat(clusters, uv, &is_even);
     *is_good = false;
-    if (has_room && (is_even || piece->count < FEWEST_TO_JUDGE || is_narrow(chart))) {
-        has_room = strak_chart_sample(chart, scan, piece, clusters, uv, form) &&
+    if (has_room && (corners || is_even || piece->count < FEWEST_TO_JUDGE || is_narrow(chart))) {
+        has_room = strak_chart_sample(chart, scan, piece, clusters, uv, corners, form) &&
                    start_net(chart, form, clusters, uv);
         fit.flat =
             has_room ? strak_duplicate(chart->samples.feet, chart->total, sizeof *fit.flat) : NULL;

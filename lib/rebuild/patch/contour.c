@@ -14,11 +14,6 @@ static double height_after(const double *heights, size_t corner)
     return heights[corner - corner % 3 + (corner + 1) % 3];
 }
 
-static uint32_t half_edge_of(const struct piece *piece, size_t corner)
-{
-    return 3 * piece->triangles[corner / 3] + (uint32_t)(corner % 3);
-}
-
 static void clear_vertex(const struct manifold *mesh, const struct piece *piece, double *heights,
                          uint32_t vertex)
 {
@@ -30,7 +25,7 @@ static void clear_vertex(const struct manifold *mesh, const struct piece *piece,
 static void snap(const struct manifold *mesh, const struct piece *piece, double *heights)
 {
     for (size_t k = 0; k < 3 * piece->count; k++) {
-        const uint32_t h = half_edge_of(piece, k);
+        const uint32_t h = piece_half_edge(piece, k);
         const double here = heights[k], there = height_after(heights, k);
         if (here * there < 0 && (place_across(mesh, piece, h) == NO_PLACE ||
                                  lesser(fabs(here), fabs(there)) < CLEARANCE * fabs(here - there)))
@@ -70,7 +65,7 @@ bool strak_cut_along_contour(struct manifold *mesh, const struct piece *piece, d
     size_t count = 0;
     bool has_side[2] = {false, false};
     for (size_t k = 0; crossings && k < 3 * piece->count; k++) {
-        const uint32_t h = half_edge_of(piece, k);
+        const uint32_t h = piece_half_edge(piece, k);
         const double here = heights[k], there = height_after(heights, k);
         has_side[here > 0] |= here != 0;
         if (here < 0 && there > 0)

@@ -43,8 +43,7 @@ bool strak_cover_cusps(const struct patch_scan *scan, const struct piece *piece,
     size_t count = 0;
     bool has_room = outline;
     for (size_t k = 0; has_room && k < 3 * piece->count && count < MOST_COMPARED; k++) {
-        const uint32_t h = 3 * piece->triangles[k / 3] + (uint32_t)(k % 3),
-                       other = region_across(mesh, h);
+        const uint32_t h = piece_half_edge(piece, k), other = region_across(mesh, h);
         if (other != NO_REGION && !is_free_form(&scan->partition->regions[other]))
             outline[count++] = h;
     }

@@ -12,6 +12,7 @@
 #include "rebuild/patch/kept.h"
 #include "rebuild/patch/lens.h"
 #include "rebuild/patch/patches.h"
+#include "rebuild/patch/rectangle.h"
 
 enum {
     EDGES_ACROSS = 4,       /* the fewest in the diagonal of a scan's piece that is to be cut */
@@ -319,6 +320,40 @@ static bool is_hollow(const struct chart *chart)
            chart->area < LEAST_COVER * (box.high.x - box.low.x) * (box.high.y - box.low.y);
 }
 
+/* A fit that is not good leaves the chart as it was. */
+static bool try_fit(const struct patch_scan *scan, struct attempt *attempt,
+                    const struct clusters *clusters, const struct vec3 *corners)
+{
+    const struct chart blank = attempt->chart;
+    const bool has_room = strak_chart_fit(&attempt->chart, scan, &attempt->piece, clusters, corners,
+                                          &attempt->is_good);
+    attempt->is_good = attempt->is_good && !(scan_is_exact(scan) && is_hollow(&attempt->chart));
+    if (!attempt->is_good) {
+        strak_patch_chart_release(&attempt->chart);
+        attempt->chart = blank;
+    }
+    return has_room;
+}
+
+/* Along the zero of the corners' z, unless those are NULL. */
+static bool halve(const struct patch_scan *scan, struct attempt *attempt,
+                  const struct clusters *clusters, const struct crease *crease,
+                  const struct vec3 *corners)
+{
+    const struct piece *piece = &attempt->piece;
+    attempt->halves = NEW_ARRAY(bool, piece->count);
+    attempt->heights = scan_is_exact(scan) ? NEW_ARRAY(double, 3 * piece->count) : NULL;
+    if (!attempt->halves || (scan_is_exact(scan) && !attempt->heights))
+        return false;
+    if (!corners || !attempt->heights)
+        return strak_bisect(scan, piece, clusters, crease, attempt->halves, attempt->heights);
+    for (size_t k = 0; k < 3 * piece->count; k++) {
+        attempt->heights[k] = corners[k].z;
+        attempt->halves[k / 3] |= corners[k].z > 0;
+    }
+    return true;
+}
+
 static bool try_piece(const struct patch_scan *scan, struct attempt *attempt, bool is_last)
 {
     const struct piece *piece = &attempt->piece;
@@ -338,22 +373,22 @@ static bool try_piece(const struct patch_scan *scan, struct attempt *attempt, bo
         return true;
     struct clusters clusters;
     struct crease crease = {0};
-    bool has_room =
-        strak_clusters_init(&clusters, scan, piece) && strak_find_crease(scan, piece, &crease);
+    struct vec3 *corners = scan_is_exact(scan) ? NEW_ARRAY(struct vec3, 3 * piece->count) : NULL;
+    enum piece_form form = ANY_FORM;
+    bool has_room = strak_clusters_init(&clusters, scan, piece) &&
+                    strak_find_crease(scan, piece, &crease) &&
+                    (!scan_is_exact(scan) || crease.count > 0 ||
+                     (corners && strak_lay_on_rectangle(scan, piece, corners, &form)));
     if (has_room && !attempt->must_cut && crease.count == 0)
-        has_room = strak_chart_fit(&attempt->chart, scan, piece, &clusters, &attempt->is_good);
-    attempt->is_good = attempt->is_good && !(scan_is_exact(scan) && is_hollow(&attempt->chart));
+        has_room = (form != FOUR_SIDED || try_fit(scan, attempt, &clusters, corners)) &&
+                   (attempt->is_good || try_fit(scan, attempt, &clusters, NULL));
     if (!attempt->is_good && is_last_chance) {
         strak_chart_to_filling(&attempt->chart);
         attempt->is_good = true;
     }
-    if (has_room && !attempt->is_good) {
-        strak_patch_chart_release(&attempt->chart);
-        attempt->halves = NEW_ARRAY(bool, piece->count);
-        attempt->heights = scan_is_exact(scan) ? NEW_ARRAY(double, 3 * piece->count) : NULL;
-        has_room = attempt->halves && (attempt->heights || !scan_is_exact(scan)) &&
-                   strak_bisect(scan, piece, &clusters, &crease, attempt->halves, attempt->heights);
-    }
+    if (has_room && !attempt->is_good)
+        has_room = halve(scan, attempt, &clusters, &crease, form == ANY_FORM ? NULL : corners);
+    free(corners);
     free(crease.half_edges);
     strak_clusters_release(&clusters);
     return has_room;

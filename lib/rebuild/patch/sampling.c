@@ -270,9 +270,10 @@ static void set_domain(const struct sampler *sampler, struct axis_form form[2])
 
 bool strak_chart_sample(struct chart *chart, const struct patch_scan *scan,
                         const struct piece *piece, const struct clusters *clusters,
-                        const struct cluster_value *uv, struct axis_form form[2])
+                        const struct cluster_value *uv, const struct vec3 *corners,
+                        struct axis_form form[2])
 {
-    struct sampler sampler = {chart, scan, piece, clusters, uv, 0, 0, NULL};
+    struct sampler sampler = {chart, scan, piece, clusters, uv, 0, 0, corners};
     if (!sample_triangles(&sampler) || !sample_points(&sampler))
         return false;
     struct random random = {chart->total};

@@ -5,10 +5,12 @@
 #include "rebuild/patch/chart.h"
 
 /* The piece's measured points, and points on its triangles, in a random order and with their
- * parameters by `uv`. Sets the domain round them, with a margin for the overlap. */
+ * parameters by `corners`, or if that is NULL by `uv`. Sets the domain round them, with a margin
+ * for the overlap. */
 bool strak_chart_sample(struct chart *chart, const struct patch_scan *scan,
                         const struct piece *piece, const struct clusters *clusters,
-                        const struct cluster_value *uv, struct axis_form form[2]);
+                        const struct cluster_value *uv, const struct vec3 *corners,
+                        struct axis_form form[2]);
 
 /* The same samples, all in the working set, with parameters from those of the triangles' corners.
  */

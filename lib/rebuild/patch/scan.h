@@ -36,6 +36,12 @@ static inline uint32_t piece_place(const struct piece *piece, uint32_t triangle)
     return place < piece->count && piece->triangles[place] == triangle ? place : NO_PLACE;
 }
 
+/* Corner 3 p + k is corner k of the triangle at place p. */
+static inline uint32_t piece_half_edge(const struct piece *piece, size_t corner)
+{
+    return 3 * piece->triangles[corner / 3] + (uint32_t)(corner % 3);
+}
+
 static inline uint32_t place_across(const struct manifold *mesh, const struct piece *piece,
                                     uint32_t half_edge)
 {
