@@ -44,6 +44,8 @@ static bool append(struct sampler *sampler, struct sample item, struct sample_fo
         !RESERVE(chart->samples.feet, sampler->foot_capacity, chart->total + 1))
         return false;
     item.robustness = 1;
+    if (item.source != MEASURED_POINT && scan_is_exact(sampler->scan))
+        item.point = scan_lifted(sampler->scan, item.point);
     chart->samples.items[chart->total] = item;
     chart->samples.feet[chart->total++] = foot;
     return true;

@@ -83,7 +83,9 @@ enum strak_status strak_patch_scan_init(struct patch_scan *scan, const struct pa
         scan->first_point[v + 2] += scan->first_point[v + 1];
     for (uint32_t i = 0; i < partition->point_count; i++)
         scan->points[scan->first_point[partition->anchors[i] + 1]++] = i;
-    return STRAK_OK;
+    return scan_is_exact(scan)
+               ? strak_lift_init(&scan->lift, partition, scan->sag * scan->frame.size, error)
+               : STRAK_OK;
 }
 
 enum strak_status strak_patch_scan_index(struct patch_scan *scan, struct strak_error *error)
@@ -109,6 +111,7 @@ enum strak_status strak_patch_scan_index(struct patch_scan *scan, struct strak_e
 
 void strak_patch_scan_release(struct patch_scan *scan)
 {
+    strak_lift_release(&scan->lift);
     strak_nearest_free(scan->search);
     free(scan->first_point);
     free(scan->points);

@@ -4,7 +4,7 @@
 
 #include "fit/surface/net.h"
 #include "query/nearest.h"
-#include "segment/partition.h"
+#include "rebuild/patch/lift.h"
 
 /* All lengths are in the frame. */
 struct patch_scan {
@@ -13,6 +13,7 @@ struct patch_scan {
     struct frame frame;
     double tolerance;
     double sag;          /* of an exact mesh's triangles below its faces; else 0 */
+    struct lift lift;    /* on to those faces, outside the frame */
     size_t vertex_count; /* before any refinement */
     /* Vertex v anchors points[first_point[v]] up to points[first_point[v + 1]]. */
     uint32_t *first_point, *points;
@@ -70,6 +71,13 @@ static inline struct vec3 scan_centroid(const struct patch_scan *scan, uint32_t 
     return vec3_scale(vec3_add(vec3_add(scan_corner(scan, h), scan_corner(scan, h + 1)),
                                scan_corner(scan, h + 2)),
                       1.0 / 3);
+}
+
+/* From a point on a triangle to the face that the triangle stands for. */
+static inline struct vec3 scan_lifted(const struct patch_scan *scan, struct vec3 point)
+{
+    return vec3_add_scaled(point, 1 / scan->frame.size,
+                           strak_lift_at(&scan->lift, frame_leave(&scan->frame, point)));
 }
 
 /* The normal times the area. */
