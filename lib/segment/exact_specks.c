@@ -19,7 +19,7 @@ enum {
 static const double FACET_SAG = 1.6;
 
 /* In sags: twice a sliver's area over its outline. */
-static const double SLIVER_WIDTH = 2;
+static const double SLIVER_WIDTH = 3;
 
 struct absorber {
     struct partition *partition;

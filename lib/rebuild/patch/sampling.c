@@ -315,8 +315,7 @@ static bool may_cross(const struct sampler *sampler, uint32_t half_edge)
     if (is_free_form(&scan->partition->regions[region]))
         return true;
     const struct fold fold = strak_fold_at(scan, half_edge);
-    return !scan_is_exact(scan) &&
-           (fold.angle < OVERLAP_SLOPE || fold.angle * fold.height < scan->tolerance / 2);
+    return fold.angle < OVERLAP_SLOPE || fold.angle * fold.height < scan->tolerance / 2;
 }
 
 /* `width` is the length of outline that the walk stands for. */
@@ -345,8 +344,7 @@ static bool walk_out(struct sampler *sampler, uint32_t half_edge, double width, 
         strak_net_project(net, point, &foot);
         if (is_on_domain_side(net, &foot) || foot.error > first_error + OVERLAP_SLOPE * travel)
             break;
-        const double weight = OVERLAP_WEIGHT * width * lesser(travel - done, reach) *
-                              (scan_is_exact(scan) ? SAGGING_WEIGHT : 1);
+        const double weight = OVERLAP_WEIGHT * width * lesser(travel - done, reach);
         if (!append(sampler,
                     (struct sample){point, weight, .source = IN_OVERLAP, .allowance = INFINITY},
                     foot))
@@ -359,6 +357,8 @@ static bool walk_out(struct sampler *sampler, uint32_t half_edge, double width, 
 bool strak_chart_overlap(struct chart *chart, const struct patch_scan *scan,
                          const struct piece *piece)
 {
+    if (scan_is_exact(scan)) /* its curvature may jump at the outline */
+        return true;
     struct sampler sampler = {chart, scan, piece, NULL, NULL, chart->total, chart->total, NULL};
     const size_t first = chart->total;
     const double reach = 0.08 * lesser(domain_axis_width(&chart->net.axis[0].form.domain),
