@@ -15,7 +15,6 @@
 #include "base/number_scan.h"
 
 enum {
-    WORD_DIGITS = 19,     /* always fit 64 bits */
     DECIDING_DIGITS = 770 /* no midpoint between two doubles has more */
 };
 
@@ -33,31 +32,6 @@ static const char *scan_exponent(const char *at, const char *end, int64_t *power
             exponent = exponent * 10 + (*next - '0');
     *power += negative ? -exponent : exponent;
     return next;
-}
-
-/* Rounds digits 10^power; false next to a midpoint, and outside the normal range. */
-static inline bool round_product(uint64_t digits, int64_t power, double *value)
-{
-    if (power < LEAST_POWER || power > GREATEST_POWER)
-        return false;
-    const int zeros = __builtin_clzll(digits);
-    const struct wide product =
-        upper_product(strak_powers_of_ten[power - LEAST_POWER], digits << zeros);
-
-    /* The true product is less than 2 units of the low word above this one. */
-    const int dropped = 10 + (int)(product.high >> 63);
-    const uint64_t half = UINT64_C(1) << (dropped - 1), rest = product.high & (2 * half - 1);
-    if (product.low + 2 <= 2 && rest + (product.low != 0) == half)
-        return false;
-
-    const int exponent = binary_exponent_of_power((int)power) - zeros + dropped + 1076;
-    if (exponent < 1 || exponent > 2046)
-        return false;
-    /* The leading bit, and a carry out of the rounding, add to the exponent. */
-    const uint64_t bits =
-        ((uint64_t)(exponent - 1) << 52) + (product.high >> dropped) + (rest >= half);
-    memcpy(value, &bits, sizeof bits);
-    return true;
 }
 
 /* The digits in [at, end), whatever stands among them, times 10^power. */

@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "base/memory.h"
+#include "base/number_rows.h"
 #include "base/scalar.h"
 
 enum {
@@ -91,9 +92,9 @@ static enum strak_status write_pieces(struct point_writer *writer, const double 
 #pragma omp parallel for schedule(dynamic) if (pieces > 2)
     for (size_t piece = 0; piece < pieces; piece++) {
         struct text text = writer->pieces[piece]; /* a copy, off the other threads' cache lines */
-        const size_t end = min_size(count, (piece + 1) * piece_rows);
-        for (size_t row = piece * piece_rows; row < end; row++)
-            strak_text_add_row(&text, values + row * width, width);
+        const size_t first = piece * piece_rows;
+        strak_text_add_rows(&text, values + first * width, min_size(count - first, piece_rows),
+                            width);
         writer->pieces[piece] = text;
     }
     enum strak_status status = STRAK_OK;
