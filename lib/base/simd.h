@@ -154,6 +154,24 @@ KERNEL unsigned floats_at_most(floats a, floats b)
 }
 #endif
 
+/* Which of eight intervals meet the one from `low` to `high`, as bits. */
+KERNEL unsigned eight_meet(const float lows[static 8], const float highs[static 8], float low,
+                           float high)
+{
+#if SIMD_BITS >= 256
+    return (unsigned)_mm256_movemask_ps(
+        _mm256_and_ps(_mm256_cmp_ps(_mm256_loadu_ps(lows), _mm256_set1_ps(high), _CMP_LE_OQ),
+                      _mm256_cmp_ps(_mm256_set1_ps(low), _mm256_loadu_ps(highs), _CMP_LE_OQ)));
+#else
+    unsigned bits = 0;
+    for (size_t first = 0; first < 8; first += FLOAT_LANES)
+        bits |= (floats_at_most(READ_FLOATS(lows, first), all_floats(high)) &
+                 floats_at_most(all_floats(low), READ_FLOATS(highs, first)))
+                << first;
+    return bits;
+#endif
+}
+
 /* As lesser, greater and clamp, also for NaN. */
 KERNEL doubles simd_lesser(doubles a, doubles b)
 {
@@ -176,6 +194,18 @@ KERNEL doubles simd_greater(doubles a, doubles b)
 KERNEL doubles simd_clamp(doubles x, double low, double high)
 {
     return simd_lesser(simd_greater(x, all_doubles(low)), all_doubles(high));
+}
+
+/* Over the lanes, none of which is NaN. */
+KERNEL double simd_least(doubles a)
+{
+#if SIMD_BITS == 512
+    return _mm512_reduce_min_pd(a);
+#elif SIMD_BITS == 256
+    return lesser(lesser(a[0], a[2]), lesser(a[1], a[3]));
+#else
+    return lesser(a[0], a[1]);
+#endif
 }
 
 KERNEL floats floats_clamp(floats x, float low, float high)

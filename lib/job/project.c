@@ -1,17 +1,23 @@
-/* A pipeline of three stages. While most threads search one block, one writes the block before it
- * and one reads the block after it. So no thread waits for the system's input and output. */
+/* A pipeline of three stages. While most threads search one batch and print it, one writes the
+ * batch before it, and one reads and sorts the batch after it. So no thread waits for the system's
+ * input and output. */
 #include "job/project.h"
 
 #include <string.h>
 
 #include "base/memory.h"
+#include "base/number_rows.h"
 #include "brep/sew.h"
 #include "spatial/morton.h"
+#include "spatial/point_group.h"
 
 enum {
-    POINTS_PER_TASK = 128, /* fewer cost more scheduling, and more leave threads idle at the end */
-    FEWEST_FOR_THREADS = 1024, /* points in a block; a guess */
-    PIECE_COUNT = 64           /* into which a block is cut for printing */
+    POINTS_PER_TASK = 256, /* fewer cost more scheduling, and more leave threads idle at the end */
+    FEWEST_FOR_THREADS = 1024, /* points in a batch; a guess */
+    PIECE_COUNT = 64,          /* into which a batch is cut for printing */
+    /* On a mesh, a batch is several blocks: the more points share a triangle, the less each costs.
+     * Beyond this, the batch's own memory costs as much. */
+    MESH_BATCH_VALUES = 220000
 };
 
 static const struct nearest NOTHING_NEAR = {.object = NO_OBJECT,
@@ -22,11 +28,14 @@ static const struct nearest NOTHING_NEAR = {.object = NO_OBJECT,
                                             .offset = {NAN, NAN, NAN},
                                             .normal = {NAN, NAN, NAN}};
 
-/* A copy of a block, for the reader goes on. */
+/* A copy of some blocks of one set, for the reader goes on. */
 struct batch {
-    size_t count, width, value_capacity, point_capacity;
-    double *values;
+    struct point_block first; /* its values and lines are gone */
+    double fraction;          /* of the input, up to its end */
+    size_t count, width, point_capacity, value_capacity;
     struct vec3 *points;
+    double *values; /* unless the points are all that there is */
+    bool has_values;
     uint32_t *order;
 };
 
@@ -38,7 +47,6 @@ struct deviation {
 struct stream {
     const struct projection *projection;
     struct point_reader *reader;
-    struct point_block block; /* the last that was read */
     struct batch batch, next;
     struct output_columns layout;
     struct point_writer writer; /* for the headings */
@@ -51,28 +59,53 @@ struct stream {
     struct text pieces[PIECE_COUNT]; /* printed, and not yet written */
 };
 
+static enum strak_status add_block(struct batch *batch, const struct point_block *block,
+                                   struct strak_error *error)
+{
+    const size_t width = batch->width, count = batch->count + block->count;
+    if (!RESERVE(batch->points, batch->point_capacity, count) ||
+        !RESERVE(batch->values, batch->value_capacity, batch->has_values ? count * width : 0))
+        return OUT_OF_MEMORY(error);
+    if (batch->has_values)
+        memcpy(batch->values + batch->count * width, block->values,
+               block->count * width * sizeof *batch->values);
+    struct vec3 *points = batch->points + batch->count;
+    for (size_t i = 0; i < block->count; i++) {
+        points[i] = row_point(block->columns, block->values + i * width);
+        TRY(check_query_point(points[i], block->lines[i], error));
+    }
+    batch->count = count;
+    batch->fraction = block->fraction;
+    return STRAK_OK;
+}
+
 static enum strak_status read_next(struct stream *stream, struct strak_error *error)
 {
-    const struct point_block *block = &stream->block;
     struct batch *next = &stream->next;
-    const enum strak_status status = strak_point_reader_next(stream->reader, &stream->block, error);
-    if (status != STRAK_OK || block->count == 0)
-        return status;
-    next->count = block->count;
-    next->width = block->columns->count;
-    if (!RESERVE(next->values, next->value_capacity, next->count * next->width) ||
-        !RESERVE(next->points, next->point_capacity, next->count))
-        return OUT_OF_MEMORY(error);
-    memcpy(next->values, block->values, next->count * next->width * sizeof *next->values);
-    for (size_t i = 0; i < next->count; i++) {
-        next->points[i] = row_point(block->columns, block->values + i * next->width);
-        if (check_query_point(next->points[i], block->lines[i], error) != STRAK_OK)
-            return STRAK_BAD_INPUT;
+    next->count = 0;
+    TRY(strak_point_reader_next(stream->reader, &next->first, error));
+    struct point_block block = next->first;
+    if (block.count == 0)
+        return STRAK_OK;
+    const size_t *of = block.columns->of;
+    next->width = block.columns->count;
+    next->has_values = stream->projection->rows &&
+                       !(next->width == 3 && of[ROLE_X] == 0 && of[ROLE_Y] == 1 && of[ROLE_Z] == 2);
+    while (block.count > 0) {
+        TRY(add_block(next, &block, error));
+        if (stream->projection->kind != ON_MESH || next->count * next->width >= MESH_BATCH_VALUES)
+            break;
+        TRY(strak_point_reader_next_in_set(stream->reader, &block, error));
     }
+    return STRAK_OK;
+}
+
+static void sort_next(struct stream *stream)
+{
+    struct batch *next = &stream->next;
     free(next->order);
     next->order = strak_morton_order(next->points, next->count,
                                      strak_nearest_box(stream->projection->search));
-    return STRAK_OK;
 }
 
 static void find_answers(const struct projection *projection, struct nearest_run *run,
@@ -98,17 +131,28 @@ static void measure(struct stream *stream, size_t place, struct nearest_run *run
     const struct batch *batch = &stream->batch;
     const size_t count = min_size(batch->count - place, POINTS_PER_TASK);
     size_t rows[POINTS_PER_TASK];
-    struct vec3 points[POINTS_PER_TASK];
+    struct vec3 points[GROUP_SIZE];
     struct nearest answers[POINTS_PER_TASK];
-    for (size_t i = 0; i < count; i++) {
+    for (size_t i = 0; i < count; i++)
         rows[i] = batch->order ? batch->order[place + i] : place + i;
-        points[i] = batch->points[rows[i]];
+    for (size_t first = 0; first < count; first += GROUP_SIZE) {
+        const size_t end = min_size(first + GROUP_SIZE, count);
+        for (size_t i = first; i < end; i++) {
+            points[i - first] = batch->points[rows[i]];
+            if (batch->order && place + i + 2 * GROUP_SIZE < batch->count) {
+                const struct vec3 *later = &batch->points[batch->order[place + i + 2 * GROUP_SIZE]];
+                __builtin_prefetch(&later->x);
+                __builtin_prefetch(&later->z);
+            }
+        }
+        find_answers(projection, run, points, end - first, answers + first);
     }
-    find_answers(projection, run, points, count, answers);
     if (projection->rows)
         strak_output_columns_fill(
             &stream->layout,
-            &(struct answered_rows){count, rows, answers, batch->values, batch->width},
+            &(struct answered_rows){
+                count, rows, answers,
+                batch->has_values ? batch->values : (const double *)batch->points, batch->width},
             projection->chainages, stream->rows);
     for (size_t i = 0; projection->summary && i < count; i++)
         stream->deviations[rows[i]] = (struct deviation){answers[i].object, answers[i].distance};
@@ -119,8 +163,10 @@ static void print_piece(struct stream *stream, size_t piece)
     const size_t count = stream->batch.count, width = stream->layout.count;
     const size_t piece_rows = max_size(count / PIECE_COUNT + 1, POINTS_PER_TASK);
     struct text text = stream->pieces[piece]; /* a copy, off the other threads' cache lines */
-    for (size_t i = piece * piece_rows; i < min_size((piece + 1) * piece_rows, count); i++)
-        strak_text_add_row(&text, stream->rows + i * width, width);
+    const size_t first = piece * piece_rows;
+    if (first < count)
+        strak_text_add_rows(&text, stream->rows + first * width,
+                            min_size(count - first, piece_rows), width);
     stream->pieces[piece] = text;
 }
 
@@ -136,7 +182,7 @@ static enum strak_status write_pieces(struct stream *stream, struct strak_error 
 /* Knots and the like go with the parameters that the points came with, which are replaced. */
 static enum strak_status start_set(struct stream *stream, struct strak_error *error)
 {
-    const struct point_block *block = &stream->block;
+    const struct point_block *block = &stream->next.first;
     const struct set_description set = {
         .name = block->set->name, .closed = block->set->closed, .tolerance = block->set->tolerance};
     TRY(write_pieces(stream, error));
@@ -149,7 +195,7 @@ static enum strak_status start_set(struct stream *stream, struct strak_error *er
     return strak_point_writer_set(&stream->writer, &set, error);
 }
 
-/* Moves each of the three blocks on by a stage. */
+/* Moves each of the three batches on by a stage. */
 static enum strak_status advance(struct stream *stream, struct strak_error *error)
 {
     const struct batch spent = stream->batch;
@@ -173,6 +219,8 @@ static enum strak_status advance(struct stream *stream, struct strak_error *erro
         for (size_t place = 0; place < count; place += POINTS_PER_TASK)
             measure(stream, place, &run);
 #pragma omp single nowait
+        sort_next(stream);
+#pragma omp single nowait
         for (size_t i = 0; summary && i < count; i++)
             strak_summary_add(summary, stream->deviations[i].object,
                               stream->deviations[i].distance);
@@ -188,8 +236,8 @@ static enum strak_status advance(struct stream *stream, struct strak_error *erro
 
 static void release_batch(struct batch *batch)
 {
-    free(batch->values);
     free(batch->points);
+    free(batch->values);
     free(batch->order);
 }
 
@@ -276,10 +324,11 @@ enum strak_status strak_job_project(struct job *job, const struct projection *pr
     bool told = false;
     *count = 0;
     enum strak_status status = read_next(&stream, error);
-    while (status == STRAK_OK && stream.block.count > 0) {
-        *count += stream.block.count;
-        strak_progress(&job->observer, "projecting", stream.block.fraction);
-        if (stream.block.starts_set && projection->rows)
+    sort_next(&stream);
+    while (status == STRAK_OK && stream.next.count > 0) {
+        *count += stream.next.count;
+        strak_progress(&job->observer, "projecting", stream.next.fraction);
+        if (stream.next.first.starts_set && projection->rows)
             status = start_set(&stream, error);
         if (stream.layout.copies_s && !stream.layout.has_chainage && !told) {
             strak_notice(

@@ -24,6 +24,7 @@ struct group_feet {
     double reach[GROUP_SIZE];             /* what is farther does not matter */
     double number[GROUP_SIZE];            /* of its closed patch */
     double height[GROUP_SIZE], at[2][GROUP_SIZE], normal[3][GROUP_SIZE]; /* by Su x Sv */
+    struct box box;                                                      /* of the points */
 };
 
 struct simd_foot {
@@ -191,16 +192,16 @@ KERNEL unsigned near_edge(const struct capsule *capsule, const struct obstacle *
 /* Those of the points that have an obstacle within their reach. */
 KERNEL unsigned find_blocked(const struct closed_index *index, const struct face_index *faces,
                              const struct point_group *group, const struct group_feet *feet,
-                             unsigned wanted, struct group_walk *walk)
+                             unsigned wanted, double radius, struct group_walk *walk)
 {
     unsigned blocked = 0;
     group_walk_place(walk, &index->obstacle_tree, group);
     for (size_t first = 0; first < GROUP_SIZE; first += DOUBLE_LANES)
-        group_walk_limit(walk, first, READ_DOUBLES(feet->reach, first));
-    group_walk_start(walk, wanted);
-    uint32_t number;
-    for (unsigned near; (near = group_walk_next(walk, false, &number));) {
-        const struct obstacle *obstacle = &index->obstacles[number];
+        group_walk_limit(walk, first,
+                         READ_DOUBLES(feet->reach, first) * READ_DOUBLES(feet->reach, first));
+    group_walk_start(walk, wanted, &feet->box, radius + index->margin);
+    for (struct group_visit visit; group_walk_next(walk, &visit);) {
+        const struct obstacle *obstacle = &index->obstacles[visited_item(&visit)];
         unsigned within = 0;
         for (size_t first = 0; first < GROUP_SIZE; first += DOUBLE_LANES) {
             const struct simd_vec3 points = group_points(group, first);
@@ -211,7 +212,7 @@ KERNEL unsigned find_blocked(const struct closed_index *index, const struct face
                                        obstacle, &points, reach))
                       << first;
         }
-        blocked |= near & within;
+        blocked |= visit.points & within;
     }
     return blocked;
 }
@@ -223,15 +224,15 @@ KERNEL void find_feet(const struct closed_index *index, const struct face_index 
     for (size_t first = 0; first < GROUP_SIZE; first += DOUBLE_LANES) {
         DOUBLES_AT(feet->best, first) = DOUBLES_AT(feet->rival, first) = all_doubles(INFINITY);
         DOUBLES_AT(feet->reach, first) = all_doubles(radius + index->margin);
-        group_walk_limit(walk, first, DOUBLES_AT(feet->reach, first));
+        group_walk_limit(walk, first, all_doubles(square(radius + index->margin)));
     }
-    group_walk_start(walk, wanted);
-    uint32_t number;
-    for (unsigned near; (near = group_walk_next(walk, false, &number));)
-        for (size_t first = 0; first < GROUP_SIZE; first += DOUBLE_LANES)
-            if (near >> first & ALL_DOUBLE_LANES)
-                try_patch(index, faces, number, group, first, near >> first & ALL_DOUBLE_LANES,
-                          feet);
+    group_walk_start(walk, wanted, &feet->box, radius + index->margin);
+    for (struct group_visit visit; group_walk_next(walk, &visit);)
+        for (size_t first = 0; first < GROUP_SIZE; first += DOUBLE_LANES) {
+            const unsigned near = visit.points >> first & ALL_DOUBLE_LANES;
+            if (near)
+                try_patch(index, faces, visited_item(&visit), group, first, near, feet);
+        }
 }
 
 KERNEL void answer_on_patch(const struct closed_index *index, const struct face_index *faces,
@@ -265,6 +266,7 @@ static unsigned group_on_faces(const struct closed_index *index, const struct fa
     const double greatest = lesser(GREATEST_RADIUS / faces->tree.scale, query->limit);
     struct group_walk walk;
     struct group_feet feet;
+    feet.box = group_box(&query->points);
     unsigned open = query->wanted, answered = 0;
     double radius = lesser(run_radius(query->run, &faces->tree), greatest);
     query->run->radius = 0.995 * radius;
@@ -272,7 +274,7 @@ static unsigned group_on_faces(const struct closed_index *index, const struct fa
         group_walk_place(&walk, &index->tree, &query->points);
         find_feet(index, faces, &query->points, open, radius, &walk, &feet);
         const unsigned clear =
-            open & ~find_blocked(index, faces, &query->points, &feet, open, &walk);
+            open & ~find_blocked(index, faces, &query->points, &feet, open, radius, &walk);
         unsigned found = 0, alone = 0;
         for (size_t first = 0; first < GROUP_SIZE; first += DOUBLE_LANES) {
             found |= bits_of_truths(SIMD_AT_MOST(DOUBLES_AT(feet.best, first), all_doubles(radius)))

@@ -18,8 +18,9 @@ enum {
 
 struct group_triangles {
     _Alignas(64) double squared[GROUP_SIZE];
-    double along[GROUP_SIZE], triangle[GROUP_SIZE];
-    double place[GROUP_SIZE]; /* 4 packet + edge */
+    double along[GROUP_SIZE];    /* -1 over the triangle */
+    double triangle[GROUP_SIZE]; /* -1 before one is found */
+    double place[GROUP_SIZE];    /* 4 packet + edge */
 };
 
 SIMD_BEGIN
@@ -49,7 +50,7 @@ KERNEL void try_triangle(const struct packet_frame *frame, size_t lane, double t
     }
     const doubles height = SIMD_DOT(ONE_LANE(frame->normal, lane), offset);
     least = simd_pick(is_over, height / frame->size[lane] * height, least);
-    least_place = simd_pick(is_over, all_doubles(3), least_place) + place;
+    least_along = simd_pick(is_over, all_doubles(-1), least_along);
 
     const doubles before = DOUBLES_AT(best->squared, first);
     const truths wins = SIMD_BELOW(least, before) |
@@ -58,7 +59,7 @@ KERNEL void try_triangle(const struct packet_frame *frame, size_t lane, double t
     DOUBLES_AT(best->squared, first) = simd_lesser(least, before);
     keep_if(wins, least_along, best->along, first);
     keep_if(wins, all_doubles(triangle), best->triangle, first);
-    keep_if(wins, least_place, best->place, first);
+    keep_if(wins, least_place + place, best->place, first);
 }
 
 KERNEL void try_triangles(const struct triangle_index *index, uint32_t number, unsigned near,
@@ -76,8 +77,47 @@ KERNEL void try_triangles(const struct triangle_index *index, uint32_t number, u
             if (frame.has_area[lane])
                 try_triangle(&frame, lane, packet->triangles[lane], 4.0 * number, &points, first,
                              best);
-        group_walk_limit(walk, first, simd_sqrt(DOUBLES_AT(best->squared, first)));
+        group_walk_limit(walk, first, DOUBLES_AT(best->squared, first));
     }
+}
+
+/* Fetches what a packet's distances and answers will need. */
+KERNEL void fetch_packet(const struct triangle_index *index, const struct triangle_packet *packet)
+{
+    for (size_t lane = 0; lane < LANES; lane++) {
+        for (size_t k = 0; k < 3; k++)
+            __builtin_prefetch(&index->mesh.vertices[packet->corners[k][lane]].y);
+        __builtin_prefetch(&index->shells.links[packet->triangles[lane]].role);
+        __builtin_prefetch(index->mesh.triangles[packet->triangles[lane]]);
+        __builtin_prefetch(&index->mesh.polygons[packet->triangles[lane]]);
+    }
+}
+
+/* Those of one kind go together, so that the processor foresees the branches. */
+KERNEL unsigned give_answers(const struct triangle_index *index, const struct group_query *query,
+                             const struct group_triangles *best)
+{
+    unsigned found = 0, over = 0, at_end = 0;
+    for (size_t first = 0; first < GROUP_SIZE; first += DOUBLE_LANES) {
+        const doubles along = READ_DOUBLES(best->along, first);
+        found |= bits_of_truths(SIMD_AT_MOST(all_doubles(0), READ_DOUBLES(best->triangle, first)))
+                 << first;
+        over |= bits_of_truths(SIMD_BELOW(along, all_doubles(0))) << first;
+        at_end |= bits_of_truths(SIMD_EQUAL(along * along, along)) << first;
+    }
+    found &= query->wanted;
+    const unsigned kinds[] = {found & over, found & at_end, found & ~over & ~at_end};
+    for (size_t k = 0; k < 3; k++)
+        for (unsigned left = kinds[k]; left; left &= left - 1) {
+            const size_t i = first_of_set(left);
+            const uint32_t place = (uint32_t)best->place[i];
+            const struct triangle_foot foot = {best->squared[i], best->along[i],
+                                               (uint32_t)best->triangle[i], place / 4,
+                                               k ? place % 4 : 3};
+            strak_triangle_answer(index, &foot, group_point(&query->points, i), &query->answers[i]);
+            query->run->piece = foot.packet;
+        }
+    return found;
 }
 
 static unsigned group_on_triangles(const struct triangle_index *index,
@@ -92,34 +132,32 @@ static unsigned group_on_triangles(const struct triangle_index *index,
         DOUBLES_AT(best.squared, first) = all_doubles(square(radius));
         DOUBLES_AT(best.triangle, first) = all_doubles(-1);
         DOUBLES_AT(best.along, first) = DOUBLES_AT(best.place, first) = all_doubles(0);
-        group_walk_limit(&walk, first, all_doubles(radius));
+        group_walk_limit(&walk, first, all_doubles(square(radius)));
     }
     const unsigned wanted = query->wanted;
-    group_walk_start(&walk, wanted);
-    size_t tried = 0;
-    uint32_t number;
-    for (unsigned near; (near = group_walk_next(&walk, true, &number));) {
-        if (++tried > MOST_PACKETS) {
+    const struct box box = group_box(&query->points);
+    group_walk_start(&walk, wanted, &box, radius);
+    struct group_visit visits[MOST_PACKETS + 1];
+    size_t count = 0;
+    for (; group_walk_next(&walk, &visits[count]); count++) {
+        if (count == MOST_PACKETS) {
             run->rest = GROUPS_OF_REST;
             run->radius = 0.7 * radius;
             return 0;
         }
-        try_triangles(index, number, near, &query->points, &walk, &best);
+        __builtin_prefetch(index->packets[visited_item(&visits[count])].corners);
+        __builtin_prefetch(&index->packets[visited_item(&visits[count])].triangles[LANES - 1]);
     }
-    unsigned found = 0;
-    for (size_t first = 0; first < GROUP_SIZE; first += DOUBLE_LANES)
-        found |= bits_of_truths(SIMD_AT_MOST(all_doubles(0), DOUBLES_AT(best.triangle, first)))
-                 << first;
-    found &= wanted;
-    for (unsigned left = found; left; left &= left - 1) {
-        const size_t i = first_of_set(left);
-        const uint32_t place = (uint32_t)best.place[i];
-        const struct triangle_foot foot = {best.squared[i], best.along[i],
-                                           (uint32_t)best.triangle[i], place / 4, place % 4};
-        strak_triangle_answer(index, &foot, group_point(&query->points, i), &query->answers[i]);
-        run->piece = foot.packet;
+    for (size_t i = 0; i < count; i++) {
+        if (i + 2 < count)
+            fetch_packet(index, &index->packets[visited_item(&visits[i + 2])]);
+        const unsigned near =
+            visits[i].points & group_near_box(&walk, visits[i].parent, visits[i].lane);
+        if (near)
+            try_triangles(index, visited_item(&visits[i]), near, &query->points, &walk, &best);
     }
-    run->radius = radius * (0.98 + 0.05 * __builtin_popcount(wanted & ~found));
+    const unsigned found = give_answers(index, query, &best);
+    run->radius = radius * (0.97 + 0.04 * __builtin_popcount(wanted & ~found));
     return found;
 }
 

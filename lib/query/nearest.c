@@ -168,7 +168,7 @@ static unsigned find_group(const struct nearest_search *search, struct nearest_r
         return 0;
     }
     struct group_query query;
-    query.wanted = (1U << count) - 1;
+    query.wanted = set_of_first(count);
     query.limit = limit;
     query.run = run;
     query.answers = answers;
@@ -196,7 +196,7 @@ void strak_nearest_run(const struct nearest_search *search, struct nearest_run *
         for (unsigned near = limit < INFINITY ? done : 0; near; near &= near - 1)
             if (fabs(answers[first + first_of_set(near)].distance) > limit)
                 answers[first + first_of_set(near)] = nothing;
-        for (unsigned left = ~done & ((1U << size) - 1); left; left &= left - 1) {
+        for (unsigned left = ~done & set_of_first(size); left; left &= left - 1) {
             const size_t i = first + first_of_set(left);
             /* Only on a mesh is a hint sure not to decide between equals. */
             find(search, points[i], limit, search->on_mesh ? run->piece : nothing.piece,

@@ -8,8 +8,10 @@
 #include "spatial/bvh.h"
 #include "spatial/point_group.h"
 
-/* For the rounding of a point to floats: this much of the tree's size, and of its distance. */
+/* A point is rounded to floats by less than s, in the tree's frame. So a distance d may seem d + s,
+ * whose square is at most (1 + e) d^2 + (1 + 1 / e) s^2. That needs no root; e is GROUP_EXCESS. */
 #define GROUP_SLACK (4 * (double)FLT_EPSILON)
+#define GROUP_EXCESS (1.0 / 128)
 
 struct group_visit {
     const struct bvh_node *parent;
@@ -18,9 +20,10 @@ struct group_visit {
 };
 
 struct group_walk {
-    const struct bvh *tree;
-    float at[3][GROUP_SIZE];
+    _Alignas(64) float at[3][GROUP_SIZE];
     float limit[GROUP_SIZE]; /* squared */
+    float low[3], high[3];   /* of a box that holds all that they reach */
+    const struct bvh *tree;
     size_t count;
     struct group_visit stack[BVH_DEPTH * BVH_WIDTH];
 };
@@ -31,6 +34,23 @@ KERNEL struct simd_vec3 group_points(const struct point_group *group, size_t fir
 {
     return (struct simd_vec3){READ_DOUBLES(group->at[0], first), READ_DOUBLES(group->at[1], first),
                               READ_DOUBLES(group->at[2], first)};
+}
+
+/* Of the points that are numbers. */
+KERNEL struct box group_box(const struct point_group *group)
+{
+    struct box box;
+#pragma GCC unroll 3
+    for (size_t k = 0; k < 3; k++) {
+        doubles low = all_doubles(INFINITY), high = -low;
+        for (size_t first = 0; first < GROUP_SIZE; first += DOUBLE_LANES) {
+            low = simd_lesser(READ_DOUBLES(group->at[k], first), low);
+            high = simd_greater(READ_DOUBLES(group->at[k], first), high);
+        }
+        *vec3_axis(&box.low, k) = simd_least(low);
+        *vec3_axis(&box.high, k) = -simd_least(-high);
+    }
+    return box;
 }
 
 KERNEL void group_walk_place(struct group_walk *walk, const struct bvh *tree,
@@ -46,11 +66,12 @@ KERNEL void group_walk_place(struct group_walk *walk, const struct bvh *tree,
     }
 }
 
-/* From now on, the points from `first` on pass over boxes that are farther than this. */
-KERNEL void group_walk_limit(struct group_walk *walk, size_t first, doubles distance)
+/* From now on, the points from `first` on pass over boxes whose squared distance is greater. */
+KERNEL void group_walk_limit(struct group_walk *walk, size_t first, doubles squared)
 {
-    const doubles reach = distance * (walk->tree->scale * (1 + GROUP_SLACK)) + GROUP_SLACK;
-    store_as_floats(simd_lesser(reach * reach, all_doubles(FLT_MAX)), walk->limit + first);
+    const doubles limit = squared * (square(walk->tree->scale) * (1 + GROUP_EXCESS)) +
+                          square(GROUP_SLACK) * (1 + 1 / GROUP_EXCESS);
+    store_as_floats(simd_lesser(limit, all_doubles(FLT_MAX)), walk->limit + first);
 }
 
 KERNEL unsigned group_near_box(const struct group_walk *walk, const struct bvh_node *node,
@@ -75,45 +96,52 @@ KERNEL unsigned group_near_box(const struct group_walk *walk, const struct bvh_n
 KERNEL void group_walk_enter(struct group_walk *walk, const struct bvh_node *node, unsigned points)
 {
     size_t count = walk->count;
-    unsigned near[BVH_WIDTH];
-#pragma GCC unroll 8
-    for (uint32_t lane = 0; lane < BVH_WIDTH; lane++)
-        near[lane] = points & group_near_box(walk, node, lane);
-#pragma GCC unroll 8
-    for (uint32_t lane = 0; lane < BVH_WIDTH; lane++) {
-        walk->stack[count] = (struct group_visit){node, lane, near[lane]};
-        count += near[lane] != 0;
+    unsigned children = UINT32_MAX;
+#pragma GCC unroll 3
+    for (size_t k = 0; k < 3; k++)
+        children &= eight_meet(node->low[k], node->high[k], walk->low[k], walk->high[k]);
+    for (; children; children &= children - 1) {
+        const uint32_t lane = (uint32_t)first_of_set(children);
+        const unsigned near = points & group_near_box(walk, node, lane);
+        walk->stack[count] = (struct group_visit){node, lane, near};
+        count += near != 0;
     }
     walk->count = count;
 }
 
-/* After the limits have been set. */
-KERNEL void group_walk_start(struct group_walk *walk, unsigned points)
+/* After the limits have been set, to no more than `reach`. `box` holds the points. */
+KERNEL void group_walk_start(struct group_walk *walk, unsigned points, const struct box *box,
+                             double reach)
 {
+    const struct bvh *tree = walk->tree;
+    const double wide =
+        reach * tree->scale * (1 + GROUP_EXCESS) + (4 + sqrt(1 / GROUP_EXCESS)) * GROUP_SLACK;
+#pragma GCC unroll 3
+    for (size_t k = 0; k < 3; k++) {
+        const double origin = vec3_at(tree->origin, k);
+        walk->low[k] = (float)clamp((vec3_at(box->low, k) - origin) * tree->scale - wide, -1, 1);
+        walk->high[k] = (float)clamp((vec3_at(box->high, k) - origin) * tree->scale + wide, -1, 1);
+    }
     walk->count = 0;
-    group_walk_enter(walk, walk->tree->nodes, points);
+    group_walk_enter(walk, tree->nodes, points);
 }
 
-/* The points that are within their limits of the next item's box; 0 when no item is left. Unless
- * `limits_shrink`, they are taken to be as they were at the start. */
-KERNEL unsigned group_walk_next(struct group_walk *walk, bool limits_shrink, uint32_t *item)
+/* False when no item is left. */
+KERNEL bool group_walk_next(struct group_walk *walk, struct group_visit *visit)
 {
     while (walk->count > 0) {
-        const struct group_visit visit = walk->stack[--walk->count];
-        const int32_t child = visit.parent->child[visit.lane];
-        if (child >= 0) {
-            group_walk_enter(walk, &walk->tree->nodes[child], visit.points);
-            continue;
-        }
-        const unsigned points = limits_shrink
-                                    ? visit.points & group_near_box(walk, visit.parent, visit.lane)
-                                    : visit.points;
-        if (points) {
-            *item = (uint32_t)~child;
-            return points;
-        }
+        *visit = walk->stack[--walk->count];
+        const int32_t child = visit->parent->child[visit->lane];
+        if (child < 0)
+            return true;
+        group_walk_enter(walk, &walk->tree->nodes[child], visit->points);
     }
-    return 0;
+    return false;
+}
+
+KERNEL uint32_t visited_item(const struct group_visit *visit)
+{
+    return (uint32_t)~visit->parent->child[visit->lane];
 }
 
 SIMD_END

@@ -5,7 +5,7 @@
 #include "base/vec.h"
 
 enum {
-    GROUP_SIZE = 16 /* the floats of the widest vector */
+    GROUP_SIZE = 32 /* fewer share less of the walk */
 };
 
 struct point_group {
@@ -15,6 +15,11 @@ struct point_group {
 static inline struct vec3 group_point(const struct point_group *group, size_t i)
 {
     return vec3(group->at[0][i], group->at[1][i], group->at[2][i]);
+}
+
+static inline unsigned set_of_first(size_t count)
+{
+    return (unsigned)((1ULL << count) - 1);
 }
 
 /* Of a set that is not empty. */
