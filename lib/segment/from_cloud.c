@@ -6,6 +6,7 @@
 #include "segment/from_cloud.h"
 
 #include "base/memory.h"
+#include "base/shared_loop.h"
 #include "cloud/orientation.h"
 #include "cloud/reconstruct.h"
 #include "segment/gaps.h"
@@ -243,19 +244,24 @@ static uint32_t anchor_on_own_side(const struct partition *partition, struct vec
 static void anchor_each(struct job *job, const struct kd_tree *tree, const uint32_t *vertices)
 {
     struct partition *partition = job->partition;
-    for (size_t i = 0; i < job->count; i++) {
+    FOR_EACH_SHARED (i, job->count) {
         uint32_t anchor = job->thinned.samples[i];
+        bool is_kept = true;
         if (!is_covered(job, i)) {
             struct neighbour nearest;
             strak_kd_tree_nearest(tree, job->points[i], 1, &nearest);
             anchor = vertices[nearest.index];
-            if (job->request->robust && is_stray(partition, job->points[i], anchor))
-                continue;
+            is_kept = !job->request->robust || !is_stray(partition, job->points[i], anchor);
         }
-        partition->points[partition->point_count] = job->points[i];
-        partition->anchors[partition->point_count++] =
-            anchor_on_own_side(partition, job->points[i], anchor);
+        partition->points[i] = job->points[i];
+        partition->anchors[i] =
+            is_kept ? anchor_on_own_side(partition, job->points[i], anchor) : NO_SAMPLE;
     }
+    for (size_t i = 0; i < job->count; i++)
+        if (partition->anchors[i] != NO_SAMPLE) {
+            partition->points[partition->point_count] = partition->points[i];
+            partition->anchors[partition->point_count++] = partition->anchors[i];
+        }
 }
 
 /* A point whose sample is not on the surface is anchored at the nearest vertex that is. */

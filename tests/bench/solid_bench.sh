@@ -17,8 +17,7 @@ run_sizes() {
     report_growth "ten times the size" small large
     report "faces" "$(grep -c '^surface' large.out)" "" at_most "$3"
     RUNS=1 measure two fitsolid -j 2 -t "$2" "large.$1"
-    cmp large.out two.out
-    report "two threads" "$(calculate "${wall[large]} / ${wall[two]}")" times
+    report_threads "two threads" large two
 }
 
 heading "A solid from a cloud of a million points, with 9 faces"

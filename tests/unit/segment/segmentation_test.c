@@ -1,8 +1,10 @@
 #include <string.h>
 
 #include "base/memory.h"
+#include "base/parallel.h"
 #include "query/nearest.h"
 #include "segment/segmentation.h"
+#include "segment/thinning.h"
 #include "support/parts.h"
 
 static struct strak_error error;
@@ -259,6 +261,65 @@ START_TEST(a_smooth_surface_is_no_quilt)
 }
 END_TEST
 
+/* The flat is dense, and so rough: its seeds come when many have failed on the waves. */
+START_TEST(a_face_is_found_after_many_failures_on_any_threads)
+{
+    struct random random = {(uint64_t)_i};
+    cloud.count = cloud.faces = 0;
+    for (size_t i = 0; i < 10000; i++) {
+        const double x = strak_random_between(&random, 0, 50),
+                     y = strak_random_between(&random, 0, 50);
+        add_point(vec3(x, y, 2 * sin(x / 4 + y / 9) * cos(y / 5)), 0.01, &random);
+    }
+    cloud.kinds[cloud.faces++] = ANALYTIC_NONE;
+    for (size_t i = 0; i < 4000; i++) {
+        const double x = strak_random_between(&random, 0, 12),
+                     y = strak_random_between(&random, 0, 12);
+        add_point(vec3(x, y, 10), 0.01, &random);
+    }
+    cloud.kinds[cloud.faces++] = ANALYTIC_PLANE;
+    struct segmentation found[2];
+    const size_t threads = thread_count();
+    for (size_t k = 0; k < 2; k++) {
+        set_thread_count(1 + 2 * k);
+        found[k] = segment(0.06);
+    }
+    set_thread_count(threads);
+    ck_assert_mem_eq(found[0].labels, found[1].labels, cloud.count * sizeof *found->labels);
+    strak_segmentation_release(&found[0]);
+    assert_true_faces(found[1], 0.99);
+}
+END_TEST
+
+/* It is flooded and thinned in blocks, whose seams must not show. */
+START_TEST(a_large_face_is_thinned_evenly)
+{
+    struct pen pen = start_profile(false, 0.1, (size_t)_i);
+    draw(&pen, 0, 390, 0, ANALYTIC_PLANE);
+    struct segmentation found = segment(0);
+    struct thinned_cloud thinned;
+    struct kd_tree tree;
+    assert_ok(strak_thin_cloud(cloud.points, cloud.count, &found, NULL, &thinned, &error));
+    assert_ok(strak_kd_tree_init(&tree, thinned.points, thinned.count, &error));
+    double closest = INFINITY, farthest = 0;
+    for (size_t i = 0; i < thinned.count; i++) {
+        struct neighbour near[2];
+        strak_kd_tree_nearest(&tree, thinned.points[i], 2, near);
+        closest = lesser(closest, sqrt(near[1].squared_distance));
+    }
+    for (size_t i = 0; i < cloud.count; i++)
+        if (thinned.samples[i] != NO_SAMPLE)
+            farthest = greater(farthest,
+                               vec3_distance(cloud.points[i], thinned.points[thinned.samples[i]]));
+    ck_assert_msg(closest > 0.5 && farthest < 15 && 10 * thinned.count < cloud.count,
+                  "%zu samples, from %g apart, up to %g from a point", thinned.count, closest,
+                  farthest);
+    strak_kd_tree_release(&tree);
+    strak_thinned_cloud_release(&thinned);
+    assert_true_faces(found, 0.999);
+}
+END_TEST
+
 static struct pen draw_collar(double noise, size_t seed)
 {
     struct pen pen = start_profile(true, noise, seed);
@@ -375,6 +436,8 @@ void add_tests(TCase *tests)
     tcase_add_loop_test(tests, a_step_lower_than_the_spacing_has_one_square_wall, 0, 2 * SWEEP);
     tcase_add_loop_test(tests, the_sides_of_a_thin_wall_stay_apart, 0, 2 * SWEEP);
     tcase_add_loop_test(tests, a_smooth_surface_is_no_quilt, 0, 2 * SWEEP);
+    tcase_add_loop_test(tests, a_face_is_found_after_many_failures_on_any_threads, 0, SWEEP);
+    tcase_add_loop_test(tests, a_large_face_is_thinned_evenly, 0, SWEEP);
     tcase_add_loop_test(tests, errors_of_form_do_not_change_the_kinds, 0, SWEEP);
     tcase_add_loop_test(tests, outliers_are_strays, 0, SWEEP);
     tcase_add_test(tests, repeated_points_share_a_segment);

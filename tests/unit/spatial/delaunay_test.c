@@ -51,6 +51,19 @@ static void assert_neighbours_match(const struct delaunay *delaunay)
     ck_assert_uint_eq(outer, 4);
 }
 
+static void assert_stars_are_whole(const struct delaunay *delaunay)
+{
+    const size_t vertices = delaunay->point_count + FAR_VERTICES;
+    ck_assert(delaunay->first[0] == 0 && delaunay->first[vertices] == 4 * delaunay->count);
+    for (uint32_t v = 0; v < vertices; v++)
+        for (size_t i = delaunay->first[v]; i < delaunay->first[v + 1]; i++) {
+            const uint32_t facet = delaunay->opposite[i];
+            if (delaunay->tetrahedra[facet / 4].vertices[facet % 4] != v ||
+                (i > delaunay->first[v] && facet <= delaunay->opposite[i - 1]))
+                ck_abort_msg("the star of vertex %u is wrong", v);
+        }
+}
+
 START_TEST(empty_balls_fill_the_space)
 {
     const enum layout layout = (enum layout)(_i % LAYOUTS);
@@ -64,6 +77,7 @@ START_TEST(empty_balls_fill_the_space)
     struct delaunay delaunay;
     assert_ok(strak_delaunay_init(&delaunay, points, COUNT, &error));
     assert_neighbours_match(&delaunay);
+    assert_stars_are_whole(&delaunay);
 
     bool used[COUNT + FAR_VERTICES] = {0};
     double volume = 0, deepest = 0;

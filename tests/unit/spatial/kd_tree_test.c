@@ -1,6 +1,7 @@
 #include "spatial/kd_tree.h"
 
 #include "base/memory.h"
+#include "base/parallel.h"
 #include "support/sweep.h"
 
 static void count_visit(void *context, size_t index)
@@ -41,7 +42,43 @@ START_TEST(agrees_with_a_full_sort)
 }
 END_TEST
 
+/* The points are on a lattice, so which of several is found shows the order of the nodes. */
+START_TEST(a_large_tree_is_the_same_on_any_threads)
+{
+    enum {
+        COUNT = 150001
+    };
+    struct strak_error error;
+    struct random random = {1};
+    struct vec3 *points = NEW_ARRAY(struct vec3, COUNT);
+    for (size_t i = 0; i < 3 * (size_t)COUNT; i++)
+        *vec3_axis(&points[i / 3], i % 3) = (double)strak_random_below(&random, 40);
+    struct kd_tree trees[2];
+    const size_t threads = thread_count();
+    for (size_t k = 0; k < 2; k++) {
+        set_thread_count(1 + 2 * k);
+        assert_ok(strak_kd_tree_init(&trees[k], points, COUNT, &error));
+    }
+    set_thread_count(threads);
+    for (size_t probe = 0; probe < 50; probe++) {
+        const struct vec3 point = vec3_scale(points[probe], 1.01);
+        struct neighbour found[2];
+        double least = INFINITY;
+        for (size_t i = 0; i < COUNT; i++)
+            least = lesser(least, vec3_squared(vec3_sub(points[i], point)));
+        for (size_t k = 0; k < 2; k++)
+            strak_kd_tree_nearest(&trees[k], point, 1, &found[k]);
+        assert_near(found[0].squared_distance, least, 0);
+        ck_assert_uint_eq(found[0].index, found[1].index);
+    }
+    strak_kd_tree_release(&trees[0]);
+    strak_kd_tree_release(&trees[1]);
+    free(points);
+}
+END_TEST
+
 void add_tests(TCase *tests)
 {
     tcase_add_loop_test(tests, agrees_with_a_full_sort, 0, 12 * SWEEP);
+    tcase_add_test(tests, a_large_tree_is_the_same_on_any_threads);
 }
