@@ -10,6 +10,7 @@
 
 #include "base/parallel.h"
 #include "base/scalar.h"
+#include "base/shared_loop.h" /* for PRAGMA */
 #include "base/vector_unit.h"
 
 #if !defined(SIMD_BITS) || !HAS_WIDE_VECTORS
@@ -17,7 +18,6 @@
 #define SIMD_BITS 128
 #endif
 
-#define PRAGMA(words) _Pragma(#words)
 #ifdef __clang__
 #define BEGIN_TARGET(name) \
     PRAGMA(clang attribute push(__attribute__((target(name))), apply_to = function))

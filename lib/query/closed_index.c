@@ -29,6 +29,10 @@ enum {
     MOST_ACROSS = 1024
 };
 
+enum {
+    FEWEST_FOR_THREADS = 1000 /* edges; they take a third of a millisecond */
+};
+
 struct builder {
     struct closed_index *index;
     const struct face_index *faces;
@@ -236,11 +240,11 @@ static bool add_obstacles(const struct builder *builder)
             continue;
         builder->boxes[index->obstacle_count] =
             is_cell ? faces->cell_boxes[item] : faces->edge_boxes[item - faces->cell_count];
-        struct obstacle *obstacle = &index->obstacles[index->obstacle_count++];
-        *obstacle = (struct obstacle){item, .tube = INFINITY};
-        if (!is_cell)
-            fit_circle(builder, &faces->edges[item - faces->cell_count], obstacle);
+        index->obstacles[index->obstacle_count++] = (struct obstacle){item, .tube = INFINITY};
     }
+#pragma omp parallel for schedule(dynamic, 64) if (faces->edge_count > FEWEST_FOR_THREADS)
+    for (size_t i = 0; i < faces->edge_count; i++)
+        fit_circle(builder, &faces->edges[i], &index->obstacles[count - faces->edge_count + i]);
     return true;
 }
 

@@ -12,6 +12,12 @@
 #include "geom/bezier.h"
 #include "query/monotone.h"
 
+/* Threads index runs of faces apart. Guesses, for speed only. */
+enum {
+    FACES_OF_PART = 8, /* at least */
+    PARTS_FOR_A_THREAD = 4
+};
+
 /* Where a path lies. */
 struct location {
     size_t slot;          /* the patch's place in the face's grid */
@@ -237,15 +243,22 @@ static bool build_face(struct face_builder *builder, bool trimmed)
     return true;
 }
 
+static bool extend_info(struct face_index *index, size_t count)
+{
+    assert(count > index->info_count && !index->tree.nodes);
+    if (!RESERVE(index->info, index->info_capacity, count))
+        return false;
+    while (index->info_count < count)
+        index->info[index->info_count++] = (struct face_info){.knife_gap = -1, .solid = NO_SOLID};
+    return true;
+}
+
 /* The builder comes with its index, surface and object, and its place in the bodies. */
 static bool add_face(struct face_builder builder, bool trimmed)
 {
     struct face_index *index = builder.index;
-    if (!RESERVE(index->info, index->info_capacity, (size_t)builder.object + 1))
+    if (!extend_info(index, (size_t)builder.object + 1))
         return false;
-    assert(builder.object >= index->info_count && !index->tree.nodes);
-    while (index->info_count <= builder.object)
-        index->info[index->info_count++] = (struct face_info){.knife_gap = -1, .solid = NO_SOLID};
     builder.info = &index->info[builder.object];
     builder.extent = (struct rectangle){{INFINITY, INFINITY}, {-INFINITY, -INFINITY}};
     const bool built = build_face(&builder, trimmed && builder.surface->loop_count > 0);
@@ -265,12 +278,10 @@ bool strak_face_index_add(struct face_index *index, const struct strak_surface *
                     trimmed);
 }
 
-bool strak_face_index_add_bodies(struct face_index *index, const struct bodies *bodies,
-                                 const bool *wanted)
+static bool add_faces(struct face_index *index, const struct bodies *bodies, const bool *wanted,
+                      size_t first, size_t end)
 {
-    if (!strak_note_bodies(index, bodies))
-        return false;
-    for (size_t i = 0; i < bodies->face_count; i++) {
+    for (size_t i = first; i < end; i++) {
         const struct body_face *face = &bodies->faces[i];
         const size_t body = bodies->shells[face->shell].body;
         if (wanted && !wanted[body])
@@ -282,6 +293,92 @@ bool strak_face_index_add_bodies(struct face_index *index, const struct bodies *
         index->info[face->object].reversed = face->reversed;
         index->info[face->object].solid = bodies->items[body].closed ? (uint32_t)body : NO_SOLID;
     }
+    return true;
+}
+
+static bool append_store(struct patch_store *store, const struct patch_store *part)
+{
+    if (!RESERVE(store->patches, store->capacity, store->count + part->count) ||
+        !RESERVE(store->points, store->point_capacity, store->point_count + part->point_count))
+        return false;
+    for (size_t i = 0; i < part->count; i++) {
+        store->patches[store->count] = part->patches[i];
+        store->patches[store->count++].first += store->point_count;
+    }
+    for (size_t i = 0; i < part->point_count; i++)
+        store->points[store->point_count++] = part->points[i];
+    return true;
+}
+
+/* As if its faces, which are later ones, had been added to the index. Takes over their trims. */
+static bool append_part(struct face_index *index, struct face_index *part)
+{
+    const uint32_t patches = (uint32_t)index->store.count, paths = (uint32_t)index->paths.count;
+    const size_t objects = index->info_count, cells = index->cell_count + part->cell_count;
+    const size_t edges = index->edge_count + part->edge_count;
+    if (part->info_count == 0)
+        return true;
+    if (!append_store(&index->store, &part->store) || !append_store(&index->paths, &part->paths) ||
+        !RESERVE(index->cells, index->cell_capacity, cells) ||
+        !RESERVE(index->cell_boxes, index->cell_box_capacity, cells) ||
+        !RESERVE(index->edges, index->edge_capacity, edges) ||
+        !RESERVE(index->edge_boxes, index->edge_box_capacity, edges) ||
+        !RESERVE(index->grids, index->grid_capacity, index->grid_count + part->grid_count) ||
+        !extend_info(index, part->info_count))
+        return false;
+    for (size_t i = objects; i < part->info_count; i++) {
+        index->info[i] = part->info[i];
+        index->info[i].grid += index->grid_count;
+        part->info[i].trim = NULL;
+    }
+    for (size_t i = 0; i < part->grid_count; i++)
+        index->grids[index->grid_count++] =
+            part->grids[i] == NO_PATCH ? NO_PATCH : part->grids[i] + patches;
+    for (size_t i = 0; i < part->cell_count; i++) {
+        index->cell_boxes[index->cell_count] = part->cell_boxes[i];
+        index->cells[index->cell_count] = part->cells[i];
+        index->cells[index->cell_count++].patch += patches;
+    }
+    for (size_t i = 0; i < part->edge_count; i++) {
+        index->edge_boxes[index->edge_count] = part->edge_boxes[i];
+        struct edge *edge = &index->edges[index->edge_count++];
+        *edge = part->edges[i];
+        edge->patch += patches;
+        edge->path += paths;
+    }
+    return true;
+}
+
+/* The index is the same for any number of parts. */
+static bool add_faces_in_parts(struct face_index *index, const struct bodies *bodies,
+                               const bool *wanted)
+{
+    const size_t faces = bodies->face_count;
+    const size_t count = min_size(faces / FACES_OF_PART, PARTS_FOR_A_THREAD * thread_count());
+    if (count < 2 || thread_count() == 1)
+        return add_faces(index, bodies, wanted, 0, faces);
+    struct face_index *parts = NEW_ARRAY(struct face_index, count);
+    if (!parts)
+        return false;
+    bool added = true;
+#pragma omp parallel for schedule(dynamic) reduction(&& : added)
+    for (size_t i = 0; i < count; i++)
+        if (!add_faces(i ? &parts[i] : index, bodies, wanted, i * faces / count,
+                       (i + 1) * faces / count))
+            added = false;
+    for (size_t i = 1; i < count; i++) {
+        added = added && append_part(index, &parts[i]);
+        strak_face_index_release(&parts[i]);
+    }
+    free(parts);
+    return added;
+}
+
+bool strak_face_index_add_bodies(struct face_index *index, const struct bodies *bodies,
+                                 const bool *wanted)
+{
+    if (!strak_note_bodies(index, bodies) || !add_faces_in_parts(index, bodies, wanted))
+        return false;
     for (size_t i = 0; i < bodies->use_count; i++) {
         const struct body_edge *edge = &bodies->edges[bodies->uses[i].edge];
         const size_t object = bodies->faces[bodies->uses[i].face].object;

@@ -8,6 +8,13 @@
 
 #include "base/memory.h"
 #include "base/random.h"
+#include "base/shared_loop.h"
+
+enum {
+    RANGES_FOR_A_THREAD = 8,
+    FEWEST_FOR_THREADS = 4096, /* triangles */
+    ANGLES_AT_ONCE = 1 << 15   /* of so many triangles */
+};
 
 struct centre {
     float at[3]; /* in the frame of the mesh's box */
@@ -65,21 +72,56 @@ static void split_at(struct centre *centres, size_t count, size_t axis, size_t r
     }
 }
 
-static void deal(struct triangle_index *index, struct centre *centres, size_t count)
+/* It starts at a whole packet. */
+struct centre_range {
+    size_t first, count;
+};
+
+static struct centre_range half_of(struct centre_range range, bool upper)
 {
-    if (count > LANES) {
-        const size_t half = whole_lanes(count / 2);
-        split_at(centres, count, widest_axis(centres, count), half);
-        deal(index, centres, half);
-        deal(index, centres + half, count - half);
+    const size_t half = whole_lanes(range.count / 2);
+    return upper ? (struct centre_range){range.first + half, range.count - half}
+                 : (struct centre_range){range.first, half};
+}
+
+/* The whole has the number 1, and the halves of n have 2 n and 2 n + 1. */
+static struct centre_range numbered_range(size_t count, size_t number)
+{
+    return number == 1 ? (struct centre_range){0, count}
+                       : half_of(numbered_range(count, number / 2), number % 2);
+}
+
+static void deal(struct triangle_index *index, struct centre *all, struct centre_range range,
+                 size_t levels)
+{
+    struct centre *centres = all + range.first;
+    if (range.count > LANES) {
+        split_at(centres, range.count, widest_axis(centres, range.count),
+                 half_of(range, false).count);
+        for (size_t upper = 0; upper < 2 && levels > 1; upper++)
+            deal(index, all, half_of(range, upper), levels - 1);
         return;
     }
-    struct triangle_packet *packet = &index->packets[index->packet_count++];
+    struct triangle_packet *packet = &index->packets[range.first / LANES];
     for (size_t lane = 0; lane < LANES; lane++) {
-        packet->triangles[lane] = centres[min_size(lane, count - 1)].triangle;
+        packet->triangles[lane] = centres[min_size(lane, range.count - 1)].triangle;
         for (size_t k = 0; k < 3; k++)
             packet->corners[k][lane] = index->mesh.triangles[packet->triangles[lane]][k];
     }
+}
+
+/* Level by level, until there are enough ranges for the threads to finish one by one. */
+static void deal_all(struct triangle_index *index, struct centre *centres, size_t count)
+{
+    bool is_last = false;
+    for (size_t width = 1; !is_last; width *= 2) {
+        is_last =
+            count / width < FEWEST_FOR_THREADS || width >= RANGES_FOR_A_THREAD * thread_count();
+#pragma omp parallel for schedule(dynamic) if (width > 1)
+        for (size_t number = width; number < 2 * width; number++)
+            deal(index, centres, numbered_range(count, number), is_last ? SIZE_MAX : 1);
+    }
+    index->packet_count = whole_lanes(count) / LANES;
 }
 
 static bool make_packets(struct triangle_index *index, struct box box)
@@ -87,19 +129,23 @@ static bool make_packets(struct triangle_index *index, struct box box)
     const struct indexed_mesh *mesh = &index->mesh;
     struct centre *centres = NEW_ARRAY(struct centre, mesh->triangle_count);
     index->packets = NEW_ARRAY(struct triangle_packet, whole_lanes(mesh->triangle_count) / LANES);
-    const bool has_room = centres && index->packets;
+    if (!centres || !index->packets) {
+        free(centres);
+        return false;
+    }
     const double scale = 1 / box_diagonal(box);
-    size_t count = 0;
-    for (uint32_t t = 0; has_room && t < mesh->triangle_count; t++) {
+    FOR_EACH_SHARED (t, mesh->triangle_count) {
         const struct vec3 at =
             vec3_scale(vec3_sub(box_centre(triangle_box(mesh, t)), box_centre(box)), scale);
-        if (!index->shells.links || index->shells.links[t].role != REPEATED)
-            centres[count++] = (struct centre){{(float)at.x, (float)at.y, (float)at.z}, t};
+        centres[t] = (struct centre){{(float)at.x, (float)at.y, (float)at.z}, t};
     }
-    if (has_room)
-        deal(index, centres, count);
+    size_t count = 0;
+    for (size_t t = 0; t < mesh->triangle_count; t++)
+        if (!index->shells.links || index->shells.links[t].role != REPEATED)
+            centres[count++] = centres[t];
+    deal_all(index, centres, count);
     free(centres);
-    return has_room;
+    return true;
 }
 
 static enum strak_status make_tree(struct triangle_index *index, struct strak_error *error)
@@ -107,7 +153,7 @@ static enum strak_status make_tree(struct triangle_index *index, struct strak_er
     struct box *boxes = NEW_ARRAY(struct box, index->packet_count);
     if (!boxes)
         return OUT_OF_MEMORY(error);
-    for (size_t i = 0; i < index->packet_count; i++)
+    FOR_EACH_SHARED (i, index->packet_count)
         boxes[i] = packet_box(&index->mesh, &index->packets[i]);
     const enum strak_status status =
         strak_bvh_build(&index->tree, boxes, index->packet_count, error);
@@ -115,7 +161,28 @@ static enum strak_status make_tree(struct triangle_index *index, struct strak_er
     return status;
 }
 
-static void add_to_vertices(struct triangle_index *index, size_t t)
+/* The angles at its corners, over twice its area; the first is NaN if it has none. */
+struct corner_weights {
+    double of[3];
+};
+
+static struct corner_weights weigh_corners(const struct indexed_mesh *mesh, size_t t)
+{
+    struct corner_weights weights = {{NAN}};
+    if (!has_area(mesh, t))
+        return weights;
+    const double size = vec3_length(triangle_cross(mesh, t));
+    for (size_t k = 0; k < 3; k++) {
+        const struct vec3 at = corner_of(mesh, t, k);
+        weights.of[k] = atan2(size, vec3_dot(vec3_sub(corner_of(mesh, t, (k + 1) % 3), at),
+                                             vec3_sub(corner_of(mesh, t, (k + 2) % 3), at))) /
+                        size;
+    }
+    return weights;
+}
+
+static void add_to_vertices(struct triangle_index *index, size_t t,
+                            const struct corner_weights *weights)
 {
     const struct indexed_mesh *mesh = &index->mesh;
     const struct triangle_links *links = &index->shells.links[t];
@@ -130,18 +197,14 @@ static void add_to_vertices(struct triangle_index *index, size_t t)
         if (!index->exposed[t] || after >= NON_MANIFOLD_EDGE || before >= NON_MANIFOLD_EDGE)
             marks[corners[k]] |= NOT_EXPOSED;
     }
-    if (!has_area(mesh, t))
+    if (isnan(weights->of[0]))
         return;
     index->doubts.sheet_triangles += links->role == IN_SHEET;
     index->doubts.overlaps |= links->role == IN_WALL;
     const struct vec3 cross = front_cross(index, t);
-    const double size = vec3_length(cross);
     for (size_t k = 0; k < 3; k++) {
-        const struct vec3 at = corner_of(mesh, t, k);
-        const double angle = atan2(size, vec3_dot(vec3_sub(corner_of(mesh, t, (k + 1) % 3), at),
-                                                  vec3_sub(corner_of(mesh, t, (k + 2) % 3), at)));
         struct vec3 *normal = &index->vertex_normals[corners[k]];
-        *normal = vec3_add_scaled(*normal, angle / size, cross);
+        *normal = vec3_add_scaled(*normal, weights->of[k], cross);
         index->doubts.free_edges += links->neighbours[k] == FREE_EDGE;
     }
 }
@@ -151,12 +214,20 @@ static bool describe_vertices(struct triangle_index *index)
     const size_t count = index->mesh.vertex_count;
     index->vertex_normals = NEW_ARRAY(struct vec3, count);
     index->vertex_marks = NEW_ARRAY(uint8_t, count);
-    if (!index->vertex_normals || !index->vertex_marks)
-        return false;
-    for (size_t t = 0; t < index->mesh.triangle_count; t++)
-        if (index->shells.links[t].role != REPEATED)
-            add_to_vertices(index, t);
-    return true;
+    const size_t triangles = index->mesh.triangle_count;
+    struct corner_weights *weights =
+        NEW_ARRAY(struct corner_weights, min_size(triangles, ANGLES_AT_ONCE));
+    const bool has_room = index->vertex_normals && index->vertex_marks && weights;
+    for (size_t first = 0; has_room && first < triangles; first += ANGLES_AT_ONCE) {
+        const size_t size = min_size(triangles - first, ANGLES_AT_ONCE);
+        FOR_EACH_SHARED (i, size)
+            weights[i] = weigh_corners(&index->mesh, first + i);
+        for (size_t i = 0; i < size; i++)
+            if (index->shells.links[first + i].role != REPEATED)
+                add_to_vertices(index, first + i, &weights[i]);
+    }
+    free(weights);
+    return has_room;
 }
 
 static enum strak_status check_mesh(const struct indexed_mesh *mesh, struct box *box,

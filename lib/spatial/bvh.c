@@ -10,9 +10,12 @@
 #include <string.h>
 
 #include "base/memory.h"
+#include "base/parallel.h"
+#include "base/shared_loop.h"
 
 enum {
-    BINS = 16, /* more find slightly better splits, and build more slowly */
+    BINS = 16,                 /* more find slightly better splits, and build more slowly */
+    FEWEST_FOR_THREADS = 2000, /* items; they take half a millisecond */
     /* Below this depth ranges are halved, which ends within the remaining levels. */
     FREE_DEPTH = BVH_DEPTH - 12
 };
@@ -211,7 +214,23 @@ static size_t split_into_lanes(struct group whole, bool evenly, struct group par
     return count;
 }
 
-static bool add_node(struct bvh *tree, struct group group, size_t depth)
+/* Appends the nodes of a subtree that was built by itself. */
+static bool graft(struct bvh *tree, const struct bvh *branch)
+{
+    if (!RESERVE(tree->nodes, tree->capacity, tree->count + branch->count))
+        return false;
+    const int32_t offset = (int32_t)tree->count;
+    for (size_t i = 0; i < branch->count; i++) {
+        struct bvh_node *node = &tree->nodes[tree->count++];
+        *node = branch->nodes[i];
+        for (size_t lane = 0; lane < BVH_WIDTH; lane++)
+            node->child[lane] += node->child[lane] > 0 ? offset : 0;
+    }
+    return true;
+}
+
+/* With `shared`, threads build the branches. The nodes are the same. */
+static bool add_node(struct bvh *tree, struct group group, size_t depth, bool shared)
 {
     assert(depth < BVH_DEPTH);
     if (!RESERVE(tree->nodes, tree->capacity, tree->count + 1))
@@ -219,6 +238,17 @@ static bool add_node(struct bvh *tree, struct group group, size_t depth)
     const size_t node = tree->count++;
     struct group parts[BVH_WIDTH];
     const size_t count = group.count ? split_into_lanes(group, depth >= FREE_DEPTH, parts) : 0;
+    struct bvh branches[BVH_WIDTH];
+    bool added = true;
+    if (shared) {
+#pragma omp parallel for schedule(dynamic) reduction(&& : added)
+        for (size_t lane = 0; lane < count; lane++) {
+            struct bvh branch = {0};
+            if (parts[lane].count > 1 && !add_node(&branch, parts[lane], depth + 1, false))
+                added = false;
+            branches[lane] = branch;
+        }
+    }
     for (size_t lane = 0; lane < BVH_WIDTH; lane++) {
         const struct bounds *bounds = lane < count ? &parts[lane].bounds : &no_bounds;
         for (size_t k = 0; k < 3; k++) {
@@ -229,10 +259,14 @@ static bool add_node(struct bvh *tree, struct group group, size_t depth)
         tree->nodes[node].child[lane] = branch         ? (int32_t)tree->count
                                         : lane < count ? ~parts[lane].entries->item
                                                        : 0;
-        if (branch && !add_node(tree, parts[lane], depth + 1))
-            return false;
+        if (!branch)
+            continue;
+        added = added && (shared ? graft(tree, &branches[lane])
+                                 : add_node(tree, parts[lane], depth + 1, false));
+        if (shared)
+            strak_bvh_release(&branches[lane]);
     }
-    return true;
+    return added;
 }
 
 enum strak_status strak_bvh_build(struct bvh *tree, const struct box *boxes, size_t count,
@@ -254,9 +288,10 @@ enum strak_status strak_bvh_build(struct bvh *tree, const struct box *boxes, siz
     struct entry *entries = NEW_ARRAY(struct entry, count);
     if (!entries)
         return OUT_OF_MEMORY(error);
-    for (size_t i = 0; i < count; i++)
+    FOR_EACH_SHARED (i, count)
         entries[i] = (struct entry){bounds_of(tree, boxes[i]), (int32_t)i};
-    const bool built = add_node(tree, group_of(entries, count), 0);
+    const bool built = add_node(tree, group_of(entries, count), 0,
+                                count >= FEWEST_FOR_THREADS && thread_count() > 1);
     free(entries);
     if (built)
         return STRAK_OK;
