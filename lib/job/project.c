@@ -91,9 +91,11 @@ static enum strak_status read_next(struct stream *stream, struct strak_error *er
     next->width = block.columns->count;
     next->has_values = stream->projection->rows &&
                        !(next->width == 3 && of[ROLE_X] == 0 && of[ROLE_Y] == 1 && of[ROLE_Z] == 2);
+    const bool is_first = stream->batch.count == 0; /* the other threads have nothing to do yet */
     while (block.count > 0) {
         TRY(add_block(next, &block, error));
-        if (stream->projection->kind != ON_MESH || next->count * next->width >= MESH_BATCH_VALUES)
+        if (is_first || stream->projection->kind != ON_MESH ||
+            next->count * next->width >= MESH_BATCH_VALUES)
             break;
         TRY(strak_point_reader_next_in_set(stream->reader, &block, error));
     }
