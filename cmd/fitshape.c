@@ -19,11 +19,6 @@ struct output_form {
     size_t width; /* of the table; 0 for splines */
 };
 
-static bool has_radius(enum analytic_kind kind)
-{
-    return kind != ANALYTIC_PLANE && kind != ANALYTIC_LINE;
-}
-
 static void report_on(struct tool *tool, const struct element_result *result)
 {
     const struct analytic *const shape = &result->element->shape;
@@ -36,29 +31,13 @@ static void report_on(struct tool *tool, const struct element_result *result)
     if (shape->kind != ANALYTIC_SPHERE)
         tool_report(tool, "  axis   %.9f %.9f %.9f +- %.2g degrees", shape->axis.x, shape->axis.y,
                     shape->axis.z, u->axis / DEGREE);
-    if (has_radius(shape->kind))
+    if (shape->kind != ANALYTIC_PLANE && shape->kind != ANALYTIC_LINE)
         tool_report(tool, "  radius %.10g +- %.2g", shape->radius, u->radius);
     if (shape->kind == ANALYTIC_TORUS)
         tool_report(tool, "  minor  %.10g +- %.2g", shape->minor, u->minor);
     if (shape->kind == ANALYTIC_CONE)
         tool_report(tool, "  angle  %.10g +- %.2g degrees", shape->angle / DEGREE,
                     u->angle / DEGREE);
-}
-
-static void fill_row(const struct element_result *result, double *row)
-{
-    const struct element *const element = result->element;
-    const struct analytic *const shape = &element->shape;
-    store_point(row + 3, shape->origin);
-    store_point(row + 6, shape->kind == ANALYTIC_SPHERE ? vec3(NAN, NAN, NAN) : shape->axis);
-    row[9] = has_radius(shape->kind) ? shape->radius : NAN;
-    row[10] = shape->kind == ANALYTIC_TORUS ? shape->minor : NAN;
-    row[11] = shape->kind == ANALYTIC_CONE ? shape->angle / DEGREE : NAN;
-    row[12] = element->high - element->low;
-    row[13] = element->rms;
-    row[14] = result->departure.nominal;
-    row[15] = result->departure.offset;
-    row[16] = result->departure.tilt / DEGREE;
 }
 
 static enum strak_status write_element(void *context, const struct element_result *result,
@@ -70,11 +49,12 @@ static enum strak_status write_element(void *context, const struct element_resul
         report_on(tool, result);
     if (form->width == 0)
         return result->object ? tool_write_object(tool, result->object) : STRAK_OK;
-    double row[LENGTH_OF(COLUMNS)] = {result->number, result->kind, (double)result->points};
-    for (size_t k = 3; k < LENGTH_OF(row); k++)
-        row[k] = NAN;
-    if (result->element)
-        fill_row(result, row);
+    const struct strak_shape s = strak_element_figures(result);
+    const struct departure off = result->departure;
+    const double row[LENGTH_OF(COLUMNS)] = {
+        result->number, s.kind,    (double)s.points, s.point[0], s.point[1],       s.point[2],
+        s.axis[0],      s.axis[1], s.axis[2],        s.radius,   s.minor,          s.angle,
+        s.form,         s.rms,     off.nominal,      off.offset, off.tilt / DEGREE};
     TRY(strak_point_writer_columns(&tool->writer, COLUMNS, form->width, error));
     return strak_point_writer_rows(&tool->writer, row, 1, error);
 }

@@ -70,11 +70,9 @@ static enum strak_status write_branch(struct tool *tool, unsigned shown,
                                       const struct section *section, size_t number)
 {
     const struct branch *branch = &section->branches[number];
-    char name[32];
-    snprintf(name, sizeof name, "%s%zu", branch->count == 1 ? TOUCH_PREFIX : "branch", number);
-    enum strak_status status = strak_point_writer_set(
-        &tool->writer, &(struct set_description){.name = name, .closed = branch->closed},
-        &tool->error);
+    char name[BRANCH_NAME_SIZE];
+    const struct set_description description = strak_describe_branch(section, number, name);
+    enum strak_status status = strak_point_writer_set(&tool->writer, &description, &tool->error);
     for (size_t i = 0; i < branch->count && status == STRAK_OK; i++) {
         const struct section_point *point = &section->points[branch->first + i];
         status = write_row(

@@ -131,9 +131,6 @@ static enum strak_status write_set(struct tool *tool, const struct point_set *se
 static enum strak_status run(struct tool *tool, const struct settings *settings)
 {
     const bool given = settings->pairs || settings->transform;
-    const enum align_effort effort = settings->refine ? ALIGN_REFINE
-                                     : given          ? ALIGN_MEASURE
-                                                      : ALIGN_SEARCH;
     struct transform motion = transform_identity();
     struct strak_model model = {0};
     struct indexed_mesh mesh = {0};
@@ -145,7 +142,7 @@ static enum strak_status run(struct tool *tool, const struct settings *settings)
     if (status == STRAK_OK)
         status = read_inputs(tool, needs_model(settings), &model, &mesh, &points);
     const size_t objects = mesh.triangle_count > 0 ? 1 : model.count;
-    struct align_options options = {.effort = effort,
+    struct align_options options = {.effort = align_effort_of(given, settings->refine),
                                     .start = motion,
                                     .seed = tool->seed,
                                     .probe = settings->probe,
@@ -156,8 +153,9 @@ static enum strak_status run(struct tool *tool, const struct settings *settings)
     if (status == STRAK_OK && objects > 0) {
         tool_report(tool, "points: %zu, objects: %zu",
                     strak_sets_row_count(points.sets, points.count), objects);
-        status =
-            strak_job_align(&tool->job, &model, &mesh, &points, options, &motion, &tool->error);
+        struct alignment found = {0};
+        status = strak_job_align(&tool->job, &model, &mesh, &points, options, &found, &tool->error);
+        motion = found.motion;
     }
     if (status == STRAK_OK)
         status = write_motion(tool, motion);

@@ -3,38 +3,26 @@
 
 #include "base/number.h"
 #include "common/input.h"
-#include "io/cad/write.h"
 #include "io/chars.h"
 #include "job/exchange.h"
 
-enum format {
-    FORMAT_IGES,
-    FORMAT_STEP,
-    FORMAT_DXF,
-    FORMAT_GCODE,
-    FORMAT_COUNT
-};
-
-static const struct {
-    const char *endings;
-    cad_writer *write;
-} formats[FORMAT_COUNT] = {{".igs .iges", strak_write_iges},
-                           {".stp .step", strak_write_step},
-                           {".dxf", strak_write_dxf},
-                           {".nc .ngc .gcode .tap", strak_write_gcode}};
+static const char *const ENDINGS[] = {[CAD_IGES] = ".igs .iges",
+                                      [CAD_STEP] = ".stp .step",
+                                      [CAD_DXF] = ".dxf",
+                                      [CAD_GCODE] = ".nc .ngc .gcode .tap"};
 
 struct settings {
-    enum format format;
+    enum cad_format format;
     unsigned unit;
     struct write_options options;
     struct write_report report;
 };
 
-static enum format format_by_ending(struct tool *tool)
+static enum cad_format format_by_ending(struct tool *tool)
 {
     const char *const ending = tool->output_path ? strrchr(tool->output_path, '.') : NULL;
-    for (enum format format = FORMAT_IGES; ending && format < FORMAT_COUNT; format++)
-        if (chars_among(chars_of(ending), formats[format].endings))
+    for (enum cad_format format = CAD_IGES; ending && format < LENGTH_OF(ENDINGS); format++)
+        if (chars_among(chars_of(ending), ENDINGS[format]))
             return format;
     tool_refuse(tool, "give --format, or an -o file that ends in .igs, .stp, .dxf or .nc");
 }
@@ -45,48 +33,39 @@ static struct tm find_date(struct tool *tool)
     const char *const text = getenv("SOURCE_DATE_EPOCH");
     size_t seconds = 0;
     const bool valid = !text || !*text || strak_parse_count(text, &seconds);
-    const time_t time = (time_t)seconds;
     struct tm date;
-    if (!valid || time < 0 || !gmtime_r(&time, &date) || date.tm_year > 9999 - 1900)
+    if (!valid || !strak_cad_date((int64_t)seconds, &date))
         tool_refuse(tool, "SOURCE_DATE_EPOCH must be the seconds since 1970, not '%.40s'", text);
     return date;
+}
+
+static void report_on(struct tool *tool, const struct strak_model *model,
+                      const struct settings *settings)
+{
+    const size_t curves = strak_model_count_of(model, OBJECT_CURVE);
+    tool_report(tool, "curves: %zu, faces: %zu, unit: %s", curves, model->count - curves,
+                settings->options.unit->name);
+    const struct write_report *const report = &settings->report;
+    if (report->solids || report->open_shells) {
+        char uncertainty[NUMBER_SIZE];
+        strak_format_number(report->uncertainty, uncertainty);
+        tool_report(tool, "solids: %zu, open shells: %zu, uncertainty: %s", report->solids,
+                    report->open_shells, uncertainty);
+    }
+    if (settings->format == CAD_GCODE)
+        tool_report(tool, "feed moves: %zu lines, %zu arcs, %zu helices", report->program.lines,
+                    report->program.arcs, report->program.helices);
 }
 
 static enum strak_status run(struct tool *tool, struct settings *settings)
 {
     struct strak_model model = {0};
-    struct text text = {0};
-    const struct length_unit *unit = NULL;
     enum strak_status status = tool_read_model(tool, tool_operand(tool, 0), &model);
     if (status == STRAK_OK)
-        status = strak_job_model_unit(&model, &unit, &tool->error);
-    if (status == STRAK_OK && unit && unit != settings->options.unit && tool_given(tool, "unit"))
-        tool_warn(tool, "the stream says unit=%s, so --unit is not used", unit->name);
-    if (unit)
-        settings->options.unit = unit;
+        status = strak_job_write_cad(&tool->job, &model, settings->format, &settings->options,
+                                     tool->out, &tool->error);
     if (status == STRAK_OK)
-        status = formats[settings->format].write(&model, &settings->options, &text, &tool->error);
-    if (status == STRAK_OK) {
-        const size_t curves = strak_model_count_of(&model, OBJECT_CURVE);
-        tool_report(tool, "curves: %zu, faces: %zu, unit: %s", curves, model.count - curves,
-                    settings->options.unit->name);
-        const struct write_report *const report = &settings->report;
-        if (report->solids || report->open_shells) {
-            char uncertainty[NUMBER_SIZE];
-            strak_format_number(report->uncertainty, uncertainty);
-            tool_report(tool, "solids: %zu, open shells: %zu, uncertainty: %s", report->solids,
-                        report->open_shells, uncertainty);
-        }
-        if (settings->format == FORMAT_GCODE) {
-            tool_report(tool, "feed moves: %zu lines, %zu arcs, %zu helices", report->program.lines,
-                        report->program.arcs, report->program.helices);
-            strak_job_warn_of_program(&tool->job, &settings->options);
-        }
-        if (settings->format == FORMAT_IGES || settings->format == FORMAT_STEP)
-            strak_job_warn_of_degree(&tool->job, &model);
-        status = strak_text_write(&text, tool->out, &tool->error);
-    }
-    strak_text_release(&text);
+        report_on(tool, &model, settings);
     strak_model_release(&model);
     return status;
 }
@@ -118,13 +97,13 @@ int main(int argc, char **argv)
     if (!tool_given(&tool, "format"))
         settings.format = format_by_ending(&tool);
     options->has_clearance = tool_given(&tool, "clearance");
-    if (settings.format != FORMAT_GCODE &&
+    if (settings.format != CAD_GCODE &&
         (options->feed > 0 || options->decimals || options->has_clearance))
         tool_refuse(&tool, "--feed, --clearance and --decimals apply to G-code only");
-    if (options->loose && settings.format != FORMAT_STEP && settings.format != FORMAT_IGES)
+    if (options->loose && settings.format != CAD_STEP && settings.format != CAD_IGES)
         tool_refuse(&tool, "--loose applies to STEP only");
     options->report = &settings.report;
-    options->unit = &strak_units[settings.unit];
+    options->unit = tool_given(&tool, "unit") ? &strak_units[settings.unit] : NULL;
     options->date = find_date(&tool);
     return tool_finish(&tool, run(&tool, &settings));
 }

@@ -1,16 +1,17 @@
 /*
  * strak: NURBS curves and surfaces from measured points. See libstrak(3).
  *
- * Points, models and searches are made by one call, never change, and go with their `free`, which
- * takes NULL too. A call that fails makes nothing, and sets its result to NULL. `options` may be
- * NULL for the defaults, and `error` for no message. Structs may gain fields, so start options
- * with their `init`.
+ * Whatever has a `free` is made by one call and never changes; the `free` takes NULL too. A call
+ * that fails makes nothing, and sets its result to NULL. `options` may be NULL for the defaults,
+ * and `error` for no message. Structs may gain fields and enums values, so start options with their
+ * `init`. Their fields are a tool's options, and 0 or NULL is one that is not given.
  */
 #ifndef STRAK_H
 #define STRAK_H
 
 #include <stdbool.h>
 #include <stddef.h>
+#include <stdint.h>
 #include <stdio.h>
 
 #ifdef __cplusplus
@@ -66,6 +67,14 @@ void strak_points_free(struct strak_points *points);
 size_t strak_points_count(const struct strak_points *points);
 void strak_points_coordinates(const struct strak_points *points, double *xyz);
 
+struct strak_set {
+    size_t count;     /* of its points, which follow those of the set before; 0 past the last set */
+    const char *name; /* belongs to the points; may be NULL */
+    bool closed;
+};
+
+struct strak_set strak_points_set(const struct strak_points *points, size_t set);
+
 /* Models: curves and surfaces, numbered from 0, as in strak-spline(5). */
 
 struct strak_model;
@@ -83,7 +92,7 @@ void strak_cad_options_init(struct strak_cad_options *options);
 enum strak_status strak_model_read(FILE *file, struct strak_model **model,
                                    struct strak_error *error);
 
-/* IGES or STEP. With STRAK_MISSED the model lacks the entities that the message names. */
+/* IGES, STEP, DXF or G-code. With STRAK_MISSED the model lacks what the message names. */
 enum strak_status strak_model_read_cad(FILE *file, const struct strak_cad_options *options,
                                        struct strak_model **model, struct strak_error *error);
 
@@ -99,7 +108,7 @@ const struct strak_curve *strak_model_curve(const struct strak_model *model, siz
 const struct strak_surface *strak_model_surface(const struct strak_model *model, size_t object);
 const char *strak_model_key(const struct strak_model *model, size_t object, const char *name);
 
-/* Fitting. Fields are the options of fitcurve(1) and fitsurf(1); 0 or NULL is one not given. */
+/* Fitting, as in fitcurve(1) and fitsurf(1). */
 
 #define STRAK_SMOOTH_AUTO (-1.0)
 
@@ -174,6 +183,21 @@ enum strak_status strak_curve_evaluate(const struct strak_curve *curve, double t
 enum strak_status strak_surface_evaluate(const struct strak_surface *surface, double u, double v,
                                          size_t order, double *xyz, struct strak_error *error);
 
+/* A program's own curve or surface, in the forms that are handed out above. Start from zeros. */
+struct strak_spline {
+    size_t dim;                  /* 2 for a curve in the plane, else 3 */
+    struct strak_basis basis[2]; /* in u and v; a curve leaves the second zero */
+    const double *xyzw;
+    const char *keys;                 /* as in "name=lid unit=in"; may be NULL */
+    const struct strak_spline *trims; /* of a surface: plane curves, loop after loop */
+    size_t trim_count;
+    size_t loop; /* that a trim curve belongs to */
+};
+
+/* Copies the splines, and checks them as a stream is checked. */
+enum strak_status strak_model_new(const struct strak_spline *splines, size_t count,
+                                  struct strak_model **model, struct strak_error *error);
+
 /* Nearest points, as in project(1). */
 
 struct strak_search;
@@ -205,6 +229,222 @@ void strak_search_free(struct strak_search *search);
 enum strak_status strak_search_nearest(const struct strak_search *search, const double *xyz,
                                        size_t count, struct strak_nearest *answers,
                                        struct strak_error *error);
+
+/* Intersections and sections, as in intersect(1). `b` is NULL with a plane. */
+
+struct strak_intersect_options {
+    const double *plane; /* a, b, c and d of ax + by + cz = d */
+    double tolerance, gap;
+    bool extend;
+    struct strak_listener listener;
+};
+
+enum strak_intersection_kind {
+    STRAK_CROSSING,
+    STRAK_TOUCH,
+    STRAK_OVERLAP_START,
+    STRAK_OVERLAP_END
+};
+
+struct strak_intersection {
+    size_t a, b;    /* the curve, and the object that it meets; STRAK_NO_OBJECT for the plane */
+    double t, u, v; /* t on a; u and v on b, as in struct strak_nearest, or NaN on the plane */
+    double point[3];
+    enum strak_intersection_kind kind;
+};
+
+struct strak_intersections {
+    size_t count;
+    const struct strak_intersection *items;
+};
+
+void strak_intersect_options_init(struct strak_intersect_options *options);
+
+/* Where curves meet curves, faces or the plane; with neither `b` nor a plane, each other. */
+enum strak_status strak_intersections_find(const struct strak_model *a, const struct strak_model *b,
+                                           const struct strak_intersect_options *options,
+                                           struct strak_intersections **intersections,
+                                           struct strak_error *error);
+void strak_intersections_free(struct strak_intersections *intersections);
+
+/* Where faces meet faces or the plane: an ordered set for each branch, and perhaps none. */
+enum strak_status strak_points_section(const struct strak_model *a, const struct strak_model *b,
+                                       const struct strak_intersect_options *options,
+                                       struct strak_points **points, struct strak_error *error);
+
+/* Alignment, as in ptalign(1). A transform is a 3 by 4 matrix, row by row. */
+
+struct strak_align_options {
+    const double *transform;
+    bool refine;
+    const char *datum; /* as in "4,0,2" */
+    double probe;
+    double offset; /* init sets NAN, to have it estimated */
+    size_t seed;   /* init sets 1 */
+    struct strak_listener listener;
+};
+
+struct strak_alignment {
+    double transform[12];
+    double rms;          /* of all the moved points */
+    size_t strays;       /* points that were far off, and had no weight */
+    size_t free_motions; /* that would leave the distances as they are */
+    bool poor, ambiguous;
+};
+
+void strak_align_options_init(struct strak_align_options *options);
+
+/* Makes a copy of the points that is moved to fit the model. `alignment` may be NULL. */
+enum strak_status strak_points_align(const struct strak_points *points,
+                                     const struct strak_model *model,
+                                     const struct strak_align_options *options,
+                                     struct strak_alignment *alignment, struct strak_points **moved,
+                                     struct strak_error *error);
+
+/* Triangle meshes. Equal vertices become one, and a triangle that then has one twice is dropped. */
+
+struct strak_mesh;
+
+struct strak_mesh_options {
+    double tolerance;
+    struct strak_listener listener;
+};
+
+/* The arrays belong to the mesh. */
+struct strak_triangles {
+    size_t count, vertex_count;
+    const double *xyz;       /* three numbers for each vertex */
+    const uint32_t *corners; /* three vertices for each triangle */
+    const size_t *objects;   /* that each triangle lies on, in a mesh of a model; else NULL */
+};
+
+enum strak_status strak_mesh_new(const double *xyz, size_t vertex_count, const uint32_t *corners,
+                                 size_t triangle_count, struct strak_mesh **mesh,
+                                 struct strak_error *error);
+enum strak_status strak_mesh_read(FILE *file, const struct strak_points_options *options,
+                                  struct strak_mesh **mesh, struct strak_error *error);
+
+void strak_mesh_options_init(struct strak_mesh_options *options);
+
+/* As splmesh(1). */
+enum strak_status strak_mesh_tessellate(const struct strak_model *model,
+                                        const struct strak_mesh_options *options,
+                                        struct strak_mesh **mesh, struct strak_error *error);
+void strak_mesh_free(struct strak_mesh *mesh);
+
+struct strak_triangles strak_mesh_triangles(const struct strak_mesh *mesh);
+
+/* Files for other programs, as from writecad(1) and splmesh(1). */
+
+enum strak_format {
+    STRAK_FORMAT_IGES,
+    STRAK_FORMAT_STEP,
+    STRAK_FORMAT_DXF,
+    STRAK_FORMAT_GCODE,
+    STRAK_FORMAT_STL,
+    STRAK_FORMAT_PLY,
+    STRAK_FORMAT_OBJ
+};
+
+/* A format passes over the fields that are not for it. */
+struct strak_export_options {
+    const char *unit; /* of a model that names none */
+    int64_t date;     /* IGES and STEP: seconds since 1970 */
+    bool loose;       /* STEP */
+    double feed;      /* G-code, like the next two */
+    double clearance; /* init sets NAN, for none */
+    size_t decimals;
+    double tolerance; /* STL, PLY and OBJ */
+    struct strak_listener listener;
+};
+
+void strak_export_options_init(struct strak_export_options *options);
+
+/* Flushes the file. A model that the format cannot hold is refused before anything is written. */
+enum strak_status strak_model_export(FILE *file, const struct strak_model *model,
+                                     enum strak_format format,
+                                     const struct strak_export_options *options,
+                                     struct strak_error *error);
+
+/* Lines, circles, planes and the other elements, as in fitshape(1). */
+
+enum strak_shape_kind {
+    STRAK_SHAPE_AUTO,
+    STRAK_SHAPE_PLANE,
+    STRAK_SHAPE_CYLINDER,
+    STRAK_SHAPE_CONE,
+    STRAK_SHAPE_SPHERE,
+    STRAK_SHAPE_TORUS,
+    STRAK_SHAPE_LINE,
+    STRAK_SHAPE_CIRCLE
+};
+
+enum strak_shape_fit {
+    STRAK_FIT_SQUARES,
+    STRAK_FIT_ZONE,
+    STRAK_FIT_INSCRIBED,
+    STRAK_FIT_CIRCUMSCRIBED
+};
+
+struct strak_shape_options {
+    enum strak_shape_kind shape;
+    enum strak_shape_fit fit;
+    double tolerance, probe;
+    bool robust;
+    struct strak_listener listener;
+};
+
+/* A row of fitshape's table, with NaN for what does not apply. */
+struct strak_shape {
+    size_t set;
+    enum strak_shape_kind kind;
+    size_t points;
+    double point[3], axis[3];
+    double radius, minor, angle; /* degrees */
+    double form, rms;
+};
+
+struct strak_shapes {
+    size_t count;
+    const struct strak_shape *items;
+    const struct strak_model *model; /* an exact NURBS for each item */
+};
+
+void strak_shape_options_init(struct strak_shape_options *options);
+
+/* One for each set. With STRAK_MISSED a form error is above the tolerance. */
+enum strak_status strak_shapes_fit(const struct strak_points *points,
+                                   const struct strak_shape_options *options,
+                                   struct strak_shapes **shapes, struct strak_error *error);
+void strak_shapes_free(struct strak_shapes *shapes);
+
+/* From a whole part's scan to the faces of sewn bodies, as in fitsolid(1). */
+
+struct strak_solid_options {
+    double tolerance;
+    bool free_form, robust;
+    struct strak_listener listener;
+};
+
+struct strak_solid_report {
+    double tolerance; /* as given, or from the noise */
+    double max, rms;  /* from the scan to the bodies */
+    double max_back;  /* from the bodies to the scan */
+    size_t solids, open_shells;
+};
+
+void strak_solid_options_init(struct strak_solid_options *options);
+
+/* All sets are one cloud. `report` may be NULL. With STRAK_MISSED the model is the best found. */
+enum strak_status strak_model_fit_solid(const struct strak_points *points,
+                                        const struct strak_solid_options *options,
+                                        struct strak_solid_report *report,
+                                        struct strak_model **model, struct strak_error *error);
+enum strak_status strak_model_fit_solid_to_mesh(const struct strak_mesh *mesh,
+                                                const struct strak_solid_options *options,
+                                                struct strak_solid_report *report,
+                                                struct strak_model **model,
+                                                struct strak_error *error);
 
 #ifdef __cplusplus
 }

@@ -227,12 +227,10 @@ static enum strak_status parse_plane(const struct binding *binding, const char *
     double terms[4];
     if (split_numbers(text, terms, 4) != 4)
         return WANTED(error, "give a,b,c,d for the plane ax + by + cz = d");
-    const double length = hypot(hypot(terms[0], terms[1]), terms[2]);
-    if (!isnormal(length) || !isfinite(terms[3] / length))
-        return WANTED(error, "give a normal a,b,c that is not zero");
-    *(struct plane_option *)binding->target = (struct plane_option){
-        vec3(terms[0] / length, terms[1] / length, terms[2] / length), terms[3] / length};
-    return STRAK_OK;
+    struct plane_option *const target = binding->target;
+    return plane_of_terms(terms, &target->normal, &target->offset)
+               ? STRAK_OK
+               : WANTED(error, "give a normal a,b,c that is not zero");
 }
 
 struct binding plane(struct plane_option *target)

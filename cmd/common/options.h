@@ -86,16 +86,6 @@ static inline enum strak_status parse_as(struct binding binding, const char *tex
     return binding.parse(&binding, text, error);
 }
 
-enum {
-    MATRIX_NUMBERS = 12
-};
-
-/* A transform is given as a 3 by 4 matrix, row by row. This is the place of its i-th number. */
-static inline double *matrix_number(struct transform *map, size_t i)
-{
-    return vec3_axis(i % 4 < 3 ? &map->axis[i % 4] : &map->origin, i / 4);
-}
-
 /* The place of text[0..length) in "one|two|three", or SIZE_MAX. */
 size_t find_word(const char *words, const char *text, size_t length);
 

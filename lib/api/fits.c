@@ -5,8 +5,7 @@
 
 static enum strak_status check_amounts(double tolerance, double smooth, struct strak_error *error)
 {
-    if (!(tolerance >= 0 && tolerance < INFINITY))
-        return FAIL(error, STRAK_BAD_OPTION, "tolerance must be a number from 0");
+    TRY(check_amount("tolerance", tolerance, error));
     if (smooth != STRAK_SMOOTH_AUTO && !(smooth >= 0 && smooth < INFINITY))
         return FAIL(error, STRAK_BAD_OPTION,
                     "smooth must be a number from 0, or STRAK_SMOOTH_AUTO");
@@ -29,8 +28,7 @@ static enum strak_status check_curve_options(const struct strak_curve_options *o
 {
     if ((unsigned)options->param > STRAK_PARAM_X)
         return FAIL(error, STRAK_BAD_OPTION, "param is no enum strak_param");
-    if (!(options->corners >= 0 && options->corners < INFINITY))
-        return FAIL(error, STRAK_BAD_OPTION, "corners must be a number from 0");
+    TRY(check_amount("corners", options->corners, error));
     if (options->knot_count > 0 && !options->knots)
         return FAIL(error, STRAK_BAD_OPTION, "knot_count needs knots");
     if (options->interpolate &&
@@ -113,7 +111,6 @@ static struct surface_request surface_request_of(const struct strak_surface_opti
     request.rational = options->rational;
     request.fixed = options->fixed;
     request.robust = options->robust;
-
     return request;
 }
 

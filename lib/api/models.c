@@ -1,10 +1,16 @@
 /* Models from and to files, and their objects. */
-#include <errno.h>
-#include <string.h>
-
 #include "api/shared.h"
 #include "io/spline/stream.h"
 #include "job/exchange.h"
+
+static enum strak_status find_unit(const char *name, const struct length_unit **unit,
+                                   struct strak_error *error)
+{
+    *unit = strak_unit_named(name);
+    return *unit ? STRAK_OK
+                 : FAIL(error, STRAK_BAD_OPTION, "the unit '%.40s' is not one of %s", name,
+                        UNIT_NAMES);
+}
 
 void strak_cad_options_init(struct strak_cad_options *options)
 {
@@ -28,24 +34,84 @@ enum strak_status strak_model_read_cad(FILE *file, const struct strak_cad_option
     options = options ? options : &defaults;
     struct job job;
     start_job(&job, options->listener);
-    const char *unit = options->unit ? options->unit : defaults.unit;
-    const struct cad_options reading = {strak_unit_named(unit), .curves = options->curves};
+    struct cad_options reading = {.curves = options->curves};
     struct strak_model made = {0};
     struct cad_report report;
-    const enum strak_status status =
-        reading.unit
-            ? strak_job_read_cad(&job, file, reading, &made, &report, error)
-            : FAIL(error, STRAK_BAD_OPTION, "the unit '%.40s' is not one of %s", unit, UNIT_NAMES);
+    enum strak_status status =
+        find_unit(options->unit ? options->unit : defaults.unit, &reading.unit, error);
+    if (status == STRAK_OK)
+        status = strak_job_read_cad(&job, file, reading, &made, &report, error);
     return hand_over(&made, status, model, error);
 }
 
 enum strak_status strak_model_write(FILE *file, const struct strak_model *model,
                                     struct strak_error *error)
 {
-    const enum strak_status status = strak_write_splines(file, model, error);
-    if (status == STRAK_OK && fflush(file) != 0)
-        return FAIL(error, STRAK_IO_ERROR, "cannot write: %s", strerror(errno));
+    return flush(file, strak_write_splines(file, model, error), error);
+}
+
+void strak_export_options_init(struct strak_export_options *options)
+{
+    *options = (struct strak_export_options){.clearance = NAN};
+}
+
+static enum strak_status export_cad(struct job *job, FILE *file, const struct strak_model *model,
+                                    enum cad_format format,
+                                    const struct strak_export_options *options,
+                                    struct strak_error *error)
+{
+    struct write_report report = {0};
+    struct write_options writing = {.feed = options->feed,
+                                    .decimals = options->decimals,
+                                    .has_clearance = !isnan(options->clearance),
+                                    .loose = options->loose,
+                                    .report = &report};
+    writing.clearance = writing.has_clearance ? options->clearance : 0;
+    TRY(options->unit ? find_unit(options->unit, &writing.unit, error) : STRAK_OK);
+    TRY(check_amount("feed", writing.feed, error));
+    TRY(check_number("clearance", writing.clearance, error));
+    if (writing.decimals > MAX_GCODE_DECIMALS)
+        return FAIL(error, STRAK_BAD_OPTION, "decimals must be at most %d", MAX_GCODE_DECIMALS);
+    if (!strak_cad_date(options->date, &writing.date))
+        return FAIL(error, STRAK_BAD_OPTION, "date must be in the years 1970 to 9999");
+    return strak_job_write_cad(job, model, format, &writing, file, error);
+}
+
+static enum strak_status export_mesh(struct job *job, FILE *file, const struct strak_model *model,
+                                     struct mesh_job meshing, struct strak_error *error)
+{
+    TRY(check_amount("tolerance", meshing.tolerance, error));
+    struct mesh mesh = {0};
+    enum strak_status status = strak_job_mesh(job, &meshing, model, &mesh, error);
+    if (has_result(status)) {
+        status = worse_status(status, strak_write_mesh(file, &mesh, meshing.format, error));
+        strak_mesh_release(&mesh);
+    }
     return status;
+}
+
+enum strak_status strak_model_export(FILE *file, const struct strak_model *model,
+                                     enum strak_format format,
+                                     const struct strak_export_options *options,
+                                     struct strak_error *error)
+{
+    static const enum cad_format cad_formats[] = {CAD_IGES, CAD_STEP, CAD_DXF, CAD_GCODE};
+    static const enum mesh_format mesh_formats[] = {MESH_STL, MESH_PLY, MESH_OBJ};
+    struct strak_export_options defaults;
+    strak_export_options_init(&defaults);
+    options = options ? options : &defaults;
+    struct strak_error ignored;
+    error = error ? error : &ignored;
+    if ((unsigned)format > STRAK_FORMAT_OBJ)
+        return FAIL(error, STRAK_BAD_OPTION, "format is no enum strak_format");
+    TRY(check_has_objects(model, error));
+    struct job job;
+    start_job(&job, options->listener);
+    if (format < STRAK_FORMAT_STL)
+        return flush(file, export_cad(&job, file, model, cad_formats[format], options, error),
+                     error);
+    const struct mesh_job meshing = {options->tolerance, mesh_formats[format - STRAK_FORMAT_STL]};
+    return flush(file, export_mesh(&job, file, model, meshing, error), error);
 }
 
 void strak_model_free(struct strak_model *model)

@@ -26,8 +26,7 @@ enum strak_status strak_search_new(const struct strak_model *model,
     *search = NULL;
     if (!(options->max_distance >= 0))
         return FAIL(error, STRAK_BAD_OPTION, "max_distance must be 0 or more");
-    if (model->count == 0)
-        return FAIL(error, STRAK_BAD_INPUT, "there are no curves or surfaces");
+    TRY(check_has_objects(model, error));
     struct projection projection = {.extend = options->extend};
     TRY(strak_job_prepare_projection(&(struct job){0}, &projection, model, error));
     const struct strak_search made = {projection.search, options->max_distance};
@@ -43,11 +42,6 @@ void strak_search_free(struct strak_search *search)
     if (search)
         strak_nearest_free(search->index);
     free(search);
-}
-
-static struct vec3 point_at(const double *xyz, size_t i)
-{
-    return vec3(xyz[3 * i], xyz[3 * i + 1], xyz[3 * i + 2]);
 }
 
 static struct strak_nearest answer_of(const struct nearest *found)

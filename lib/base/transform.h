@@ -10,6 +10,16 @@ struct transform {
     struct vec3 origin;
 };
 
+enum {
+    MATRIX_NUMBERS = 12
+};
+
+/* A transform is given as a 3 by 4 matrix, row by row. This is the place of its i-th number. */
+static inline double *matrix_number(struct transform *map, size_t i)
+{
+    return vec3_axis(i % 4 < 3 ? &map->axis[i % 4] : &map->origin, i / 4);
+}
+
 static inline struct transform transform_identity(void)
 {
     return (struct transform){{{1, 0, 0}, {0, 1, 0}, {0, 0, 1}}, {0, 0, 0}};

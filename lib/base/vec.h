@@ -121,4 +121,13 @@ static inline double segment_distance(struct vec3 a, struct vec3 b, struct vec3 
         vec3_add_scaled(vec3_sub(a, point), segment_fraction(a, b, point), vec3_sub(b, a)));
 }
 
+/* The plane ax + by + cz = d as normal . x = offset, with a unit normal. False if it has none. */
+static inline bool plane_of_terms(const double terms[4], struct vec3 *normal, double *offset)
+{
+    const double length = hypot(hypot(terms[0], terms[1]), terms[2]);
+    *normal = vec3(terms[0] / length, terms[1] / length, terms[2] / length);
+    *offset = terms[3] / length;
+    return isnormal(length) && isfinite(*offset);
+}
+
 #endif

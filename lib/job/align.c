@@ -219,27 +219,24 @@ static enum strak_status gather_normals(const struct strak_points *points, struc
 enum strak_status strak_job_align(struct job *job, const struct strak_model *model,
                                   const struct indexed_mesh *mesh,
                                   const struct strak_points *points, struct align_options options,
-                                  struct transform *motion, struct strak_error *error)
+                                  struct alignment *alignment, struct strak_error *error)
 {
     struct vec3 *positions = strak_set_positions(points->sets, points->count);
     if (!positions)
         return OUT_OF_MEMORY(error);
     const size_t count = strak_sets_row_count(points->sets, points->count);
-    struct alignment alignment;
     options.observer = &job->observer;
     struct vec3 *normals;
     enum strak_status status = gather_normals(points, &normals, error);
     const struct measured_points measured = {positions, normals, count};
     if (status == STRAK_OK)
         status = mesh->triangle_count > 0
-                     ? strak_align_to_mesh(mesh, &measured, &options, &alignment, error)
-                     : strak_align(model, &measured, &options, &alignment, error);
+                     ? strak_align_to_mesh(mesh, &measured, &options, alignment, error)
+                     : strak_align(model, &measured, &options, alignment, error);
     free(positions);
     free(normals);
-    if (status == STRAK_OK) {
-        report_alignment(&job->warnings, &alignment, &options, count);
-        *motion = alignment.motion;
-    }
+    if (status == STRAK_OK)
+        report_alignment(&job->warnings, alignment, &options, count);
     return status;
 }
 

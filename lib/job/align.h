@@ -16,11 +16,17 @@ enum strak_status strak_parse_datums(const char *list, const struct strak_model 
 enum strak_status strak_job_align_pairs(struct job *job, struct point_input input,
                                         struct transform *motion, struct strak_error *error);
 
+/* A given motion is only measured, unless it is to be refined. */
+static inline enum align_effort align_effort_of(bool has_motion, bool refine)
+{
+    return refine ? ALIGN_REFINE : has_motion ? ALIGN_MEASURE : ALIGN_SEARCH;
+}
+
 /* All sets move as one, on to the mesh if that has triangles. */
 enum strak_status strak_job_align(struct job *job, const struct strak_model *model,
                                   const struct indexed_mesh *mesh,
                                   const struct strak_points *points, struct align_options options,
-                                  struct transform *motion, struct strak_error *error);
+                                  struct alignment *alignment, struct strak_error *error);
 
 enum {
     MOVED_TRIPLES = 3 /* the position, the tangent and the normal */

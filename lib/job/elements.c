@@ -41,6 +41,36 @@ struct source {
     enum analytic_kind kind; /* to fit, unless there is a nominal */
 };
 
+struct strak_shape strak_element_figures(const struct element_result *result)
+{
+    const enum analytic_kind kind = result->kind;
+    struct strak_shape figures = {0,
+                                  (enum strak_shape_kind)kind,
+                                  result->points,
+                                  {NAN, NAN, NAN},
+                                  {NAN, NAN, NAN},
+                                  .radius = NAN,
+                                  .minor = NAN,
+                                  .angle = NAN,
+                                  .form = NAN,
+                                  .rms = NAN};
+    const struct element *const element = result->element;
+    if (!element)
+        return figures;
+    store_point(figures.point, element->shape.origin);
+    if (kind != ANALYTIC_SPHERE)
+        store_point(figures.axis, element->shape.axis);
+    if (kind != ANALYTIC_PLANE && kind != ANALYTIC_LINE)
+        figures.radius = element->shape.radius;
+    if (kind == ANALYTIC_TORUS)
+        figures.minor = element->shape.minor;
+    if (kind == ANALYTIC_CONE)
+        figures.angle = element->shape.angle / radians(1);
+    figures.form = element->high - element->low;
+    figures.rms = element->rms;
+    return figures;
+}
+
 static bool is_by_segment(const struct run *run)
 {
     return run->rows.by && strcasecmp(run->rows.by, "segment") == 0;
@@ -124,6 +154,8 @@ static enum strak_status take_block(void *context, const struct point_block *blo
                                     struct strak_error *error)
 {
     struct run *const run = context;
+    if (block->starts_set && !run->rows.by)
+        run->points.count = run->dim = 0;
     run->dim = max_size(run->dim, columns_dim(block->columns));
     TRY(strak_surface_rows_add(&run->rows, block, error));
     if (is_by_segment(run) && run->elements->request.kind == ANALYTIC_NONE)
@@ -254,12 +286,9 @@ static enum strak_status fit_set(void *context, const struct point_set *set, siz
     char label[LABEL_SIZE] = "";
     if (name || number > 0)
         snprintf(label, sizeof label, "set %zu%s%.60s", number, name ? ", " : "", name ? name : "");
-    const enum strak_status status = fit_and_deliver(
-        run,
-        &(struct source){(double)number, name, .label = label, .kind = run->elements->request.kind},
-        error);
-    run->points.count = run->dim = 0;
-    return status;
+    const struct source source = {(double)number, name, .label = label,
+                                  .kind = run->elements->request.kind};
+    return fit_and_deliver(run, &source, error);
 }
 
 static enum strak_status find_nominal(const struct strak_model *model, size_t line,
@@ -349,7 +378,7 @@ enum strak_status strak_job_fit_elements(struct job *job, const struct element_j
     struct run run = {job, elements, .rows.by = elements->by};
     const struct set_walk walk = {take_block, elements->by ? NULL : fit_set, &run,
                                   .finite_roles = ROLE_BIT(ROLE_WEIGHT) | ROLE_BIT(ROLE_SIGMA),
-                                  .skips_touches = true};
+                                  .skips_touches = !elements->by};
     enum strak_status status = strak_job_each_set(job, input, &walk, error);
     if (status == STRAK_OK && elements->by)
         status = strak_job_outcome(job, fit_groups(&run, error), error);

@@ -17,6 +17,10 @@ struct element_result {
     const struct object *object; /* NULL unless it is wanted and there is an element */
 };
 
+/* Its figures, with NaN for what does not apply and for all of them if there is no element. The
+ * set's number is left 0. */
+struct strak_shape strak_element_figures(const struct element_result *result);
+
 typedef enum strak_status element_sink(void *context, const struct element_result *result,
                                        struct strak_error *error);
 

@@ -1,5 +1,4 @@
-/* The drivers of readcad, writecad and splmesh. Only the first solves anything, so it has a file of
- * its own, and the other two tools do not load LAPACK. */
+/* The drivers of readcad, writecad and splmesh. */
 #ifndef STRAK_JOB_EXCHANGE_H
 #define STRAK_JOB_EXCHANGE_H
 
@@ -14,15 +13,21 @@ enum strak_status strak_job_read_cad(struct job *job, FILE *file, struct cad_opt
                                      struct strak_model *model, struct cad_report *report,
                                      struct strak_error *error);
 
-/* The unit that the objects name, or NULL. An object without one is in that of the others. */
-enum strak_status strak_job_model_unit(const struct strak_model *model,
-                                       const struct length_unit **unit, struct strak_error *error);
+enum cad_format {
+    CAD_IGES,
+    CAD_STEP,
+    CAD_DXF,
+    CAD_GCODE
+};
 
-/* Warns of objects whose degree is too high for the systems that read IGES and STEP. */
-void strak_job_warn_of_degree(struct job *job, const struct strak_model *model);
+/* The date of a header. False unless it is from 1970 to 9999. */
+bool strak_cad_date(int64_t seconds, struct tm *date);
 
-/* Warns of what may surprise at the machine, from the report of strak_write_gcode. */
-void strak_job_warn_of_program(struct job *job, const struct write_options *options);
+/* The options' unit, or mm for NULL, is for a model that names none; it is left as the one that was
+ * used. They must have a report. Nothing is written of a model that is refused. */
+enum strak_status strak_job_write_cad(struct job *job, const struct strak_model *model,
+                                      enum cad_format format, struct write_options *options,
+                                      FILE *file, struct strak_error *error);
 
 struct mesh_job {
     double tolerance; /* 0 for the default */

@@ -13,8 +13,9 @@ enum {
     MAX_CAD_DEGREE = 25 /* that Open CASCADE takes; other kernels stop near it */
 };
 
-enum strak_status strak_job_model_unit(const struct strak_model *model,
-                                       const struct length_unit **unit, struct strak_error *error)
+/* The unit that the objects name, or NULL. An object without one is in that of the others. */
+static enum strak_status find_unit(const struct strak_model *model, const struct length_unit **unit,
+                                   struct strak_error *error)
 {
     *unit = NULL;
     for (size_t i = 0; i < model->count; i++) {
@@ -47,7 +48,7 @@ static size_t highest_degree(const struct object *object)
     return degree;
 }
 
-void strak_job_warn_of_degree(struct job *job, const struct strak_model *model)
+static void warn_of_degree(struct job *job, const struct strak_model *model)
 {
     size_t count = 0, first = 0;
     for (size_t i = 0; i < model->count; i++)
@@ -60,7 +61,8 @@ void strak_job_warn_of_degree(struct job *job, const struct strak_model *model)
                      first, highest_degree(&model->objects[first]), MAX_CAD_DEGREE, count);
 }
 
-void strak_job_warn_of_program(struct job *job, const struct write_options *options)
+/* What may surprise at the machine. */
+static void warn_of_program(struct job *job, const struct write_options *options)
 {
     const struct program_report *const report = &options->report->program;
     const char *const unit = report->unit->name;
@@ -89,6 +91,40 @@ void strak_job_warn_of_program(struct job *job, const struct write_options *opti
         strak_notice(&job->warnings, 0,
                      "a controller in single precision cannot hold such large "
                      "coordinates; " REMEDY_MOVE_TO_ORIGIN);
+}
+
+bool strak_cad_date(int64_t seconds, struct tm *date)
+{
+    const time_t time = (time_t)seconds;
+    return seconds >= 0 && time == seconds && gmtime_r(&time, date) && date->tm_year <= 9999 - 1900;
+}
+
+enum strak_status strak_job_write_cad(struct job *job, const struct strak_model *model,
+                                      enum cad_format format, struct write_options *options,
+                                      FILE *file, struct strak_error *error)
+{
+    static cad_writer *const writers[] = {[CAD_IGES] = strak_write_iges,
+                                          [CAD_STEP] = strak_write_step,
+                                          [CAD_DXF] = strak_write_dxf,
+                                          [CAD_GCODE] = strak_write_gcode};
+    const struct length_unit *own;
+    TRY(find_unit(model, &own, error));
+    if (own && options->unit && own != options->unit)
+        strak_notice(&job->warnings, 0, "the model says unit=%s, so the given unit is not used",
+                     own->name);
+    options->unit = own ? own : options->unit ? options->unit : strak_unit_named("mm");
+
+    struct text text = {0};
+    enum strak_status status = writers[format](model, options, &text, error);
+    if (status == STRAK_OK) {
+        if (format == CAD_GCODE)
+            warn_of_program(job, options);
+        if (format == CAD_IGES || format == CAD_STEP)
+            warn_of_degree(job, model);
+        status = strak_text_write(&text, file, error);
+    }
+    strak_text_release(&text);
+    return status;
 }
 
 enum strak_status strak_job_mesh(struct job *job, struct mesh_job *meshing,

@@ -38,22 +38,25 @@ static enum strak_status cut_faces(struct job *job, const struct intersect_job *
     return status;
 }
 
+enum operand_kinds strak_operand_kinds(const struct intersect_job *settings)
+{
+    const bool a = has_faces(settings->a), b = has_faces(settings->b);
+    if (settings->has_plane)
+        return a ? FACES_CUT : CURVES_WITH_PLANE;
+    return a && b ? FACES_CUT : settings->b && (a || b) ? CURVES_WITH_FACES : CURVES_WITH_CURVES;
+}
+
 enum strak_status strak_job_intersect(struct job *job, const struct intersect_job *settings,
                                       struct intersect_result *result, struct strak_error *error)
 {
     const struct strak_model *a = settings->a, *b = settings->b;
-    *result = (struct intersect_result){.kind = CURVES_WITH_CURVES};
-    if (has_faces(a) && (settings->has_plane || has_faces(b))) {
-        result->kind = FACES_CUT;
+    *result = (struct intersect_result){.kind = strak_operand_kinds(settings)};
+    if (result->kind == FACES_CUT) {
         if (settings->extend)
             return FAIL(error, STRAK_BAD_OPTION,
                         "only curves can be extended, and this is a section of surfaces");
         return cut_faces(job, settings, &result->section, error);
     }
-    if (settings->has_plane)
-        result->kind = CURVES_WITH_PLANE;
-    else if (b && (has_faces(a) || has_faces(b)))
-        result->kind = CURVES_WITH_FACES;
     if (result->kind == CURVES_WITH_FACES && !has_faces(b)) {
         a = settings->b;
         b = settings->a;
@@ -74,4 +77,12 @@ void strak_intersect_result_release(struct intersect_result *result)
 {
     free(result->intersections.items);
     strak_section_release(&result->section);
+}
+
+struct set_description strak_describe_branch(const struct section *section, size_t number,
+                                             char name[static BRANCH_NAME_SIZE])
+{
+    const struct branch *const branch = &section->branches[number];
+    snprintf(name, BRANCH_NAME_SIZE, "%s%zu", branch->count == 1 ? TOUCH_PREFIX : "branch", number);
+    return (struct set_description){.name = name, .closed = branch->closed};
 }

@@ -32,9 +32,20 @@ enum strak_status strak_job_check_operand(struct job *job, const struct intersec
                                           const struct strak_model *model, const char *name,
                                           struct strak_error *error);
 
+/* What the operands' kinds make of the job. */
+enum operand_kinds strak_operand_kinds(const struct intersect_job *settings);
+
 /* Release the result also on failure. */
 enum strak_status strak_job_intersect(struct job *job, const struct intersect_job *settings,
                                       struct intersect_result *result, struct strak_error *error);
 void strak_intersect_result_release(struct intersect_result *result);
+
+enum {
+    BRANCH_NAME_SIZE = 32
+};
+
+/* A section's branch as a set of points, whose name is kept in `name`. */
+struct set_description strak_describe_branch(const struct section *section, size_t number,
+                                             char name[static BRANCH_NAME_SIZE]);
 
 #endif

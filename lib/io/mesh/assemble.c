@@ -12,15 +12,15 @@ static struct vec3 position(struct point_view points, size_t i)
     return point;
 }
 
-/* Gives the vertices of the first `count` points, and the vertex of each. */
-static enum strak_status weld(struct point_view points, size_t count, struct indexed_mesh *welded,
+/* Gives the vertices of the points, and the vertex of each. */
+static enum strak_status weld(struct point_view points, struct indexed_mesh *welded,
                               uint32_t *vertex_of, struct strak_error *error)
 {
     struct vertex_set set = {0};
     enum strak_status status = STRAK_OK;
-    for (size_t first = 0; first < count && status == STRAK_OK; first += WELD_BATCH) {
+    for (size_t first = 0; first < points.count && status == STRAK_OK; first += WELD_BATCH) {
         struct vec3 batch[WELD_BATCH];
-        const size_t size = min_size(WELD_BATCH, count - first);
+        const size_t size = min_size(WELD_BATCH, points.count - first);
         for (size_t i = 0; i < size; i++)
             batch[i] = position(points, first + i);
         status = strak_vertex_set_add(&set, batch, size, vertex_of + first, error);
@@ -31,19 +31,19 @@ static enum strak_status weld(struct point_view points, size_t count, struct ind
     return status;
 }
 
-/* `first_points` gets, for each vertex, the first point that stands there. */
-static enum strak_status triangulate_welded(const struct face_list *faces, struct point_view points,
-                                            size_t used, struct indexed_mesh *welded,
-                                            uint32_t *first_points, struct strak_error *error)
+enum strak_status strak_faces_weld(const struct face_list *faces, struct point_view points,
+                                   struct indexed_mesh *welded, uint32_t *first_points,
+                                   struct strak_error *error)
 {
-    uint32_t *vertex_of = NEW_ARRAY(uint32_t, used);
+    *welded = (struct indexed_mesh){0};
+    uint32_t *vertex_of = NEW_ARRAY(uint32_t, points.count);
     struct face_list renumbered = *faces;
     renumbered.corners = NEW_ARRAY(uint32_t, faces->corner_count);
     enum strak_status status = vertex_of && renumbered.corners
-                                   ? weld(points, used, welded, vertex_of, error)
+                                   ? weld(points, welded, vertex_of, error)
                                    : OUT_OF_MEMORY(error);
     if (status == STRAK_OK) {
-        for (size_t i = used; i-- > 0;)
+        for (size_t i = points.count; first_points && i-- > 0;)
             first_points[vertex_of[i]] = (uint32_t)i;
         for (size_t i = 0; i < faces->corner_count; i++)
             renumbered.corners[i] = vertex_of[faces->corners[i]];
@@ -110,13 +110,13 @@ enum strak_status strak_mesh_of_faces(const struct face_list *faces, struct poin
     size_t used = 0;
     for (size_t i = 0; i < faces->corner_count; i++)
         used = max_size(used, (size_t)faces->corners[i] + 1);
+    points.count = used;
     struct indexed_mesh welded = {0};
     uint32_t *first_points = NEW_ARRAY(uint32_t, used);
     *sources = NEW_ARRAY(uint32_t, used);
-    enum strak_status status =
-        first_points && *sources
-            ? triangulate_welded(faces, points, used, &welded, first_points, error)
-            : OUT_OF_MEMORY(error);
+    enum strak_status status = first_points && *sources
+                                   ? strak_faces_weld(faces, points, &welded, first_points, error)
+                                   : OUT_OF_MEMORY(error);
     if (status == STRAK_OK && !fill_face(&welded, first_points, mesh, *sources))
         status = OUT_OF_MEMORY(error);
     release_indexed_mesh(&welded);

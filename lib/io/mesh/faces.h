@@ -43,6 +43,12 @@ void strak_faces_release(struct face_list *faces);
 enum strak_status strak_faces_triangulate(const struct face_list *faces, struct indexed_mesh *mesh,
                                           struct strak_error *error);
 
+/* The same for points of which some may be equal: those become one vertex. `first_points`, if not
+ * NULL, gets the first point that stands at each. Release the mesh also on failure. */
+enum strak_status strak_faces_weld(const struct face_list *faces, struct point_view points,
+                                   struct indexed_mesh *welded, uint32_t *first_points,
+                                   struct strak_error *error);
+
 /* A mesh of one face, or of none if no triangle has three distinct corners. Equal points become one
  * vertex, polygons become triangles of the same winding, and `border` is set. `*sources`, for the
  * caller to free, has the first point that stands at each vertex. Nothing is left on failure. */

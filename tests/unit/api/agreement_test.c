@@ -4,9 +4,8 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-#include "base/memory.h"
-#include "io/cad/write.h"
-#include "support/test.h"
+#include "base/text.h"
+#include "support/interface.h"
 
 /* Messages are kept without their advice, which names flags in a tool. */
 struct outcome {
@@ -25,12 +24,14 @@ static void hear(void *outcome, size_t line, const char *message)
     add_message(&((struct outcome *)outcome)->messages, message);
 }
 
-static FILE *file_of(const char *text)
+/* Appends all its bytes, and closes it. */
+static void take_file(struct text *text, FILE *file)
 {
-    FILE *file = tmpfile();
-    ck_assert(file && fputs(text, file) >= 0);
+    char block[4096];
     rewind(file);
-    return file;
+    for (size_t length; (length = fread(block, 1, sizeof block, file)) > 0;)
+        strak_text_add_bytes(text, block, length);
+    fclose(file);
 }
 
 /* Runs a shell command, with the input on descriptor 0 and a second one on 3. */
@@ -56,16 +57,16 @@ static struct outcome run_tool(const char *command, const char *input, const cha
     int status;
     ck_assert(waitpid(child, &status, 0) == child && WIFEXITED(status));
     struct outcome tool = {WEXITSTATUS(status)};
-    for (rewind(files[1]); fgets(line, sizeof line, files[1]);)
-        strak_text_add(&tool.output, line);
+    take_file(&tool.output, files[1]);
     for (rewind(files[2]); fgets(line, sizeof line, files[2]);) {
         const char *source = strstr(line, ": standard input");
         const char *colon = strstr(source ? source + 2 : line, ": ");
         ck_assert_msg(colon, "the tool said: %s", line);
         add_message(&tool.messages, colon + 2);
     }
-    for (size_t k = 0; k < FILE_COUNT; k++)
-        fclose(files[k]);
+    fclose(files[0]);
+    fclose(files[2]);
+    fclose(files[3]);
     return tool;
 }
 
@@ -88,7 +89,9 @@ static void check_same(struct outcome *tool, struct outcome *library, int status
         ck_assert_msg(strstr(heard, message), "not heard: %s", message);
     }
     ck_assert(status == 2 || tool->output.length > 0);
-    ck_assert(status == 2 || strcmp(words(&tool->output), words(&library->output)) == 0);
+    ck_assert(status == 2 ||
+              (tool->output.length == library->output.length &&
+               memcmp(words(&tool->output), words(&library->output), tool->output.length) == 0));
     strak_text_release(&tool->output);
     strak_text_release(&tool->messages);
     strak_text_release(&library->output);
@@ -103,10 +106,7 @@ static void finish(struct outcome *library, enum strak_status status, struct str
         add_message(&library->messages, error->message);
     FILE *file = file_of("");
     ck_assert(!model || strak_model_write(file, model, NULL) == STRAK_OK);
-    char line[4096];
-    for (rewind(file); fgets(line, sizeof line, file);)
-        strak_text_add(&library->output, line);
-    fclose(file);
+    take_file(&library->output, file);
     strak_model_free(model);
 }
 
@@ -236,23 +236,35 @@ static const char MODEL[] =
     "uknots 0 0 1 1\nvknots 0 0 1 1\n0 0 0\n2 0 0\n0 1 0\n2 1 2\nend\n"
     "curve dim=2 degree=1 count=2 rational=0\nknots 0 0 1 1\n5 5\n6 7\nend\n";
 
-static struct strak_model *read_model(void)
+/* A model as the text of a file. */
+static struct text exported(const struct strak_model *model, enum strak_format format,
+                            const char *unit)
 {
     struct strak_error error;
-    struct strak_model *model;
-    FILE *file = file_of(MODEL);
-    assert_ok(strak_model_read(file, &model, &error));
-    fclose(file);
-    return model;
+    struct strak_export_options options;
+    strak_export_options_init(&options);
+    options.unit = unit;
+    FILE *file = file_of("");
+    assert_ok(strak_model_export(file, model, format, &options, &error));
+    struct text text = {0};
+    take_file(&text, file);
+    return text;
+}
+
+static struct text stream_of(const struct strak_model *model)
+{
+    FILE *file = file_of("");
+    ck_assert(strak_model_write(file, model, NULL) == STRAK_OK);
+    struct text text = {0};
+    take_file(&text, file);
+    return text;
 }
 
 START_TEST(cad_files_agree)
 {
     struct strak_error error;
-    struct strak_model *model = read_model();
-    struct text cad = {0};
-    const struct write_options writing = {strak_unit_named("cm"), {.tm_mday = 1, .tm_year = 100}};
-    assert_ok((_i ? strak_write_step : strak_write_iges)(model, &writing, &cad, &error));
+    struct strak_model *model = model_of(MODEL);
+    struct text cad = exported(model, _i ? STRAK_FORMAT_STEP : STRAK_FORMAT_IGES, "cm");
     strak_model_free(model);
 
     struct outcome tool = run_tool("readcad --unit in", cad.bytes, ""), library = {0};
@@ -281,7 +293,7 @@ START_TEST(nearest_points_agree)
 
     struct strak_error error;
     struct strak_points *points = read_points(input.bytes, &library);
-    struct strak_model *model = read_model();
+    struct strak_model *model = model_of(MODEL);
     struct strak_search *search;
     struct strak_nearest found[COUNT];
     double xyz[3 * COUNT];
@@ -301,10 +313,153 @@ START_TEST(nearest_points_agree)
     strak_text_release(&input);
 }
 
+static const char HIGH_SEGMENT[] =
+    "curve dim=3 degree=1 count=2 rational=0 unit=in\nknots 0 0 1 1\n0 0 1\n3 4 1\nend\n";
+static const char FAR_SQUARE[] =
+    "surface dim=3 degree=1,1 count=2,2 rational=0\nuknots 0 0 1 1\nvknots 0 0 1 1\n"
+    "5000000.1 0 0\n5000001.1 0 0\n5000000.1 1 0\n5000001.1 1 0\nend\n";
+
+/* NOLINTNEXTLINE(clang-analyzer-optin.performance.Padding): in the order of the table */
+static const struct {
+    const char *command;
+    int status;
+    const char *phrase, *model;
+    enum strak_format format;
+    struct strak_export_options options;
+} EXPORTS[] = {
+    /* clang-format off */
+    {"writecad --format iges --unit ft", 0, "", MODEL, STRAK_FORMAT_IGES, {"ft", .clearance = NAN}},
+    {"writecad --format step --loose", 0, "", MODEL, STRAK_FORMAT_STEP, {.loose = true}},
+    {"writecad --format step", 0, "", MODEL, STRAK_FORMAT_STEP},
+    {"writecad --format dxf --unit m", 0, "unit=in", HIGH_SEGMENT, STRAK_FORMAT_DXF, {"m"}},
+    {"writecad --format gcode", 0, "cutting depth", HIGH_SEGMENT, STRAK_FORMAT_GCODE,
+     {.clearance = NAN}},
+    {"writecad --format gcode --feed 7 --clearance 2 --decimals 2", 0, "", HIGH_SEGMENT,
+     STRAK_FORMAT_GCODE, {.feed = 7, 2, 2}},
+    {"writecad --format gcode", 2, "object 0", MODEL, STRAK_FORMAT_GCODE, {.clearance = NAN}},
+    {"splmesh", 0, "loose curves", MODEL, STRAK_FORMAT_STL},
+    {"splmesh", 0, "binary STL cannot", FAR_SQUARE, STRAK_FORMAT_STL},
+    {"splmesh --format ply -t 0.1", 0, "", MODEL, STRAK_FORMAT_PLY, {.tolerance = 0.1}},
+    {"splmesh --format obj", 0, "", MODEL, STRAK_FORMAT_OBJ},
+    {"splmesh", 2, "only curves", HIGH_SEGMENT, STRAK_FORMAT_STL},
+    /* clang-format on */
+};
+
+START_TEST(exports_agree)
+{
+    ck_assert(unsetenv("SOURCE_DATE_EPOCH") == 0);
+    struct outcome tool = run_tool(EXPORTS[_i].command, EXPORTS[_i].model, ""), library = {0};
+    struct strak_export_options options = EXPORTS[_i].options;
+    options.listener = (struct strak_listener){hear, &library};
+    struct strak_error error;
+    struct strak_model *model = model_of(EXPORTS[_i].model);
+    FILE *file = file_of("");
+    finish(&library, strak_model_export(file, model, EXPORTS[_i].format, &options, &error), NULL,
+           &error);
+    take_file(&library.output, file);
+    ck_assert(library.status != 2 || library.output.length == 0);
+    check_same(&tool, &library, EXPORTS[_i].status, EXPORTS[_i].phrase);
+    strak_model_free(model);
+}
+
+/* As rows of x y z. */
+static void add_points(struct text *text, const struct strak_points *points)
+{
+    double *xyz = NEW_ARRAY(double, 3 * strak_points_count(points));
+    strak_points_coordinates(points, xyz);
+    for (size_t i = 0; i < strak_points_count(points); i++)
+        strak_text_add_row(text, xyz + 3 * i, 3);
+    free(xyz);
+}
+
+START_TEST(alignments_agree)
+{
+    const double shift[12] = {1, 0, 0, 0.02, 0, 1, 0, 0.01, 0, 0, 1, 0};
+    const char *const commands[] = {
+        "ptalign --seed 7 /dev/fd/3",
+        "ptalign --refine --probe 0.01 --offset 0 --datum 4,0 /dev/fd/3",
+        "ptalign --transform 1,0,0,0.02,0,1,0,0.01,0,0,1,0 /dev/fd/3"};
+    const char *const phrases[] = {"another pose", "datum B", "rms"};
+    struct strak_align_options options = (const struct strak_align_options[]){
+        {.offset = NAN, 7}, {NULL, true, "4,0", 0.01, 0, 1}, {shift, .offset = NAN, 1}}[_i];
+    struct strak_model *model = block_model();
+    struct strak_points *points = block_points(3, shift), *moved;
+    struct text input = {0}, stream = stream_of(model);
+    add_points(&input, points);
+    strak_points_free(points);
+    struct outcome tool = run_tool(commands[_i], input.bytes, stream.bytes), library = {0};
+
+    struct strak_error error;
+    struct strak_alignment alignment;
+    points = read_points(input.bytes, &library);
+    options.listener = (struct strak_listener){hear, &library};
+    assert_ok(strak_points_align(points, model, &options, &alignment, &moved, &error));
+    strak_text_add(&library.output, "# transform: ");
+    strak_text_add_row(&library.output, alignment.transform, 12);
+    strak_text_add(&library.output, "# columns: x y z\n");
+    add_points(&library.output, moved);
+    check_same(&tool, &library, 0, phrases[_i]);
+    strak_points_free(points);
+    strak_points_free(moved);
+    strak_model_free(model);
+    strak_text_release(&input);
+    strak_text_release(&stream);
+}
+
+START_TEST(elements_agree)
+{
+    const char *const commands[] = {"fitshape -s plane --robust --probe 0.5",
+                                    "fitshape -s plane --fit zone -t 0.01"};
+    struct strak_shape_options options = (const struct strak_shape_options[]){
+        {STRAK_SHAPE_PLANE, .probe = 0.5, true}, {STRAK_SHAPE_PLANE, STRAK_FIT_ZONE, 0.01}}[_i];
+    struct text input =
+        input_of(&(struct example){.head = "# set: a\n", .shape = SPIKED_SHEET, 99, "", ""});
+    struct outcome tool = run_tool(commands[_i], input.bytes, ""), library = {0};
+    struct strak_error error;
+    struct strak_points *points = read_points(input.bytes, &library);
+    struct strak_shapes *shapes;
+    options.listener = (struct strak_listener){hear, &library};
+    finish(&library, strak_shapes_fit(points, &options, &shapes, &error), NULL, &error);
+    library.output = stream_of(shapes->model);
+    check_same(&tool, &library, _i, _i ? "form error" : "outliers");
+    strak_shapes_free(shapes);
+    strak_points_free(points);
+    strak_text_release(&input);
+}
+
+/* The block without its top. */
+START_TEST(solids_agree)
+{
+    struct text input = {0};
+    strak_text_add(&input, "OFF\n8 10 0\n");
+    for (size_t i = 0; i < 8; i++)
+        strak_text_add_row(&input, BLOCK_VERTICES + 3 * i, 3);
+    for (const uint32_t *corner = BLOCK_CORNERS; corner < BLOCK_CORNERS + 30; corner += 3)
+        strak_text_format(&input, "3 %u %u %u\n", corner[0], corner[1], corner[2]);
+    struct outcome tool = run_tool("fitsolid -t 0.01", input.bytes, ""), library = {0};
+    struct strak_error error;
+    struct strak_mesh *mesh;
+    struct strak_model *model;
+    FILE *file = file_of(input.bytes);
+    assert_ok(strak_mesh_read(file, NULL, &mesh, &error));
+    const struct strak_solid_options options = {0.01, .listener = {hear, &library}};
+    const enum strak_status status =
+        strak_model_fit_solid_to_mesh(mesh, &options, NULL, &model, &error);
+    finish(&library, status, model, &error);
+    check_same(&tool, &library, 0, "the scan is open");
+    strak_mesh_free(mesh);
+    fclose(file);
+    strak_text_release(&input);
+}
+
 void add_tests(TCase *tests)
 {
     tcase_add_loop_test(tests, fits_agree, 0, LENGTH_OF(EXAMPLES));
     tcase_add_loop_test(tests, a_fit_refuses_a_weight_that_is_no_number, 0, 2);
     tcase_add_loop_test(tests, cad_files_agree, 0, 2);
     tcase_add_loop_test(tests, nearest_points_agree, 0, 2);
+    tcase_add_loop_test(tests, exports_agree, 0, LENGTH_OF(EXPORTS));
+    tcase_add_loop_test(tests, alignments_agree, 0, 3);
+    tcase_add_loop_test(tests, elements_agree, 0, 2);
+    tcase_add_test(tests, solids_agree);
 }

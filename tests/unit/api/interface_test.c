@@ -1,9 +1,8 @@
-/* strak.h, as a program outside the project uses it. */
+/* The points, models, fits and searches of strak.h, as a program outside the project uses them. */
 #include <string.h>
 
-#include "base/memory.h"
 #include "io/cad/write.h"
-#include "support/test.h"
+#include "support/interface.h"
 
 /* A quarter of the unit circle, and the sheet z = uv over [0, 2] by [0, 1] with a triangle of it.
  */
@@ -16,66 +15,10 @@ static const char SPLINES[] = "curve name=quarter dim=2 degree=2 count=3 rationa
 static const char FLAT[] = "surface dim=3 degree=1,1 count=2,2 rational=0\n"
                            "uknots 0 0 1 1\nvknots 0 0 1 1\n0 0 0\n10 0 0\n0 10 0\n10 10 0\nend\n";
 
-static FILE *file_of(const char *text)
-{
-    FILE *file = tmpfile();
-    ck_assert(file && fputs(text, file) >= 0);
-    rewind(file);
-    return file;
-}
-
-static struct strak_model *model_of(const char *text)
-{
-    struct strak_error error;
-    struct strak_model *model;
-    FILE *file = file_of(text);
-    assert_ok(strak_model_read(file, &model, &error));
-    fclose(file);
-    return model;
-}
-
-static struct strak_points *points_of(const char *text, const struct strak_points_options *options)
-{
-    struct strak_error error;
-    struct strak_points *points;
-    FILE *file = file_of(text);
-    assert_ok(strak_points_read(file, options, &points, &error));
-    fclose(file);
-    return points;
-}
-
-static void check_numbers(const double *found, const double *wanted, size_t count, double tolerance)
-{
-    for (size_t i = 0; i < count; i++)
-        assert_near(found[i], wanted[i], tolerance);
-}
-
-#define assert_numbers(found, tolerance, ...)           \
-    check_numbers(found, (const double[]){__VA_ARGS__}, \
-                  LENGTH_OF(((const double[]){__VA_ARGS__})), tolerance)
-
 static void count_notice(void *context, size_t line, const char *message)
 {
     (void)line;
     *(size_t *)context += *message != '\0';
-}
-
-static double largest_distance(const struct strak_model *model, const struct strak_points *points)
-{
-    const size_t count = strak_points_count(points);
-    double *xyz = NEW_ARRAY(double, 3 * count), largest = 0;
-    struct strak_nearest *answers = NEW_ARRAY(struct strak_nearest, count);
-    struct strak_error error;
-    struct strak_search *search;
-    strak_points_coordinates(points, xyz);
-    assert_ok(strak_search_new(model, NULL, &search, &error));
-    assert_ok(strak_search_nearest(search, xyz, count, answers, &error));
-    for (size_t i = 0; i < count; i++)
-        largest = greater(largest, fabs(answers[i].distance));
-    strak_search_free(search);
-    free(answers);
-    free(xyz);
-    return largest;
 }
 
 /* A sine wave, with its point 30 moved up by `spike`. */
@@ -218,7 +161,7 @@ START_TEST(cad_files_come_in_the_unit_asked_for)
     assert_ok(strak_model_read_cad(file, _i ? &options : NULL, &model, &error));
     ck_assert_str_eq(strak_model_key(model, 0, "unit"), _i ? "m" : "mm");
     struct strak_points *probe = points_of(_i ? "0.4 0.1 0.4\n" : "100.3 100 0.4\n", NULL);
-    assert_near(largest_distance(model, probe), 0.5, 1e-9);
+    assert_near(farthest_off(model, probe), 0.5, 1e-9);
     strak_points_free(probe);
     strak_model_free(model);
     strak_text_release(&text);
@@ -286,7 +229,7 @@ START_TEST(a_curve_meets_its_tolerance_or_says_where_not)
     options.degree = 4;
     assert_ok(strak_model_fit_curves(points, &options, &model, &error));
     ck_assert_uint_eq(strak_curve_basis(strak_model_curve(model, 0)).degree, 4);
-    ck_assert_double_le(largest_distance(model, points), 1e-3);
+    ck_assert_double_le(farthest_off(model, points), 1e-3);
     strak_model_free(model);
     strak_points_free(points);
 
@@ -303,7 +246,7 @@ START_TEST(a_curve_meets_its_tolerance_or_says_where_not)
     options.robust = true;
     options.listener = (struct strak_listener){count_notice, &notices};
     assert_ok(strak_model_fit_curves(points, &options, &model, &error));
-    assert_near(largest_distance(model, points), 0.05 / hypot(1, cos(3)), 1e-3);
+    assert_near(farthest_off(model, points), 0.05 / hypot(1, cos(3)), 1e-3);
     ck_assert_uint_gt(notices, 0);
     strak_model_free(model);
     strak_points_free(points);
@@ -321,7 +264,7 @@ START_TEST(each_set_is_fitted_as_it_describes_itself)
     ck_assert_str_eq(strak_model_key(model, 0, "name"), "roof");
     ck_assert_str_eq(strak_model_key(model, 1, "name"), "line");
     assert_numbers(strak_curve_basis(strak_model_curve(model, 0)).knots, 0, 0, 0, 2, 4, 4);
-    assert_near(largest_distance(model, points), 0, 1e-6);
+    assert_near(farthest_off(model, points), 0, 1e-6);
     strak_model_free(model);
     strak_points_free(points);
 }
@@ -367,7 +310,7 @@ START_TEST(a_surface_is_fitted_and_trimmed)
     assert_ok(strak_points_new(rows, count, _i ? "x,y,z,u,v" : "x,y,z,-,-", &points, &error));
     assert_ok(strak_model_fit_surfaces(points, &options, &model, &error));
     const struct strak_surface *surface = strak_model_surface(model, 0);
-    ck_assert_double_le(largest_distance(model, points), 1e-4);
+    ck_assert_double_le(farthest_off(model, points), 1e-4);
     ck_assert(strak_surface_loop_curve(surface, 1, 0) && !strak_surface_loop_curve(surface, 2, 0));
     if (_i) {
         assert_ok(strak_surface_evaluate(surface, 0.6, -0.5, 0, xyz, &error));
