@@ -1,6 +1,9 @@
 #include "job/surface_sums.h"
 
+#include <errno.h>
+
 #include "base/memory.h"
+#include "io/temporary.h"
 #include "job/surface_rows.h"
 
 enum {
@@ -114,6 +117,19 @@ static enum strak_status check_part(struct sums_merger *merger, const struct sto
     return STRAK_OK;
 }
 
+static enum strak_status set_aside(struct sums_merger *merger, const double *numbers, size_t count,
+                                   struct strak_error *error)
+{
+    const enum strak_status status =
+        count ? strak_scratch_append(&merger->file, numbers, count * sizeof *numbers, error)
+              : STRAK_OK;
+    return status != STRAK_IO_ERROR ? status
+                                    : FAIL(error, status,
+                                           "cannot keep the sums in a temporary file in %s: %s; "
+                                           "set TMPDIR to a place with room for half their size",
+                                           strak_temporary_directory(), strerror(errno));
+}
+
 /* Takes what it keeps from `stored`. */
 static enum strak_status keep_part(struct sums_merger *merger, struct stored_sums *stored,
                                    struct strak_error *error)
@@ -128,12 +144,8 @@ static enum strak_status keep_part(struct sums_merger *merger, struct stored_sum
     for (size_t d = 0; d < 2; d++)
         part->sums.request.knots[d] = part->sums.knots[d] = NULL;
     part->sums.equations = part->sums.samples = NULL;
-    if (sums->equation_count > 0)
-        TRY(strak_scratch_append(&merger->file, sums->equations,
-                                 equation_numbers(sums) * sizeof(double), error));
-    if (sums->sample_count > 0)
-        TRY(strak_scratch_append(&merger->file, sums->samples,
-                                 sums->sample_count * SAMPLE_WIDTH * sizeof(double), error));
+    TRY(set_aside(merger, sums->equations, equation_numbers(sums), error));
+    TRY(set_aside(merger, sums->samples, sums->sample_count * SAMPLE_WIDTH, error));
     if (merger->count++ == 0) {
         merger->first.sums =
             (struct partial_sums){sums->request, .knots = {sums->knots[0], sums->knots[1]}};

@@ -185,7 +185,7 @@ static enum strak_status deliver(struct run *run, const struct strak_surface *ba
 {
     const struct surface_job *surfaces = run->surfaces;
     const size_t number = run->delivered;
-    if (status == STRAK_MISSED && misses_points(&run->request, result))
+    if (status == STRAK_MISSED && run->cloud.labels && misses_points(&run->request, result))
         error->line = run->cloud.labels[result->worst].line;
     if (status != STRAK_OK && (surfaces->by || name))
         strak_describe(error, error->line, "surface %zu%s%s: %s", number, name ? ", " : "",

@@ -111,6 +111,7 @@ test_merge_notices_missing_doubled_cut_and_changed_sums() {
     expect_refusal 'shard 1/5 do not match their checksum' fitsurf --merge changed [2-5].sums
     sed '1s/1$/2/' 1.sums >newer
     expect_refusal 'version 2.*newer strak' fitsurf --merge newer
+    TMPDIR=/dev/null expect_refusal 'cannot keep the sums.*Not a directory' fitsurf --merge ./?.sums
     expect_refusal '/dev/null: there are no sums' fitsurf --merge ./?.sums /dev/null
     expect_refusal 'land.csv:1: .* is not the line' fitsurf --merge land.csv
 }
@@ -176,7 +177,8 @@ test_what_has_no_shards_is_refused() {
         expect_refusal 'wants K/N' project --shard "$shard" "$PART" land.csv
     done
     expect_refusal 'a pipe is none' project --shard 1/2 "$PART" < <(cat land.csv)
-    project --shard 1/2 "$PART" <land.csv | cmp - <(project --shard 1/2 "$PART" land.csv)
+    project --shard 1/2 "$PART" <land.csv >redirected
+    project --shard 1/2 "$PART" land.csv | cmp - redirected
     gzip land.csv
     expect_refusal 'gzip.*unpack' project --shard 1/2 "$PART" land.csv.gz
 }
