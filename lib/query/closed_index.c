@@ -18,7 +18,7 @@ static const double COORDINATE_ROUNDINGS = 8, SIZE_ROUNDINGS = 256;
 static const double OVERLAP = 4, GREATEST_OVERLAP = 32;
 
 /* Of the model's area. With less in closed form, trying costs more than it saves. A guess. */
-static const double LEAST_CLOSED_AREA = 0.15;
+static const double LEAST_CLOSED_AREA = 0.2;
 
 /* The trims' tiles: in all, for each patch besides, and along a side. More cost set-up and cache,
  * and fewer send more points to the true loops. */
@@ -49,6 +49,12 @@ static double cell_area(const struct cell *cell)
 static double rectangle_area(const struct rectangle *region)
 {
     return (region->high[0] - region->low[0]) * (region->high[1] - region->low[1]);
+}
+
+/* Roughly, in space. */
+static double region_area(const struct closed_patch *patch)
+{
+    return rectangle_area(&patch->grid.region) * patch->form.speed[0] * patch->form.speed[1];
 }
 
 /* Whether there is a crease towards the closed patch before it in direction k. On a
@@ -139,14 +145,26 @@ static bool add_patches(struct builder *builder)
     return true;
 }
 
+static double fraction_inside(const struct trim_grid *grid)
+{
+    const size_t count = grid->size[0] * grid->size[1];
+    size_t outside = 0;
+    for (size_t i = 0; i < count; i++)
+        outside += grid->tiles[i] == TILE_OUTSIDE;
+    return count ? 1 - (double)outside / (double)count : 1;
+}
+
 static bool pays(const struct builder *builder)
 {
-    double areas[2] = {0, 0};
-    for (size_t i = 0; i < builder->faces->cell_count; i++) {
-        const struct cell *cell = &builder->faces->cells[i];
-        areas[builder->numbers[cell->patch] != NOT_CLOSED] += cell_area(cell);
-    }
-    return areas[1] > LEAST_CLOSED_AREA * (areas[0] + areas[1]);
+    const struct face_index *faces = builder->faces;
+    double closed = 0, other = 0;
+    for (size_t i = 0; i < faces->cell_count; i++)
+        other +=
+            builder->numbers[faces->cells[i].patch] == NOT_CLOSED ? cell_area(&faces->cells[i]) : 0;
+    for (size_t i = 0; i < builder->index->count && other > 0; i++)
+        closed += region_area(&builder->index->patches[i]) *
+                  fraction_inside(&builder->index->patches[i].grid);
+    return builder->index->count > 0 && closed >= LEAST_CLOSED_AREA * (closed + other);
 }
 
 /* Tiles are about square, and of one size throughout. A grid comes with a size of 1 if it is
@@ -154,13 +172,14 @@ static bool pays(const struct builder *builder)
 static bool make_grids(const struct builder *builder)
 {
     const struct face_index *faces = builder->faces;
+    if (builder->index->count == 0)
+        return true;
     struct closed_patch *const patches = builder->index->patches;
     struct closed_patch *const end = patches + builder->index->count;
     double area = 0, tiles = TILES;
     for (const struct closed_patch *patch = patches; patch < end; patch++)
         if (patch->grid.size[0] > 0) {
-            area +=
-                rectangle_area(&patch->grid.region) * patch->form.speed[0] * patch->form.speed[1];
+            area += region_area(patch);
             tiles += TILES_OF_PATCH;
         }
     for (struct closed_patch *patch = patches; patch < end; patch++) {
@@ -251,14 +270,14 @@ static bool add_obstacles(const struct builder *builder)
 static enum strak_status build(struct builder *builder, struct strak_error *error)
 {
     struct closed_index *index = builder->index;
-    if (!builder->numbers || !builder->boxes || !add_patches(builder))
+    if (!builder->numbers || !builder->boxes || !add_patches(builder) || !make_grids(builder))
         return OUT_OF_MEMORY(error);
     if (!pays(builder)) {
         strak_closed_index_release(index);
         return STRAK_OK;
     }
     TRY(strak_bvh_build(&index->tree, builder->boxes, index->count, error));
-    if (!make_grids(builder) || !add_obstacles(builder))
+    if (!add_obstacles(builder))
         return OUT_OF_MEMORY(error);
     return strak_bvh_build(&index->obstacle_tree, builder->boxes, index->obstacle_count, error);
 }

@@ -6,18 +6,8 @@
 # is scaled. CGAL searches Open CASCADE's mesh at 1e-4 of the diagonal, which is made beforehand.
 # shellcheck source=frame.sh
 . "$(dirname "$0")/frame.sh"
-
-diagonal() {
-    spleval --random 5000 "$1" | awk '!/^#/ && NF { n++; for (k = 1; k <= 3; k++) {
-        if (n == 1 || $k < low[k]) low[k] = $k
-        if (n == 1 || $k > high[k]) high[k] = $k } }
-        END { for (k = 1; k <= 3; k++) sum += (high[k] - low[k]) ^ 2; print sqrt(sum) }'
-}
-
-# scan MODEL COUNT NOISE: in random order, and the same on every run.
-scan() {
-    spleval --random "$2" --noise "$3" "$1" | grep '^[-0-9]' | shuf --random-source=<(yes strak)
-}
+# shellcheck source=scans.sh
+. "$BENCH/scans.sh"
 
 against_peers() {
     local name=$1 iges=$OCCT_MODELS/iges/$1.iges size

@@ -2,6 +2,7 @@
 #include <string.h>
 
 #include "base/memory.h"
+#include "base/parallel.h"
 #include "brep/sew.h"
 #include "geom/construct.h"
 #include "geom/edit.h"
@@ -289,6 +290,40 @@ START_TEST(a_mesh_gives_the_same_bytes_in_groups)
 }
 END_TEST
 
+/* The model has enough faces, and the mesh enough triangles, for threads to share the building. */
+START_TEST(an_index_is_the_same_on_any_number_of_threads)
+{
+    struct random random = {(uint64_t)_i};
+    struct strak_model model = {0};
+    add_part(&model, PAD, &random);
+    struct vec3 *points = scanned_cloud(&model, POINTS, 0.02, &random);
+    struct indexed_mesh mesh = _i ? exported_mesh(&model, 6e-5) : (struct indexed_mesh){0};
+    ck_assert_uint_gt(_i ? mesh.triangle_count : model.count, _i ? 16384 : 24);
+    const size_t threads = thread_count();
+    struct nearest *answers = NEW_ARRAY(struct nearest, 2 * POINTS);
+    for (size_t k = 0; k < 2; k++) {
+        struct nearest_search *search;
+        struct strak_error error;
+        set_thread_count(1 + 2 * k);
+        assert_ok(_i ? strak_nearest_of_mesh(&mesh, &search, &error)
+                     : strak_nearest_of_bodies(&model,
+                                               &(struct nearest_options){.many_points = true},
+                                               &search, &error));
+        strak_nearest_points(search, points, POINTS, INFINITY, answers + k * POINTS);
+        strak_nearest_free(search);
+    }
+    set_thread_count(threads);
+    for (size_t i = 0; i < POINTS; i++) {
+        assert_same_bytes(&answers[POINTS + i], &answers[i]);
+        ck_assert(answers[POINTS + i].piece == answers[i].piece);
+    }
+    free(answers);
+    free(points);
+    release_indexed_mesh(&mesh);
+    strak_model_release(&model);
+}
+END_TEST
+
 void add_tests(TCase *tests)
 {
     tcase_add_loop_test(tests, machined_parts_give_the_general_answers, 0, 2 * PART_KINDS * SWEEP);
@@ -297,4 +332,5 @@ void add_tests(TCase *tests)
     tcase_add_loop_test(tests, a_dent_is_measured_and_not_the_shape_that_it_nearly_is, 0,
                         6 * SWEEP);
     tcase_add_loop_test(tests, a_mesh_gives_the_same_bytes_in_groups, 0, PART_KINDS * SWEEP);
+    tcase_add_loop_test(tests, an_index_is_the_same_on_any_number_of_threads, 0, 2);
 }
