@@ -35,7 +35,7 @@ $(BUILD)/unit/%: $(BUILD)/obj/tests/unit/%.o $(SUPPORT) $(LIBRARY)
 # The same tests on a build of their own. Any finding ends its program with status 99.
 # Check does not fork here: LLVM's OpenMP leaks in a child, and each child costs a search for leaks.
 SANITIZERS := -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all
-# Linking their run-time libraries takes GNU ld several times as long as it takes lld.
+# Linking their run-time libraries takes GNU ld longer than it takes lld.
 USE_LLD := -fuse-ld=lld
 # Clang 14 misjudges glibc's thread-local blocks now and then, and its search for leaks crashes.
 sanitize:
