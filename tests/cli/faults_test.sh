@@ -204,4 +204,24 @@ test_absurd_input_and_requests() {
     expect_no_faults
 }
 
+# These are not refused, but end soon, with the status that stands before each.
+test_tolerances_out_of_all_proportion() {
+    local job status SANITIZED
+    prepare
+    SANITIZED=$(grep -l __asan_init "$STRAK_BUILD/bin/splinfo" || true)
+    while read -ra job; do
+        status=0
+        (capped "${job[@]:1}") >out 2>err || status=$?
+        [[ $status == "${job[0]}" ]] || fail "${job[*]}: status $status: $(<err)"
+    done <<'END'
+1 fitsolid -t 1e-300 scan.xyz
+1 fitsolid --free-form -t 1e-9 ball.off
+0 fitsolid -t 1e300 scan.xyz
+0 fitsolid -t 1e300 part.stl
+0 ptsegment -t 1e-300 scan.xyz
+0 ptsegment -t 1e300 scan.xyz
+1 fitshape -t 1e-300 pipe.xyz
+END
+}
+
 run_tests
