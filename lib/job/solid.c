@@ -60,7 +60,13 @@ static bool is_sound(const struct solid *solid)
     return solid->model.count > 0 && !solid->crosses;
 }
 
-/* A sound body comes before the tolerance. Failing that, the first one found stays. */
+/* The larger distance, which counts only for a sound body. */
+static double miss_of(const struct solid *solid)
+{
+    return is_sound(solid) ? greater(solid->largest, solid->back) : INFINITY;
+}
+
+/* A wider tolerance is tried while there is no sound body, or one that misses even that. */
 static enum strak_status find_solid(struct solid_run *run, struct partition *partition,
                                     struct solid_result *result, struct strak_error *error)
 {
@@ -69,17 +75,19 @@ static enum strak_status find_solid(struct solid_run *run, struct partition *par
         enum strak_status status = strak_regularise(partition, error);
         if (status == STRAK_OK)
             status = strak_rebuild(partition, &run->job->observer, &solid, error);
-        if (result->solid.model.count == 0 || is_sound(&solid)) {
+        if (result->solid.model.count == 0 || miss_of(&solid) < miss_of(&result->solid)) {
             strak_solid_release(&result->solid);
             result->solid = solid;
             result->made_for = partition->tolerance;
         } else {
             strak_solid_release(&solid);
         }
-        if (status != STRAK_OK || is_sound(&result->solid) || widenings == WIDENINGS)
+        const double wider = greater(WIDENING * partition->tolerance, UNRESOLVED * run->spacing);
+        const struct solid *best = &result->solid;
+        if (status != STRAK_OK || widenings == WIDENINGS ||
+            (is_sound(best) && (!best->is_unfinished || miss_of(best) <= wider)))
             return status;
-        run->request.tolerance =
-            greater(WIDENING * partition->tolerance, UNRESOLVED * run->spacing);
+        run->request.tolerance = wider;
         TRY(make_partition(run, partition, error));
     }
 }
@@ -165,10 +173,9 @@ enum strak_status strak_job_fit_solid(struct job *job, const struct solid_job *r
     strak_whole_scan_release(&scan);
     TRY(status);
     if (result->made_for > result->tolerance)
-        strak_notice(
-            &job->warnings, 0,
-            "the scan gives no sound body for a tolerance of %.3g, so this one is made for %.3g",
-            result->tolerance, result->made_for);
+        strak_notice(&job->warnings, 0,
+                     "no sound body holds a tolerance of %.3g, so this one is made for %.3g",
+                     result->tolerance, result->made_for);
     warn_of_bodies(job, &result->solid);
     return note_misses(job, request, result, error);
 }

@@ -105,6 +105,7 @@ static void describe(const struct rebuilder *rebuilder, const struct attempt *at
                             .back_at = found->back_at,
                             .crease = rebuilder->patches.crease,
                             .crease_at = rebuilder->patches.crease_point,
+                            .is_unfinished = !rebuilder->is_final,
                             .overlaps = attempt->overlaps,
                             .overlap_at = attempt->overlap_at};
     for (size_t b = 0; b < bodies->count; b++)

@@ -15,6 +15,7 @@ struct solid {
     struct vec3 largest_at, back_at;
     double gap, crease;     /* the widest of any edge; the largest between patches, in radians */
     bool crosses, overlaps; /* a body crosses itself; or meets another */
+    bool is_unfinished;     /* it has faults besides points that no body of this scan would reach */
     struct vec3 crease_at, crossing_at, overlap_at;
 };
 

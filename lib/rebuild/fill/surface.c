@@ -1,24 +1,26 @@
 /*
- * The sheet is mapped on to the frame's rectangle with mean value weights (Floater, "Mean value
- * coordinates", Computer Aided Geometric Design, 2003), which also spread the frame's smoothing
- * over its inside. The sides of the net are the frame's. The rest is a linear least-squares fit to
- * the triangles, by their area; to the measured points; and to a small second difference. Knots are
- * added, and weights raised, where a point is missed.
+ * The sides of the net are the frame's. The rest is a linear least-squares fit to the mapped
+ * triangles, by their area; to the measured points; and to a small second difference, which grows
+ * while the surface folds. Knots are then added, and weights raised, where a point is missed. A
+ * point that makes a fold is given up.
  */
 #include "rebuild/fill/surface.h"
 
 #include <string.h>
 
 #include "base/memory.h"
+#include "geom/differential.h"
 #include "geom/edit.h"
 #include "linalg/normal_eq.h"
 #include "query/foot.h"
 #include "rebuild/fill/fill.h"
+#include "rebuild/fill/map.h"
 
 enum {
     DEGREE = FILL_DEGREE,
     ORDER = DEGREE + 1,
-    SWEEPS = 300, /* of Jacobi's method. No vertex is far from the frame. */
+    STIFFENINGS = 3,
+    FINEST_SAMPLING = 6, /* along a side of a triangle */
     MOST_FITS = 12,
     LARGEST_NET = 8000
 };
@@ -30,107 +32,27 @@ static const double POINT_WEIGHT = 0.3, WEIGHT_STEP = 4;
  */
 static const double FIRST_SPAN = 1.2, SHORTEST_SPAN = 0.15, SMOOTHING = 0.2;
 
+/* The cosine between the normals of two cells in a row, below which they make a fold. */
+static const double FOLDED = -0.3;
+
 /* In tolerances: the miss that is left. */
 static const double POINT_MISS = 0.85;
 
 struct target {
     struct vec3 uv, point;
-    double weight;
+    double weight; /* of a measured point: 0 if it is not this fill's, and negative if given up */
 };
 
 struct filler {
     const struct fill_problem *problem;
     struct strak_surface *surface;
     struct vec3 origin;
-    struct vec3 *uv, *shifts; /* of each vertex of the sheet */
+    double smoothing; /* in grains */
+    struct mapped_vertex *map;
     struct target *points;
     struct normal_eq equations;
     struct row_block block;
 };
-
-/* Each triangle gives each of its corners' two edges tan(angle / 2) / length. */
-static void weigh_corners(const struct region_sheet *sheet, double (*weights)[2])
-{
-    for (size_t i = 0; i < 3 * sheet->triangle_count; i++) {
-        const uint32_t triangle = sheet->triangles[i / 3];
-        const struct vec3 here = manifold_corner(sheet->mesh, triangle, i % 3);
-        const struct vec3 arms[2] = {
-            vec3_sub(manifold_corner(sheet->mesh, triangle, (i + 1) % 3), here),
-            vec3_sub(manifold_corner(sheet->mesh, triangle, (i + 2) % 3), here)};
-        const double tangent = clamp(tan(vec3_angle(arms[0], arms[1]) / 2), 1e-2, 10);
-        for (size_t k = 0; k < 2; k++)
-            weights[i][k] = tangent / (vec3_length(arms[k]) + 1e-3 * sheet_width(sheet));
-    }
-}
-
-struct mean {
-    struct vec3 uv, shift;
-    double weight;
-    bool is_fixed;
-};
-
-static void relax(struct filler *filler, double (*weights)[2], struct mean *means)
-{
-    const struct region_sheet *sheet = filler->problem->sheet;
-    for (size_t i = 0; i < 3 * sheet->triangle_count; i++)
-        for (size_t k = 0; k < 2; k++) {
-            struct mean *mean = &means[sheet->corners[i]];
-            const uint32_t other = sheet->corners[i - i % 3 + (i + 1 + k) % 3];
-            mean->uv = vec3_add_scaled(mean->uv, weights[i][k], filler->uv[other]);
-            mean->shift = vec3_add_scaled(mean->shift, weights[i][k], filler->shifts[other]);
-            mean->weight += weights[i][k];
-        }
-    for (size_t v = 0; v < sheet->vertex_count; v++) {
-        if (!means[v].is_fixed) {
-            filler->uv[v] = vec3_scale(means[v].uv, 1 / means[v].weight);
-            filler->shifts[v] = vec3_scale(means[v].shift, 1 / means[v].weight);
-        }
-        means[v] = (struct mean){.is_fixed = means[v].is_fixed};
-    }
-}
-
-/* Each vertex starts from a mean of the posts, by a high power of their nearness. */
-static struct vec3 first_uv(const struct fill_problem *problem, struct vec3 point)
-{
-    const struct fill_frame *frame = problem->frame;
-    struct vec3 sum = {0};
-    double total = 0;
-    for (size_t i = 0; i < frame->post_count; i++) {
-        const struct vec3 post = problem->sheet->mesh->points[frame->posts[i].vertex];
-        const double apart = vec3_distance(post, point) / problem->grain + 1e-3;
-        const double weight =
-            (frame->posts[i + 1].run - frame->posts[i].run) / (apart * apart * apart);
-        sum = vec3_add_scaled(sum, weight, frame->posts[i].uv);
-        total += weight;
-    }
-    return vec3_scale(sum, 1 / total);
-}
-
-static bool map_sheet(struct filler *filler)
-{
-    const struct region_sheet *sheet = filler->problem->sheet;
-    const struct fill_frame *frame = filler->problem->frame;
-    double(*weights)[2] = strak_allocate(3 * sheet->triangle_count, sizeof *weights);
-    struct mean *means = NEW_ARRAY(struct mean, sheet->vertex_count);
-    const bool has_room = weights && means;
-    if (has_room) {
-        for (size_t v = 0; v < sheet->vertex_count; v++)
-            filler->uv[v] = first_uv(filler->problem, sheet->mesh->points[sheet->vertices[v]]);
-        for (const struct frame_post *post = frame->posts; post < frame->posts + frame->post_count;
-             post++) {
-            const uint32_t place = strak_place_in_sheet(sheet, post->vertex);
-            filler->uv[place] = post->uv;
-            filler->shifts[place] = vec3_sub(post->point, sheet->mesh->points[post->vertex]);
-            means[place].is_fixed = true;
-        }
-        weigh_corners(sheet, weights);
-        for (size_t sweep = 0; sweep < SWEEPS; sweep++)
-            relax(filler, weights, means);
-    }
-    free(weights);
-    free(means);
-    return has_room;
-}
 
 /* The inner control points are left for the fit. */
 static enum strak_status start_net(const struct fill_frame *frame, struct strak_surface *surface,
@@ -218,24 +140,37 @@ static void add_target(struct filler *filler, struct target target)
     add_row(filler, places, coefficients, vec3_scale(vec3_sub(target.point, filler->origin), root));
 }
 
+/* At the middles of the upright ones among its n^2 like parts. */
+static void add_triangle(struct filler *filler, size_t place)
+{
+    const struct region_sheet *sheet = filler->problem->sheet;
+    const double grain = filler->problem->grain;
+    const double area =
+        vec3_length(manifold_cross(sheet->mesh, sheet->triangles[place])) / 2 / square(grain);
+    const size_t n = min_size(1 + (size_t)(sqrt(area) / SMOOTHING / 2), FINEST_SAMPLING);
+    for (size_t i = 0; i < n; i++)
+        for (size_t j = 0; i + j < n; j++) {
+            const size_t steps[3] = {i, j, n - 1 - i - j};
+            struct target target = {.point = filler->origin,
+                                    .weight = 2 * area / (double)(n * (n + 1))};
+            for (size_t k = 0; k < 3; k++) {
+                const uint32_t v = sheet->corners[3 * place + k];
+                const double part = ((double)steps[k] + 1.0 / 3) / (double)n;
+                const struct vec3 arm =
+                    vec3_sub(sheet->mesh->points[sheet->vertices[v]], filler->origin);
+                target.uv = vec3_add_scaled(target.uv, part, filler->map[v].uv);
+                target.point =
+                    vec3_add_scaled(target.point, part, vec3_add(arm, filler->map[v].shift));
+            }
+            add_target(filler, target);
+        }
+}
+
 static void add_targets(struct filler *filler)
 {
     const struct fill_problem *problem = filler->problem;
-    const struct region_sheet *sheet = problem->sheet;
-    for (size_t t = 0; t < sheet->triangle_count; t++) {
-        struct target target = {.point = filler->origin,
-                                .weight =
-                                    vec3_length(manifold_cross(sheet->mesh, sheet->triangles[t])) /
-                                    2 / square(problem->grain)};
-        for (const uint32_t *v = sheet->corners + 3 * t; v < sheet->corners + 3 * t + 3; v++) {
-            const struct vec3 arm =
-                vec3_sub(sheet->mesh->points[sheet->vertices[*v]], filler->origin);
-            target.uv = vec3_add_scaled(target.uv, 1.0 / 3, filler->uv[*v]);
-            target.point =
-                vec3_add_scaled(target.point, 1.0 / 3, vec3_add(arm, filler->shifts[*v]));
-        }
-        add_target(filler, target);
-    }
+    for (size_t t = 0; t < problem->sheet->triangle_count; t++)
+        add_triangle(filler, t);
     for (size_t i = 0; i < problem->point_count; i++)
         if (filler->points[i].weight > 0)
             add_target(filler, filler->points[i]);
@@ -259,7 +194,7 @@ static void add_smoothing(struct filler *filler, enum direction direction)
         const double before = here - strak_basis_greville(along, i - 1);
         const double after = strak_basis_greville(along, i + 1) - here;
         for (size_t j = 1; j + 1 < across->count; j++) {
-            const double root = square(SMOOTHING) * grain * 2 / (before + after) *
+            const double root = square(filler->smoothing) * grain * 2 / (before + after) *
                                 sqrt(width_of(along, i) * width_of(across, j));
             const size_t place = i * strides[direction] + j * strides[1 - direction];
             add_row(filler,
@@ -302,6 +237,8 @@ static bool find_misses(struct filler *filler, bool *marks[static 2])
     bool is_met = true;
     for (struct target *point = filler->points; point < filler->points + problem->point_count;
          point++) {
+        if (point->weight < 0)
+            continue;
         const struct surface_foot foot =
             strak_surface_foot(filler->surface, point->point, point->uv.x, point->uv.y, NULL);
         const bool was_used = point->weight > 0;
@@ -347,44 +284,109 @@ static enum strak_status refine(struct filler *filler, bool *is_met, struct stra
     return status;
 }
 
-static enum strak_status fit(struct filler *filler, struct strak_error *error)
+/* The heaviest within a grain of a place on the rectangle. */
+static void give_up_point(struct filler *filler, struct vec3 uv)
+{
+    struct target *heaviest = NULL;
+    for (struct target *point = filler->points;
+         point < filler->points + filler->problem->point_count; point++)
+        if (vec3_distance(point->uv, uv) < filler->problem->grain &&
+            fabs(point->weight) > (heaviest ? fabs(heaviest->weight) : 0))
+            heaviest = point;
+    if (heaviest)
+        heaviest->weight = -fabs(heaviest->weight);
+}
+
+static double middle_of_cell(const struct basis *basis, size_t j)
+{
+    return (strak_basis_greville(basis, j) + strak_basis_greville(basis, j + 1)) / 2;
+}
+
+/* Between the cells of the net. NAN when out of memory. */
+static double count_folds(struct filler *filler, bool gives_up)
+{
+    const struct strak_surface *surface = filler->surface;
+    const struct basis *bases = surface->basis;
+    struct vec3 *row = NEW_ARRAY(struct vec3, bases[ALONG_U].count);
+    double count = row ? 0 : NAN;
+    for (size_t j = 0; row && j + 1 < bases[ALONG_V].count; j++)
+        for (size_t i = 0; i + 1 < bases[ALONG_U].count; i++) {
+            const struct vec3 uv = vec3(middle_of_cell(bases, i), middle_of_cell(bases + 1, j), 0);
+            const struct vec3 normal = strak_surface_normal(surface, uv.x, uv.y);
+            const bool folds = vec3_dot(normal, row[i]) < FOLDED ||
+                               (i > 0 && vec3_dot(normal, row[i - 1]) < FOLDED);
+            if (folds && gives_up)
+                give_up_point(filler, uv);
+            count += folds;
+            row[i] = normal;
+        }
+    free(row);
+    return count;
+}
+
+/* Keeps the surface as `best` unless it has more folds than that. */
+static enum strak_status try_fit(struct filler *filler, struct strak_surface *best, double *fewest,
+                                 struct strak_error *error)
+{
+    TRY(solve(filler, error));
+    const double folds = count_folds(filler, false);
+    if (isnan(folds) || (folds > *fewest && isnan(count_folds(filler, true))))
+        return OUT_OF_MEMORY(error);
+    if (folds > *fewest)
+        return STRAK_MISSED;
+    *fewest = folds;
+    strak_surface_release(best);
+    return strak_surface_copy(filler->surface, best, error);
+}
+
+static enum strak_status fit(struct filler *filler, struct strak_surface *best,
+                             struct strak_error *error)
 {
     const struct fill_problem *problem = filler->problem;
     const struct partition *partition = problem->partition;
-    if (!filler->uv || !filler->shifts || !filler->points || !map_sheet(filler))
-        return OUT_OF_MEMORY(error);
     for (size_t i = 0; i < problem->point_count; i++) {
         const uint32_t place =
             strak_place_in_sheet(problem->sheet, partition->anchors[problem->points[i]]);
         filler->points[i] =
-            (struct target){filler->uv[place], partition->points[problem->points[i]], 0};
+            (struct target){filler->map[place].uv, partition->points[problem->points[i]], 0};
     }
     TRY(start_net(problem->frame, filler->surface, error));
     for (size_t d = 0; d < 2; d++)
         TRY(divide_long_spans(filler->surface, (enum direction)d, FIRST_SPAN * problem->grain,
                               error));
-    bool is_met = false;
-    for (size_t round = 0; round < MOST_FITS && !is_met; round++) {
-        TRY(solve(filler, error));
-        if (round + 1 < MOST_FITS)
-            TRY(refine(filler, &is_met, error));
+    double fewest = INFINITY, chosen = SMOOTHING;
+    enum strak_status status = STRAK_OK;
+    for (int k = 0; k <= STIFFENINGS && fewest > 0 && has_result(status); k++) {
+        filler->smoothing = ldexp(SMOOTHING, k);
+        status = try_fit(filler, best, &fewest, error);
+        chosen = status == STRAK_OK ? filler->smoothing : chosen;
     }
-    return STRAK_OK;
+    filler->smoothing = chosen;
+    for (size_t round = 1; round < MOST_FITS && has_result(status); round++) {
+        bool is_met = false;
+        if (status == STRAK_OK)
+            TRY(refine(filler, &is_met, error));
+        if (is_met)
+            break;
+        status = try_fit(filler, best, &fewest, error);
+    }
+    return has_result(status) ? STRAK_OK : status;
 }
 
 enum strak_status strak_fill_surface(const struct fill_problem *problem,
                                      struct strak_surface *surface, struct strak_error *error)
 {
     *surface = (struct strak_surface){0};
+    struct strak_surface trial = {0};
     struct filler filler = {.problem = problem,
-                            .surface = surface,
+                            .surface = &trial,
                             .origin = problem->frame->posts[0].point,
-                            .uv = NEW_ARRAY(struct vec3, problem->sheet->vertex_count),
-                            .shifts = NEW_ARRAY(struct vec3, problem->sheet->vertex_count),
+                            .map = strak_map_sheet(problem->sheet, problem->frame, problem->grain),
                             .points = NEW_ARRAY(struct target, problem->point_count)};
-    const enum strak_status status = fit(&filler, error);
-    free(filler.uv);
-    free(filler.shifts);
+    const enum strak_status status =
+        filler.map && filler.points ? fit(&filler, surface, error) : OUT_OF_MEMORY(error);
+    strak_surface_release(&trial);
+    free(filler.map);
     free(filler.points);
     strak_normal_eq_release(&filler.equations);
     strak_block_release(&filler.block);
