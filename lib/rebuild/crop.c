@@ -8,6 +8,9 @@ enum {
     SPENT_STRIKES = 2
 };
 
+/* In square grains. A larger patch is cut up instead. */
+static const double LARGEST_CROP = 100;
+
 static void mark_unsound(const struct troubles *troubles, const struct layout *layout, bool *marks)
 {
     for (size_t i = 0; i < troubles->count; i++) {
@@ -23,14 +26,16 @@ static bool is_spent(const struct troubles *troubles, const struct manifold *mes
                      const struct layout *layout, size_t region)
 {
     bool is_at_rim = false, is_struck = false;
+    double area = 0;
     for (size_t i = 3 * layout->first_triangle[region]; i < 3 * layout->first_triangle[region + 1];
          i++) {
         const size_t h = (size_t)3 * layout->triangles[i / 3] + i % 3;
+        area += vec3_length(manifold_cross(mesh, h / 3)) / 6;
         is_at_rim |= mesh->twins[h] == NO_HALF_EDGE;
         is_struck |= mesh->starts[h] < troubles->vertex_count &&
                      troubles->strikes[mesh->starts[h]] >= SPENT_STRIKES;
     }
-    return is_at_rim && is_struck;
+    return is_at_rim && is_struck && area < LARGEST_CROP * square(troubles->grain);
 }
 
 static void drop_lost_points(struct partition *partition)
@@ -55,7 +60,8 @@ enum strak_status strak_crop_rim(const struct troubles *troubles, struct partiti
     mark_unsound(troubles, layout, marks);
     size_t count = 0;
     for (size_t r = 0; r < partition->region_count; r++) {
-        marks[r] = marks[r] && partition->regions[r].is_fill && is_spent(troubles, mesh, layout, r);
+        marks[r] =
+            marks[r] && is_free_form(&partition->regions[r]) && is_spent(troubles, mesh, layout, r);
         count += marks[r] ? layout->first_triangle[r + 1] - layout->first_triangle[r] : 0;
     }
     *is_cropped = count > 0 && count < mesh->triangle_count;

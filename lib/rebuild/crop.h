@@ -4,8 +4,9 @@
 
 #include "rebuild/troubles.h"
 
-/* Removes each fill at the rim that is `failed` or unsound although it has been enlarged, with the
- * partition's points there. If there was one, the triangles and regions have new numbers. */
+/* Removes each small patch at the rim that is `failed` or unsound although it has been in a cure,
+ * with the partition's points there. If there was one, the triangles and regions have new numbers.
+ */
 enum strak_status strak_crop_rim(const struct troubles *troubles, struct partition *partition,
                                  const struct layout *layout, const bool *failed, bool *is_cropped,
                                  struct strak_error *error);

@@ -28,7 +28,10 @@
 enum {
     MOST_ROUNDS = 60,
     MOST_FITS = 12, /* rounds that get as far as the patches, which take the time */
-    IDLE_FITS = 4   /* that bring no better body */
+    IDLE_FITS = 4,  /* that bring no better body; half as many if the points are too sparse */
+    FEW_CHARTS = 16,
+    POINTS_PER_CHART =
+        25 /* with fewer, more charts than those only hunt single points of a cloud */
 };
 
 /* The grain leaves a patch room to part from its neighbours, and reaches past the nearest points.
@@ -46,6 +49,7 @@ struct rebuilder {
     bool *failed; /* of each region */
     size_t fits, best_fit, best_faults;
     bool is_final; /* the last body has no fault that has a cure */
+    bool is_hopeless;
     struct solid *best;
 };
 
@@ -82,6 +86,31 @@ static bool has_patches(const struct partition *partition)
         if (is_free_form(&partition->regions[r]))
             return true;
     return false;
+}
+
+static bool is_too_sparse(const struct rebuilder *rebuilder)
+{
+    return rebuilder->partition->kind == SCAN_CLOUD &&
+           rebuilder->troubles.grain > FINEST_PATCHES * rebuilder->partition->tolerance;
+}
+
+static bool is_chart(const struct region *region)
+{
+    return is_free_form(region) && !region->is_fill;
+}
+
+static bool is_shattered(const struct partition *partition)
+{
+    const struct manifold *mesh = &partition->mesh;
+    size_t charts = 0, points = 0;
+    for (size_t r = 0; r < partition->region_count; r++)
+        charts += is_chart(&partition->regions[r]);
+    if (partition->kind != SCAN_CLOUD || charts <= FEW_CHARTS)
+        return false;
+    for (size_t i = 0; i < partition->point_count; i++)
+        points +=
+            is_chart(&partition->regions[mesh->labels[mesh->leaving[partition->anchors[i]] / 3]]);
+    return points < POINTS_PER_CHART * charts;
 }
 
 static bool lacks_a_patch(const struct partition *partition, const struct attempt *attempt)
@@ -246,6 +275,9 @@ static enum strak_status try_body(struct rebuilder *rebuilder, struct attempt *a
     if (troubles->count == 0 && has_patches(partition)) {
         strak_layout_release(&attempt->layout);
         TRY(cut_charts(rebuilder, error));
+        rebuilder->is_hopeless = is_shattered(partition);
+        if (rebuilder->is_hopeless)
+            return STRAK_OK;
         TRY(place_edges(rebuilder, attempt, error));
     }
     if (troubles->count > 0)
@@ -278,19 +310,22 @@ static enum strak_status try_body(struct rebuilder *rebuilder, struct attempt *a
 
 static bool is_done(const struct rebuilder *rebuilder)
 {
-    if (rebuilder->fits == MOST_FITS)
+    if (rebuilder->fits == MOST_FITS || rebuilder->is_hopeless)
         return true;
     return rebuilder->best->model.count > 0 &&
-           (rebuilder->is_final || rebuilder->fits >= rebuilder->best_fit + IDLE_FITS);
+           (rebuilder->is_final ||
+            rebuilder->fits >=
+                rebuilder->best_fit + (is_too_sparse(rebuilder) ? IDLE_FITS / 2U : IDLE_FITS));
 }
 
 static enum strak_status cure(struct rebuilder *rebuilder, const struct layout *layout,
                               struct strak_error *error)
 {
     struct partition *partition = rebuilder->partition;
-    bool is_cropped;
-    TRY(strak_crop_rim(&rebuilder->troubles, partition, layout, rebuilder->failed, &is_cropped,
-                       error));
+    bool is_cropped = false;
+    if (partition->kind != SCAN_EXACT_MESH)
+        TRY(strak_crop_rim(&rebuilder->troubles, partition, layout, rebuilder->failed, &is_cropped,
+                           error));
     if (!is_cropped)
         return strak_cure_troubles(&rebuilder->troubles, partition, layout, &rebuilder->failed,
                                    error);
@@ -307,6 +342,7 @@ static enum strak_status run_rounds(struct rebuilder *rebuilder, const struct ob
     enum strak_status status = STRAK_OK;
     bool done = false;
     rebuilder->fits = 0;
+    rebuilder->is_hopeless = false;
     for (size_t round = 0; round < MOST_ROUNDS && !done && status == STRAK_OK; round++) {
         strak_progress(observer, "making faces", -1);
         struct attempt attempt = {0};
@@ -324,8 +360,7 @@ static bool give_up_all_shapes(struct rebuilder *rebuilder)
 {
     struct partition *partition = rebuilder->partition;
     bool changed = false;
-    if (partition->kind == SCAN_CLOUD &&
-        rebuilder->troubles.grain > FINEST_PATCHES * partition->tolerance)
+    if (is_too_sparse(rebuilder))
         return false;
     for (size_t r = 0; r < partition->region_count; r++) {
         changed |= !is_free_form(&partition->regions[r]);

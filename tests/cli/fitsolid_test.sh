@@ -71,6 +71,42 @@ test_an_open_scan_gives_an_open_shell_and_says_so() {
     expect_equal "$(bodies out closed)" 0
 }
 
+# The ends of its thin wall are no faces, whether they were cut off or lie close together.
+test_a_tube_that_is_cut_off_aslant_stays_open() {
+    awk 'BEGIN { for (i = 0; i < 9000; i++) { a = i * 2.399963; u = i * 0.7548777 % 1; e = 0.002 * sin(i * i)
+        face = i % 31 ? i % 2 : 2; r = face == 2 ? 9 + u : 9 + face + e; z = face == 2 ? e : 30 * u
+        if (z < 20 + 0.8 * r * cos(a)) printf "%.5f %.5f %.5f\n", r * cos(a), r * sin(a), z } }' >cloud
+    expect_status 0 fitsolid -t 0.02 cloud
+    expect_match 'the scan is open' err
+    expect_equal "$(shapes out)" "1 2 2"
+    expect_near "$(bodies out area)" 2447 50 # pi (2 * 19 * 20 + 100 - 81)
+}
+
+# The boss is as wide as the bar, so the top of that is pinched to nothing on each side.
+test_exact_points_give_a_solid_where_faces_touch_in_a_point() {
+    awk 'BEGIN { for (i = 0; i < 5000; i++) { u = i * 0.7548777 % 1; v = i * 0.5698403 % 1; k = i % 19
+        a = 6.2831853 * u; x = 4 * u - 2; y = 10 * v - 5; z = 3 * u
+        if (k < 3) z = 0
+        else if (k < 6) { z = 3; if (x * x + y * y < 4) z = 8 }
+        else if (k < 11) x = i % 2 ? 2 : -2
+        else if (k < 13) { y = i % 2 ? 5 : -5; z = 3 * v }
+        else { x = 2 * cos(a); y = 2 * sin(a); z = 3 + 5 * v }
+        printf "%.8f %.8f %.8f\n", x, y, z } }' >cloud
+    expect_status 0 fitsolid -t 0.001 cloud
+    expect_equal "$(bodies out closed)" 1
+    expect_near "$(bodies out volume)" 182.83 0.1 # 120 + 20 pi
+    expect_near "$(bodies out gap)" 0 0.00025
+}
+
+test_a_tolerance_that_cannot_hold_still_gives_a_sound_body() {
+    can >cloud
+    for tolerance in 1e-14 1e-3; do
+        expect_status 1 fitsolid -t "$tolerance" cloud
+        expect_match 'this one is made for' err
+        expect_equal "$(shapes out)" "1 1 2"
+    done
+}
+
 test_separate_pieces_give_separate_bodies() {
     { can && echo '# set: second' && can 2 40; } >cloud
     expect_status 0 fitsolid -t 0.1 cloud
