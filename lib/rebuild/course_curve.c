@@ -16,6 +16,8 @@
 enum {
     LEAST_SAMPLES = 64, /* for a spline */
     RELAXATIONS = 4,    /* of its precision, fourfold each, where the samples are too few for it */
+    RIM_PIECES =
+        3, /* of each side on a scan's rim, so that the curve does not swing out between them */
     MOST_HALVINGS = 12, /* of a step; one that still sags then has jumped to another branch */
 };
 
@@ -124,6 +126,20 @@ static enum strak_status sample_exactly(const struct course *course, const struc
     }
     free(guide.points);
     return status;
+}
+
+static bool sample_loosely(const struct course *course, size_t pieces, struct edge_samples *samples)
+{
+    bool has_room = append(samples, course->points[0]);
+    for (size_t i = 1; i < course->count && has_room; i++) {
+        for (size_t k = 1; k < pieces && has_room; k++) {
+            const struct vec3 point =
+                vec3_lerp(course->points[i - 1], course->points[i], (double)k / (double)pieces);
+            has_room = append(samples, region_foot(course->pair.regions[0], point).point);
+        }
+        has_room = has_room && append(samples, course->points[i]);
+    }
+    return has_room;
 }
 
 /* Shears the samples so that they start and stop at the nodes. Returns the longer pull. */
@@ -281,14 +297,14 @@ static enum strak_status smooth_curve(const struct partition *partition,
 {
     struct edge_samples samples = {0};
     enum strak_status status = STRAK_OK;
+    const bool is_rim = !course->pair.regions[1] && partition->kind != SCAN_EXACT_MESH;
     if (course->kind == COURSE_EXACT)
         status = sample_exactly(course, ends, partition->tolerance, &samples, error);
-    for (size_t i = 0; course->kind == COURSE_LOOSE && i < course->count && status == STRAK_OK; i++)
-        status = append(&samples, course->points[i]) ? STRAK_OK : OUT_OF_MEMORY(error);
+    else if (!sample_loosely(course, is_rim ? RIM_PIECES : 1, &samples))
+        status = OUT_OF_MEMORY(error);
     if (status == STRAK_OK && samples.count < 2)
         status = FAIL(error, STRAK_MISSED, "the faces do not meet");
     if (status == STRAK_OK) {
-        const bool is_rim = !course->pair.regions[1] && partition->kind != SCAN_EXACT_MESH;
         if (ends && is_rim)
             cut_at_ends(&samples, ends);
         const double pull = ends ? pull_to_ends(&samples, ends) : 0;

@@ -23,6 +23,7 @@
 #include "rebuild/fill/fill.h"
 #include "rebuild/patch/patches.h"
 #include "rebuild/verify.h"
+#include "segment/rim.h"
 
 /* Guesses, which bound the time. */
 enum {
@@ -208,11 +209,11 @@ static bool is_incurable(const struct rebuilder *rebuilder, const struct body_fa
 {
     const struct partition *partition = rebuilder->partition;
     const struct manifold *mesh = &partition->mesh;
-    if (fault->kind != FAULT_POINT_TOO_FAR || partition->kind != SCAN_CLOUD)
+    if (fault->kind != FAULT_POINT_TOO_FAR)
         return false;
     const uint32_t leaving = mesh->leaving[fault->vertex];
-    if (leaving == NO_HALF_EDGE)
-        return true;
+    if (leaving == NO_HALF_EDGE || partition->kind != SCAN_CLOUD)
+        return leaving == NO_HALF_EDGE;
     const struct region *region = &partition->regions[mesh->labels[leaving / 3]];
     const double away = vec3_distance(fault->place, mesh->points[fault->vertex]);
     if (mesh->twins[leaving] == NO_HALF_EDGE && (!is_free_form(region) || region->is_fill))
@@ -254,7 +255,7 @@ static enum strak_status cut_charts(struct rebuilder *rebuilder, struct strak_er
 {
     struct partition *partition = rebuilder->partition;
     size_t count = partition->region_count, capacity = count;
-    if (partition->kind == SCAN_CLOUD)
+    if (partition->kind != SCAN_EXACT_MESH)
         TRY(strak_cut_fills(partition, rebuilder->troubles.grain, error));
     if (!RESERVE(rebuilder->failed, capacity, partition->region_count))
         return OUT_OF_MEMORY(error);
@@ -381,6 +382,8 @@ enum strak_status strak_rebuild(struct partition *partition, const struct observ
                                 struct solid *solid, struct strak_error *error)
 {
     *solid = (struct solid){0};
+    if (partition->kind != SCAN_EXACT_MESH && !strak_widen_rim(partition))
+        return OUT_OF_MEMORY(error);
     struct rebuilder rebuilder = {partition, .troubles = {.grain = grain_of(partition)},
                                   .best = solid};
     rebuilder.failed = NEW_ARRAY(bool, partition->region_count);

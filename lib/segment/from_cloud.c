@@ -110,12 +110,6 @@ static enum strak_status triangulate(struct job *job)
     return status;
 }
 
-static bool is_on_rim(const struct manifold *mesh, size_t vertex)
-{
-    return mesh->leaving[vertex] != NO_HALF_EDGE &&
-           mesh->twins[mesh->leaving[vertex]] == NO_HALF_EDGE;
-}
-
 static bool is_covered(const struct job *job, size_t point)
 {
     const uint32_t sample = job->thinned.samples[point];
@@ -142,7 +136,7 @@ static enum strak_status find_surface(struct job *job, const bool *needed, struc
     if (!strak_fill_holes(&partition->mesh, false, repairs))
         return OUT_OF_MEMORY(job->error);
     job->is_open = false;
-    for (size_t v = 0; v < partition->mesh.vertex_count; v++)
+    for (uint32_t v = 0; v < partition->mesh.vertex_count; v++)
         job->is_open |= is_on_rim(&partition->mesh, v);
     return STRAK_OK;
 }
@@ -153,7 +147,7 @@ static bool *points_at_rim(const struct job *job)
     const struct manifold *mesh = &job->partition->mesh;
     uint8_t *depths = NEW_ARRAY(uint8_t, mesh->vertex_count); /* from 1 on the rim; 0 far inside */
     bool *needed = depths ? NEW_ARRAY(bool, job->count) : NULL;
-    for (size_t v = 0; needed && v < mesh->vertex_count; v++)
+    for (uint32_t v = 0; needed && v < mesh->vertex_count; v++)
         depths[v] = is_on_rim(mesh, v);
     for (uint8_t ring = 1; needed && ring <= RIM_RINGS; ring++)
         for (uint32_t h = 0; h < 3 * mesh->triangle_count; h++)
@@ -327,7 +321,7 @@ static enum strak_status run(struct job *job)
     strak_progress(request->observer, "finding the borders", -1);
     TRY(label_surface(job));
     TRY(anchor_points(job));
-    if (job->is_open && !strak_widen_rim(job->partition))
+    if (job->is_open && !strak_cover_points(job->partition))
         return OUT_OF_MEMORY(job->error);
     tell_changes(job, &repairs);
     return STRAK_OK;

@@ -82,6 +82,15 @@ test_a_tube_that_is_cut_off_aslant_stays_open() {
     expect_near "$(bodies out area)" 2447 50 # pi (2 * 19 * 20 + 100 - 81)
 }
 
+# Whole triangles are gone, so the rim is a saw.
+test_a_mesh_with_a_ragged_rim_keeps_its_faces() {
+    awk -v shape=flange.off -v density=1 -f "$ROOT/tests/examples/shapes.awk" | awk '
+        NR == 2 { n = $1 } NR > 2 && NR <= n + 2 { print "v", $0; h[NR - 3] = 0.45 * $1 + 0.35 * $2 + 0.82 * $3 }
+        NR > n + 2 && NR > 2 && h[$2] + h[$3] + h[$4] > 6 { printf "f"; for (k = 2; k <= NF; k++) printf " %d", $k + 1; print "" }' >half.obj
+    expect_status 0 fitsolid -t 0.1 half.obj
+    expect_equal "$(shapes out)" "1 1 1 2 2 2 3 3 5"
+}
+
 # The boss is as wide as the bar, so the top of that is pinched to nothing on each side.
 test_exact_points_give_a_solid_where_faces_touch_in_a_point() {
     awk 'BEGIN { for (i = 0; i < 5000; i++) { u = i * 0.7548777 % 1; v = i * 0.5698403 % 1; k = i % 19

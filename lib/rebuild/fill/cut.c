@@ -149,7 +149,7 @@ static bool cut_open_pieces(struct fill_cutter *cutter, double grain)
 /* Free-form regions that hang together. The root of their set has the sums. */
 struct free_piece {
     double area, perimeter;
-    bool is_new, is_at_shape;
+    bool is_new, is_at_shape, is_at_rim;
 };
 
 static void measure_pieces(const struct partition *partition, struct set_node *sets,
@@ -173,8 +173,20 @@ static void measure_pieces(const struct partition *partition, struct set_node *s
                                           : vec3_distance(mesh->points[mesh->starts[h]],
                                                           mesh->points[half_edge_end(mesh, h)]);
             piece->is_new |= !partition->regions[region].is_fill;
+            piece->is_at_rim |= other == NO_REGION;
             piece->is_at_shape |= other != NO_REGION && !is_inside;
         }
+}
+
+/* On a mesh, the rounded edges are wide enough for charts. Only what a cure leaves at its rim is
+ * not. */
+static bool takes_fills(const struct partition *partition, const struct free_piece *piece,
+                        double grain)
+{
+    if (!piece->is_at_shape || 2 * piece->area >= WIDEST_FILL * grain * piece->perimeter)
+        return false;
+    return partition->kind == SCAN_CLOUD ||
+           (piece->is_at_rim && piece->area < square(WIDEST_FILL * grain));
 }
 
 /* A piece that has changed is cut afresh. */
@@ -190,7 +202,7 @@ static bool open_new_pieces(struct fill_cutter *cutter, double grain, struct set
         if (!piece->is_new)
             continue;
         partition->regions[labels[t]].is_fill = false;
-        if (piece->is_at_shape && 2 * piece->area < WIDEST_FILL * grain * piece->perimeter) {
+        if (takes_fills(partition, piece, grain)) {
             labels[t] = all;
             has_room = open_at(cutter, t, 0);
         }

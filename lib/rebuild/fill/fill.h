@@ -1,8 +1,9 @@
 /*
  * Fills: patches for the narrow free-form regions of a cloud, such as a corner or a chamfer that is
- * too small to be segmented. Sharp edges run into them, and the points tell little of their shape.
- * So a fill is untrimmed, and its sides are its edges: it meets its neighbours by construction, in
- * position alone. Its neighbours are analytic, or fills, or it is at the rim.
+ * too small to be segmented, and for those at the rim of a scanner's mesh. Sharp edges run into
+ * them, and the points tell little of their shape. So a fill is untrimmed, and its sides are its
+ * edges: it meets its neighbours by construction, in position alone. Its neighbours are analytic,
+ * or fills, or it is at the rim.
  */
 #ifndef STRAK_REBUILD_FILL_FILL_H
 #define STRAK_REBUILD_FILL_FILL_H
