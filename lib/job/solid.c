@@ -66,7 +66,8 @@ static double miss_of(const struct solid *solid)
     return is_sound(solid) ? greater(solid->largest, solid->back) : INFINITY;
 }
 
-/* A wider tolerance is tried while there is no sound body, or one that misses even that. */
+/* A wider tolerance is tried while there is no sound body, or one that misses even that. Its body
+ * must halve the miss. */
 static enum strak_status find_solid(struct solid_run *run, struct partition *partition,
                                     struct solid_result *result, struct strak_error *error)
 {
@@ -75,7 +76,7 @@ static enum strak_status find_solid(struct solid_run *run, struct partition *par
         enum strak_status status = strak_regularise(partition, error);
         if (status == STRAK_OK)
             status = strak_rebuild(partition, &run->job->observer, &solid, error);
-        if (result->solid.model.count == 0 || miss_of(&solid) < miss_of(&result->solid)) {
+        if (result->solid.model.count == 0 || 2 * miss_of(&solid) < miss_of(&result->solid)) {
             strak_solid_release(&result->solid);
             result->solid = solid;
             result->made_for = partition->tolerance;

@@ -256,8 +256,7 @@ struct scan_gap strak_gap_to_scan(const struct verifier *verifier, const struct 
     struct scan_gap gap = verifier->kind == SCAN_CLOUD
                               ? gap_to_cloud(verifier, feet, point, normal, hint)
                               : gap_to_triangles(verifier, point, hint);
-    for (size_t i = 0; gap.distance > NEGLIGIBLE * verifier->tolerance && i < verifier->hole_count;
-         i++)
+    for (size_t i = 0; gap.distance > verifier->tolerance / 2 && i < verifier->hole_count; i++)
         if (vec3_squared(vec3_sub(point, verifier->holes[i].centre)) <=
             square(verifier->holes[i].radius))
             gap.distance = 0;

@@ -237,10 +237,10 @@ static bool list_spanned_gaps(struct partition *partition, const float *spans, c
     for (size_t t = 0; t < mesh->triangle_count; t++) {
         if (fates[t] != FATE_KEPT || spans[t] <= 1)
             continue;
-        if (!RESERVE(partition->holes, partition->hole_capacity, partition->hole_count + 1))
+        const struct filled_hole hole = {triangle_centroid(mesh, t),
+                                         side_length(mesh, longest_side(mesh, t)) / 2};
+        if (!strak_partition_add_hole(partition, hole))
             return false;
-        partition->holes[partition->hole_count++] = (struct filled_hole){
-            triangle_centroid(mesh, t), side_length(mesh, longest_side(mesh, t)) / 2};
     }
     return true;
 }

@@ -59,6 +59,14 @@ enum strak_status strak_partition_renumber(struct partition *partition, struct s
     return has_room ? STRAK_OK : OUT_OF_MEMORY(error);
 }
 
+bool strak_partition_add_hole(struct partition *partition, struct filled_hole hole)
+{
+    if (!RESERVE(partition->holes, partition->hole_capacity, partition->hole_count + 1))
+        return false;
+    partition->holes[partition->hole_count++] = hole;
+    return true;
+}
+
 double strak_partition_spacing(const struct partition *partition)
 {
     double area = 0;

@@ -83,6 +83,9 @@ static inline struct analytic_foot region_foot(const struct region *region, stru
 /* Returns its number, or NO_REGION when out of memory. */
 uint32_t strak_partition_add_region(struct partition *partition, struct region region);
 
+/* False when out of memory. */
+bool strak_partition_add_hole(struct partition *partition, struct filled_hole hole);
+
 /* Drops the regions with no triangles, and makes one of each connected piece of the others. They
  * are numbered in the order of their first triangles. */
 enum strak_status strak_partition_renumber(struct partition *partition, struct strak_error *error);

@@ -317,14 +317,6 @@ static bool find_holes(const struct manifold *mesh, struct piece_totals *totals,
     return has_room;
 }
 
-static bool list_hole(struct partition *partition, struct filled_hole ball)
-{
-    if (!RESERVE(partition->holes, partition->hole_capacity, partition->hole_count + 1))
-        return false;
-    partition->holes[partition->hole_count++] = ball;
-    return true;
-}
-
 bool strak_fill_holes(struct manifold *mesh, bool is_exact, struct repairs *repairs)
 {
     bool is_open = false;
@@ -344,8 +336,9 @@ bool strak_fill_holes(struct manifold *mesh, bool is_exact, struct repairs *repa
         const bool is_designed = is_exact && totals[hole->piece].stays_open && hole->count > 3;
         if (!hole->is_small || is_designed)
             continue;
-        has_room = fill(&work, hole, is_exact) &&
-                   (!repairs->partition || list_hole(repairs->partition, hole->ball));
+        has_room =
+            fill(&work, hole, is_exact) &&
+            (!repairs->partition || strak_partition_add_hole(repairs->partition, hole->ball));
         repairs->holes += !hole->is_crack;
         repairs->slits += hole->is_crack;
         if (hole->area >= largest) {

@@ -17,13 +17,14 @@ enum {
 #define GENTLE_BAY 0.02   /* depth over chord; with 0, a round opening would shrink */
 #define DEEPEST_NOTCH 0.6 /* of a vertex's longest edge: a deeper one is a real bay */
 #define MARGIN 0.7        /* of the tolerance, beyond the points: so a narrow face has some width */
+#define AHEAD 4.0         /* tolerances past the end of a border, in which the rim may not linger */
 #define KINK 0.6          /* in radians: a sharper notch is filled however deep it is */
 #define FLAT 0.02         /* of the tolerance: a vertex that stands out less may slide */
 
 struct rim_vertex {
     uint32_t before, vertex, after;
     double room; /* how far it may still go */
-    struct vec3 goal;
+    struct vec3 origin, goal;
     struct region support; /* its own, or for a free-form one the tangent plane */
 };
 
@@ -94,7 +95,8 @@ static bool describe(const struct partition *partition, uint32_t vertex, struct 
     const uint32_t first = mesh->leaving[vertex];
     if (!is_on_rim(mesh, vertex))
         return false;
-    *found = (struct rim_vertex){.vertex = vertex, .after = half_edge_end(mesh, first)};
+    *found = (struct rim_vertex){
+        .vertex = vertex, .after = half_edge_end(mesh, first), .origin = mesh->points[vertex]};
     for (uint32_t h = first; h != NO_HALF_EDGE; h = next_in_fan(mesh, h)) {
         if (mesh->labels[h / 3] != mesh->labels[first / 3])
             return false;
@@ -113,8 +115,8 @@ static bool describe(const struct partition *partition, uint32_t vertex, struct 
     return vec3_squared(normal) > 0;
 }
 
-/* Vertices that the end of a border has passed would take the rim back along that. They are spread
- * on the way to the first that is clear of it. */
+/* Vertices close to the end of a border would take the rim back along that, or across it. They are
+ * spread on the way to the first that is clear of it. */
 static void clear_border(struct partition *partition, uint32_t vertex,
                          const uint32_t labels[static 2], bool forward)
 {
@@ -126,7 +128,7 @@ static void clear_border(struct partition *partition, uint32_t vertex,
     for (size_t step = 1; step <= RIM_STEPS && describe(partition, v, &at); step++) {
         const struct vec3 way = vec3_sub(mesh->points[v], end);
         v = forward ? at.after : at.before;
-        if (vec3_dot(way, outwards) < MARGIN * partition->tolerance &&
+        if (vec3_dot(way, outwards) < AHEAD * partition->tolerance &&
             vec3_length(vec3_reject(way, outwards)) < 2 * MARGIN * partition->tolerance) {
             count = step;
             clear = v;
@@ -232,10 +234,16 @@ static bool fill_notches(struct partition *partition)
     for (size_t i = 0; i < count; i++)
         partition->mesh.points[rim[i].vertex] = rim[i].goal;
     tighten(partition, rim, count);
-    for (size_t i = 0; i < count; i++)
+    bool has_room = true;
+    for (size_t i = 0; i < count && has_room; i++) {
         untangle(partition, &rim[i]);
+        const struct vec3 point = partition->mesh.points[rim[i].vertex];
+        const double moved = vec3_distance(point, rim[i].origin);
+        if (partition->kind == SCAN_MESH && moved > 2 * partition->tolerance)
+            has_room = strak_partition_add_hole(partition, (struct filled_hole){point, 2 * moved});
+    }
     free(rim);
-    return true;
+    return has_room;
 }
 
 bool strak_widen_rim(struct partition *partition)

@@ -84,7 +84,7 @@ test_a_tube_that_is_cut_off_aslant_stays_open() {
 
 # Whole triangles are gone, so the rim is a saw.
 test_a_mesh_with_a_ragged_rim_keeps_its_faces() {
-    awk -v shape=flange.off -v density=1 -f "$ROOT/tests/examples/shapes.awk" | awk '
+    awk -v shape=flange.off -v density=1 -f "$TESTS/examples/shapes.awk" | awk '
         NR == 2 { n = $1 } NR > 2 && NR <= n + 2 { print "v", $0; h[NR - 3] = 0.45 * $1 + 0.35 * $2 + 0.82 * $3 }
         NR > n + 2 && NR > 2 && h[$2] + h[$3] + h[$4] > 6 { printf "f"; for (k = 2; k <= NF; k++) printf " %d", $k + 1; print "" }' >half.obj
     expect_status 0 fitsolid -t 0.1 half.obj

@@ -67,7 +67,10 @@ static inline bool is_cut(const struct fill_site *site, size_t use)
 static inline const struct region *shape_across(const struct fill_site *site, size_t use)
 {
     const uint32_t other = region_across_use(site, use);
-    return other == NO_REGION || is_cut(site, use) ? NULL : &site->partition->regions[other];
+    if (other == NO_REGION)
+        return NULL;
+    const struct region *region = site->partition->regions + other;
+    return region->shape.kind == ANALYTIC_NONE ? NULL : region;
 }
 
 /* For a sheet that is a disc. STRAK_SINGULAR if it has too few vertices for four corners. Release

@@ -4,6 +4,7 @@
 #include "base/parallel.h"
 #include "segment/from_cloud.h"
 #include "segment/repair.h"
+#include "segment/rim.h"
 #include "support/parts.h"
 
 static struct strak_error error;
@@ -215,6 +216,7 @@ START_TEST(an_open_scan_has_one_rim_round_all_points)
             inwards[i] = vec3_scale(cloud.points[i], -3);
     }
     struct partition found = partition_of(cloud, inwards, (struct partition_request){0});
+    ck_assert(strak_widen_rim(&found));
     assert_topology(&found, (struct manifold_topology){1, 1, 0});
     assert_near(volume_about(&found.mesh, vec3(0, 0, 0)), (inwards ? -1 : 1) * 2.6 * M_PI / 3,
                 0.04);
