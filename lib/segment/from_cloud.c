@@ -321,7 +321,7 @@ static enum strak_status run(struct job *job)
     strak_progress(request->observer, "finding the borders", -1);
     TRY(label_surface(job));
     TRY(anchor_points(job));
-    if (job->is_open && !strak_cover_points(job->partition))
+    if (job->is_open && !strak_take_points_into_rim(job->partition))
         return OUT_OF_MEMORY(job->error);
     tell_changes(job, &repairs);
     return STRAK_OK;

@@ -30,7 +30,7 @@ static inline const struct region *region_of(const struct partition *partition, 
 }
 
 /* Takes in the points that lie on an analytic region's shape, but just beyond its rim. */
-bool strak_cover_points(struct partition *partition);
+bool strak_take_points_into_rim(struct partition *partition);
 
 /* Moves the rim outwards until it is even. */
 bool strak_widen_rim(struct partition *partition);

@@ -116,7 +116,7 @@ static bool cover(struct partition *partition, size_t index)
     return strak_manifold_split_edge(mesh, side, foot.point);
 }
 
-bool strak_cover_points(struct partition *partition)
+bool strak_take_points_into_rim(struct partition *partition)
 {
     const struct manifold *mesh = &partition->mesh;
     bool *is_near = NEW_ARRAY(bool, mesh->vertex_count), has_room = is_near;
