@@ -12,11 +12,8 @@
 #include <assert.h>
 
 #include "base/memory.h"
+#include "geom/cubic_slopes.h"
 #include "geom/loft/steps.h"
-
-enum {
-    CYCLIC_SWEEPS = 54 /* of Gauss-Seidel; each halves the error at least */
-};
 
 enum motion {
     ADVANCE, /* along the section's normal */
@@ -52,12 +49,6 @@ enum {
     SCRATCH_ROWS = NEIGHBOURS + 2
 };
 
-static struct homogeneous mix(double a, struct homogeneous x, double b, struct homogeneous y)
-{
-    return homogeneous_add_scaled((struct homogeneous){vec3_scale(x.scaled, a), a * x.weight}, b,
-                                  y);
-}
-
 static struct homogeneous *row_of(const struct skin *skin, struct homogeneous *rows, size_t k)
 {
     return rows + k * skin->width;
@@ -68,7 +59,7 @@ static void mix_rows(const struct skin *skin, struct homogeneous *out, double a,
                      const struct homogeneous *x, double b, const struct homogeneous *y)
 {
     for (size_t i = 0; i < skin->width; i++)
-        out[i] = mix(a, x[i], b, y[i]);
+        out[i] = homogeneous_mix(a, x[i], b, y[i]);
 }
 
 static void take_sections(struct skin *skin, double *stations)
@@ -98,62 +89,6 @@ static void take_sections(struct skin *skin, double *stations)
         mix_rows(skin, row_of(skin, skin->chords, k), 1 / skin->steps[k],
                  row_of(skin, skin->points, (k + 1) % skin->count), -1 / skin->steps[k],
                  row_of(skin, skin->points, k));
-    }
-}
-
-/* C2 at section k, between steps a and b and chords A and B, is
- * b D[k-1] + 2 (a + b) D[k] + a D[k+1] = 3 (b A + a B). */
-static void solve_periodic(struct skin *skin)
-{
-    for (size_t sweep = 0; sweep < CYCLIC_SWEEPS; sweep++)
-        for (size_t k = 0; k < skin->count; k++) {
-            const size_t before = (k + skin->count - 1) % skin->count;
-            const double fraction = skin->steps[k] / (skin->steps[before] + skin->steps[k]);
-            struct homogeneous *slope = row_of(skin, skin->slopes, k);
-            mix_rows(skin, slope, 1.5 * fraction, row_of(skin, skin->chords, before),
-                     1.5 * (1 - fraction), row_of(skin, skin->chords, k));
-            mix_rows(skin, slope, 1, slope, -fraction / 2, row_of(skin, skin->slopes, before));
-            mix_rows(skin, slope, 1, slope, (fraction - 1) / 2,
-                     row_of(skin, skin->slopes, (k + 1) % skin->count));
-        }
-}
-
-/* below D[k-1] + diagonal D[k] + above D[k+1] = weights . (chords `first` and `first` + 1) */
-struct equation {
-    double below, diagonal, above, weights[2];
-    size_t first;
-};
-
-/* Three sections give a parabola. */
-static struct equation equation_of(const struct skin *skin, size_t k)
-{
-    const size_t last = skin->count - 1, first = k == 0 ? 0 : k == last ? k - 2 : k - 1;
-    const double a = skin->steps[first], b = skin->steps[first + 1], sum = a + b;
-    if (k > 0 && k < last)
-        return (struct equation){b, 2 * sum, a, {3 * b, 3 * a}, first};
-    if (last == 2)
-        return (struct equation){k > 0, 1, k == 0, {2 * (k == 0), 2 * (k > 0)}, first};
-    if (k == 0)
-        return (struct equation){0, b, sum, {(a + 2 * sum) * b / sum, a * a / sum}, first};
-    return (struct equation){sum, a, 0, {b * b / sum, (b + 2 * sum) * a / sum}, first};
-}
-
-/* Thomas's algorithm; `ratios` has room for each section. */
-static void solve_open(struct skin *skin, double *ratios)
-{
-    for (size_t k = 0; k < skin->count; k++) {
-        const struct equation e = equation_of(skin, k);
-        const double pivot = e.diagonal - (k > 0 ? e.below * ratios[k - 1] : 0);
-        struct homogeneous *slope = row_of(skin, skin->slopes, k);
-        ratios[k] = e.above / pivot;
-        mix_rows(skin, slope, e.weights[0] / pivot, row_of(skin, skin->chords, e.first),
-                 e.weights[1] / pivot, row_of(skin, skin->chords, e.first + 1));
-        if (k > 0)
-            mix_rows(skin, slope, 1, slope, -e.below / pivot, slope - skin->width);
-    }
-    for (size_t k = skin->count - 1; k-- > 0;) {
-        struct homogeneous *slope = row_of(skin, skin->slopes, k);
-        mix_rows(skin, slope, 1, slope, -ratios[k], slope + skin->width);
     }
 }
 
@@ -376,10 +311,10 @@ static enum strak_status write_smooth(struct skin *skin, const double *stations,
     enum strak_status status = ratios && limited ? STRAK_OK : OUT_OF_MEMORY(error);
     if (status == STRAK_OK) {
         size_t longest = 0;
-        if (skin->closed)
-            solve_periodic(skin);
-        else
-            solve_open(skin, ratios);
+        const enum cubic_end end = skin->closed ? END_PERIODIC : END_NOT_A_KNOT;
+        const struct cubic_data data = {
+            skin->count, skin->width, skin->steps, skin->chords, {end, end}};
+        strak_cubic_slopes(&data, skin->slopes, ratios);
         for (size_t k = 0; k < skin->intervals; k++)
             longest = skin->steps[k] > skin->steps[longest] ? k : longest;
         for (size_t k = 0; k < skin->count; k++)

@@ -1,25 +1,17 @@
 /*
  * SPLINE, and HELIX, which begins as one. Most have knots and control points. One that has only fit
  * points stands for the C2 cubic through them by chord length, with the given unit tangents at its
- * ends, or else no curvature there; a closed one is periodic. Its slopes D solve
- *
- *     b D[k-1] + 2 (a + b) D[k] + a D[k+1] = 3 (b A + a B)
- *
- * between the steps a and b, with the unit chords A and B (de Boor, A Practical Guide to Splines,
- * 1978, chapter IV). At an end with no curvature, 2 D[0] + D[1] = 3 B.
+ * ends, or else no curvature there; a closed one is periodic.
  */
 #include "base/memory.h"
 #include "brep/repair.h"
+#include "geom/cubic_slopes.h"
 #include "geom/edit.h"
 #include "io/dxf/read_curves.h"
 
 enum spline_flags {
     CLOSED_SPLINE = 1,
     PERIODIC_SPLINE = 2
-};
-
-enum {
-    SWEEPS = 54 /* of Gauss-Seidel; each halves the error at least */
 };
 
 static size_t count_groups(const struct dxf_record *record, int code)
@@ -87,40 +79,39 @@ static struct vec3 chord_after(const struct fit_points *fit, size_t k)
     return vec3_sub(fit->points[k + 1].point, fit->points[k].point);
 }
 
-/* What the equation at point k asks of its slope, with those beside it held. */
-static struct vec3 relaxed_slope(const struct fit_points *fit, const struct vec3 *slopes, size_t k)
+/* `slopes` and `numbers` have room for two for each point. */
+static void find_slopes(const struct fit_points *fit, struct homogeneous *slopes, double *numbers)
 {
     const size_t last = fit->count - 1;
-    if (!fit->closed && (k == 0 || k == last)) {
-        const struct vec3 given = fit->end_slopes[k == last];
-        const struct vec3 chord = vec3_unit(chord_after(fit, k == 0 ? 0 : last - 1));
-        return vec3_squared(given) > 0
-                   ? given
-                   : vec3_add_scaled(vec3_scale(chord, 1.5), -0.5, slopes[k == 0 ? 1 : last - 1]);
+    struct homogeneous *const chords = slopes + fit->count;
+    for (size_t k = 0; k < last; k++) {
+        numbers[k] = vec3_length(chord_after(fit, k));
+        chords[k].scaled = vec3_unit(chord_after(fit, k));
     }
-    const size_t before = (k + last - 1) % last, here = k % last;
-    const struct vec3 a = chord_after(fit, before), b = chord_after(fit, here);
-    const struct vec3 left = vec3_add_scaled(vec3_scale(vec3_unit(a), 1.5), -0.5, slopes[before]);
-    const struct vec3 right =
-        vec3_add_scaled(vec3_scale(vec3_unit(b), 1.5), -0.5, slopes[here + 1]);
-    return vec3_lerp(left, right, vec3_length(a) / (vec3_length(a) + vec3_length(b)));
+    struct cubic_data data = {
+        fit->closed ? last : fit->count, 1, numbers, chords, {END_PERIODIC, END_PERIODIC}};
+    for (size_t end = 0; end < 2 && !fit->closed; end++) {
+        slopes[end * last].scaled = fit->end_slopes[end];
+        data.ends[end] = vec3_squared(fit->end_slopes[end]) > 0 ? END_GIVEN : END_NATURAL;
+    }
+    strak_cubic_slopes(&data, slopes, numbers + fit->count);
+    if (fit->closed)
+        slopes[last] = slopes[0];
 }
 
 /* Hermite pieces on double knots; those that C2 makes idle are then removed. */
-static enum strak_status interpolate(const struct fit_points *fit, struct vec3 *slopes,
+static enum strak_status interpolate(const struct fit_points *fit, const struct homogeneous *slopes,
                                      struct strak_curve *curve, struct strak_error *error)
 {
-    for (size_t sweep = 0; sweep < SWEEPS; sweep++)
-        for (size_t k = 0; k < fit->count; k++)
-            slopes[k] = relaxed_slope(fit, slopes, k);
     TRY(strak_curve_init(curve, 2, 3, 2 * fit->count, error));
     double *const knots = curve->basis.knots;
     for (size_t k = 0; k < fit->count; k++) {
         const double before = k > 0 ? vec3_length(chord_after(fit, k - 1)) : 0;
         const double after = k + 1 < fit->count ? vec3_length(chord_after(fit, k)) : 0;
-        curve->control[2 * k].point = vec3_add_scaled(fit->points[k].point, -before / 3, slopes[k]);
+        curve->control[2 * k].point =
+            vec3_add_scaled(fit->points[k].point, -before / 3, slopes[k].scaled);
         curve->control[2 * k + 1].point =
-            vec3_add_scaled(fit->points[k].point, after / 3, slopes[k]);
+            vec3_add_scaled(fit->points[k].point, after / 3, slopes[k].scaled);
         knots[2 * k + 4] = knots[2 * k + 5] = knots[2 * k + 3] + after;
     }
     curve->dim = 3;
@@ -135,8 +126,10 @@ static enum strak_status from_fit_points(const struct dxf_record *record, bool c
 {
     const size_t count = count_groups(record, 11);
     struct control *const points = NEW_ARRAY(struct control, count + 1);
-    struct vec3 *const slopes = NEW_ARRAY(struct vec3, count + 1);
-    enum strak_status status = points && slopes ? STRAK_OK : OUT_OF_MEMORY(record->reading->error);
+    struct homogeneous *const slopes = NEW_ARRAY(struct homogeneous, 2 * (count + 1));
+    double *const numbers = NEW_ARRAY(double, 2 * (count + 1));
+    enum strak_status status =
+        points && slopes && numbers ? STRAK_OK : OUT_OF_MEMORY(record->reading->error);
     struct fit_points fit = {0,
                              points,
                              closed,
@@ -149,8 +142,11 @@ static enum strak_status from_fit_points(const struct dxf_record *record, bool c
             if (k == 0 || !vec3_equal(points[k].point, points[fit.count - 1].point))
                 points[fit.count++] = points[k];
     }
-    if (fit.count > 1)
+    if (fit.count > 1) {
+        find_slopes(&fit, slopes, numbers);
         status = interpolate(&fit, slopes, curve, record->reading->error);
+    }
+    free(numbers);
     free(points);
     free(slopes);
     return status;
