@@ -1,193 +1,11 @@
-/*
- * Reading the spline stream of strak-spline(5), one object at a time: a lexer that takes constant
- * memory however long a line is, and a recursive-descent parser.
- */
+/* Reading the spline stream of strak-spline(5), by recursive descent. */
 #include <string.h>
 
 #include "base/memory.h"
 #include "base/number.h"
 #include "geom/validity.h"
-#include "io/byte_stream.h"
 #include "io/spline/stream.h"
-#include "io/utf8.h"
-
-struct word {
-    const char *text; /* not terminated; lasts until the next call */
-    size_t length;    /* 0 where there is no word */
-};
-
-struct spline_words {
-    struct byte_stream stream;
-    char *buffer;
-    size_t capacity, position, filled;
-    size_t line;
-    bool ended;
-
-    /* A failure here reads as the end of the input, and is kept for the parser to report. */
-    enum strak_status status;
-    struct strak_error error;
-};
-
-enum {
-    BLOCK_SIZE = 1 << 16
-};
-
-/* Afterwards the buffer holds more than the longest word, or all the rest of the input. */
-static void refill(struct spline_words *words)
-{
-    const size_t left = words->filled - words->position;
-    if (left > MAX_SPLINE_WORD || words->ended)
-        return;
-    memmove(words->buffer, words->buffer + words->position, left);
-    words->position = 0;
-    words->filled =
-        left + strak_stream_read(&words->stream, words->buffer + left, words->capacity - left);
-    words->ended = words->filled < words->capacity;
-    words->buffer[words->filled] = '\0';
-    if (words->status == STRAK_OK)
-        words->status = strak_stream_status(&words->stream, &words->error);
-}
-
-/* False if there is no memory. Release `stream` and `buffer` afterwards. */
-static bool start_words(struct spline_words *words, FILE *file, const char *head,
-                        size_t head_length)
-{
-    const size_t capacity = head_length + BLOCK_SIZE;
-    *words = (struct spline_words){.stream = {.file = file},
-                                   .buffer = NEW_ARRAY(char, capacity + 1),
-                                   .capacity = capacity,
-                                   .line = 1};
-    if (!words->buffer)
-        return false;
-    if (head_length)
-        words->stream.taken = (struct chars){head, head + head_length};
-    refill(words);
-    words->position = utf8_mark_length(words->buffer, words->filled);
-    return true;
-}
-
-static void check_format(struct spline_words *words)
-{
-    static const char *const parts[] = {"#", "format:", "strak-spline"};
-    const char *text = words->buffer + words->position;
-    for (size_t i = 0; i < LENGTH_OF(parts); i++) {
-        if (strncmp(text, parts[i], strlen(parts[i])) != 0)
-            return;
-        text += strlen(parts[i]);
-        text += strspn(text, " \t");
-    }
-    double version;
-    if (!strak_scan_number(text, words->buffer + words->filled, &version) || !(version >= 1))
-        words->status = FAIL_AT(&words->error, STRAK_BAD_INPUT, words->line,
-                                "the format line has no version; write '# format: strak-spline %d'",
-                                SPLINE_FORMAT_VERSION);
-    else if (version > SPLINE_FORMAT_VERSION)
-        words->status = FAIL_AT(&words->error, STRAK_BAD_INPUT, words->line,
-                                "this is format version %g, and strak %s reads up to version %d; "
-                                "use a newer strak",
-                                version, STRAK_VERSION, SPLINE_FORMAT_VERSION);
-}
-
-static void skip_comment(struct spline_words *words)
-{
-    check_format(words);
-    for (; words->position < words->filled && !is_line_end(words->buffer[words->position]);
-         refill(words))
-        words->position++;
-}
-
-static bool at_end(const struct spline_words *words)
-{
-    return words->status != STRAK_OK || words->position == words->filled;
-}
-
-static struct word word_on_line(struct spline_words *words)
-{
-    const struct word none = {"", 0};
-    for (refill(words); is_blank(words->buffer[words->position]); refill(words))
-        words->position++;
-    if (words->buffer[words->position] == '#')
-        skip_comment(words);
-    const char *start = words->buffer + words->position, *end = start;
-    if (at_end(words) || is_line_end(*start))
-        return none;
-
-    while ((unsigned char)*end > ' ' && *end != '#')
-        end++;
-    const size_t length = (size_t)(end - start);
-    words->position += length;
-    if (length > MAX_SPLINE_WORD)
-        words->status = FAIL_AT(&words->error, STRAK_TOO_LARGE, words->line,
-                                "a word is longer than the limit of %d bytes", MAX_SPLINE_WORD);
-    else if (!at_end(words) && !is_blank(*end) && !is_line_end(*end) && *end != '#')
-        words->status = FAIL_AT(&words->error, STRAK_BAD_INPUT, words->line,
-                                "byte 0x%02x is not text; give a spline stream, in ASCII or UTF-8",
-                                (unsigned char)*end);
-    return words->status == STRAK_OK ? (struct word){start, length} : none;
-}
-
-/* On this or a later line. */
-static struct word next_word(struct spline_words *words)
-{
-    for (;;) {
-        const struct word word = word_on_line(words);
-        if (word.length || at_end(words))
-            return word;
-        const char *const buffer = words->buffer;
-        words->position =
-            (size_t)(past_line_end(buffer + words->position, buffer + words->filled) - buffer);
-        words->line++;
-    }
-}
-
-/* IGES has fixed records, and the first ends in its section's letter and the number 1. */
-static bool is_iges(const char *text, size_t length)
-{
-    return length >= 80 && strcspn(text, "\r\n") >= 80 && (text[72] == 'S' || text[72] == 'G') &&
-           strspn(text + 73, " 0") == 6 && text[79] == '1';
-}
-
-/* What the input seems to be, if it is something that another tool reads; else NULL. */
-static const char *name_other_format(const struct spline_words *words)
-{
-    const size_t mark = words->position; /* of the byte order */
-    const char *text = words->buffer + mark;
-    if (is_iges(text, words->filled - mark))
-        return "an IGES file, not a spline stream; convert it with readcad";
-    if (strncmp(text + strspn(text, " \t\r\n"), "ISO-10303-21", 12) == 0)
-        return "a STEP file, not a spline stream; convert it with readcad";
-    if (strncmp(text, "\xff\xfe", 2) == 0 || strncmp(text, "\xfe\xff", 2) == 0)
-        return "text in UTF-16; save the spline stream as UTF-8";
-    return NULL;
-}
-
-static bool starts_with_word(const char *text, const char *end, const char *word)
-{
-    const size_t length = strlen(word);
-    return (size_t)(end - text) > length && memcmp(text, word, length) == 0 &&
-           is_blank(text[length]);
-}
-
-bool strak_looks_like_splines(const char *head, size_t length)
-{
-    const char *text = head + utf8_mark_length(head, length), *end = head + length;
-    while (text < end) {
-        if (is_blank(*text) || is_line_end(*text)) {
-            text++;
-            continue;
-        }
-        const char *const line_end = take_line(&(struct chars){text, end}).end;
-        if (starts_with_word(text, end, "# format: strak-spline"))
-            return true;
-        else if (*text == '#')
-            text = line_end;
-        else
-            return (starts_with_word(text, end, "curve") ||
-                    starts_with_word(text, end, "surface")) &&
-                   memchr(text, '=', (size_t)(line_end - text));
-    }
-    return false;
-}
+#include "io/spline/words.h"
 
 struct spline_reader {
     struct spline_words words;
@@ -235,14 +53,15 @@ static enum strak_status unexpected(struct spline_reader *reader, struct word wo
 
 static enum strak_status end_line(struct spline_reader *reader)
 {
-    const struct word word = word_on_line(&reader->words);
+    const struct word word = strak_word_on_line(&reader->words);
     return word.length ? unexpected(reader, word, "the end of the line") : STRAK_OK;
 }
 
 static enum strak_status read_keys(struct spline_reader *reader, struct keys *keys)
 {
     enum strak_status status = STRAK_OK;
-    for (struct word word; status == STRAK_OK && (word = word_on_line(&reader->words)).length;) {
+    for (struct word word;
+         status == STRAK_OK && (word = strak_word_on_line(&reader->words)).length;) {
         char name[MAX_SPLINE_WORD + 1];
         memcpy(name, word.text, word.length);
         name[word.length] = '\0';
@@ -329,13 +148,13 @@ static size_t room_for(size_t index, size_t total)
 static enum strak_status read_knots(struct spline_reader *reader, const char *label, size_t degree,
                                     size_t count, struct basis *basis)
 {
-    struct word word = next_word(&reader->words);
+    struct word word = strak_next_word(&reader->words);
     if (!word_is(word, label))
         return unexpected(reader, word, label);
     *basis = (struct basis){.degree = degree, .count = count};
     const size_t total = basis_knot_count(basis);
     size_t found = 0, capacity = 0;
-    for (; (word = word_on_line(&reader->words)).length; found++) {
+    for (; (word = strak_word_on_line(&reader->words)).length; found++) {
         if (found >= total)
             continue;
         if (!RESERVE(basis->knots, capacity, room_for(found, total)))
@@ -356,7 +175,7 @@ static enum strak_status read_control(struct spline_reader *reader, const struct
     const size_t wanted = head->dim + head->rational;
     double values[4] = {0};
     size_t found = 0;
-    for (; word.length; word = word_on_line(&reader->words), found++)
+    for (; word.length; word = strak_word_on_line(&reader->words), found++)
         if (found < wanted && !word_to_number(word, &values[found]))
             return unexpected(reader, word, "a finite number");
     if (found != wanted)
@@ -373,7 +192,7 @@ static enum strak_status read_net(struct spline_reader *reader, const struct hea
     const size_t total = head->count[0] * head->count[1];
     enum strak_status status = STRAK_OK;
     for (size_t j = 0, capacity = 0; j < total && status == STRAK_OK; j++) {
-        const struct word word = next_word(&reader->words);
+        const struct word word = strak_next_word(&reader->words);
         if (word.length == 0 || word_is(word, "end") || word_is(word, "loop"))
             return REFUSE(reader, "the %s is cut short after %zu of %zu control points",
                           word.length ? "object" : "input", j, total);
@@ -397,7 +216,7 @@ static enum strak_status read_curve(struct spline_reader *reader, struct strak_c
         status = read_net(reader, &head, &curve->control);
     if (status != STRAK_OK)
         return status;
-    const struct word word = next_word(&reader->words);
+    const struct word word = strak_next_word(&reader->words);
     return word_is(word, "end") ? end_line(reader) : unexpected(reader, word, "the curve's 'end'");
 }
 
@@ -406,7 +225,7 @@ static enum strak_status read_loop_curves(struct spline_reader *reader, struct l
                                           struct word *next)
 {
     enum strak_status status = end_line(reader);
-    while (status == STRAK_OK && word_is(*next = next_word(&reader->words), "curve")) {
+    while (status == STRAK_OK && word_is(*next = strak_next_word(&reader->words), "curve")) {
         struct strak_curve curve = {0};
         status = read_curve(reader, &curve);
         if (status == STRAK_OK)
@@ -422,7 +241,7 @@ static enum strak_status read_loop(struct spline_reader *reader, struct strak_su
                                    struct word *next)
 {
     const size_t line = reader->words.line, index = surface->loop_count;
-    if (!word_is(word_on_line(&reader->words), index == 0 ? "outer" : "inner"))
+    if (!word_is(strak_word_on_line(&reader->words), index == 0 ? "outer" : "inner"))
         return REFUSE(reader, "a face has one 'loop outer' and then any 'loop inner'");
     struct loop loop = {0};
     enum strak_status status = read_loop_curves(reader, &loop, next);
@@ -446,7 +265,7 @@ static enum strak_status read_surface(struct spline_reader *reader, struct strak
         status = read_net(reader, &head, &surface->control);
     if (status != STRAK_OK)
         return status;
-    struct word word = next_word(&reader->words);
+    struct word word = strak_next_word(&reader->words);
     while (status == STRAK_OK && word_is(word, "loop"))
         status = read_loop(reader, surface, &word);
     if (status != STRAK_OK)
@@ -471,21 +290,22 @@ static enum strak_status read_object(struct spline_reader *reader, struct word w
     return unexpected(reader, word, "'curve' or 'surface'");
 }
 
-enum strak_status strak_spline_reader_next(struct spline_reader *reader, struct object *object,
-                                           bool *found, struct strak_error *error)
+enum strak_status strak_spline_reader_rest(struct spline_reader *reader, struct strak_model *model,
+                                           struct strak_error *error)
 {
-    *object = (struct object){.kind = OBJECT_CURVE};
     reader->error = error;
-    const struct word word = next_word(&reader->words);
-    enum strak_status status = word.length ? read_object(reader, word, object) : STRAK_OK;
-    if (reader->words.status != STRAK_OK) {
-        status = reader->words.status;
-        strak_describe(error, reader->words.error.line, "%s", reader->words.error.message);
+    enum strak_status status = STRAK_OK;
+    for (struct word word; status == STRAK_OK && (word = strak_next_word(&reader->words)).length;) {
+        struct object object = {.kind = OBJECT_CURVE};
+        status = read_object(reader, word, &object);
+        if (status == STRAK_OK && reader->words.status == STRAK_OK)
+            status = strak_model_add(model, &object, error);
+        strak_object_release(&object);
     }
-    *found = status == STRAK_OK && word.length;
-    if (!*found)
-        strak_object_release(object);
-    return status;
+    const struct spline_words *const words = &reader->words;
+    return words->status == STRAK_OK
+               ? status
+               : FAIL_AT(error, words->status, words->error.line, "%s", words->error.message);
 }
 
 enum strak_status strak_spline_reader_open(FILE *file, const char *head, size_t head_length,
@@ -493,11 +313,11 @@ enum strak_status strak_spline_reader_open(FILE *file, const char *head, size_t 
 {
     *reader = NULL;
     struct spline_reader *fresh = NEW_ARRAY(struct spline_reader, 1);
-    if (!fresh || !start_words(&fresh->words, file, head, head_length)) {
+    if (!fresh || !strak_spline_words_start(&fresh->words, file, head, head_length)) {
         free(fresh);
         return OUT_OF_MEMORY(error);
     }
-    const char *other_format = name_other_format(&fresh->words);
+    const char *other_format = strak_name_other_format(&fresh->words);
     if (other_format) {
         strak_spline_reader_close(fresh);
         return FAIL(error, STRAK_BAD_INPUT, "this is %s", other_format);
@@ -506,26 +326,11 @@ enum strak_status strak_spline_reader_open(FILE *file, const char *head, size_t 
     return STRAK_OK;
 }
 
-enum strak_status strak_spline_reader_rest(struct spline_reader *reader, struct strak_model *model,
-                                           struct strak_error *error)
-{
-    for (;;) {
-        struct object object;
-        bool found;
-        enum strak_status status = strak_spline_reader_next(reader, &object, &found, error);
-        if (found)
-            status = strak_model_add(model, &object, error);
-        if (!found || status != STRAK_OK)
-            return status;
-    }
-}
-
 void strak_spline_reader_close(struct spline_reader *reader)
 {
     if (!reader)
         return;
-    strak_stream_release(&reader->words.stream);
-    free(reader->words.buffer);
+    strak_spline_words_release(&reader->words);
     free(reader);
 }
 

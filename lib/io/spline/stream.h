@@ -20,15 +20,10 @@ enum strak_status strak_spline_reader_open(FILE *file, const char *head, size_t 
                                            struct spline_reader **reader,
                                            struct strak_error *error);
 
-/* Reads and validates the next object, which the caller releases. At the end `*found` is false. */
-enum strak_status strak_spline_reader_next(struct spline_reader *reader, struct object *object,
-                                           bool *found, struct strak_error *error);
-
-/* Appends the remaining objects to the model, which the caller releases also on failure. */
+/* Validates the objects and appends them to the model, which the caller releases also on failure.
+ */
 enum strak_status strak_spline_reader_rest(struct spline_reader *reader, struct strak_model *model,
                                            struct strak_error *error);
-
-/* Where the last object read began. */
 void strak_spline_reader_close(struct spline_reader *reader);
 
 /* Open, rest and close in one. A stream with no objects is valid. */
