@@ -291,11 +291,40 @@ static enum strak_status fit_set(void *context, const struct point_set *set, siz
     return fit_and_deliver(run, &source, error);
 }
 
+static bool is_object(const struct strak_model *model, double number)
+{
+    return number >= 0 && number < (double)model->count && number == floor(number);
+}
+
+/* Gives the rows of a feature's later faces to its first. */
+static enum strak_status join_groups(struct run *run, struct strak_error *error)
+{
+    const struct strak_model *const model = run->elements->model;
+    size_t *const first = NEW_ARRAY(size_t, model->count);
+    const enum strak_status status =
+        first ? strak_find_features(model, first, error) : OUT_OF_MEMORY(error);
+    size_t moved = 0, example = 0;
+    for (size_t i = 0; i < run->rows.count && status == STRAK_OK; i++) {
+        double *const group = &run->rows.labels[i].group;
+        if (!is_object(model, *group) || first[(size_t)*group] == (size_t)*group)
+            continue;
+        example = moved++ ? min_size(example, (size_t)*group) : (size_t)*group;
+        *group = (double)first[(size_t)*group];
+    }
+    if (moved > 0)
+        strak_notice(
+            &run->job->warnings, 0,
+            "neighbours on one round surface are fitted as one, such as object %zu with %zu",
+            example, first[example]);
+    free(first);
+    return status;
+}
+
 static enum strak_status find_nominal(const struct strak_model *model, size_t line,
                                       struct source *source, struct strak_error *error)
 {
     const double number = source->number;
-    if (!(number >= 0 && number < (double)model->count && number == floor(number)))
+    if (!is_object(model, number))
         return FAIL_AT(error, STRAK_BAD_INPUT, line,
                        "the model has no object %g; " REMEDY_SAME_MODEL, number);
     source->nominal = &model->objects[(size_t)number];
@@ -350,6 +379,7 @@ static enum strak_status fit_groups(struct run *run, struct strak_error *error)
     if (rows->on_edges + rows->unassigned > 0)
         strak_notice(warnings, 0, "left out %zu rows on an edge and %zu with no object",
                      rows->on_edges, rows->unassigned);
+    TRY(run->elements->model ? join_groups(run, error) : STRAK_OK);
     strak_surface_rows_sort(rows);
     for (size_t first = 0, end = 0; first < rows->count; first = end) {
         while (end < rows->count && rows->labels[end].group == rows->labels[first].group)

@@ -92,6 +92,21 @@ test_a_model_tells_the_kind_and_the_side() {
     expect_near "$(project fitted.spl <<<'1.3 -0.15 15' | values_of dist)" 9 1e-6
 }
 
+# A shaft in quarters, on it a thicker one whose wall leans by a thousandth, and a third apart.
+test_the_pieces_of_a_round_face_are_one_element() {
+    printf '10 0 0\n0 10 0\n-10 0 0\n' | mkarc --circle | mksurf --extrude 0,0,30 >shaft.spl
+    { spledit --transform move=0,0,40 shaft.spl && spledit --bezier shaft.spl &&
+        printf '10 0 0\n10.005 0 -5\n10.01 0 -10\n' | mkarc | mksurf --revolve 0,0,1; } >model.spl
+    spleval --random 900 model.spl | project -q model.spl >measured
+    expect_status 0 fitshape --by object --base model.spl --fit circumscribed --table measured
+    expect_match 'such as object 2 with 1' err
+    expect_equal "$(values_of shape out | xargs) / $(values_of object out | xargs)" \
+        "2 2 3 / 0 1 $(($(key_of dim model.spl | wc -l) - 1))"
+    expect_equal "$(values_of points out | awk '{ sum += $1 } END { print sum }')" \
+        "$(values_of edge measured | grep -c '^0')"
+    expect_near "$(values_of radius out | sed -n 2p)" 10 1e-9
+}
+
 test_one_poor_group_does_not_lose_the_others() {
     { echo '# columns: x y z segment' && rings 5 0 8 0 4 | sed 's/$/ 3/' &&
         printf '%s\n' '1 2 3 -1' '0 0 0 7' '1 0 0 7'; } >points
