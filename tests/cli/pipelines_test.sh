@@ -6,6 +6,8 @@
 # shellcheck source=linuxcnc.sh
 . "$(dirname "$0")/linuxcnc.sh"
 
+PATH=$STRAK_BUILD/fuzz:$PATH
+
 example_data() {
     sh "$TESTS/examples/make-data.sh" "$@"
 }
@@ -121,6 +123,102 @@ test_a_slice_of_a_cloud_becomes_a_closed_curve() {
     expect_equal "$(key_of closed ring.spl)" 1
     spleval -n 200 ring.spl | awk '!/^#/ { print sqrt($1 ^ 2 + $2 ^ 2) - 20; print $3 - 50 }' >misses
     expect_at_most "$(largest <misses)" 0.04
+}
+
+# The volume is by Pappus's rule on the flange's profile.
+test_a_scanned_mesh_becomes_a_step_solid() {
+    example_data scan.stl
+    fitsolid -t 0.1 scan.stl | writecad -o part.step
+    expect_equal "$(grep -oE '[A-Z]+_SURFACE\(|=PLANE\(|MANIFOLD_SOLID_BREP' part.step | tr -d '=(' | sort | uniq -c | xargs)" \
+        '2 CONICAL_SURFACE 3 CYLINDRICAL_SURFACE 1 MANIFOLD_SOLID_BREP 3 PLANE 1 TOROIDAL_SURFACE'
+    readcad part.step >part.spl
+    expect_near "$(splinfo --bodies part.spl | values_of volume)" 31081 20
+    expect_at_most "$(farthest part.spl scan.stl)" 0.1
+}
+
+# expect_elements FILE TOLERANCE: a table has the block's six planes and its bore.
+expect_elements() {
+    expect_equal "$(values_of shape "$1" | sort | xargs)" '1 1 1 1 1 1 2'
+    expect_equal "$(awk '$2 == 1 { k = $7 ^ 2 > 0.5 ? 0 : $8 ^ 2 > 0.5 ? 1 : 2
+        printf "%s%d\n", substr("xyz", k + 1, 1), $(4 + k) + 0.5 }' "$1" | sort | xargs)" 'x0 x80 y0 y50 z0 z30'
+    expect_at_most "$(awk '$2 == 2 { print $4 - 30; print $5 - 25; print $9 ^ 2 - 1; print $10 - 10 }' "$1" | largest)" "$2"
+}
+
+test_a_cloud_becomes_a_list_of_elements() {
+    example_data scan.ply
+    ptsegment scan.ply | fitshape -q --by segment --table >elements
+    expect_elements elements 0.005
+}
+
+test_a_lidar_scan_becomes_an_inspection_report() {
+    example_data part.spl moved.xyz
+    head -n 1500 moved.xyz | write_lidar e57 1500 - >scan.e57
+    ptalign -q part.spl scan.e57 | project part.spl | splplot --limit -0.1,0.1 -o report.html part.spl -
+    expect_match '<strong>PASS<' report.html
+    sed -nE '/<th>All<td/ { s/.*<th>All//; s/<[^>]*>/ /gp; }' report.html >all
+    read -r points mean rms _ <all
+    expect_equal "$points" 1500
+    expect_near "$mean" 0 0.002
+    expect_near "$rms" 0.02 0.002
+}
+
+# The bore is probed at radii of 10.01 and 10.03 by turns, and the planes where they should be.
+test_probed_points_become_a_table_of_form_errors() {
+    example_data part.spl
+    { echo X,Y,Z && spleval --random 200 part.spl | awk -v OFS=, '!/^#/ && ($1 - 30) ^ 2 + ($2 - 25) ^ 2 > 101 { print $1, $2, $3 }' &&
+        awk -v OFS=, -v OFMT=%.12g 'BEGIN { for (i = 0; i < 36; i++) { r = i % 2 ? 10.01 : 10.03; a = (i + 0.5) * atan2(1, 0) / 3
+            print 30 + r * cos(a), 25 + r * sin(a), 5 + 10 * int(i / 12) } }'; } >probed.csv
+    project part.spl probed.csv | fitshape --by object --base part.spl --fit zone --table >elements
+    expect_elements elements 0.0201
+    expect_equal "$(values_of form elements | awk '{ printf "%.6f\n", $1 }' | uniq -c | xargs)" '6 0.000000 1 0.020000'
+    expect_near "$(values_of radius elements | tail -n 1)" 10.02 1e-8
+    expect_near "$(values_of nominal elements | tail -n 1)" 10 1e-8
+}
+
+# The slot runs clockwise, so its offset is 3 pi shorter; those of the other four contours are as
+# much longer. The tool feeds down by 5 to each.
+test_a_drawing_becomes_an_offset_tool_path() {
+    example_data plate.dxf
+    readcad plate.dxf | spledit --join --offset 1.5 | spleval -t 0.002 | fitarcs -t 0.01 |
+        writecad --clearance 5 -o plate.nc
+    expect_linuxcnc_agrees plate.nc
+    readcad plate.dxf >drawn.spl
+    readcad plate.nc >path.spl
+    spleval path.spl | awk '$3 == 0' | project drawn.spl | values_of dist | awk '{ print ($1 < 0 ? -$1 : $1) - 1.5 }' >misses
+    expect_at_most "$(largest <misses)" 0.0125
+    expect_equal "$(grep -c '^G0 X.* Z5.0000' plate.nc)" 5
+    expect_near "$(total_length path.spl)" "$(total_length drawn.spl | awk '{ print $1 + 25 + 9 * atan2(0, -1) }')" 0.3
+}
+
+# ellipses FIRST STEP COUNT: sections of a blade that tapers, and turns by 0.01 a unit of height.
+ellipses() {
+    awk -v first="$1" -v step="$2" -v count="$3" 'BEGIN { for (k = 0; k < count; k++) { z = first + k * step
+        print "# set:\n# closed: 1"
+        for (i = 0; i < 60; i++) { a = i * atan2(1, 0) / 15; x = (20 - z / 10) * cos(a); y = 6 * sin(a)
+            print x * cos(z / 100) - y * sin(z / 100), x * sin(z / 100) + y * cos(z / 100), z } } }'
+}
+
+test_sections_become_a_lofted_step_face() {
+    ellipses 0 10 6 >sections.xyz
+    fitcurve -t 0.01 sections.xyz | mksurf --loft | writecad -o blade.step
+    readcad blade.step >blade.spl
+    expect_at_most "$(farthest blade.spl sections.xyz)" 0.0101
+    expect_at_most "$(ellipses 5 10 5 | farthest blade.spl)" 0.02
+}
+
+# The residuals of least squares are orthogonal to all that the surface can be, such as 1, x and y.
+test_sums_of_a_lidar_files_shards_merge_into_its_surface() {
+    if ! write_lidar laz 900 >land.laz; then
+        [[ ! ${STRAK_TEST_NEEDS_LASZIP:-} ]] || fail "LASzip is not installed"
+        write_lidar las 900 >land.laz
+    fi
+    seq 5 | PARALLEL_HOME=$PWD parallel --will-cite fitsurf -p xy --domain 5000000,5000225,0,12 \
+        -k uniform -n 8 --sums --shard {}/5 land.laz | fitsurf --merge >land.spl
+    expect_equal "$(key_of count land.spl) $(key_of points land.spl)" '8,8 771'
+    awk 'BEGIN { for (i = 0; i < 900; i++) if (i % 7 != 3) printf "%.2f %.3f %d\n", 5e6 + i / 4, i * i % 97 / 8, -(i % 13) }' >land.xyz
+    spleval --at land.xyz -c u,v,- land.spl | values_of z | paste - land.xyz |
+        awk '{ e = ($1 - $4) / 771; a += e; b += e * ($2 - 5e6) / 225; c += e * $3 / 12 } END { print a; print b; print c }' >moments
+    expect_at_most "$(largest <moments)" 1e-6
 }
 
 run_tests

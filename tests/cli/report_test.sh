@@ -155,10 +155,4 @@ test_many_objects_with_long_names_stay_small() {
     expect_equal "$(row '' out | cut -d '|' -f 1,3,7)" "100 others, none of them worse|100|+0.0099"
 }
 
-test_the_pipeline_from_a_moved_scan() {
-    sh "$TESTS/examples/make-data.sh" part.spl moved.xyz
-    ptalign -q part.spl moved.xyz | project part.spl | splplot --limit -0.1,0.1 -o report.html part.spl -
-    expect_match '<strong>PASS<' report.html
-}
-
 run_tests
