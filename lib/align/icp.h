@@ -20,8 +20,8 @@
 #include "base/transform.h"
 #include "linalg/least_squares.h"
 
-/* The least share of an offset's square that no rigid motion can make up for, if the offset is to
- * be an unknown. Below it, errors of form would come back as an offset of over ten times their
+/* The least fraction of an offset's square that no rigid motion can make up for, if the offset is
+ * to be an unknown. Below it, errors of form would come back as an offset of over ten times their
  * size. */
 #define MIN_OFFSET_STIFFNESS 0.01
 

@@ -16,7 +16,7 @@
 #include "cloud/statistics.h"
 
 enum {
-    FIRST_POINTS = 400, /* these settle most scans that have no offset */
+    FIRST_POINTS = 400, /* these decide most scans that have no offset */
     MOST_POINTS = 2000,
     UNKNOWNS = 7,
     FEWEST_SPARE = 3,  /* points beyond the unknowns, for a scatter */
@@ -113,7 +113,7 @@ static double misses_of(struct trial *trial, size_t count, double width)
     return strak_count_misses(&(struct scan_residuals){.offsets = trial->offsets}, count, width);
 }
 
-void strak_settle_offset(const struct target *target, const struct scan *scan, struct pose *pose)
+void strak_choose_offset(const struct target *target, const struct scan *scan, struct pose *pose)
 {
     if (!target->finds_offset)
         return;

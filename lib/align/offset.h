@@ -6,6 +6,6 @@
 
 /* Takes a refined pose. Leaves it refined, with the offset that the points show or, if they show
  * none, with exactly the target's. One that has none and gains none is not changed. */
-void strak_settle_offset(const struct target *target, const struct scan *scan, struct pose *pose);
+void strak_choose_offset(const struct target *target, const struct scan *scan, struct pose *pose);
 
 #endif

@@ -64,7 +64,7 @@ void strak_refine_pose(const struct target *target, const struct scan *scan, str
         target, &more,
         &(struct icp_options){false, 12, scan->radius / 30, scan->radius * FINEST_GRAIN, false},
         pose);
-    strak_settle_offset(target, scan, pose);
+    strak_choose_offset(target, scan, pose);
 }
 
 static int compare_candidates(const void *first, const void *second)
@@ -135,7 +135,7 @@ static void measure_trial(struct search *search, struct pose *pose)
             return;
     }
     const bool measured = !has_offset(search, pose);
-    strak_settle_offset(search->target, search->scan, pose);
+    strak_choose_offset(search->target, search->scan, pose);
     if (!measured || has_offset(search, pose))
         strak_scan_residuals_measure(search->target, search->scan, pose, &search->trial);
 }

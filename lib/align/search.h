@@ -5,7 +5,7 @@
 #include "align/scan.h"
 
 /* ICP from a wide scale down to a narrow one, so that it also converges from some way off. The
- * offset is settled too. */
+ * offset is chosen too. */
 void strak_refine_pose(const struct target *target, const struct scan *scan, struct pose *pose);
 
 /* Replaces a refined pose by one that fits clearly better, if there is one. Samples the target,

@@ -6,7 +6,7 @@
 #include "base/number.h"
 #include "base/remedy.h"
 
-/* With a larger share of strays, an rms without them would flatter the part. */
+/* With a larger fraction of strays, an rms without them would flatter the part. */
 static const double FEW_STRAYS = 0.1;
 
 enum strak_status strak_check_rigid(const struct transform *motion, struct strak_error *error)

@@ -14,7 +14,7 @@
 #include "linalg/levenberg_marquardt.h"
 
 /* The constants are guesses. A fit that gives up costs a piece and never the tolerance, so more
- * patience buys slightly fewer pieces with time. */
+ * steps buy slightly fewer pieces with time. */
 enum {
     MOST_STEPS = 30,
     RESTORING_STEPS = 12,

@@ -301,8 +301,9 @@ struct error_norms strak_refine(struct workspace *work, struct curve_state *curv
     return refinement.kept;
 }
 
-struct error_norms strak_refine_squares(struct workspace *work, struct curve_state *curve,
-                                        struct goal goal)
+/* Least squares, guarded at a distance that follows the residual. */
+static struct error_norms refine_guarded(struct workspace *work, struct curve_state *curve,
+                                         struct goal goal)
 {
     const double rounding = curve->setup->rounding, count = (double)(curve->sample_count + 1);
     const size_t steps = goal.steps;
@@ -348,7 +349,7 @@ struct error_norms strak_refine_minimax(struct workspace *work, struct curve_sta
 
 static void refine_section(struct workspace *work, struct curve_state *section, const void *goal)
 {
-    strak_refine_squares(work, section, *(const struct goal *)goal);
+    refine_guarded(work, section, *(const struct goal *)goal);
 }
 
 struct error_norms strak_refine_sections(struct workspace *work, struct curve_state *curve,
@@ -356,11 +357,11 @@ struct error_norms strak_refine_sections(struct workspace *work, struct curve_st
 {
     const size_t length = SECTION_SPANS + 4 * curve->basis.degree;
     if (state_spans(curve) < 2 * length || goal.smoothing > 0)
-        return strak_refine_squares(work, curve, goal);
+        return refine_guarded(work, curve, goal);
     for (size_t pass = 0; pass < 2; pass++)
         strak_visit_sections(work, curve, length, pass, refine_section, &goal);
     goal.steps = 2;
-    return strak_refine_squares(work, curve, goal);
+    return refine_guarded(work, curve, goal);
 }
 
 struct error_norms strak_refine_binned(struct workspace *work, struct curve_state *curve,

@@ -16,10 +16,6 @@
 struct error_norms strak_refine(struct workspace *work, struct curve_state *curve,
                                 struct goal *goal);
 
-/* Least squares, guarded at a distance that follows the residual. */
-struct error_norms strak_refine_squares(struct workspace *work, struct curve_state *curve,
-                                        struct goal goal);
-
 /* Lowers the largest error until it is within goal.target, by ever higher powers up to
  * goal.power_level. */
 struct error_norms strak_refine_minimax(struct workspace *work, struct curve_state *curve,

@@ -33,7 +33,8 @@ double strak_rss_floor(const struct fit_data *data)
                           size_floor * data->setup.size));
 }
 
-double strak_criterion_of(const struct fit_data *data, double rss, size_t count, bool rational)
+/* The request's criterion. */
+static double criterion_of(const struct fit_data *data, double rss, size_t count, bool rational)
 {
     return strak_criterion(data->request->criterion, greater(rss, strak_rss_floor(data)),
                            strak_observations(data), strak_free_parameters(data, count, rational));
@@ -42,8 +43,8 @@ double strak_criterion_of(const struct fit_data *data, double rss, size_t count,
 double strak_knot_price(const struct fit_data *data, size_t count, bool rational, double rss)
 {
     count = min_size(count, strak_max_count(data));
-    const double saving = strak_criterion_of(data, rss, count, rational) -
-                          strak_criterion_of(data, rss, count - 1, rational);
+    const double saving =
+        criterion_of(data, rss, count, rational) - criterion_of(data, rss, count - 1, rational);
     return greater(rss, strak_rss_floor(data)) *
            expm1((isfinite(saving) ? saving : 1) / strak_observations(data));
 }

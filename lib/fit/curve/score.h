@@ -20,9 +20,6 @@ double strak_free_parameters(const struct fit_data *data, size_t count, bool rat
 /* A smaller sum of squares than this is no better: it would fit rounding or noise. */
 double strak_rss_floor(const struct fit_data *data);
 
-/* The request's criterion. */
-double strak_criterion_of(const struct fit_data *data, double rss, size_t count, bool rational);
-
 /* The rise in the sum of squares that it trades for one knot less than such a curve has. */
 double strak_knot_price(const struct fit_data *data, size_t count, bool rational, double rss);
 
