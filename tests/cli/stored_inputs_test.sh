@@ -16,6 +16,13 @@ test_every_format_version_has_a_sample_that_opens() {
     expect_refusal "later.spl:1: " splinfo later.spl
 }
 
+# Of the distances 1, 2 and -0.5, with the limits -1 and 1.
+test_a_summary_of_release_0_1_merges() {
+    expect_status 1 project --merge "$TESTS"/samples/format-1.summary{,}
+    expect_equal "$(values_of count out | xargs) $(values_of outside out | xargs)" '6 6 2 2'
+    expect_near "$(values_of rms out | tail -n 1)" 1.322875655532 1e-12
+}
+
 test_the_fuzz_targets_pass_their_seeds_and_findings() {
     local target name
     PATH=$STRAK_BUILD/fuzz:$PATH sh "$TESTS/fuzz/make-seeds.sh" seeds

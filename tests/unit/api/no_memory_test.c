@@ -105,8 +105,8 @@ static enum strak_status try_call(int number, const struct inputs *in, size_t fa
 {
     struct strak_error error;
     struct results out = {0};
-    FILE *const files[] = {in->table, in->triangle, in->stream, in->step, in->out};
-    for (size_t k = 0; k < LENGTH_OF(files); k++)
+    FILE *const files[] = {in->table, in->triangle, in->stream, in->step, in->out, NULL};
+    for (size_t k = 0; files[k]; k++)
         rewind(files[k]);
     allocations = 0;
     doomed = failing;
@@ -156,8 +156,8 @@ START_TEST(a_failed_allocation_is_told_and_leaves_nothing)
     strak_model_free(in.segment);
     strak_points_free(in.sets);
     strak_mesh_free(in.mesh);
-    FILE *const files[] = {in.table, in.triangle, in.stream, in.step, in.out};
-    for (size_t k = 0; k < LENGTH_OF(files); k++)
+    FILE *const files[] = {in.table, in.triangle, in.stream, in.step, in.out, NULL};
+    for (size_t k = 0; files[k]; k++)
         fclose(files[k]);
 }
 
