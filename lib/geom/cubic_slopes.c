@@ -4,14 +4,6 @@ enum {
     CYCLIC_SWEEPS = 54 /* of Gauss-Seidel; each halves the error at least */
 };
 
-/* out = a x + b y */
-static void mix_rows(size_t width, struct homogeneous *out, double a, const struct homogeneous *x,
-                     double b, const struct homogeneous *y)
-{
-    for (size_t i = 0; i < width; i++)
-        out[i] = homogeneous_mix(a, x[i], b, y[i]);
-}
-
 static void solve_periodic(const struct cubic_data *data, struct homogeneous *slopes)
 {
     const size_t count = data->count, width = data->width;

@@ -33,6 +33,14 @@ static inline struct homogeneous homogeneous_mix(double a, struct homogeneous x,
                                   y);
 }
 
+/* out = a x + b y */
+static inline void mix_rows(size_t width, struct homogeneous *out, double a,
+                            const struct homogeneous *x, double b, const struct homogeneous *y)
+{
+    for (size_t i = 0; i < width; i++)
+        out[i] = homogeneous_mix(a, x[i], b, y[i]);
+}
+
 /* `slopes` has a row for each point, zero unless it is given; `scratch` a number for each. */
 void strak_cubic_slopes(const struct cubic_data *data, struct homogeneous *slopes, double *scratch);
 

@@ -54,14 +54,6 @@ static struct homogeneous *row_of(const struct skin *skin, struct homogeneous *r
     return rows + k * skin->width;
 }
 
-/* out = a x + b y */
-static void mix_rows(const struct skin *skin, struct homogeneous *out, double a,
-                     const struct homogeneous *x, double b, const struct homogeneous *y)
-{
-    for (size_t i = 0; i < skin->width; i++)
-        out[i] = homogeneous_mix(a, x[i], b, y[i]);
-}
-
 static void take_sections(struct skin *skin, double *stations)
 {
     const struct basis *basis = &skin->sections[0].curve.basis;
@@ -86,7 +78,7 @@ static void take_sections(struct skin *skin, double *stations)
     for (size_t k = 0; k < skin->intervals; k++) {
         stations[k + 1] /= stations[skin->intervals];
         skin->steps[k] = stations[k + 1] - stations[k];
-        mix_rows(skin, row_of(skin, skin->chords, k), 1 / skin->steps[k],
+        mix_rows(skin->width, row_of(skin, skin->chords, k), 1 / skin->steps[k],
                  row_of(skin, skin->points, (k + 1) % skin->count), -1 / skin->steps[k],
                  row_of(skin, skin->points, k));
     }
@@ -211,9 +203,10 @@ static void limit_part(const struct skin *skin, const struct frame *frame, struc
         if (!near->chords[j])
             continue;
         const double radius = 1.5 * sqrt(near->products[j][j]) + crest_allowance(near, j);
-        mix_rows(skin, part, 1, part, -1.5, near->chords[j]);
+        mix_rows(skin->width, part, 1, part, -1.5, near->chords[j]);
         const double distance = sqrt(inner(skin, frame, part, part));
-        mix_rows(skin, part, distance > radius ? radius / distance : 1, part, 1.5, near->chords[j]);
+        mix_rows(skin->width, part, distance > radius ? radius / distance : 1, part, 1.5,
+                 near->chords[j]);
     }
 }
 
@@ -225,7 +218,7 @@ static bool limit_slope(struct skin *skin, size_t k, size_t longest)
     struct homogeneous *part = row_of(skin, skin->scratch, NEIGHBOURS);
     struct homogeneous *change = part + skin->width;
     struct neighbours near = {0};
-    mix_rows(skin, change, -1, slope, 0, slope);
+    mix_rows(skin->width, change, -1, slope, 0, slope);
     for (enum motion motion = ADVANCE; motion < MOTIONS; motion++) {
         for (size_t j = 0; j < NEIGHBOURS; j++) {
             if (!skin->closed && (k + j < EACH_SIDE || k + j - EACH_SIDE >= skin->intervals))
@@ -242,14 +235,14 @@ static bool limit_slope(struct skin *skin, size_t k, size_t longest)
         }
         extract(skin, &frame, motion, slope, part);
         limit_part(skin, &frame, &near, part);
-        mix_rows(skin, change, 1, change, 1, part);
+        mix_rows(skin->width, change, 1, change, 1, part);
     }
     const double reach = greater(near.steps[EACH_SIDE - 1], near.steps[EACH_SIDE]);
     /* A cubic moves by 4/27 of a change in the slope at its end. */
     if (4 * reach * sqrt(inner(skin, &frame, change, change)) <=
         27 * NEGLIGIBLE * skin->sections[k].length)
         return false;
-    mix_rows(skin, slope, 1, slope, 1, change);
+    mix_rows(skin->width, slope, 1, slope, 1, change);
     return true;
 }
 
@@ -280,11 +273,12 @@ static enum strak_status write_surface(const struct skin *skin, const double *st
         const double a = knots[j + 1] - stations[k], b = knots[j + 3] - stations[k];
         const size_t here = k % skin->count;
         struct homogeneous *row = skin->scratch, *slope = row_of(skin, skin->slopes, here);
-        mix_rows(skin, row, 1, row_of(skin, skin->points, here), (a + b) / 3, slope);
+        mix_rows(skin->width, row, 1, row_of(skin, skin->points, here), (a + b) / 3, slope);
         if (a * b != 0) {
-            mix_rows(skin, row, 1, row, a, row_of(skin, skin->chords, k));
-            mix_rows(skin, row, 1, row, -2 * a / 3, slope);
-            mix_rows(skin, row, 1, row, -a / 3, row_of(skin, skin->slopes, (k + 1) % skin->count));
+            mix_rows(skin->width, row, 1, row, a, row_of(skin, skin->chords, k));
+            mix_rows(skin->width, row, 1, row, -2 * a / 3, slope);
+            mix_rows(skin->width, row, 1, row, -a / 3,
+                     row_of(skin, skin->slopes, (k + 1) % skin->count));
         }
         for (size_t i = 0; i < skin->width; i++)
             *surface_control(surface, i, j) = control_of(row[i], skin->origin);
