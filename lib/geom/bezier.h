@@ -23,4 +23,13 @@ void strak_bezier_cut(struct control *bezier, size_t degree, double from, double
 
 struct vec3 strak_bezier_point(const struct control *bezier, size_t degree, double fraction);
 
+/* Its curve is no longer. */
+static inline double control_polygon_length(const struct control *control, size_t legs)
+{
+    double length = 0;
+    for (size_t j = 0; j < legs; j++)
+        length += vec3_distance(control[j].point, control[j + 1].point);
+    return length;
+}
+
 #endif

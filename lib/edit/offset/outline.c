@@ -67,14 +67,6 @@ static bool follows(const struct control *bezier, size_t degree, const struct pl
     return true;
 }
 
-static double polygon_length(const struct control *bezier, size_t degree)
-{
-    double length = 0;
-    for (size_t j = 0; j < degree; j++)
-        length += vec3_distance(bezier[j].point, bezier[j + 1].point);
-    return length;
-}
-
 static bool is_straight(const struct control *bezier, size_t degree, double allowed)
 {
     for (size_t j = 1; j < degree; j++)
@@ -107,7 +99,7 @@ static bool fit_biarc(const struct builder *builder, const struct control *bezie
     const double clear = builder->outline->shortest;
     const struct vec3 start = bezier[0].point, end = bezier[degree].point,
                       chord = vec3_sub(end, start);
-    if (!(polygon_length(bezier, degree) <= LONGEST_POLYGON * vec3_length(chord)))
+    if (!(control_polygon_length(bezier, degree) <= LONGEST_POLYGON * vec3_length(chord)))
         return false;
     const double a = plane_angle(chord, leg(bezier, 1, degree, clear)),
                  b = plane_angle(chord, vec3_scale(leg(bezier + degree, -1, degree, clear), -1));
@@ -138,7 +130,8 @@ static enum strak_status add_part(struct builder *builder, const struct control 
     }
     if (allowed >= 0 && is_straight(bezier, degree, allowed))
         return add_arc(builder, end, 0, true);
-    if (polygon_length(bezier, degree) <= builder->outline->deviation || halvings == MAX_HALVINGS)
+    if (control_polygon_length(bezier, degree) <= builder->outline->deviation ||
+        halvings == MAX_HALVINGS)
         return add_arc(builder, end, 0, false);
     if (fit_biarc(builder, bezier, arcs)) {
         TRY(add_arc(builder, arcs[0].ends[1], plane_arc_turn(&arcs[0]), false));

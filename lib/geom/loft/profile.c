@@ -2,6 +2,7 @@
 #include "geom/loft/profile.h"
 
 #include "base/memory.h"
+#include "geom/bezier.h"
 #include "geom/construct.h"
 #include "geom/differential.h"
 #include "geom/edit.h"
@@ -60,26 +61,19 @@ struct vec3 strak_profile_place(const struct profile *section, double s)
     return vec3_lerp(section->places[i], section->places[i + 1], fraction);
 }
 
-static double polygon_length(const struct control *control, size_t legs)
-{
-    double length = 0;
-    for (size_t j = 0; j < legs; j++)
-        length += vec3_distance(control[j].point, control[j + 1].point);
-    return length;
-}
-
 /* Without `t`, only counts. */
 static size_t spread_stations(const struct strak_curve *curve, double *t)
 {
     const struct basis *basis = &curve->basis;
     const size_t degree = basis->degree;
-    const double whole = (double)degree * polygon_length(curve->control, basis->count - 1);
+    const double whole = (double)degree * control_polygon_length(curve->control, basis->count - 1);
     size_t count = 0;
     for (size_t span = degree; span < basis->count; span++) {
         if (basis_span_is_empty(basis, span))
             continue;
-        const double fraction = polygon_length(curve->control + span - degree, degree) / whole +
-                                (basis->knots[span + 1] - basis->knots[span]);
+        const double fraction =
+            control_polygon_length(curve->control + span - degree, degree) / whole +
+            (basis->knots[span + 1] - basis->knots[span]);
         const size_t steps = 4 * degree + (size_t)(STATIONS * fraction);
         for (size_t i = 0; t && i < steps; i++)
             t[count + i] =
