@@ -11,7 +11,7 @@
  * It is for turns of up to a microsecond, so a few thousand of them wake no thread. */
 #define FOR_EACH_SHARED(item, count)                                      \
     PRAGMA(omp parallel for schedule(dynamic, 2048) if ((count) > 16384)) \
-    for (uint32_t item = 0; item < (uint32_t)(count); item++)
+    for (uint32_t item = 0; (item) < (uint32_t)(count); (item)++)
 
 /* Turns the answers of such a loop, 0 or 1 for each item, into the list of the items with 1, in
  * their order. Returns its length. */

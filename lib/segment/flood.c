@@ -10,6 +10,7 @@
  */
 #include "segment/flood.h"
 
+#include <assert.h>
 #include <string.h>
 
 #include "base/shared_loop.h"
@@ -41,7 +42,7 @@ struct wave {
     uint32_t first, end;
     uint32_t *queue;
     size_t count;
-    bool *knocks; /* of each point of the cloud */
+    bool *knocks; /* of each point of the cloud; NULL if all are its own */
 };
 
 static inline bool is_own(const struct wave *wave, uint32_t point)
@@ -72,6 +73,7 @@ static inline void admit(struct wave *wave, uint32_t point)
     if (flood->segmenter->labels[point] != NO_SEGMENT && !flood->shares)
         return;
     if (!is_own(wave, point)) {
+        assert(wave->knocks);
 #pragma omp atomic write
         wave->knocks[point] = true;
     } else if (mark_of(wave, point) == INSIDE) {
