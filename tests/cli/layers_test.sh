@@ -105,4 +105,13 @@ test_no_tool_loads_lapack_unless_the_build_names_one() {
     done
 }
 
+test_no_tool_loads_a_formats_library_at_its_start() {
+    local tool
+    for tool in $(tools); do
+        objdump -p "$STRAK_BUILD/bin/$tool" | grep NEEDED >needed
+        ! grep -E 'expat|laszip' needed || fail "$tool loads it"
+        [[ $tool == splplot ]] || ! grep 'libz\.' needed || fail "$tool loads it"
+    done
+}
+
 run_tests

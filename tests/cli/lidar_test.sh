@@ -75,13 +75,4 @@ test_every_kind_of_input_opens_under_gzip_unless_it_is_cut() {
 	END
 }
 
-test_no_tool_loads_these_libraries_at_its_start() {
-    local tool
-    for tool in $(tools); do
-        objdump -p "$STRAK_BUILD/bin/$tool" | grep NEEDED >needed
-        ! grep -E 'expat|laszip' needed || fail "$tool loads it"
-        [[ $tool == splplot ]] || ! grep 'libz\.' needed || fail "$tool loads it"
-    done
-}
-
 run_tests
