@@ -27,6 +27,7 @@ struct laz {
     void *handle;
     bool is_open;
     const struct laszip_point *point;
+    uint64_t entry; /* the first point of the chunk in which the shard starts, from 0 */
     bool has_judged_box, trusts_box;
 };
 
@@ -58,7 +59,10 @@ static enum strak_status start(struct point_reader *reader, struct strak_error *
     TRY(strak_las_read_header(&laz->las, reader->source.rest, error));
     TRY(strak_laszip_load(&laz->library, error));
     TRY(strak_seekable_open(&laz->file, &reader->source, error));
-    TRY(strak_laz_check_layout(&laz->file, &laz->las, error));
+    const struct shard shard = reader->options.shard;
+    if (shard.count)
+        laz->entry = strak_shard_boundary(records->count, shard.number - 1, shard.count);
+    TRY(strak_laz_check_layout(&laz->file, &laz->las, &laz->entry, error));
     TRY(open_reader(laz, error));
     return strak_reader_name_fields(reader, records->names, records->field_count, error);
 }
@@ -132,7 +136,18 @@ static enum strak_status read_point(struct point_reader *reader, struct strak_er
     return strak_reader_reject(reader, &cause, error);
 }
 
-/* The chunk table leads to the chunk in which the shard starts. */
+static enum strak_status pass_point(struct laz *laz, struct strak_error *error)
+{
+    double values[LAS_FIRST_OPTIONAL + 4];
+    laz->las.records.done++;
+    if (laz->library.read_point(laz->handle))
+        return damaged(&laz->las.records, error);
+    if (!laz->has_judged_box && take_values(&laz->las, laz->point, values))
+        judge_box(laz, values);
+    return STRAK_OK;
+}
+
+/* LASzip is sent only to the start of a chunk: on its way into one, it overlooks damage. */
 static enum strak_status enter_shard(struct point_reader *reader, struct strak_error *error)
 {
     struct laz *const laz = reader->state;
@@ -144,20 +159,17 @@ static enum strak_status enter_shard(struct point_reader *reader, struct strak_e
                     UINT32_MAX);
     strak_shard_divide(reader, records->count);
     TRY(strak_library_check_room(error));
-    while (records->done < reader->range.first && !laz->has_judged_box) {
-        double values[LAS_FIRST_OPTIONAL + 4];
-        records->done++;
-        if (laz->library.read_point(laz->handle))
+    while (records->done < laz->entry && !laz->has_judged_box)
+        TRY(pass_point(laz, error));
+    if (records->done < laz->entry) {
+        records->done = laz->entry;
+        TRY(strak_library_check_room(error));
+        if (laz->library.seek_point(laz->handle, (int64_t)laz->entry))
             return damaged(records, error);
-        if (take_values(&laz->las, laz->point, values))
-            judge_box(laz, values);
     }
-    if (records->done == reader->range.first)
-        return STRAK_OK;
-    records->done = reader->range.first;
-    TRY(strak_library_check_room(error));
-    return laz->library.seek_point(laz->handle, (int64_t)records->done) ? damaged(records, error)
-                                                                        : STRAK_OK;
+    while (records->done < reader->range.first)
+        TRY(pass_point(laz, error));
+    return STRAK_OK;
 }
 
 static enum strak_status advance(struct point_reader *reader, struct strak_error *error)

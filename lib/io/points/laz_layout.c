@@ -11,6 +11,8 @@
 
 #include <inttypes.h>
 
+#include "io/points/laz_chunks.h"
+
 #define VARIABLE_CHUNKS UINT32_MAX
 
 enum {
@@ -186,8 +188,25 @@ static enum strak_status walk_layered_chunks(const struct seekable *file, const 
     return total == las->records.count ? STRAK_OK : wrong_count(las, total, total, error);
 }
 
+/* LASzip goes wherever the table leads, and may crash there. Each entry is a step from the one
+ * before, so damage shows in their totals. */
+static enum strak_status find_entry(const struct seekable *file, const struct las *las,
+                                    uint64_t chunk_size, uint64_t table, uint64_t chunks,
+                                    uint64_t *entry, struct strak_error *error)
+{
+    const bool have_counts = chunk_size == VARIABLE_CHUNKS;
+    struct laz_totals totals;
+    TRY(strak_laz_total_chunks(file, table + 8, chunks, have_counts, *entry, &totals, error));
+    if (totals.bytes != table - (las->data_offset + 8) || chunk_size == 0 ||
+        (have_counts && totals.points != las->records.count))
+        return damaged("chunk table", table, error);
+    *entry = have_counts ? totals.entry : *entry - *entry % chunk_size;
+    return STRAK_OK;
+}
+
 static enum strak_status check_chunks(const struct seekable *file, const struct las *las,
-                                      const struct layout *layout, struct strak_error *error)
+                                      const struct layout *layout, uint64_t *entry,
+                                      struct strak_error *error)
 {
     char bytes[8];
     const uint64_t first = las->data_offset + sizeof bytes;
@@ -208,6 +227,8 @@ static enum strak_status check_chunks(const struct seekable *file, const struct 
         return damaged("chunk table", table, error);
     if (chunks)
         TRY(check_code(file, table + sizeof bytes, error));
+    if (*entry > 0)
+        TRY(find_entry(file, las, size, table, chunks, entry, error));
     if (layout->compressor == LAYERED)
         return walk_layered_chunks(file, las, layout, first, table, error);
     const uint64_t least = size == VARIABLE_CHUNKS || !chunks ? 0 : (chunks - 1) * size;
@@ -217,7 +238,7 @@ static enum strak_status check_chunks(const struct seekable *file, const struct 
 }
 
 enum strak_status strak_laz_check_layout(const struct seekable *file, const struct las *las,
-                                         struct strak_error *error)
+                                         uint64_t *entry, struct strak_error *error)
 {
     if (las->records.size - las->format.size > MAX_EXTRA_BYTES)
         return FAIL(error, STRAK_TOO_LARGE,
@@ -226,7 +247,9 @@ enum strak_status strak_laz_check_layout(const struct seekable *file, const stru
     struct layout layout = {0};
     TRY(read_records(file, las, &layout, error));
     if (layout.compressor != POINTWISE)
-        TRY(check_chunks(file, las, &layout, error));
+        TRY(check_chunks(file, las, &layout, entry, error));
+    else
+        *entry = 0;
     if (layout.compressor == LAYERED || !las->records.count)
         return strak_seekable_read(file, las->data_offset - 1, &(char){0}, 1, error);
     const uint64_t first_point = las->data_offset + (layout.compressor == CHUNKED ? 8 : 0);

@@ -5,8 +5,9 @@
 #include "io/points/las.h"
 #include "io/points/seekable.h"
 
-/* Whether the records, the chunks and their table agree with the header and fit in the file. */
+/* Whether the records, the chunks and their table agree with the header and fit in the file.
+ * `entry` is the number of a point, from 0, and comes back as that of the first in its chunk. */
 enum strak_status strak_laz_check_layout(const struct seekable *file, const struct las *las,
-                                         struct strak_error *error);
+                                         uint64_t *entry, struct strak_error *error);
 
 #endif

@@ -2,6 +2,7 @@
 #include <string.h>
 
 #include "base/memory.h"
+#include "io/binary.h"
 #include "io/points/shard.h"
 #include "support/lidar_files.h"
 #include "support/scans.h"
@@ -56,13 +57,19 @@ static void read_into(struct record *record, FILE *file, struct point_options op
     strak_point_reader_close(reader);
 }
 
+static FILE *file_of(const struct text *text)
+{
+    FILE *const file = tmpfile();
+    ck_assert(fwrite(text->bytes, 1, text->length, file) == text->length && fflush(file) == 0);
+    return file;
+}
+
 /* With a count of 0, the whole file. */
 static struct record read_shards(const struct text *text, struct point_options options,
                                  size_t count)
 {
     struct record record = {0};
-    FILE *const file = tmpfile();
-    ck_assert(fwrite(text->bytes, 1, text->length, file) == text->length && fflush(file) == 0);
+    FILE *const file = file_of(text);
     for (size_t number = count > 0; number <= count; number++) {
         options.shard = (struct shard){number, count};
         read_into(&record, file, options);
@@ -241,12 +248,29 @@ START_TEST(binary_formats)
         strak_text_add_bytes(&text, scans[i].bytes, scans[i].length);
         check_even_shards(text, 2);
     }
-    for (unsigned format = 1; format <= 6; format += 5) {
-        struct text las = las_file(format, 300, 0), laz = laz_file(&las, 50);
-        if (laz.length > 0)
-            check_even_shards(laz, 300);
-        strak_text_release(&las);
+}
+END_TEST
+
+/* From many short chunks, which make the table's models adapt, to one whose count is in the table.
+ */
+START_TEST(laz_is_entered_by_a_chunk_table_that_is_checked)
+{
+    static const uint32_t chunk_sizes[] = {2, 23, 1500, UINT32_MAX};
+    struct text las = las_file(_i % 2 ? 6 : 1, _i < 2 ? 900 : 5000, 0),
+                laz = laz_file(&las, chunk_sizes[_i / 2]);
+    if (laz.length > 0) {
+        check_shards(&laz, (struct point_options){0}, 3);
+        const uint64_t data = decode_unsigned(laz.bytes + 96, 4, false);
+        laz.bytes[decode_unsigned(laz.bytes + data, 8, false) + 9] ^= 0x10;
+        struct record last = {0};
+        FILE *const file = file_of(&laz);
+        read_into(&last, file, (struct point_options){.shard = {3, 3}});
+        ck_assert_msg(last.failures && strstr(last.error.message, "chunk table"), "%s",
+                      last.error.message);
+        fclose(file);
     }
+    strak_text_release(&laz);
+    strak_text_release(&las);
 }
 END_TEST
 
@@ -281,5 +305,6 @@ void add_tests(TCase *tests)
     tcase_add_test(tests, a_table_of_several_windows);
     tcase_add_test(tests, text_formats);
     tcase_add_test(tests, binary_formats);
+    tcase_add_loop_test(tests, laz_is_entered_by_a_chunk_table_that_is_checked, 0, 8);
     tcase_add_test(tests, what_the_whole_file_is_refused_for_some_shard_is);
 }
