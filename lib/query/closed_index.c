@@ -20,6 +20,10 @@ static const double OVERLAP = 4, GREATEST_OVERLAP = 32;
 /* Of the model's area. With less in closed form, trying costs more than it saves. A guess. */
 static const double LEAST_CLOSED_AREA = 0.2;
 
+/* The range, in sizes of the model, and in the spacing that its obstacles would have on a square of
+ * that size. Farther out, a search by radius meets too many of them. Guesses. */
+static const double RANGE = 0.125, RANGE_IN_SPACINGS = 3;
+
 /* The trims' tiles: in all, for each patch besides, and along a side. More cost set-up and cache,
  * and fewer send more points to the true loops. */
 enum {
@@ -36,7 +40,7 @@ enum {
 struct builder {
     struct closed_index *index;
     const struct face_index *faces;
-    double tolerance;
+    double size, tolerance;
     uint32_t *numbers; /* by patch: its place in the index, or NOT_CLOSED */
     struct box *boxes; /* of the closed patches, and then of the obstacles */
 };
@@ -118,7 +122,8 @@ static bool add_patch(struct builder *builder, size_t first, size_t end)
         added.sought.high[k] = region->high[k] + overlap;
         added.grid.size[k] = cut || covered < (1 - 1e-9) * rectangle_area(region);
     }
-    const struct face_info *info = &faces->info[faces->store.patches[added.patch].object];
+    added.object = faces->store.patches[added.patch].object;
+    const struct face_info *info = &faces->info[added.object];
     const bool is_turned =
         info->solid != NO_SOLID && info->reversed != faces->solids[info->solid].inside_out;
     added.side = is_turned ? -1 : 1;
@@ -279,6 +284,8 @@ static enum strak_status build(struct builder *builder, struct strak_error *erro
     TRY(strak_bvh_build(&index->tree, builder->boxes, index->count, error));
     if (!add_obstacles(builder))
         return OUT_OF_MEMORY(error);
+    index->range =
+        builder->size * lesser(RANGE, RANGE_IN_SPACINGS / sqrt((double)index->obstacle_count));
     return strak_bvh_build(&index->obstacle_tree, builder->boxes, index->obstacle_count, error);
 }
 
@@ -293,7 +300,11 @@ enum strak_status strak_closed_index_build(struct closed_index *index,
     const double tolerance =
         DBL_EPSILON * (COORDINATE_ROUNDINGS * box_reach(box) + SIZE_ROUNDINGS * size);
     *index = (struct closed_index){.margin = sqrt(tolerance) * sqrt(size)};
-    struct builder builder = {index, faces, tolerance, NEW_ARRAY(uint32_t, faces->store.count),
+    struct builder builder = {index,
+                              faces,
+                              size,
+                              tolerance,
+                              NEW_ARRAY(uint32_t, faces->store.count),
                               NEW_ARRAY(struct box, faces->cell_count + faces->edge_count)};
     const enum strak_status status = build(&builder, error);
     free(builder.numbers);

@@ -13,10 +13,10 @@
 
 struct closed_patch {
     struct closed_form form;
-    struct trim_grid grid;   /* without tiles if all of its region is inside */
-    struct rectangle sought; /* that region and a little more, so that neighbours overlap */
-    uint32_t patch, cell;    /* the latter is one of its own */
-    double side;             /* -1 if its body turns the face over, else 1 */
+    struct trim_grid grid;        /* without tiles if all of its region is inside */
+    struct rectangle sought;      /* that region and a little more, so that neighbours overlap */
+    uint32_t object, patch, cell; /* the last is one of its own */
+    double side;                  /* -1 if its body turns the face over, else 1 */
     bool has_knife_edge;
 };
 
@@ -34,6 +34,7 @@ struct closed_index {
     struct obstacle *obstacles;
     struct bvh tree, obstacle_tree;
     double margin;
+    double range; /* farther points are left to the general search */
 };
 
 /* After the faces have been added, and before their index is finished. Release it also on failure.

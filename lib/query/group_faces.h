@@ -14,9 +14,6 @@
 #include "query/group.h"
 #include "spatial/bvh_group.h"
 
-/* In sizes of the model. Farther out a search by radius meets most of it, and few feet count. */
-#define GREATEST_RADIUS 0.125
-
 /* For each point, the nearest foot so far. */
 struct group_feet {
     _Alignas(64) double best[GROUP_SIZE]; /* its distance */
@@ -87,6 +84,12 @@ KERNEL truths in_rectangle(const struct rectangle *region, const doubles at[2])
            SIMD_AT_MOST(at[1], all_doubles(region->high[1]));
 }
 
+/* The lowest bit of each of eight bytes, gathered by one product. */
+KERNEL unsigned lowest_bits(uint64_t bytes)
+{
+    return (unsigned)((bytes & 0x0101010101010101) * 0x0102040810204080 >> 56);
+}
+
 /* Those of the lanes whose foot is inside the trim. */
 KERNEL unsigned in_trim(const struct face_index *faces, const struct closed_patch *closed,
                         const doubles feet[2], unsigned lanes_wanted)
@@ -100,14 +103,12 @@ KERNEL unsigned in_trim(const struct face_index *faces, const struct closed_patc
         at[k] = simd_clamp(feet[k], grid->region.low[k], grid->region.high[k]);
         place[k] = __builtin_convertvector((at[k] - grid->region.low[k]) * grid->factor[k], places);
     }
-    const places tile = place[1] * (int32_t)grid->size[0] + place[0];
-    unsigned inside = 0, crossed = 0;
+    const places tiles = place[1] * (int32_t)grid->size[0] + place[0];
+    uint64_t kinds = 0;
 #pragma GCC unroll 8
-    for (size_t lane = 0; lane < DOUBLE_LANES; lane++) {
-        const unsigned kind = grid->tiles[tile[lane]];
-        inside |= (kind & TILE_INSIDE) << lane;
-        crossed |= kind / TILE_CROSSED << lane;
-    }
+    for (size_t lane = 0; lane < DOUBLE_LANES; lane++)
+        kinds |= (uint64_t)grid->tiles[tiles[lane]] << 8 * lane;
+    unsigned inside = lowest_bits(kinds / TILE_INSIDE), crossed = lowest_bits(kinds / TILE_CROSSED);
     for (crossed &= lanes_wanted; crossed; crossed &= crossed - 1) {
         const size_t lane = first_of_set(crossed);
         const struct patch *patch = &faces->store.patches[closed->patch];
@@ -246,7 +247,7 @@ KERNEL void answer_on_patch(const struct closed_index *index, const struct face_
     const struct vec3 normal = vec3(feet->normal[0][i], feet->normal[1][i], feet->normal[2][i]);
     const struct vec3 offset = vec3_scale(normal, feet->height[i]);
     struct nearest *answer = &query->answers[i];
-    *answer = (struct nearest){.object = faces->store.patches[closed->patch].object,
+    *answer = (struct nearest){.object = closed->object,
                                .u = feet->at[0][i],
                                .v = feet->at[1][i],
                                .distance = side * feet->height[i] + 0.0, /* never -0 */
@@ -263,7 +264,7 @@ KERNEL void answer_on_patch(const struct closed_index *index, const struct face_
 static unsigned group_on_faces(const struct closed_index *index, const struct face_index *faces,
                                const struct group_query *query)
 {
-    const double greatest = lesser(GREATEST_RADIUS / faces->tree.scale, query->limit);
+    const double greatest = lesser(index->range, query->limit);
     struct group_walk walk;
     struct group_feet feet;
     feet.box = group_box(&query->points);
@@ -273,8 +274,6 @@ static unsigned group_on_faces(const struct closed_index *index, const struct fa
     for (;;) {
         group_walk_place(&walk, &index->tree, &query->points);
         find_feet(index, faces, &query->points, open, radius, &walk, &feet);
-        const unsigned clear =
-            open & ~find_blocked(index, faces, &query->points, &feet, open, radius, &walk);
         unsigned found = 0, alone = 0;
         for (size_t first = 0; first < GROUP_SIZE; first += DOUBLE_LANES) {
             found |= bits_of_truths(SIMD_AT_MOST(DOUBLES_AT(feet.best, first), all_doubles(radius)))
@@ -283,9 +282,13 @@ static unsigned group_on_faces(const struct closed_index *index, const struct fa
                          SIMD_BELOW(DOUBLES_AT(feet.reach, first), DOUBLES_AT(feet.rival, first)))
                      << first;
         }
-        for (unsigned sure = clear & found & alone; sure; sure &= sure - 1)
+        open &= alone | ~found;
+        const unsigned clear =
+            open ? open & ~find_blocked(index, faces, &query->points, &feet, open, radius, &walk)
+                 : 0;
+        for (unsigned sure = clear & found; sure; sure &= sure - 1)
             answer_on_patch(index, faces, query, &feet, first_of_set(sure));
-        answered |= clear & found & alone;
+        answered |= clear & found;
         open = clear & ~found;
         if (!open || radius >= greatest)
             return answered;

@@ -5,9 +5,9 @@
 #include "query/face_index.h"
 
 enum tile {
-    TILE_OUTSIDE,
-    TILE_INSIDE,
-    TILE_CROSSED
+    TILE_OUTSIDE = 0,
+    TILE_INSIDE = 1, /* a bit each */
+    TILE_CROSSED = 2
 };
 
 /* The tile of a point is counted by (fraction - region.low) factor, which is below `size`. */

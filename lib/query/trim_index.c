@@ -125,10 +125,31 @@ void strak_trim_index_free(struct trim_index *index)
     free(index);
 }
 
+/* On a conic, v is reached where a (1 - t)^2 + 2 b t (1 - t) + c t^2 = 0, with a and c of opposite
+ * signs. The root t : 1 - t = p : q is taken in the form that does not cancel. */
+static bool conic_passes_right_of(const struct control bezier[3], double u, double v)
+{
+    const double scale = 1 / (bezier[2].point.y - bezier[0].point.y);
+    double heights[3], sides[3];
+    for (size_t j = 0; j < 3; j++) {
+        const double weight = bezier[j].weight / bezier[0].weight;
+        heights[j] = weight * ((bezier[j].point.y - v) * scale);
+        sides[j] = weight * (bezier[j].point.x - u);
+    }
+    const double a = heights[0], b = heights[1], c = heights[2];
+    const double root = sqrt(b * b - a * c) + fabs(b);
+    if (a == 0 || c == 0)
+        return sides[a == 0 ? 0 : 2] > 0;
+    const double p = b > 0 ? -a : root, q = b > 0 ? root : c;
+    return sides[0] * q * q + 2 * sides[1] * p * q + sides[2] * p * p > 0;
+}
+
 static bool passes_right_of(const struct control *bezier, size_t degree, double u, double v)
 {
     if ((u < bezier[0].point.x) == (u < bezier[degree].point.x))
         return u < bezier[0].point.x;
+    if (degree == 2)
+        return conic_passes_right_of(bezier, u, v);
     return u < strak_bezier_point(bezier, degree, strak_monotone_crossing(bezier, degree, 1, v)).x;
 }
 
