@@ -77,6 +77,50 @@ static bool is_designed(const struct exact_work *work, uint32_t number, double *
     return border > least_border && (2 * sharp > border || border > 10 * least_border);
 }
 
+static uint32_t next_on_facet(const struct exact_work *work, uint32_t half_edge)
+{
+    const uint32_t *twins = work->mesh->twins, facet = work->tiles[half_edge / 3].facet;
+    uint32_t h = next_half_edge(half_edge);
+    while (twins[h] != NO_HALF_EDGE && work->tiles[twins[h] / 3].facet == facet)
+        h = next_half_edge(twins[h]);
+    return h;
+}
+
+/* The second difference of the curvature at the next three vertices of a facet's border, over the
+ * curvature; NAN if it runs straight through one. */
+static double roughness_after(const struct exact_work *work, uint32_t half_edge)
+{
+    double curvatures[3];
+    for (size_t k = 0; k < 3; k++) {
+        const struct vec3 before = side_vector(work->mesh, half_edge);
+        half_edge = next_on_facet(work, half_edge);
+        const struct vec3 after = side_vector(work->mesh, half_edge);
+        const double turn = vec3_angle(before, after),
+                     length = vec3_length(before) + vec3_length(after);
+        curvatures[k] = turn * length > 100 * work->precision ? turn / length : NAN;
+    }
+    return fabs(curvatures[0] - 2 * curvatures[1] + curvatures[2]) / curvatures[1];
+}
+
+/* Whether its border's bends are mostly drawn curves. That of a cut through a scan is ragged. */
+static bool has_fair_border(const struct exact_work *work, uint32_t number)
+{
+    const struct facet *facet = &work->facets[number];
+    const size_t fewest = 12;
+    const double most_roughness = 0.25;
+    size_t rough = 0, fair = 0;
+    for (size_t i = 0; i < 3 * facet->count; i++) {
+        const uint32_t h = 3 * work->facet_triangles[facet->first + i / 3] + (uint32_t)(i % 3);
+        const uint32_t twin = work->mesh->twins[h];
+        if (twin != NO_HALF_EDGE && work->tiles[twin / 3].facet == number)
+            continue;
+        const double roughness = roughness_after(work, h);
+        rough += roughness > most_roughness;
+        fair += roughness <= most_roughness;
+    }
+    return fair >= fewest && fair > rough;
+}
+
 /* A scan may have been cut off by a plane or two. */
 static bool shows_design(const struct exact_work *work)
 {
@@ -92,6 +136,8 @@ static bool shows_design(const struct exact_work *work)
         faces += work->candidates[c].vertices > 4 * motion_count(ANALYTIC_TORUS);
     for (uint32_t f = 0; f < work->facet_count; f++)
         if (is_designed(work, f, &area)) {
+            if (has_fair_border(work, f))
+                return true;
             exact += area;
             faces++;
         }

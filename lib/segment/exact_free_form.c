@@ -69,13 +69,23 @@ static bool is_on_axis(const struct gathering *work, const struct analytic *shap
                work->slack;
 }
 
-/* Sure regions can be facets too: the bands of a turned face, or triangles that were subdivided. */
-static bool are_alike(const struct gathering *work, uint32_t a, uint32_t b)
+static bool crosses_rulings(const struct analytic *shape, struct vec3 way)
+{
+    return shape->kind == ANALYTIC_CYLINDER && fabs(vec3_dot(shape->axis, way)) < M_SQRT1_2;
+}
+
+/* Sure regions can be facets too: the bands of a turned face, the rows of a swept one, or triangles
+ * that were subdivided. */
+static bool are_alike(const struct gathering *work, uint32_t a, uint32_t b, struct vec3 way)
 {
     const struct analytic *first = &work->partition->regions[a].shape;
     const struct analytic *second = &work->partition->regions[b].shape;
     if (work->members[a].is_sure == work->members[b].is_sure &&
         (!work->members[a].is_sure ||
+         (first->kind == ANALYTIC_PLANE && second->kind == ANALYTIC_PLANE)))
+        return true;
+    if (!work->members[a].has_inner_vertex && !work->members[b].has_inner_vertex &&
+        (crosses_rulings(first, way) || crosses_rulings(second, way) ||
          (first->kind == ANALYTIC_PLANE && second->kind == ANALYTIC_PLANE)))
         return true;
     return is_band(work, a) && is_band(work, b) &&
@@ -102,10 +112,12 @@ static bool is_soft(const struct gathering *work, uint32_t half_edge)
 {
     const struct manifold *mesh = &work->partition->mesh;
     const uint32_t a = mesh->labels[half_edge / 3], b = region_across(mesh, half_edge);
-    if (!are_alike(work, a, b))
+    if (!are_alike(work, a, b, vec3_unit(side_vector(mesh, half_edge))))
         return false;
     const double angle = dihedral_angle(mesh, half_edge);
-    if (angle >= CREASE)
+    const double lower =
+        lesser(height_over(mesh, half_edge), height_over(mesh, mesh->twins[half_edge]));
+    if (angle >= CREASE || lower <= INEXACT * work->partition->noise) /* it may face any way */
         return false;
     const bool is_flat = work->partition->regions[a].shape.kind == ANALYTIC_PLANE;
     const bool may_touch = is_flat != (work->partition->regions[b].shape.kind == ANALYTIC_PLANE) ||

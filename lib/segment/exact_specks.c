@@ -10,7 +10,6 @@
 #include "spatial/morton.h"
 
 enum {
-    OUTWEIGHS = 2,    /* a host has so many times the triangles of a sure region that it takes */
     PAST_DOUBT = 200, /* triangles */
     MOST_SWEEPS = 24
 };
@@ -21,11 +20,17 @@ static const double FACET_SAG = 1.6;
 /* In sags: twice a sliver's area over its outline. */
 static const double SLIVER_WIDTH = 3;
 
+/* From the corners of a region to its shape. */
+struct gaps {
+    double mean, most;
+};
+
 struct absorber {
     struct partition *partition;
     bool *is_sure;
     struct tessellation limits;
     uint32_t *first, *order; /* the triangles by region */
+    struct gaps *gaps;
     bool *has_grown;
     uint32_t *queue;
 };
@@ -78,7 +83,10 @@ static bool hand_over(const struct absorber *work, const struct guest *guest, ui
             size_of(work, other) < guest->least_host ||
             !(work->limits.free_slack > 0 || is_sure_region(work, other)))
             continue;
-        const double gap = misfit(work, triangle, &work->partition->regions[other], guest->slack);
+        /* A shape that only stands for its face holds other pieces of that no better. */
+        const double slack =
+            greater(guest->slack, lesser(3 * work->gaps[other].mean, work->limits.free_slack));
+        const double gap = misfit(work, triangle, &work->partition->regions[other], slack);
         best = gap < least ? other : best;
         least = lesser(gap, least);
     }
@@ -87,17 +95,32 @@ static bool hand_over(const struct absorber *work, const struct guest *guest, ui
     return best != NO_REGION;
 }
 
-/* A host must hold a sure region about as well as its own shape does. */
-static double sure_slack(const struct absorber *work, uint32_t region)
+static void measure_gaps(const struct absorber *work)
 {
     const struct partition *partition = work->partition;
-    double gap = 0;
-    for (size_t i = work->first[region]; i < work->first[region + 1]; i++)
-        for (size_t k = 0; k < 3; k++)
-            gap = greater(gap, fabs(strak_analytic_distance(
-                                   &partition->regions[region].shape,
-                                   manifold_corner(&partition->mesh, work->order[i], k))));
-    return clamp(2 * gap, work->limits.hairline, work->limits.slack);
+    for (size_t t = 0; t < partition->mesh.triangle_count; t++) {
+        const uint32_t region = partition->mesh.labels[t];
+        struct gaps *gaps = &work->gaps[region];
+        for (size_t k = 0; k < 3 && !is_free_form(&partition->regions[region]); k++) {
+            const double gap = fabs(strak_analytic_distance(
+                &partition->regions[region].shape, manifold_corner(&partition->mesh, t, k)));
+            gaps->mean += gap / (3 * (double)size_of(work, region));
+            gaps->most = greater(gaps->most, gap);
+        }
+    }
+}
+
+/* A host must hold a sure region about as well as its own shape does. */
+static struct guest guest_of(const struct absorber *work, uint32_t region)
+{
+    const struct tessellation *limits = &work->limits;
+    const size_t count = size_of(work, region);
+    if (is_free_form(&work->partition->regions[region]))
+        return (struct guest){region, 2, limits->free_slack};
+    if (!is_sure_region(work, region))
+        return (struct guest){region, count + 1, limits->slack};
+    const double own = count <= PAST_DOUBT ? work->gaps[region].most : 0;
+    return (struct guest){region, count + 1, clamp(2 * own, limits->hairline, limits->slack)};
 }
 
 static bool absorb(const struct absorber *work, uint32_t region)
@@ -105,16 +128,7 @@ static bool absorb(const struct absorber *work, uint32_t region)
     struct manifold *mesh = &work->partition->mesh;
     const uint32_t *triangles = work->order + work->first[region];
     const size_t count = size_of(work, region);
-    const bool is_free = is_free_form(&work->partition->regions[region]),
-               is_sure = !is_free && is_sure_region(work, region);
-    const struct guest guest = {region,
-                                is_free   ? 2
-                                : is_sure ? OUTWEIGHS * count
-                                          : count + 1,
-                                is_free                          ? work->limits.free_slack
-                                : is_sure && count <= PAST_DOUBT ? sure_slack(work, region)
-                                : is_sure                        ? work->limits.hairline
-                                                                 : work->limits.slack};
+    const struct guest guest = guest_of(work, region);
     size_t taken = 0;
     for (size_t i = 0; i < count; i++)
         if (hand_over(work, &guest, triangles[i]))
@@ -172,13 +186,17 @@ enum strak_status strak_absorb_specks(struct partition *partition, bool *is_sure
                             limits,
                             .first = NEW_ARRAY(uint32_t, partition->region_count + 1),
                             .order = NEW_ARRAY(uint32_t, count),
+                            .gaps = NEW_ARRAY(struct gaps, partition->region_count),
                             .has_grown = NEW_ARRAY(bool, partition->region_count),
                             .queue = NEW_ARRAY(uint32_t, count)};
-    bool has_room = work.first && work.order && work.has_grown && work.queue, has_changed = true;
+    bool has_room = work.first && work.order && work.gaps && work.has_grown && work.queue,
+         has_changed = true;
     for (size_t sweep = 0; has_room && has_changed && sweep < MOST_SWEEPS; sweep++) {
         has_changed = false;
         has_room = strak_counting_sort(partition->mesh.labels, count, partition->region_count, NULL,
                                        work.order, work.first);
+        if (has_room && sweep == 0)
+            measure_gaps(&work);
         memset(work.has_grown, 0, partition->region_count * sizeof *work.has_grown);
         for (uint32_t r = 0; has_room && r < partition->region_count; r++)
             has_changed |= size_of(&work, r) > 0 && !work.has_grown[r] &&
@@ -186,6 +204,7 @@ enum strak_status strak_absorb_specks(struct partition *partition, bool *is_sure
     }
     free(work.first);
     free(work.order);
+    free(work.gaps);
     free(work.has_grown);
     free(work.queue);
     return has_room ? strak_partition_renumber(partition, error) : OUT_OF_MEMORY(error);

@@ -21,23 +21,47 @@ static double least_height(const struct manifold *mesh, uint32_t half_edge)
                   height_over(mesh, longest_side(mesh, mesh->twins[half_edge] / 3)));
 }
 
+static bool is_base_of_cap(const struct manifold *mesh, uint32_t half_edge, double hairline)
+{
+    return half_edge != NO_HALF_EDGE && mesh->twins[half_edge] != NO_HALF_EDGE &&
+           height_over(mesh, half_edge) <= hairline &&
+           half_edge == longest_side(mesh, half_edge / 3);
+}
+
 /* The flip puts the cap's apex into the long side of its neighbour, so the surface stays. */
+static bool flip_cap(struct manifold *mesh, uint32_t base)
+{
+    const double before = least_height(mesh, base);
+    if (!strak_manifold_flip_edge(mesh, base))
+        return false;
+    if (least_height(mesh, base) > before && dihedral_angle(mesh, base) < M_PI / 2)
+        return true;
+    strak_manifold_flip_edge(mesh, base);
+    return false;
+}
+
+/* A fan over points in a line is a stack of caps, which come off from the outermost in. */
+static uint32_t next_in_stack(const struct manifold *mesh, uint32_t flipped, double hairline)
+{
+    for (size_t k = 0; k < 4; k++) {
+        const uint32_t h = k / 2 ? mesh->twins[flipped] : flipped;
+        const uint32_t base = mesh->twins[k % 2 ? next_half_edge(h) : previous_half_edge(h)];
+        if (is_base_of_cap(mesh, base, hairline) && height_over(mesh, mesh->twins[base]) > hairline)
+            return base;
+    }
+    return NO_HALF_EDGE;
+}
+
 void strak_remove_caps(struct manifold *mesh, double hairline, struct repairs *repairs)
 {
     for (size_t pass = 0, flips = 1; flips && pass < PASSES; pass++) {
         flips = 0;
-        for (size_t t = 0; t < mesh->triangle_count; t++) {
-            const uint32_t h = longest_side(mesh, t);
-            if (mesh->twins[h] == NO_HALF_EDGE || height_over(mesh, h) > hairline)
-                continue;
-            const double before = least_height(mesh, h);
-            if (!strak_manifold_flip_edge(mesh, h))
-                continue;
-            if (least_height(mesh, h) > before && dihedral_angle(mesh, h) < M_PI / 2)
+        for (size_t t = 0; t < mesh->triangle_count; t++)
+            for (uint32_t h = longest_side(mesh, t);
+                 flips < mesh->triangle_count && is_base_of_cap(mesh, h, hairline) &&
+                 flip_cap(mesh, h);
+                 h = next_in_stack(mesh, h, hairline))
                 flips++;
-            else
-                strak_manifold_flip_edge(mesh, h);
-        }
         repairs->degenerate += flips;
     }
 }

@@ -1,3 +1,4 @@
+#include "geom/manifold_measures.h"
 #include "support/file_meshes.h"
 
 static const struct partition_request DEFAULTS = {0};
@@ -156,6 +157,66 @@ START_TEST(an_elliptic_rod_is_one_free_form_face)
 }
 END_TEST
 
+/* Schwarz's lantern: every other ring is turned by half a step. On one side the middle three are so
+ * close that the triangles between them stand upright. */
+static struct indexed_mesh lantern(double width)
+{
+    enum {
+        COUNT = 40,
+        RINGS = 5
+    };
+    struct indexed_mesh mesh = {0};
+    struct vec3 points[RINGS * COUNT];
+    for (size_t ring = 0; ring < RINGS; ring++)
+        for (size_t i = 0; i < COUNT; i++) {
+            const double angle = M_PI * (2 * (double)i - (double)ring) / COUNT;
+            const double apart = ring % 4 ? 0.001 + 0.2 * square(greater(cos(angle), 0)) : 0.5;
+            points[ring * COUNT + i] =
+                vec3(width * cos(angle), sin(angle), apart * ((double)ring - 2));
+        }
+    append_rings(&mesh, points, COUNT, RINGS);
+    return mesh;
+}
+
+START_TEST(upright_slivers_belong_to_their_face)
+{
+    struct indexed_mesh mesh = lantern(1);
+    expect(&mesh, _i, DEFAULTS, (size_t[6]){0, 2, 1});
+    mesh = lantern(1.4);
+    expect(&mesh, _i, DEFAULTS, (size_t[6]){1, 2});
+}
+END_TEST
+
+/* The lantern's own valleys are over 120 degrees. */
+START_TEST(a_convex_face_loses_its_wrinkles)
+{
+    struct indexed_mesh mesh = lantern(1.4);
+    struct partition found = partition_of(&mesh, DEFAULTS);
+    for (uint32_t h = 0; h < 3 * found.mesh.triangle_count; h++)
+        ck_assert_double_gt(signed_dihedral_angle(&found.mesh, h), -radians(10));
+    strak_partition_release(&found);
+    release_indexed_mesh(&mesh);
+}
+END_TEST
+
+START_TEST(a_spline_that_stands_for_a_cone_is_one)
+{
+    double profile[12][2];
+    for (int i = 0; i < 12; i++) {
+        profile[i][1] = i / 8.0;
+        profile[i][0] = 1 - 0.3 * profile[i][1];
+    }
+    struct indexed_mesh mesh = {0};
+    append_turned(&mesh, (const double(*)[2])profile, 12, 40, vec3(0, 0, 0));
+    for (size_t v = 0; v < mesh.vertex_count; v++) {
+        const double ripple = 1 + 5e-4 * sin(0.3 * M_PI * (double)v + 4 * mesh.vertices[v].z);
+        mesh.vertices[v].x *= ripple;
+        mesh.vertices[v].y *= ripple;
+    }
+    expect(&mesh, _i, DEFAULTS, (size_t[6]){0, 2, 0, 1});
+}
+END_TEST
+
 START_TEST(free_form_regions_are_parted_at_creases_only)
 {
     static const double profile[][2] = {{0.95, 0}, {1, 0.2}, {1, 1.2}};
@@ -212,6 +273,9 @@ void add_tests(TCase *tests)
     tcase_add_loop_test(tests, bands_are_one_torus_however_few, 0, FILE_DIGITS * SWEEP);
     tcase_add_loop_test(tests, a_turned_spline_is_one_free_form_face, 0, FILE_DIGITS * SWEEP);
     tcase_add_loop_test(tests, an_elliptic_rod_is_one_free_form_face, 0, FILE_DIGITS * SWEEP);
+    tcase_add_loop_test(tests, upright_slivers_belong_to_their_face, 0, FILE_DIGITS * SWEEP);
+    tcase_add_test(tests, a_convex_face_loses_its_wrinkles);
+    tcase_add_loop_test(tests, a_spline_that_stands_for_a_cone_is_one, 0, FILE_DIGITS * SWEEP);
     tcase_add_loop_test(tests, free_form_regions_are_parted_at_creases_only, 0,
                         FILE_DIGITS * SWEEP);
     tcase_add_loop_test(tests, edges_may_be_off_their_faces, 0, FILE_DIGITS * SWEEP);

@@ -106,6 +106,21 @@ START_TEST(solids_that_touch_stay_apart)
 }
 END_TEST
 
+/* The third repeats the second. */
+START_TEST(solids_of_an_assembly_may_share_faces)
+{
+    struct indexed_mesh mesh = {0};
+    for (int i = 0; i < 4; i++)
+        append_cube(&mesh, vec3(i > 0, 0, i > 2), 1);
+    join_equal_vertices(&mesh);
+    struct outcome outcome;
+    repair(&mesh, false, &outcome);
+    assert_near(outcome.volume, 3, 1e-12);
+    ck_assert_uint_eq(outcome.partition.region_count, 18);
+    expect(&outcome, (struct manifold_topology){.pieces = 3}, NULL);
+}
+END_TEST
+
 START_TEST(fins_and_scraps_are_told_of)
 {
     struct indexed_mesh mesh = {0};
@@ -307,6 +322,7 @@ void add_tests(TCase *tests)
 {
     tcase_add_loop_test(tests, repeats_and_flips_change_nothing, 0, 8 * SWEEP);
     tcase_add_test(tests, solids_that_touch_stay_apart);
+    tcase_add_test(tests, solids_of_an_assembly_may_share_faces);
     tcase_add_test(tests, fins_and_scraps_are_told_of);
     tcase_add_loop_test(tests, cracks_and_t_junctions_close, 0, 2 * SWEEP);
     tcase_add_loop_test(tests, small_holes_are_filled_fairly, 0, SWEEP);
