@@ -78,6 +78,12 @@ static bool follow_loosely(const struct partition *partition, const struct layou
     return true;
 }
 
+void strak_loosen_course(const struct partition *partition, const struct layout *layout,
+                         const struct layout_border *border, struct course *course)
+{
+    course->kind = follow_loosely(partition, layout, border, course) ? COURSE_LOOSE : COURSE_NONE;
+}
+
 bool strak_find_course(const struct partition *partition, const struct layout *layout,
                        const struct layout_border *border, struct course *course)
 {
@@ -94,6 +100,6 @@ bool strak_find_course(const struct partition *partition, const struct layout *l
             return true;
         }
     }
-    course->kind = follow_loosely(partition, layout, border, course) ? COURSE_LOOSE : COURSE_NONE;
+    strak_loosen_course(partition, layout, border, course);
     return true;
 }

@@ -22,6 +22,10 @@ struct course {
 bool strak_find_course(const struct partition *partition, const struct layout *layout,
                        const struct layout_border *border, struct course *course);
 
+/* Makes a course that has points follow the mesh instead, if the shapes are close enough there. */
+void strak_loosen_course(const struct partition *partition, const struct layout *layout,
+                         const struct layout_border *border, struct course *course);
+
 /* The length of an exact course between its nodes, once those are placed; NaN when out of memory.
  */
 double strak_course_length(const struct course *course, const struct vec3 ends[static 2]);

@@ -2,7 +2,8 @@
  * Cures, from the mildest. A broken strip is joined up. A region that is not needed is dissolved
  * (dissolve.h). A short border is turned, as an edge of a triangulation is flipped. Else a ball
  * round the place becomes free-form (excise.h), a larger one each time. On an exact mesh, whose
- * regions are the designer's faces, a whole one does if a long edge fails. A patch is cut anew.
+ * regions are the designer's faces, a whole one does if it is small or a long edge fails. A patch
+ * is cut anew.
  */
 #include <string.h>
 
@@ -38,8 +39,8 @@ struct cure {
     struct troubles *troubles;
     struct partition *partition;
     const struct layout *layout;
-    bool *failed;   /* by the old regions */
-    uint32_t patch; /* the region that takes what becomes free-form */
+    bool *failed, *is_given_up; /* by the old regions */
+    uint32_t patch;             /* the region that takes what becomes free-form */
     struct kd_tree tree;
     uint8_t *reach; /* of each old vertex: 0, the size of its ball from 1 on, or TURNING */
     size_t vertex_count, turn_count, turn_capacity, chain_count, chain_capacity;
@@ -100,6 +101,7 @@ static void give_up_region(struct cure *cure, const uint32_t regions[static 2])
     if (!is_analytic(partition, region))
         return;
     const uint32_t *triangles = cure->layout->triangles + cure->layout->first_triangle[region];
+    cure->is_given_up[region] = true;
     const bool stays_apart =
         partition->kind == SCAN_EXACT_MESH && triangles_of(cure->layout, region) > FEWEST_APART;
     if (stays_apart)
@@ -184,14 +186,16 @@ static void plan_place(struct cure *cure, const struct trouble *trouble)
     const uint32_t vertex = trouble->vertex != NO_VERTEX
                                 ? trouble->vertex
                                 : nearest_vertex_of(cure, trouble->regions[0], trouble->place);
-    bool only_patches = true;
+    bool only_patches = true, has_chart = false;
     for (size_t k = 0; k < 2 && trouble->regions[k] != NO_REGION; k++) {
         const struct region *region = &cure->partition->regions[trouble->regions[k]];
         const bool is_chart = is_free_form(region) && !region->is_fill;
         only_patches &= is_chart;
+        has_chart |= is_chart;
         cure->failed[trouble->regions[k]] |= is_chart;
     }
-    if (only_patches && cure->troubles->strikes[vertex] == 0)
+    if ((only_patches || (has_chart && cure->partition->kind == SCAN_EXACT_MESH)) &&
+        cure->troubles->strikes[vertex] == 0)
         cure->troubles->strikes[vertex] = 1;
     else
         mark_vertex(cure, vertex);
@@ -286,37 +290,65 @@ static bool mend_strips(struct cure *cure)
     return has_room;
 }
 
-static void plan_exact_border(struct cure *cure, const struct layout_border *border)
+/* Whether an analytic region is so small, or so narrow, that balls would leave little of it. */
+static bool is_minor(const struct cure *cure, uint32_t region)
 {
     const struct manifold *mesh = &cure->partition->mesh;
-    if (!is_analytic(cure->partition, border->regions[0]) ||
-        (border->regions[1] != NO_REGION && !is_analytic(cure->partition, border->regions[1])))
-        return; /* another trouble has cured it */
-    double length = 0;
-    for (size_t k = 0; k < border->count; k++)
-        length += side_length(mesh, cure->layout->half_edges[border->first + k]);
-    if (length > SMALL_PATCH * cure->troubles->grain)
-        give_up_region(cure, border->regions);
-    else
-        for (size_t step = 0; step <= border->count; step++)
-            mark_vertex(cure, border_vertex(mesh, cure->layout, border, step));
+    if (!is_analytic(cure->partition, region))
+        return false;
+    const uint32_t *triangles = cure->layout->triangles + cure->layout->first_triangle[region];
+    double area = 0, outline = 0;
+    for (size_t i = 0; i < 3 * triangles_of(cure->layout, region); i++) {
+        const uint32_t h = 3 * triangles[i / 3] + (uint32_t)(i % 3);
+        area += i % 3 ? 0 : vec3_length(manifold_cross(mesh, h / 3)) / 2;
+        outline += is_on_border(mesh, h) ? side_length(mesh, h) : 0;
+    }
+    return area < SMALL_PATCH * cure->troubles->grain * outline;
+}
+
+/* A designer's face makes a better patch than a ball over its corner does. */
+static void plan_exact(struct cure *cure, const struct trouble *trouble)
+{
+    const struct manifold *mesh = &cure->partition->mesh;
+    const uint32_t *regions = trouble_regions(trouble, cure->layout);
+    if (cure->is_given_up[regions[0]] || (regions[1] != NO_REGION && cure->is_given_up[regions[1]]))
+        return;
+    const bool are_shapes = is_analytic(cure->partition, regions[0]) &&
+                            (regions[1] == NO_REGION || is_analytic(cure->partition, regions[1]));
+    const bool minor[2] = {is_minor(cure, regions[0]), is_minor(cure, regions[1])};
+    if (are_shapes && (minor[0] || minor[1])) {
+        give_up_region(cure, minor[0] && minor[1]
+                                 ? regions
+                                 : (const uint32_t[]){regions[minor[1]], NO_REGION});
+    } else if (trouble->kind == TROUBLE_AT_PLACE) {
+        plan_place(cure, trouble);
+    } else if (are_shapes) {
+        const struct layout_border *border = &cure->layout->borders[trouble->border];
+        double length = 0;
+        for (size_t k = 0; k < border->count; k++)
+            length += side_length(mesh, cure->layout->half_edges[border->first + k]);
+        if (length > SMALL_PATCH * cure->troubles->grain)
+            give_up_region(cure, regions);
+        else
+            for (size_t step = 0; step <= border->count; step++)
+                mark_vertex(cure, border_vertex(mesh, cure->layout, border, step));
+    }
 }
 
 static bool plan(struct cure *cure)
 {
     const struct troubles *troubles = cure->troubles;
+    const bool is_exact = cure->partition->kind == SCAN_EXACT_MESH;
     for (size_t i = 0; i < troubles->count; i++) {
         const struct trouble *trouble = &troubles->items[i];
-        if (trouble->kind != TROUBLE_ON_BORDER)
-            continue;
-        const struct layout_border *border = &cure->layout->borders[trouble->border];
-        if (cure->partition->kind == SCAN_EXACT_MESH)
-            plan_exact_border(cure, border);
-        else if (!plan_border(cure, border))
+        if (is_exact && trouble->kind != TROUBLE_IN_REGION)
+            plan_exact(cure, trouble);
+        else if (trouble->kind == TROUBLE_ON_BORDER &&
+                 !plan_border(cure, &cure->layout->borders[trouble->border]))
             return false;
     }
     for (size_t i = 0; i < troubles->count; i++)
-        if (troubles->items[i].kind == TROUBLE_AT_PLACE)
+        if (troubles->items[i].kind == TROUBLE_AT_PLACE && !is_exact)
             plan_place(cure, &troubles->items[i]);
     for (size_t i = 0; i < troubles->count; i++)
         if (troubles->items[i].kind == TROUBLE_IN_REGION)
@@ -497,16 +529,19 @@ enum strak_status strak_cure_troubles(struct troubles *troubles, struct partitio
                         .partition = partition,
                         .layout = layout,
                         .failed = *failed,
+                        .is_given_up = NEW_ARRAY(bool, old_count),
                         .patch = patch,
                         .reach = NEW_ARRAY(uint8_t, partition->mesh.vertex_count),
                         .vertex_count = partition->mesh.vertex_count};
-    enum strak_status status = cure.patch != NO_REGION && cure.reach && !troubles->out_of_memory
-                                   ? apply(&cure, error)
-                                   : OUT_OF_MEMORY(error);
+    enum strak_status status =
+        cure.patch != NO_REGION && cure.is_given_up && cure.reach && !troubles->out_of_memory
+            ? apply(&cure, error)
+            : OUT_OF_MEMORY(error);
     if (status == STRAK_OK)
         status = renumber(&cure, old_count, failed, error);
     troubles->count = 0;
     strak_kd_tree_release(&cure.tree);
+    free(cure.is_given_up);
     free(cure.reach);
     free(cure.turns);
     free(cure.chains);

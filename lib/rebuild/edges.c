@@ -240,8 +240,16 @@ static bool make_curves(const struct placer *placer, struct troubles *troubles)
     if (!statuses)
         return false;
 #pragma omp parallel for schedule(dynamic)
-    for (size_t b = 0; b < count; b++)
+    for (size_t b = 0; b < count; b++) {
         statuses[b] = make_curve(placer, b);
+        /* A designer's edge may leave the intersection, to step across a sliver. */
+        if (statuses[b] == STRAK_MISSED && placer->partition->kind == SCAN_EXACT_MESH &&
+            placer->courses[b].kind == COURSE_EXACT) {
+            strak_loosen_course(placer->partition, placer->layout, &placer->layout->borders[b],
+                                &placer->courses[b]);
+            statuses[b] = make_curve(placer, b);
+        }
+    }
     bool has_room = true;
     for (size_t b = 0; b < count && has_room; b++) {
         has_room = has_result(statuses[b]);

@@ -121,6 +121,16 @@ static bool may_join(const struct exact_work *work, const struct candidate *foun
            *sag <= FLAT_SAG * FLAT_SAG * greater(work->sag, found->residual);
 }
 
+/* Any will do if the owner holds the corners only with slack, and the rival has them on it. */
+static double sag_to_beat(const struct exact_work *work, const struct analytic *owner,
+                          const struct analytic *rival, uint32_t triangle)
+{
+    const double gap = greater(corner_gap(work, rival, triangle), work->precision);
+    return corner_gap(work, owner, triangle) > CONTRAST * gap
+               ? INFINITY
+               : sag_from(work, owner, triangle) / 2 - work->precision;
+}
+
 /* A triangle whose corners are on two faces belongs to the one that is clearly nearer. */
 static bool settle_triangle(struct exact_work *work, uint32_t triangle)
 {
@@ -138,8 +148,14 @@ static bool settle_triangle(struct exact_work *work, uint32_t triangle)
             !may_join(work, &work->candidates[other], triangle, &sag))
             continue;
         if (owner != NO_REGION && best == owner)
-            least = sag_from(work, &work->candidates[owner].region.shape, triangle) / 2 -
-                    work->precision;
+            least = sag_to_beat(work, &work->candidates[owner].region.shape,
+                                &work->candidates[other].region.shape, triangle);
+        if (owner != NO_REGION &&
+            corner_gap(work, &work->candidates[other].region.shape, triangle) >
+                CONTRAST *
+                    greater(corner_gap(work, &work->candidates[owner].region.shape, triangle),
+                            work->precision))
+            continue;
         best = sag < least ? other : best;
         least = lesser(sag, least);
     }

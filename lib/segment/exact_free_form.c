@@ -84,12 +84,9 @@ static bool are_alike(const struct gathering *work, uint32_t a, uint32_t b, stru
         (!work->members[a].is_sure ||
          (first->kind == ANALYTIC_PLANE && second->kind == ANALYTIC_PLANE)))
         return true;
-    if (!work->members[a].has_inner_vertex && !work->members[b].has_inner_vertex &&
-        (crosses_rulings(first, way) || crosses_rulings(second, way) ||
-         (first->kind == ANALYTIC_PLANE && second->kind == ANALYTIC_PLANE)))
-        return true;
     return is_band(work, a) && is_band(work, b) &&
-           (is_on_axis(work, first, second) || is_on_axis(work, second, first));
+           (is_on_axis(work, first, second) || is_on_axis(work, second, first) ||
+            (crosses_rulings(first, way) && crosses_rulings(second, way)));
 }
 
 /* Whether the region on the half-edge's side can be a facet of a surface that goes on across it. A
@@ -221,7 +218,8 @@ static bool is_chance(const struct gathering *work, uint32_t region)
     const enum analytic_kind kind = work->partition->regions[region].shape.kind;
     const bool is_row = 2 * member->sides > member->triangles;
     if (2 * member->inexact > 3 * member->triangles)
-        return 4 * member->free_sides > member->sides || member->kinks > 2;
+        return 4 * member->free_sides > member->sides ||
+               (member->kinks > 2 && kind != ANALYTIC_PLANE);
     if (member->kinks > 2 && 4 * member->kinks > member->free_sides && is_suspect(work, region) &&
         kind != ANALYTIC_PLANE && !is_row)
         return true;

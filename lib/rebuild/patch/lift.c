@@ -116,13 +116,31 @@ static struct vec3 bulge_of(const struct partition *partition, const struct vec3
     return vec3_scale(vec3_unit(vec3_add(from, to)), a * b > 0 ? 2 * a * b / (a + b) : 0);
 }
 
+/* A chord of length h that turns by an angle a lies h a / 8 below its arc. This allows twice that.
+ */
+static void note_doubt(const struct lift *lift, const struct partition *partition,
+                       uint32_t half_edge)
+{
+    const struct manifold *mesh = &partition->mesh;
+    double doubt = vec3_length(lift->bulges[half_edge]);
+    if (is_free_form(&partition->regions[mesh->labels[half_edge / 3]]) &&
+        !is_on_border(mesh, half_edge))
+        doubt = greater(doubt, dihedral_angle(mesh, half_edge) *
+                                   lesser(height_over(mesh, half_edge),
+                                          height_over(mesh, mesh->twins[half_edge])) /
+                                   4);
+    for (uint32_t h = half_edge - half_edge % 3, k = 0; k < 3; k++)
+        lift->doubts[mesh->starts[h + k]] = greater(lift->doubts[mesh->starts[h + k]], doubt);
+}
+
 enum strak_status strak_lift_init(struct lift *lift, const struct partition *partition, double most,
                                   struct strak_error *error)
 {
     const struct manifold *mesh = &partition->mesh;
-    *lift = (struct lift){.bulges = NEW_ARRAY(struct vec3, 3 * mesh->triangle_count)};
+    *lift = (struct lift){.bulges = NEW_ARRAY(struct vec3, 3 * mesh->triangle_count),
+                          .doubts = NEW_ARRAY(double, mesh->vertex_count)};
     bool *is_smooth = NEW_ARRAY(bool, 3 * mesh->triangle_count);
-    const bool has_room = lift->bulges && is_smooth;
+    const bool has_room = lift->bulges && lift->doubts && is_smooth;
     for (uint32_t h = 0; has_room && h < 3 * mesh->triangle_count; h++)
         is_smooth[h] = is_free_form(&partition->regions[mesh->labels[h / 3]]) && goes_on(mesh, h);
     for (uint32_t v = 0; has_room && v < mesh->vertex_count; v++)
@@ -136,6 +154,7 @@ enum strak_status strak_lift_init(struct lift *lift, const struct partition *par
         for (uint32_t k = 0; k < 3; k++) {
             const struct vec3 bulge = bulge_of(partition, normals, first + k);
             bulges[k] = vec3_length(bulge) > most ? vec3_scale(vec3_unit(bulge), most) : bulge;
+            note_doubt(lift, partition, first + k);
         }
     }
     const struct indexed_mesh triangles = {mesh->vertex_count, mesh->triangle_count, mesh->points,
@@ -147,22 +166,28 @@ void strak_lift_release(struct lift *lift)
 {
     strak_triangle_index_release(&lift->index);
     free(lift->bulges);
+    free(lift->doubts);
     *lift = (struct lift){0};
 }
 
-struct vec3 strak_lift_at(const struct lift *lift, struct vec3 point)
+struct lift_step strak_lift_at(const struct lift *lift, struct vec3 point)
 {
     struct nearest nearest;
-    struct vec3 step = {0}, arms[3];
+    struct lift_step found = {0};
     if (!lift->bulges || !strak_triangle_index_nearest(&lift->index, point, INFINITY, 0, &nearest))
-        return step;
+        return found;
+    struct vec3 arms[3];
     double weights[3], total = 0;
-    for (size_t k = 0; k < 3; k++)
+    for (size_t k = 0; k < 3; k++) {
         arms[k] = vec3_sub(corner_of(&lift->index.mesh, nearest.triangle, k), point);
+        found.doubt =
+            greater(found.doubt, lift->doubts[lift->index.mesh.triangles[nearest.triangle][k]]);
+    }
     for (size_t k = 0; k < 3; k++)
         total += weights[k] = vec3_length(vec3_cross(arms[(k + 1) % 3], arms[(k + 2) % 3]));
     for (size_t k = 0; k < 3 && total > 0; k++)
-        step = vec3_add_scaled(step, 4 * (weights[k] / total) * (weights[(k + 1) % 3] / total),
-                               lift->bulges[3 * nearest.triangle + k]);
-    return step;
+        found.step =
+            vec3_add_scaled(found.step, 4 * (weights[k] / total) * (weights[(k + 1) % 3] / total),
+                            lift->bulges[3 * nearest.triangle + k]);
+    return found;
 }

@@ -10,6 +10,7 @@
 struct lift {
     struct triangle_index index;
     struct vec3 *bulges; /* of each half-edge: from its middle to the surface */
+    double *doubts;      /* of each vertex: the most that a triangle there may sag */
 };
 
 /* No edge bulges by more than `most`. Release it whatever the status. */
@@ -17,7 +18,12 @@ enum strak_status strak_lift_init(struct lift *lift, const struct partition *par
                                   struct strak_error *error);
 void strak_lift_release(struct lift *lift);
 
-/* From a point on the mesh to the surface. */
-struct vec3 strak_lift_at(const struct lift *lift, struct vec3 point);
+/* From a point on the mesh to the surface, and by how much that may be wrong. */
+struct lift_step {
+    struct vec3 step;
+    double doubt;
+};
+
+struct lift_step strak_lift_at(const struct lift *lift, struct vec3 point);
 
 #endif

@@ -44,8 +44,13 @@ static bool append(struct sampler *sampler, struct sample item, struct sample_fo
         !RESERVE(chart->samples.feet, sampler->foot_capacity, chart->total + 1))
         return false;
     item.robustness = 1;
-    if (item.source != MEASURED_POINT && scan_is_exact(sampler->scan))
-        item.point = scan_lifted(sampler->scan, item.point);
+    if (item.source != MEASURED_POINT && scan_is_exact(sampler->scan)) {
+        const struct frame *frame = &sampler->scan->frame;
+        const struct lift_step lifted =
+            strak_lift_at(&sampler->scan->lift, frame_leave(frame, item.point));
+        item.point = vec3_add_scaled(item.point, 1 / frame->size, lifted.step);
+        item.allowance = (float)lesser(item.allowance, lifted.doubt / frame->size);
+    }
     chart->samples.items[chart->total] = item;
     chart->samples.feet[chart->total++] = foot;
     return true;

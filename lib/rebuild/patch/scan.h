@@ -73,13 +73,6 @@ static inline struct vec3 scan_centroid(const struct patch_scan *scan, uint32_t 
                       1.0 / 3);
 }
 
-/* From a point on a triangle to the face that the triangle stands for. */
-static inline struct vec3 scan_lifted(const struct patch_scan *scan, struct vec3 point)
-{
-    return vec3_add_scaled(point, 1 / scan->frame.size,
-                           strak_lift_at(&scan->lift, frame_leave(&scan->frame, point)));
-}
-
 /* The normal times the area. */
 static inline struct vec3 scan_area(const struct patch_scan *scan, uint32_t triangle)
 {
