@@ -16,6 +16,9 @@ static const double TANGENT = 0.02;
 /* Over the noise of the file's rounding: a vertex that is further off a shape does not prove it. */
 static const double INEXACT = 9;
 
+/* The areas of two rows of one face differ by less than this factor. */
+static const double ROW_RATIO = 12;
+
 /* A designer's edge seldom turns by so much at a vertex; a fit by chance ends in teeth. */
 #define KINK radians(40)
 
@@ -27,6 +30,7 @@ enum {
 
 struct member {
     size_t triangles, chain;
+    double area;
     size_t sides, inexact;          /* on its border; and corners that are off its shape */
     double to_free_form, to_others; /* lengths of its smooth border */
     size_t free_sides, kinks;       /* of the smooth border with free-form faces */
@@ -69,9 +73,11 @@ static bool is_on_axis(const struct gathering *work, const struct analytic *shap
                work->slack;
 }
 
-static bool crosses_rulings(const struct analytic *shape, struct vec3 way)
+/* A row of facets that runs this way is flat, or goes round a cylinder. */
+static bool may_be_row(const struct analytic *shape, struct vec3 way)
 {
-    return shape->kind == ANALYTIC_CYLINDER && fabs(vec3_dot(shape->axis, way)) < M_SQRT1_2;
+    return shape->kind == ANALYTIC_PLANE ||
+           (shape->kind == ANALYTIC_CYLINDER && fabs(vec3_dot(shape->axis, way)) < M_SQRT1_2);
 }
 
 /* Sure regions can be facets too: the bands of a turned face, the rows of a swept one, or triangles
@@ -84,9 +90,13 @@ static bool are_alike(const struct gathering *work, uint32_t a, uint32_t b, stru
         (!work->members[a].is_sure ||
          (first->kind == ANALYTIC_PLANE && second->kind == ANALYTIC_PLANE)))
         return true;
+    const struct member *one = &work->members[a], *other = &work->members[b];
+    if (!one->has_inner_vertex && !other->has_inner_vertex && may_be_row(first, way) &&
+        may_be_row(second, way) &&
+        greater(one->area, other->area) < ROW_RATIO * lesser(one->area, other->area))
+        return true;
     return is_band(work, a) && is_band(work, b) &&
-           (is_on_axis(work, first, second) || is_on_axis(work, second, first) ||
-            (crosses_rulings(first, way) && crosses_rulings(second, way)));
+           (is_on_axis(work, first, second) || is_on_axis(work, second, first));
 }
 
 /* Whether the region on the half-edge's side can be a facet of a surface that goes on across it. A
@@ -130,6 +140,7 @@ static void describe_members(const struct gathering *work, const bool *is_sure)
     for (size_t t = 0; t < mesh->triangle_count; t++) {
         struct member *member = &work->members[mesh->labels[t]];
         member->triangles++;
+        member->area += vec3_length(manifold_cross(mesh, t)) / 2;
         member->is_sure = is_sure[t] && member->triangles > 2;
         for (uint32_t h = 3 * (uint32_t)t; h < 3 * t + 3; h++) {
             member->sides += is_on_border(mesh, h);

@@ -118,22 +118,42 @@ static struct vec3 bulge_of(const struct partition *partition, const struct vec3
 
 /* A chord of length h that turns by an angle a lies h a / 8 below its arc. This allows twice that.
  */
-static void note_doubt(const struct lift *lift, const struct partition *partition,
+static void note_doubt(const struct lift *lift, const struct partition *partition, bool is_smooth,
                        uint32_t half_edge)
 {
     const struct manifold *mesh = &partition->mesh;
-    double doubt = vec3_length(lift->bulges[half_edge]);
-    if (is_free_form(&partition->regions[mesh->labels[half_edge / 3]]) &&
-        !is_on_border(mesh, half_edge))
-        doubt = greater(doubt, dihedral_angle(mesh, half_edge) *
-                                   lesser(height_over(mesh, half_edge),
-                                          height_over(mesh, mesh->twins[half_edge])) /
-                                   4);
+    double doubt = 0;
+    if (!is_free_form(&partition->regions[mesh->labels[half_edge / 3]]))
+        doubt = vec3_length(lift->bulges[half_edge]);
+    else if (is_smooth)
+        doubt = dihedral_angle(mesh, half_edge) *
+                lesser(height_over(mesh, half_edge), height_over(mesh, mesh->twins[half_edge])) / 4;
     for (uint32_t h = half_edge - half_edge % 3, k = 0; k < 3; k++)
         lift->doubts[mesh->starts[h + k]] = greater(lift->doubts[mesh->starts[h + k]], doubt);
 }
 
-enum strak_status strak_lift_init(struct lift *lift, const struct partition *partition, double most,
+/* The normals at the corners give way to the bulges. */
+static void find_bulges(const struct lift *lift, const struct partition *partition,
+                        const bool *is_smooth)
+{
+    const struct manifold *mesh = &partition->mesh;
+    for (uint32_t first = 0; first < 3 * mesh->triangle_count; first += 3) {
+        struct vec3 *bulges = lift->bulges + first;
+        const struct vec3 normals[3] = {bulges[0], bulges[1], bulges[2]};
+        for (uint32_t k = 0; k < 3; k++) {
+            bulges[k] = bulge_of(partition, normals, first + k);
+            note_doubt(lift, partition, is_smooth[first + k], first + k);
+        }
+    }
+    for (uint32_t h = 0; h < 3 * mesh->triangle_count; h++) {
+        const double most =
+            lesser(lift->doubts[mesh->starts[h]], lift->doubts[half_edge_end(mesh, h)]);
+        if (vec3_length(lift->bulges[h]) > most)
+            lift->bulges[h] = vec3_scale(vec3_unit(lift->bulges[h]), most);
+    }
+}
+
+enum strak_status strak_lift_init(struct lift *lift, const struct partition *partition,
                                   struct strak_error *error)
 {
     const struct manifold *mesh = &partition->mesh;
@@ -145,18 +165,11 @@ enum strak_status strak_lift_init(struct lift *lift, const struct partition *par
         is_smooth[h] = is_free_form(&partition->regions[mesh->labels[h / 3]]) && goes_on(mesh, h);
     for (uint32_t v = 0; has_room && v < mesh->vertex_count; v++)
         find_normals(partition, is_smooth, v, lift->bulges);
+    if (has_room)
+        find_bulges(lift, partition, is_smooth);
     free(is_smooth);
     if (!has_room)
         return OUT_OF_MEMORY(error);
-    for (uint32_t first = 0; first < 3 * mesh->triangle_count; first += 3) {
-        struct vec3 *bulges = lift->bulges + first;
-        const struct vec3 normals[3] = {bulges[0], bulges[1], bulges[2]};
-        for (uint32_t k = 0; k < 3; k++) {
-            const struct vec3 bulge = bulge_of(partition, normals, first + k);
-            bulges[k] = vec3_length(bulge) > most ? vec3_scale(vec3_unit(bulge), most) : bulge;
-            note_doubt(lift, partition, first + k);
-        }
-    }
     const struct indexed_mesh triangles = {mesh->vertex_count, mesh->triangle_count, mesh->points,
                                            (uint32_t(*)[3])mesh->starts, NULL};
     return strak_triangle_index_unsigned(&lift->index, &triangles, error);

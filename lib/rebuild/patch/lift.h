@@ -13,8 +13,8 @@ struct lift {
     double *doubts;      /* of each vertex: the most that a triangle there may sag */
 };
 
-/* No edge bulges by more than `most`. Release it whatever the status. */
-enum strak_status strak_lift_init(struct lift *lift, const struct partition *partition, double most,
+/* Release it whatever the status. */
+enum strak_status strak_lift_init(struct lift *lift, const struct partition *partition,
                                   struct strak_error *error);
 void strak_lift_release(struct lift *lift);
 

@@ -83,9 +83,7 @@ enum strak_status strak_patch_scan_init(struct patch_scan *scan, const struct pa
         scan->first_point[v + 2] += scan->first_point[v + 1];
     for (uint32_t i = 0; i < partition->point_count; i++)
         scan->points[scan->first_point[partition->anchors[i] + 1]++] = i;
-    return scan_is_exact(scan)
-               ? strak_lift_init(&scan->lift, partition, scan->sag * scan->frame.size, error)
-               : STRAK_OK;
+    return scan_is_exact(scan) ? strak_lift_init(&scan->lift, partition, error) : STRAK_OK;
 }
 
 enum strak_status strak_patch_scan_index(struct patch_scan *scan, struct strak_error *error)
