@@ -373,7 +373,7 @@ static bool give_up_all_shapes(struct rebuilder *rebuilder)
 static double grain_of(const struct partition *partition)
 {
     if (partition->kind == SCAN_EXACT_MESH)
-        return 2 * GRAIN_BY_TOLERANCE * partition->tolerance;
+        return 2 * GRAIN_BY_TOLERANCE * strak_patch_tolerance(partition);
     return greater(GRAIN_BY_TOLERANCE * partition->tolerance,
                    GRAIN_BY_SPACING * strak_partition_spacing(partition));
 }

@@ -73,11 +73,10 @@ static bool is_on_axis(const struct gathering *work, const struct analytic *shap
                work->slack;
 }
 
-/* A row of facets that runs this way is flat, or goes round a cylinder. */
+/* A row of facets goes round its cylinder. An edge along one is a designer's, between two arcs. */
 static bool may_be_row(const struct analytic *shape, struct vec3 way)
 {
-    return shape->kind == ANALYTIC_PLANE ||
-           (shape->kind == ANALYTIC_CYLINDER && fabs(vec3_dot(shape->axis, way)) < M_SQRT1_2);
+    return shape->kind != ANALYTIC_CYLINDER || fabs(vec3_dot(shape->axis, way)) < M_SQRT1_2;
 }
 
 /* Sure regions can be facets too: the bands of a turned face, the rows of a swept one, or triangles

@@ -40,6 +40,10 @@ enum strak_status strak_fit_patches(const struct partition *partition, struct la
                                     struct strak_surface *faces, bool *failed,
                                     struct patches *patches, struct strak_error *error);
 
+/* The partition's; but no wide one on an exact mesh, where it would only blur thin walls and small
+ * faces that the vertices show clearly. */
+double strak_patch_tolerance(const struct partition *partition);
+
 void strak_patches_release(struct patches *patches);
 
 #endif

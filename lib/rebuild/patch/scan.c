@@ -2,6 +2,7 @@
 
 #include "base/memory.h"
 #include "geom/indexed_mesh.h"
+#include "rebuild/patch/patches.h"
 
 /* Degrees between two triangles from which their edge is sharp. CAD systems export curved faces in
  * steps of up to 30; a decimated scan has larger ones on its rounded edges. */
@@ -56,6 +57,15 @@ static double largest_sag(const struct patch_scan *scan)
     return sag;
 }
 
+double strak_patch_tolerance(const struct partition *partition)
+{
+    const double coarsest = 1e-3; /* of the size */
+    if (partition->kind != SCAN_EXACT_MESH)
+        return partition->tolerance;
+    return lesser(partition->tolerance, coarsest * box_diagonal(box_of_points(
+                                                       partition->points, partition->point_count)));
+}
+
 enum strak_status strak_patch_scan_init(struct patch_scan *scan, const struct partition *partition,
                                         struct strak_error *error)
 {
@@ -74,7 +84,7 @@ enum strak_status strak_patch_scan_init(struct patch_scan *scan, const struct pa
         return OUT_OF_MEMORY(error);
     if (!(scan->frame.size > 0 && partition->tolerance > 0))
         return FAIL(error, STRAK_BAD_INPUT, "patches need a surface of some size, and a tolerance");
-    scan->tolerance = partition->tolerance / scan->frame.size;
+    scan->tolerance = strak_patch_tolerance(partition) / scan->frame.size;
     scan->sag = scan_is_exact(scan) ? largest_sag(scan) : 0;
 
     for (size_t i = 0; i < partition->point_count; i++)
