@@ -1,3 +1,4 @@
+/* Hot: built with -O3. */
 /*
  * The grid of a coverage: painting discs, flood fills that drop and bridge pieces, and contours by
  * marching squares, the plane case of Lorensen and Cline, "Marching cubes", SIGGRAPH, 1987. Nodes
@@ -7,6 +8,7 @@
 #include <string.h>
 
 #include "base/memory.h"
+#include "base/parallel.h"
 #include "cloud/coverage_sites.h"
 
 struct node {
@@ -24,24 +26,31 @@ struct flood {
     struct node cursor; /* where the search for the next piece goes on */
 };
 
+/* The inner loop has no branch and counts in an int, so that it runs in vectors. */
+VECTORISED static void paint_disc(struct coverage *coverage, struct vec3 centre, double radius,
+                                  double value, double slope)
+{
+    const double step_x = coverage_step(coverage, 0), step_y = coverage_step(coverage, 1);
+    const int left = (int)coverage_nearest_node(coverage, 0, centre.x - radius),
+              right = (int)coverage_nearest_node(coverage, 0, centre.x + radius);
+    const ptrdiff_t top = coverage_nearest_node(coverage, 1, centre.y + radius);
+    const float sense = slope < 0 ? 1 : -1;
+    for (ptrdiff_t j = coverage_nearest_node(coverage, 1, centre.y - radius); j <= top; j++) {
+        float *row = coverage->depth + coverage_node(coverage, 0, j);
+        const double across = square((double)j * step_y - centre.y);
+        for (int i = left; i <= right; i++) {
+            const double squared = square(i * step_x - centre.x) + across;
+            const float depth = (float)(value + slope * sqrt(squared)), old = row[i];
+            const int wins = (squared <= square(radius)) & (sense * depth > sense * old);
+            row[i] = wins ? depth : old;
+        }
+    }
+}
+
 void strak_coverage_paint(struct coverage *coverage, struct vec3 centre, double radius,
                           double value, double slope)
 {
-    const double step_x = coverage_step(coverage, 0), step_y = coverage_step(coverage, 1);
-    const ptrdiff_t left = coverage_nearest_node(coverage, 0, centre.x - radius),
-                    right = coverage_nearest_node(coverage, 0, centre.x + radius),
-                    top = coverage_nearest_node(coverage, 1, centre.y + radius);
-    for (ptrdiff_t j = coverage_nearest_node(coverage, 1, centre.y - radius); j <= top; j++) {
-        float *row = coverage->depth + coverage_node(coverage, 0, j);
-        for (ptrdiff_t i = left; i <= right; i++) {
-            const double squared =
-                square((double)i * step_x - centre.x) + square((double)j * step_y - centre.y);
-            if (squared > square(radius))
-                continue;
-            const double depth = value + slope * sqrt(squared);
-            row[i] = (float)(slope < 0 ? greater(row[i], depth) : lesser(row[i], depth));
-        }
-    }
+    paint_disc(coverage, centre, radius, value, slope);
 }
 
 static struct node moved(struct node node, size_t direction)

@@ -236,10 +236,9 @@ VECTORISED static void sum_run(const struct net *net, enum metric metric,
 }
 
 /* The part of a run's sums that belongs to the control points of row c. */
-static void add_run_to_row(struct sums *sums, const struct net *net, size_t cell, size_t c,
-                           const lanes *run)
+KERNEL void add_to_row(struct sums *sums, const struct net *net, size_t p, size_t q, size_t parts,
+                       size_t cell, size_t c, const lanes *run)
 {
-    const size_t p = net->axis[0].basis.degree, q = net->axis[1].basis.degree;
     const size_t i = cell % axis_spans(&net->axis[0]), j = cell / axis_spans(&net->axis[0]);
     if (c == j)
         sums->cell_weight[cell] += run[0][0];
@@ -250,13 +249,28 @@ static void add_run_to_row(struct sums *sums, const struct net *net, size_t cell
         (const double *)(run + 1 + (p + 1) * (q + 1)) + pairs_of(q) - pairs_of(j + q - c);
     for (size_t d = c; d <= j + q; d++, column++) {
         const double *from = column;
-        for (size_t a = i; a <= i + p; a++) {
-            double *to = sums->entries + pair_index(net, a, a, c, d) * sums->parts;
-            for (size_t b = a; b <= i + p; b++, from += row)
-                for (size_t part = 0; part < sums->parts; part++)
+#pragma GCC unroll 4
+        for (size_t a = 0; a <= p; a++) {
+            double *to =
+                sums->entries + (pair_index(net, i, i, c, d) + a * (p + 1) * (q + 1)) * parts;
+#pragma GCC unroll 4
+            for (size_t b = a; b <= p; b++, from += row)
+                for (size_t part = 0; part < parts; part++)
                     *to++ += from[part * part_size];
         }
     }
+}
+
+static void add_run_to_row(struct sums *sums, const struct net *net, size_t cell, size_t c,
+                           const lanes *run)
+{
+    if (net_is_bicubic(net) && sums->metric == METRIC_POINT)
+        add_to_row(sums, net, 3, 3, parts_of(METRIC_POINT), cell, c, run);
+    else if (net_is_bicubic(net) && sums->metric == METRIC_TANGENT)
+        add_to_row(sums, net, 3, 3, parts_of(METRIC_TANGENT), cell, c, run);
+    else
+        add_to_row(sums, net, net->axis[0].basis.degree, net->axis[1].basis.degree, sums->parts,
+                   cell, c, run);
 }
 
 /* Threads share out the runs to sum them, and then the rows of control points to add them, so each
