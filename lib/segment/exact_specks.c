@@ -182,13 +182,13 @@ enum strak_status strak_absorb_specks(struct partition *partition, bool *is_sure
 {
     const size_t count = partition->mesh.triangle_count;
     struct absorber work = {partition,
-                            is_sure,
-                            limits,
+                            .limits = limits,
                             .first = NEW_ARRAY(uint32_t, partition->region_count + 1),
                             .order = NEW_ARRAY(uint32_t, count),
                             .gaps = NEW_ARRAY(struct gaps, partition->region_count),
                             .has_grown = NEW_ARRAY(bool, partition->region_count),
                             .queue = NEW_ARRAY(uint32_t, count)};
+    work.is_sure = is_sure;
     bool has_room = work.first && work.order && work.gaps && work.has_grown && work.queue,
          has_changed = true;
     for (size_t sweep = 0; has_room && has_changed && sweep < MOST_SWEEPS; sweep++) {

@@ -6,6 +6,8 @@
  */
 #include "rebuild/patch/rectangle.h"
 
+#include <assert.h>
+
 #include "base/memory.h"
 #include "rebuild/patch/harmonic.h"
 
@@ -73,6 +75,7 @@ static struct bend sharpest_bend(const struct patch_scan *scan, const struct out
                                  double longest, double sign)
 {
     const size_t count = outline->count;
+    assert(count > 0);
     struct bend best = {0}, bend = {0};
     double length = 0;
     for (size_t last = 0; last < 2 * count; last++) {
