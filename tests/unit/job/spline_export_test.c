@@ -134,6 +134,14 @@ START_TEST(narrow_blends_are_patches_of_their_own)
 }
 END_TEST
 
+START_TEST(a_tolerance_wider_than_a_wall_leaves_it_sound)
+{
+    struct rebuilt made = rebuild((struct lofting){blade, 40, 8, 0.2}, _i);
+    ck_assert_uint_le(made.solid.model.count, 6);
+    assert_near(release_with_error(&made, blade), 0, 0.005);
+}
+END_TEST
+
 /* A block with a low ridge, whose parabolic blend runs out in a cusp at the foot. */
 static struct vec3 ridge(double round, double up)
 {
@@ -165,5 +173,6 @@ void add_tests(TCase *tests)
                         2 * SWEEP);
     tcase_add_loop_test(tests, faces_that_meet_in_knife_edges_are_a_patch_each, 0, 2 * SWEEP);
     tcase_add_loop_test(tests, narrow_blends_are_patches_of_their_own, 0, 2 * SWEEP);
+    tcase_add_loop_test(tests, a_tolerance_wider_than_a_wall_leaves_it_sound, 0, SWEEP);
     tcase_add_loop_test(tests, a_blend_may_run_out_in_a_cusp, 0, 2 * SWEEP);
 }
