@@ -3,7 +3,8 @@
  * both well, since the blend runs askew to its knots. A tessellator meshes each face by itself, so
  * such an edge shows as a long chain of the mesh's edges with no kink, across which the mean
  * curvature jumps. That of a strip is the sum of length times dihedral angle, over its area
- * (Cohen-Steiner and Morvan, "Restricted Delaunay triangulations and normal cycle", 2003).
+ * (Cohen-Steiner and Morvan, "Restricted Delaunay triangulations and normal cycle", 2003). A chain
+ * that is a crease for part of its way is an edge to its end too.
  */
 #include "base/union_find.h"
 #include "segment/exact_work.h"
@@ -56,7 +57,7 @@ static void link_at(const struct chains *chains, uint32_t vertex)
 
 /* The triangles on the left of a chain that touch it. */
 struct strip {
-    double length, area, bending;
+    double length, sharp_length, area, bending;
     size_t edges;
     uint32_t last;
 };
@@ -80,6 +81,7 @@ static struct strip strip_from(const struct chains *chains, uint32_t first)
         strip.last = h;
         strip.edges++;
         strip.length += side_length(mesh, h);
+        strip.sharp_length += dihedral_angle(mesh, h) > CREASE ? side_length(mesh, h) : 0;
         strip.bending -= side_length(mesh, h) * signed_dihedral_angle(mesh, h) / 2;
         for (uint32_t spoke = h;; spoke = mesh->twins[next_half_edge(spoke)]) {
             if (chains->marks[spoke / 3] != first + 1)
@@ -105,7 +107,8 @@ static void judge_chain(const struct chains *chains, uint32_t first)
     const uint32_t *twins = chains->partition->mesh.twins;
     const struct strip left = strip_from(chains, first),
                        right = strip_from(chains, twins[left.last]);
-    const bool is_seam = is_blend(&left, &right) || is_blend(&right, &left);
+    const bool is_seam = is_blend(&left, &right) || is_blend(&right, &left) ||
+                         (left.edges >= SHORTEST_CHAIN && 3 * left.sharp_length > left.length);
     for (uint32_t h = first, k = 0; is_seam && k < left.edges; h = chains->next[h], k++)
         chains->is_seam[h] = chains->is_seam[twins[h]] = true;
 }
@@ -133,7 +136,8 @@ static bool part_at_seams(const struct chains *chains)
     struct set_node *sets = strak_sets_new(mesh->triangle_count);
     bool has_room = sets;
     for (uint32_t h = 0; has_room && h < 3 * mesh->triangle_count; h++)
-        if (mesh->twins[h] < h && is_inside_free_form(partition, h) && !chains->is_seam[h])
+        if (mesh->twins[h] < h && is_inside_free_form(partition, h) && !chains->is_seam[h] &&
+            dihedral_angle(mesh, h) < 1.5 * CREASE)
             strak_set_union(sets, h / 3, mesh->twins[h] / 3, false);
     for (size_t t = 0; has_room && t < mesh->triangle_count; t++)
         if (is_free_form(&partition->regions[mesh->labels[t]]) && strak_set_find(sets, t) == t) {

@@ -29,7 +29,8 @@ static const double GOALS[2] = {0.7, 0.9};
  * is coarse. */
 static const double NEARLY = 1.5, COARSE = 3;
 
-/* A chart that is stretched more than this is cut, since it would be hard to tie. */
+/* A chart that is stretched more than this is cut, since it would be hard to tie. One whose
+ * knots follow its edges may have twice that, as the neck of a turned face needs. */
 static const double MOST_STRETCH = 3.5;
 
 struct chart_fitting {
@@ -111,7 +112,8 @@ static bool grow(struct chart_fitting *fit, bool *is_good)
             fit->flat = NULL;
             has_room = strak_chart_overlap(chart, fit->scan, fit->piece);
         } else if (largest <= goal) {
-            *is_good = !strak_chart_folds(chart, fit->scan, MOST_STRETCH);
+            *is_good =
+                !strak_chart_folds(chart, fit->scan, MOST_STRETCH * (fit->is_aligned ? 2 : 1));
             break;
         } else if (largest < NEARLY * goal && fit->reweighings++ < REWEIGHINGS) {
             strak_chart_reweigh(chart, goal);
