@@ -57,7 +57,8 @@ static void link_at(const struct chains *chains, uint32_t vertex)
 
 /* The triangles on the left of a chain that touch it. */
 struct strip {
-    double length, sharp_length, area, bending;
+    double length, area, bending;
+    double sharp_length, fold; /* of the chain itself; the second is its bending */
     size_t edges;
     uint32_t last;
 };
@@ -71,6 +72,16 @@ static void add_triangle(const struct chains *chains, uint32_t triangle, struct 
             strip->bending += side_length(mesh, h) * signed_dihedral_angle(mesh, h) / 2;
 }
 
+/* The facets of a smooth face would sag by an eighth of the angle times their height. */
+static bool is_sharp(const struct partition *partition, uint32_t half_edge)
+{
+    const struct manifold *mesh = &partition->mesh;
+    const double angle = dihedral_angle(mesh, half_edge);
+    const double lower =
+        lesser(height_over(mesh, half_edge), height_over(mesh, mesh->twins[half_edge]));
+    return angle > CREASE && angle * lower / 8 > partition->tolerance;
+}
+
 static struct strip strip_from(const struct chains *chains, uint32_t first)
 {
     const struct manifold *mesh = &chains->partition->mesh;
@@ -81,8 +92,8 @@ static struct strip strip_from(const struct chains *chains, uint32_t first)
         strip.last = h;
         strip.edges++;
         strip.length += side_length(mesh, h);
-        strip.sharp_length += dihedral_angle(mesh, h) > CREASE ? side_length(mesh, h) : 0;
-        strip.bending -= side_length(mesh, h) * signed_dihedral_angle(mesh, h) / 2;
+        strip.sharp_length += is_sharp(chains->partition, h) ? side_length(mesh, h) : 0;
+        strip.fold += side_length(mesh, h) * signed_dihedral_angle(mesh, h);
         for (uint32_t spoke = h;; spoke = mesh->twins[next_half_edge(spoke)]) {
             if (chains->marks[spoke / 3] != first + 1)
                 add_triangle(chains, spoke / 3, &strip);
@@ -91,6 +102,7 @@ static struct strip strip_from(const struct chains *chains, uint32_t first)
                 break;
         }
     }
+    strip.bending -= strip.fold / 2;
     return strip;
 }
 
@@ -102,13 +114,20 @@ static bool is_blend(const struct strip *narrow, const struct strip *wide)
            curvature * wide->area > CURVATURE_JUMP * fabs(wide->bending);
 }
 
+/* The folds of slivers are undone by those beside them. */
+static bool is_crease(const struct strip *left, const struct strip *right)
+{
+    return left->edges >= SHORTEST_CHAIN && 3 * left->sharp_length > left->length &&
+           (left->fold + left->bending + right->bending) / left->fold > 0.5;
+}
+
 static void judge_chain(const struct chains *chains, uint32_t first)
 {
     const uint32_t *twins = chains->partition->mesh.twins;
     const struct strip left = strip_from(chains, first),
                        right = strip_from(chains, twins[left.last]);
-    const bool is_seam = is_blend(&left, &right) || is_blend(&right, &left) ||
-                         (left.edges >= SHORTEST_CHAIN && 3 * left.sharp_length > left.length);
+    const bool is_seam =
+        is_blend(&left, &right) || is_blend(&right, &left) || is_crease(&left, &right);
     for (uint32_t h = first, k = 0; is_seam && k < left.edges; h = chains->next[h], k++)
         chains->is_seam[h] = chains->is_seam[twins[h]] = true;
 }
