@@ -11,6 +11,7 @@
 
 enum {
     PAST_DOUBT = 200, /* triangles */
+    OUTWEIGHS = 8,    /* a face has so many times the triangles of a speck on it */
     MOST_SWEEPS = 24
 };
 
@@ -71,6 +72,16 @@ struct guest {
     double slack;
 };
 
+/* A shape that only stands for its face holds other pieces of that no better. And a speck on an
+ * edge that is off its face is as far off as the rest of that edge. */
+static double slack_for(const struct absorber *work, const struct guest *guest, uint32_t host)
+{
+    const struct gaps *gaps = &work->gaps[host];
+    const bool is_speck = OUTWEIGHS * size_of(work, guest->region) < size_of(work, host);
+    return greater(greater(guest->slack, lesser(3 * gaps->mean, work->limits.free_slack)),
+                   is_speck ? lesser(2 * gaps->most, work->limits.slack) : 0);
+}
+
 static bool hand_over(const struct absorber *work, const struct guest *guest, uint32_t triangle)
 {
     struct manifold *mesh = &work->partition->mesh;
@@ -83,10 +94,8 @@ static bool hand_over(const struct absorber *work, const struct guest *guest, ui
             size_of(work, other) < guest->least_host ||
             !(work->limits.free_slack > 0 || is_sure_region(work, other)))
             continue;
-        /* A shape that only stands for its face holds other pieces of that no better. */
-        const double slack =
-            greater(guest->slack, lesser(3 * work->gaps[other].mean, work->limits.free_slack));
-        const double gap = misfit(work, triangle, &work->partition->regions[other], slack);
+        const double gap =
+            misfit(work, triangle, &work->partition->regions[other], slack_for(work, guest, other));
         best = gap < least ? other : best;
         least = lesser(gap, least);
     }
