@@ -64,6 +64,22 @@ static inline bool is_on_border(const struct manifold *mesh, uint32_t half_edge)
     return region_across(mesh, half_edge) != mesh->labels[half_edge / 3];
 }
 
+/* Lists up to `most` of the different regions round a vertex, and returns their number. */
+static inline size_t regions_at(const struct manifold *mesh, uint32_t vertex, size_t most,
+                                uint32_t *regions)
+{
+    size_t count = 0;
+    for (uint32_t h = mesh->leaving[vertex]; h != NO_HALF_EDGE && count < most;
+         h = next_in_fan(mesh, h)) {
+        size_t k = 0;
+        while (k < count && regions[k] != mesh->labels[h / 3])
+            k++;
+        regions[k] = mesh->labels[h / 3];
+        count += k == count;
+    }
+    return count;
+}
+
 static inline bool is_free_form(const struct region *region)
 {
     return region->shape.kind == ANALYTIC_NONE;

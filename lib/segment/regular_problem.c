@@ -46,21 +46,6 @@ static uint32_t *label_vertices(const struct manifold *mesh)
     return labels;
 }
 
-static size_t regions_at(const struct manifold *mesh, uint32_t vertex,
-                         uint32_t regions[MOST_OWNERS])
-{
-    size_t count = 0;
-    for (uint32_t h = mesh->leaving[vertex]; h != NO_HALF_EDGE && count < MOST_OWNERS;
-         h = next_in_fan(mesh, h)) {
-        size_t k = 0;
-        while (k < count && regions[k] != mesh->labels[h / 3])
-            k++;
-        regions[k] = mesh->labels[h / 3];
-        count += k == count;
-    }
-    return count;
-}
-
 static bool add_member(struct membership *members, uint32_t region, uint32_t point)
 {
     if (!RESERVE(members->regions, members->capacity, members->count + 1) ||
@@ -89,9 +74,10 @@ static bool add_point(const struct regular_problem *problem, const struct partit
 {
     uint32_t regions[MOST_OWNERS] = {label};
     double distances[MOST_OWNERS], least = INFINITY;
-    const size_t count = label == SEVERAL_REGIONS
-                             ? regions_at(&partition->mesh, partition->anchors[point], regions)
-                             : label != NO_REGION;
+    const size_t count =
+        label == SEVERAL_REGIONS
+            ? regions_at(&partition->mesh, partition->anchors[point], MOST_OWNERS, regions)
+            : label != NO_REGION;
     for (size_t k = 0; k < count; k++) {
         const struct region *region = &partition->regions[regions[k]];
         distances[k] =

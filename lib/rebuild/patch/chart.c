@@ -11,9 +11,6 @@ enum {
 /* A weight rises while its sample's error is above this fraction of the limit, up to a bound. */
 static const double NEAR_LIMIT = 0.85, MOST_ROBUSTNESS = 60;
 
-/* It falls, down to a bound, while the error is below this fraction. */
-static const double SLACK = 0.6, LEAST_ROBUSTNESS = 0.025;
-
 /* A net is folded if this fraction of the triangles face the other way; a few do in any scan. */
 static const double MOST_REVERSED = 0.1;
 
@@ -52,13 +49,19 @@ static double typical_span(const struct net *net, const double *cell_weight)
     return count / sum;
 }
 
-bool strak_chart_sums(struct chart *chart, struct sums *sums, double *bending)
+bool strak_chart_sums(const struct chart *chart, struct sums *sums)
 {
-    struct net *net = &chart->net;
-    if (strak_sums_init(sums, net, METRIC_POINT, NULL) != STRAK_OK ||
-        strak_sums_add(sums, net, &chart->samples, NULL) != STRAK_OK ||
-        (chart->pins.count > 0 && strak_sums_add(sums, net, &chart->pins, NULL) != STRAK_OK) ||
-        strak_sums_set_bending(sums, net, 0, NULL) != STRAK_OK)
+    const struct net *net = &chart->net;
+    return strak_sums_init(sums, net, METRIC_POINT, NULL) == STRAK_OK &&
+           strak_sums_add(sums, net, &chart->samples, NULL) == STRAK_OK &&
+           (chart->pins.count == 0 || strak_sums_add(sums, net, &chart->pins, NULL) == STRAK_OK);
+}
+
+/* Sets the thin plate's matrix and its weight, and adds its part of the descent. */
+static bool add_bending(struct chart *chart, struct sums *sums, double *bending)
+{
+    const struct net *net = &chart->net;
+    if (strak_sums_set_bending(sums, net, 0, NULL) != STRAK_OK)
         return false;
     if (!chart->is_fitted)
         chart->smoothing = greater(SPAN_SMOOTHING * sqrt(typical_span(net, sums->cell_weight)),
@@ -81,9 +84,10 @@ enum strak_status strak_chart_solve(struct chart *chart, size_t *empty_cells)
     struct solver solver = {0};
     double bending = 0;
     lanes *step = NEW_ARRAY(lanes, net_count(net));
-    enum strak_status status = step && strak_chart_sums(chart, &sums, &bending)
-                                   ? strak_solver_init(&solver, net, METRIC_POINT, NULL)
-                                   : STRAK_NO_MEMORY;
+    enum strak_status status =
+        step && strak_chart_sums(chart, &sums) && add_bending(chart, &sums, &bending)
+            ? strak_solver_init(&solver, net, METRIC_POINT, NULL)
+            : STRAK_NO_MEMORY;
     if (status == STRAK_OK)
         status = strak_solver_step(&solver, &sums, (struct blend){.data = 1, .bending = bending},
                                    sums.descent, step, NULL);
@@ -138,18 +142,6 @@ void strak_chart_reweigh(struct chart *chart, double limit)
         if (excess > 1)
             *robustness =
                 (float)lesser(*robustness * lesser(1 + 12 * (excess - 1), 3), MOST_ROBUSTNESS);
-    }
-}
-
-/* The steps of an insensitive loss: a sample that is well within the limit hardly pulls. */
-void strak_chart_slacken(struct chart *chart, double limit)
-{
-    for (size_t i = 0; i < chart->samples.count; i++) {
-        const double used = chart->samples.feet[i].error / limit;
-        float *robustness = &chart->samples.items[i].robustness;
-        if (*robustness <= 1)
-            *robustness =
-                (float)clamp(lerp(*robustness, pow(used / SLACK, 3), 0.6), LEAST_ROBUSTNESS, 1);
     }
 }
 

@@ -36,6 +36,7 @@ struct chart {
     double area;
     double smoothing; /* the length over which the bending term smooths */
     double least_smoothing;
+    double waviness;   /* the height of the waves that tying irons out */
     double width;      /* its area over its diagonal */
     double tolerance;  /* the scan's, or less after a failure */
     uint32_t triangle; /* one of its own */
@@ -51,10 +52,9 @@ void strak_patch_chart_release(struct chart *chart);
 /* Drops its net and samples. */
 void strak_chart_to_filling(struct chart *chart);
 
-/* The normal equations at the present feet, with `descent` for the squares and the bending
- * together. `*bending` is the weight of the latter. False if memory is short.
- * Release the sums either way. */
-bool strak_chart_sums(struct chart *chart, struct sums *sums, double *bending);
+/* The normal equations at the present feet, for the samples and the pins. False if memory is
+ * short. Release the sums either way. */
+bool strak_chart_sums(const struct chart *chart, struct sums *sums);
 
 /* One least-squares fit at the present feet. Counts the cells that have no sample. */
 enum strak_status strak_chart_solve(struct chart *chart, size_t *empty_cells);
@@ -69,9 +69,6 @@ double strak_chart_measure(struct chart *chart, double limit);
 
 /* Raises the weights of the samples whose errors come near `limit`. */
 void strak_chart_reweigh(struct chart *chart, double limit);
-
-/* Lowers those of the samples that are well within it, so that the bending term calms the net. */
-void strak_chart_slacken(struct chart *chart, double limit);
 
 /* Whether the net folds over among its samples, or stretches more than `most` times as much one way
  * as another. */

@@ -33,6 +33,9 @@ static const double NEARLY = 1.5, COARSE = 3;
  * knots follow its edges may have twice that, as the neck of a turned face needs. */
 static const double MOST_STRETCH = 3.5;
 
+/* In tolerances: the height of the waves that count as a scan's roughness. */
+static const double WAVINESS = 0.5;
+
 struct chart_fitting {
     struct chart *chart;
     const struct patch_scan *scan;
@@ -78,8 +81,8 @@ static bool add_knots(struct chart_fitting *fit, double goal, double largest)
     struct chart *chart = fit->chart;
     const size_t before = net_count(&chart->net);
     struct knot_needs needs;
-    bool has_room = strak_needs_init(&needs, &chart->net) &&
-                    strak_needs_of_samples(&needs, chart, fit->scan, goal);
+    bool has_room =
+        strak_needs_init(&needs, &chart->net) && strak_needs_of_samples(&needs, chart, goal);
     if (fit->flat)
         memcpy(chart->samples.feet, fit->flat, chart->samples.count * sizeof *fit->flat);
     has_room = has_room && strak_chart_refine(chart, &needs, largest > NEARLY * goal);
@@ -153,6 +156,7 @@ bool strak_chart_fit(struct chart *chart, const struct patch_scan *scan, const s
     for (size_t i = 0; i < chart->samples.count; i++)
         chart->samples.items[i].robustness = sqrtf(chart->samples.items[i].robustness);
     chart->smoothing = lesser(chart->smoothing, most_smoothing(chart, scan));
+    chart->waviness = scan_is_exact(scan) ? 0 : WAVINESS * scan->tolerance;
     chart->is_fitted = true;
     free(fit.flat);
     free(uv);

@@ -9,6 +9,7 @@
 #include "rebuild/patch/chart_fit.h"
 #include "rebuild/patch/contour.h"
 #include "rebuild/patch/cusps.h"
+#include "rebuild/patch/hem.h"
 #include "rebuild/patch/kept.h"
 #include "rebuild/patch/lens.h"
 #include "rebuild/patch/patches.h"
@@ -461,6 +462,7 @@ enum strak_status strak_cut_charts(struct partition *partition, const bool *fail
         if (!patches->memory)
             return OUT_OF_MEMORY(error);
         TRY(strak_patch_scan_init(&patches->memory->scan, partition, error));
+        TRY(strak_add_hems(partition, &patches->memory->scan, &patches->memory->verdicts, error));
     }
     struct cutter cutter = {.partition = partition, .memory = patches->memory};
     const bool has_room = cut_charts(&cutter, failed, is_first);
@@ -478,6 +480,7 @@ void strak_patches_release(struct patches *patches)
         strak_patch_chart_release(&memory->charts[i]);
     if (memory) {
         free(memory->charts);
+        free(memory->verdicts.items);
         strak_forget_joints(memory);
         strak_patch_scan_release(&memory->scan);
     }

@@ -138,9 +138,8 @@ static bool add_knots(struct filling *filling, bool for_samples)
     if (has_room)
         add_pin_needs(filling, &needs);
     chart->pins.count = 0;
-    has_room =
-        has_room && (!for_samples || strak_needs_of_samples(&needs, chart, filling->network->scan,
-                                                            ERROR_GOAL * chart->tolerance));
+    has_room = has_room && (!for_samples ||
+                            strak_needs_of_samples(&needs, chart, ERROR_GOAL * chart->tolerance));
     memcpy(chart->samples.feet, filling->flat, chart->total * sizeof *filling->flat);
     has_room = has_room && strak_chart_refine(chart, &needs, false);
     strak_needs_release(&needs);

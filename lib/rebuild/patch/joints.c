@@ -8,11 +8,12 @@
 
 #include "base/memory.h"
 #include "rebuild/patch/loops.h"
+#include "rebuild/patch/tangency.h"
 #include "spatial/kd_tree.h"
 
 enum {
     MOST_TIGHTENINGS = 4,
-    WINDOW = 3 /* points to each side, over which a direction or an angle is taken */
+    WINDOW = 3 /* points to each side, over which a direction is taken */
 };
 
 /* Room, in tolerances: the least, that on the rim and beside a filling, and the most unless the
@@ -20,16 +21,15 @@ enum {
 static const double LEAST_ROOM = 0.15, RIM_ROOM = 0.3, FILLING_ROOM = 0.7, USUAL_ROOM = 2.5,
                     PARTING = 0.3;
 
-/* Two charts are made tangent up to so many times the usual angles, where no sharp edge parts them.
- */
-static const double UNBROKEN = 2;
-
 /* So much of the mesh's fold counts as a crease; the rest may be the turn of a fillet in a
  * triangle. */
 static const double FOLD_SHOWN = 0.8;
 
-/* In tolerances to each side: angles are averaged over this, so that tangency does not flicker. */
-static const double TANGENCY_WINDOW = 10;
+/* An edge's play: the most in tolerances, and as a fraction of the clearance. */
+static const double PLAY = 1.5, PLAY_OF_ROOM = 0.7;
+
+/* A hairpin is so many times as long as its mouth is wide; then the most of both, in tolerances. */
+static const double HAIRPIN = 2.5, HAIRPIN_WIDTH = 2, LONGEST_HAIRPIN = 40;
 
 /* Degrees by which a border turns at a corner. */
 static const double CORNER = 38;
@@ -88,19 +88,6 @@ static bool index_borders(const struct network *network, struct border_tree *all
     return count == 0 || strak_kd_tree_init(&all->tree, all->points, count, NULL) == STRAK_OK;
 }
 
-/* A joint's points are the vertices and the edges' middles in turn. A ring starts at a middle. */
-static size_t half_steps(const struct joint *joint, size_t i)
-{
-    return is_ring(joint) ? (i + 1) % (2 * joint->border->count) : i;
-}
-
-static uint32_t half_edge_at(const struct network *network, const struct joint *joint, size_t i)
-{
-    const struct layout_border *border = joint->border;
-    return network->layout
-        ->half_edges[border->first + min_size(half_steps(joint, i) / 2, border->count - 1)];
-}
-
 static struct vec3 mesh_point(const struct network *network, const struct joint *joint, size_t i)
 {
     const uint32_t h = half_edge_at(network, joint, i);
@@ -108,14 +95,6 @@ static struct vec3 mesh_point(const struct network *network, const struct joint 
     return vec3_add_scaled(scan_corner(network->scan, h),
                            steps == 2 * joint->border->count ? 1 : (double)(steps % 2) / 2,
                            scan_edge(network->scan, h));
-}
-
-static size_t step_along(const struct joint *joint, size_t i, size_t steps, bool back)
-{
-    const size_t last = joint->point_count - 1;
-    if (is_ring(joint))
-        return (i + (back ? last - steps % last : steps)) % last;
-    return back ? i - min_size(i, steps) : min_size(i + steps, last);
 }
 
 static double full_room(const struct network *network, const struct joint *joint, size_t i)
@@ -205,6 +184,12 @@ static double draw_point(const struct network *network, const struct border_tree
                parting(network, joint, vec3_add_scaled(point, sign * allowed, across), feet) > most)
             allowed *= 0.6;
     joint->points[i] = (struct guide_point){point, .allowed = greater(allowed, least)};
+    joint->ties[i] =
+        (struct tie){.play = is_tying(joint) && scan->partition->kind == SCAN_MESH
+                                 ? lesser(PLAY_OF_ROOM * clearance.room, PLAY * scan->tolerance)
+                                 : 0,
+                     .gap_weight = 1,
+                     .crease_weight = 1};
     return greater(vec3_angle(touches[0].normal, touches[1].normal),
                    FOLD_SHOWN * mesh_fold(network, joint, i));
 }
@@ -254,6 +239,39 @@ static void reach_nodes(const struct network *network, struct joint *joint)
     }
 }
 
+/* A sliver of a triangle gives the border a hairpin, which a guide could follow only by turning
+ * back. Its points go on to the chord across its mouth. */
+static void cut_hairpins(const struct network *network, struct joint *joint)
+{
+    struct guide_point *points = joint->points;
+    const double tolerance = network->scan->tolerance;
+    for (size_t i = 0; i + 2 < joint->point_count; i++) {
+        size_t mouth = i;
+        double path = 0, least = HAIRPIN_WIDTH * tolerance;
+        for (size_t j = i + 1; j < joint->point_count && j - i < joint->point_count / 2 &&
+                               path < LONGEST_HAIRPIN * tolerance && joint->ties[j].smooth > 0;
+             j++) {
+            path += vec3_distance(points[j - 1].point, points[j].point);
+            const double chord = vec3_distance(points[i].point, points[j].point);
+            if (chord < least && path > HAIRPIN * chord)
+                mouth = j;
+        }
+        for (size_t j = i + 1; j < mouth; j++)
+            points[j].point = vec3_lerp(points[i].point, points[mouth].point,
+                                        (double)(j - i) / (double)(mouth - i));
+        if (mouth > i) {
+            const double chord = greater(vec3_distance(points[i].point, points[mouth].point),
+                                         1e-2 * tolerance),
+                         shift = points[mouth].t - points[i].t - chord;
+            for (size_t j = i + 1; j < joint->point_count; j++)
+                points[j].t = j < mouth
+                                  ? points[i].t + chord * (double)(j - i) / (double)(mouth - i)
+                                  : points[j].t - shift;
+            i = mouth - 1;
+        }
+    }
+}
+
 /* By chords between the edges' middles, which zigzag less than the vertices. */
 static void set_parameters(const struct network *network, struct joint *joint)
 {
@@ -272,33 +290,14 @@ static void set_parameters(const struct network *network, struct joint *joint)
     }
 }
 
-static void set_smoothness(const struct network *network, struct joint *joint, const double *angles)
-{
-    const struct patch_scan *scan = network->scan;
-    if (!is_tying(joint))
-        return;
-    const double spacing = joint_length(joint) / (double)joint->point_count;
-    const size_t window = (size_t)clamp(TANGENCY_WINDOW * scan->tolerance / spacing, WINDOW, 40);
-    for (size_t i = 0; i < joint->point_count; i++) {
-        double mean = 0, unbroken = joint->charts[1] && !scan_is_exact(scan) ? UNBROKEN : 1;
-        for (size_t k = 1; k < 2 * window + 2; k++) {
-            const size_t near = step_along(joint, i, k / 2, k % 2);
-            mean += angles[near] / (double)(2 * window + 1);
-            unbroken = strak_edge_is_sharp(scan, half_edge_at(network, joint, near)) ? 1 : unbroken;
-        }
-        const double low = tangency_limit(scan, 0), high = tangency_limit(scan, 1);
-        joint->smooth[i] = clamp((high - mean / unbroken) / (high - low), 0, 1);
-    }
-}
-
 static bool find_points(const struct network *network, const struct border_tree *all,
                         struct joint *joint)
 {
     joint->point_count = 2 * joint->border->count + 1;
     joint->points = NEW_ARRAY(struct guide_point, joint->point_count);
-    joint->smooth = NEW_ARRAY(double, joint->point_count);
+    joint->ties = NEW_ARRAY(struct tie, joint->point_count);
     double *angles = NEW_ARRAY(double, joint->point_count);
-    const bool has_room = joint->points && joint->smooth && angles;
+    bool has_room = joint->points && joint->ties && angles;
     if (has_room) {
         struct sample_foot feet[2] = {0};
         for (size_t side = 0; side < joint_sides(joint); side++)
@@ -307,8 +306,10 @@ static bool find_points(const struct network *network, const struct border_tree 
         for (size_t i = 0; i < joint->point_count; i++)
             angles[i] = draw_point(network, all, joint, i, feet);
         set_parameters(network, joint);
-        set_smoothness(network, joint, angles);
+        has_room = strak_set_tangency(network, joint, angles);
         mark_corners(network, joint, angles);
+        if (!scan_is_exact(network->scan))
+            cut_hairpins(network, joint);
         if (!is_ring(joint))
             reach_nodes(network, joint);
     }
@@ -322,8 +323,10 @@ static bool route(const struct network *network, const struct border_tree *all, 
     if (joint->points && is_first)
         return strak_place_stations(network->scan, joint);
     if (joint->points)
-        for (size_t i = 0; i < joint->point_count; i++)
+        for (size_t i = 0; i < joint->point_count; i++) {
             joint->points[i].allowed *= 0.4;
+            joint->ties[i].play *= 0.4;
+        }
     else if (!find_points(network, all, joint))
         return false;
     return strak_fit_guide(joint->points, joint->point_count, is_ring(joint), &joint->guide) &&
@@ -363,7 +366,7 @@ bool strak_route_joints(struct network *network)
     free(all.points);
     free(all.borders);
     free(marks);
-    return has_room;
+    return has_room && strak_run_edges_out(network);
 }
 
 void strak_follow_nodes(struct network *network, const bool *changed)

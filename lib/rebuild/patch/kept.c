@@ -5,7 +5,7 @@
 static void release_joint(struct joint *joint)
 {
     free(joint->points);
-    free(joint->smooth);
+    free(joint->ties);
     free(joint->stations);
     strak_curve_release(&joint->guide);
     *joint = (struct joint){0};
@@ -60,6 +60,9 @@ static void recall(struct patch_memory *memory, struct network *network, struct 
         if (!network->layout->nodes[joint->border->nodes[end]].fixed)
             network->nodes[joint->border->nodes[end]] = ends[end];
     *joint = kept->joint;
+    joint->gap_misses = joint->crease_misses = 0;
+    joint->last_gap = joint->gap;
+    joint->last_crease = joint->crease;
     joint->border = key.joint.border;
     joint->shape = key.joint.shape;
     for (size_t side = 0; side < 2; side++) {
@@ -84,7 +87,6 @@ static void link_joint(struct network *network, struct patch_memory *memory,
     *joint = (struct joint){
         .border = border,
         .regions = {own, other},
-        .weights = {1, 1},
         .charts = {network->charts[own], other == NO_REGION ? NULL : network->charts[other]},
         .shape =
             other == NO_REGION || is_patch(partition, other) ? NULL : &partition->regions[other]};
@@ -137,6 +139,7 @@ static void link_network(struct network *network, struct patch_memory *memory)
 bool strak_open_network(struct patch_memory *memory, struct layout *layout, struct network *network)
 {
     *network = (struct network){&memory->scan,
+                                &memory->verdicts,
                                 layout,
                                 NEW_ARRAY(struct chart *, memory->scan.partition->region_count),
                                 NEW_ARRAY(struct joint, layout->border_count),

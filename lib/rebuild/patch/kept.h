@@ -16,6 +16,7 @@ struct kept_joint {
 /* After a cut, each free-form region has one chart, which names one of its triangles. */
 struct patch_memory {
     struct patch_scan scan;
+    struct verdicts verdicts;
     size_t count, capacity;
     struct chart *charts;
     size_t fits, joint_count;

@@ -1,7 +1,7 @@
 /*
- * Where a cell misses, its residual waves once in each span of the direction that lacks knots. So
- * the slope between the triangles and the net, times the span's width, tells which direction that
- * is. The error falls with about the third power of the width, which gives each span its number of
+ * Where a cell misses, its residual waves in the direction that lacks knots. So the part of its
+ * squares that polynomials in u alone explain, and that in v alone, tell which direction that is.
+ * The error falls with about the third power of the width, which gives each span its number of
  * new ones; they are spread evenly by that measure (de Boor, "Good approximation by splines with
  * variable knots II", 1974).
  */
@@ -12,8 +12,9 @@
 /* A direction gets knots if its squared waves are at least this fraction of the other's. */
 static const double COMPARABLE = 0.5;
 
-/* The slope that counts for a cell before any triangle does. It makes the wider span go first. */
-static const double PRIOR_SLOPE = 0.01;
+/* This fraction of the squares goes to the directions by their widths, so that the wider span goes
+ * first where the residual is only noise. */
+static const double BY_WIDTH = 0.15;
 
 /* No span is left so many times as wide as a neighbour that is halved was. */
 static const double STEEPEST_GRADING = 1.9;
@@ -32,12 +33,36 @@ void strak_needs_release(struct knot_needs *needs)
     *needs = (struct knot_needs){0};
 }
 
-struct cell_misfit {
-    double error, weight, slopes[2];
+enum {
+    WAVES = 4
 };
 
-bool strak_needs_of_samples(struct knot_needs *needs, const struct chart *chart,
-                            const struct patch_scan *scan, double limit)
+struct cell_misfit {
+    double error, squares;
+    double moments[2][WAVES], norms[2][WAVES]; /* against Legendre's polynomials from degree 1 */
+};
+
+static void add_residual(struct cell_misfit *cell, const struct net *net,
+                         const struct sample *sample, const struct sample_foot *foot)
+{
+    struct net_jet jet;
+    jet_at_foot(net, foot, &jet);
+    const double residual = vec3_dot(vec3_sub(sample->point, jet.point), jet_normal(&jet));
+    cell->squares += sample->weight * square(residual);
+    for (size_t d = 0; d < 2; d++) {
+        const double s = 2 * (foot->uv[d] - axis_breaks(&net->axis[d])[foot->span[d]]) /
+                             span_width(net, d, foot->span[d]) -
+                         1,
+                     waves[WAVES] = {s, 3 * s * s - 1, (5 * s * s - 3) * s,
+                                     (35 * s * s - 30) * s * s + 3};
+        for (size_t k = 0; k < WAVES; k++) {
+            cell->moments[d][k] += sample->weight * residual * waves[k];
+            cell->norms[d][k] += sample->weight * square(waves[k]);
+        }
+    }
+}
+
+bool strak_needs_of_samples(struct knot_needs *needs, const struct chart *chart, double limit)
 {
     const struct net *net = &chart->net;
     const struct samples *samples = &chart->samples;
@@ -51,25 +76,24 @@ bool strak_needs_of_samples(struct knot_needs *needs, const struct chart *chart,
     }
     for (size_t i = 0; i < samples->count; i++) {
         struct cell_misfit *cell = &cells[cell_of(net, &samples->feet[i])];
-        if (samples->items[i].source >= IN_OVERLAP || !(cell->error > limit))
-            continue;
-        struct net_jet jet;
-        jet_at_foot(net, &samples->feet[i], &jet);
-        const struct vec3 normal = vec3_unit(scan_area(scan, samples->items[i].source));
-        cell->weight += samples->items[i].weight;
-        cell->slopes[0] += samples->items[i].weight * square(vec3_dot(normal, jet.du));
-        cell->slopes[1] += samples->items[i].weight * square(vec3_dot(normal, jet.dv));
+        if (samples->items[i].source != IN_OVERLAP && cell->error > limit)
+            add_residual(cell, net, &samples->items[i], &samples->feet[i]);
     }
     for (size_t k = 0; k < net_cells(net); k++) {
         const size_t columns = axis_spans(&net->axis[0]), span[2] = {k % columns, k / columns};
+        if (!(cells[k].error > limit))
+            continue;
+        const double widths[2] = {span_width(net, 0, span[0]), span_width(net, 1, span[1])};
         double waves[2];
         for (size_t d = 0; d < 2; d++) {
-            const double slope = cells[k].weight > 0 ? cells[k].slopes[d] / cells[k].weight : 0;
-            waves[d] = span_width(net, d, span[d]) > SHORTEST_SPAN * chart->tolerance
-                           ? (slope + square(PRIOR_SLOPE)) * square(span_width(net, d, span[d]))
-                           : 0;
+            waves[d] = (BY_WIDTH * cells[k].squares + DBL_EPSILON * square(square(limit))) *
+                       widths[d] / (widths[0] + widths[1]);
+            for (size_t w = 0; w < WAVES; w++)
+                waves[d] += square(cells[k].moments[d][w]) / greater(cells[k].norms[d][w], DBL_MIN);
+            waves[d] *=
+                widths[d] > (chart->is_fitted ? SHORTEST_TIED : SHORTEST_SPAN) * chart->tolerance;
         }
-        for (size_t d = 0; d < 2 && cells[k].error > limit; d++)
+        for (size_t d = 0; d < 2; d++)
             if (waves[d] > COMPARABLE * waves[1 - d])
                 needs->excess[d][span[d]] =
                     greater(needs->excess[d][span[d]], cells[k].error / limit);

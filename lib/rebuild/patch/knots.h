@@ -10,17 +10,16 @@ struct knot_needs {
     double *excess[2];
 };
 
-/* In tolerances: a span is not split below the first, unless that is to close a gap. The second
- * lets a smooth net reach into the corner where a sharp edge ends. */
-static const double SHORTEST_SPAN = 2.2, SHORTEST_AT_GAP = 0.6;
+/* In tolerances: a span is not split below the first, or the second in tying, unless that is to
+ * close a gap. The third lets a smooth net reach into the corner where a sharp edge ends. */
+static const double SHORTEST_SPAN = 2.2, SHORTEST_TIED = 1.5, SHORTEST_AT_GAP = 0.6;
 
 /* None at first. Release them either way. */
 bool strak_needs_init(struct knot_needs *needs, const struct net *net);
 void strak_needs_release(struct knot_needs *needs);
 
 /* Adds those of the samples that are further than `limit`. */
-bool strak_needs_of_samples(struct knot_needs *needs, const struct chart *chart,
-                            const struct patch_scan *scan, double limit);
+bool strak_needs_of_samples(struct knot_needs *needs, const struct chart *chart, double limit);
 
 /* Halves the spans that need it, which keeps the surface; or `spreads` all knots anew, and keeps it
  * nearly.  The net may come out as it was. */

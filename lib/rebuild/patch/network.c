@@ -14,6 +14,10 @@ static const double DAMPING = 0.04;
 /* In tolerances, of a node along its rail. */
 static const double LONGEST_SLIDE = 4;
 
+/* An edge has no play between faces at less than this slope, and all of it from twice that on. It
+ * loses it within so many tolerances of a node. */
+static const double LEAST_CROSSING = 0.15, HELD_AT_NODE = 1.5;
+
 struct touch strak_touch_chart(const struct chart *chart, struct vec3 point,
                                struct sample_foot *foot)
 {
@@ -70,16 +74,67 @@ struct vec3 strak_step_to_planes(const struct patch_scan *scan, const struct tou
                       1 / vec3_dot(rows[0], x));
 }
 
-static double smooth_at(const struct joint *joint, double t)
+size_t strak_joint_point_at(const struct joint *joint, double t)
 {
     size_t low = 0, high = joint->point_count - 1;
     while (high - low > 1) {
         const size_t middle = (low + high) / 2;
         *(joint->points[middle].t <= t ? &low : &high) = middle;
     }
-    return lerp(
-        joint->smooth[low], joint->smooth[high],
-        clamp((t - joint->points[low].t) / (joint->points[high].t - joint->points[low].t), 0, 1));
+    return low;
+}
+
+static struct tie tie_at(const struct joint *joint, double t)
+{
+    const size_t i = strak_joint_point_at(joint, t);
+    const struct tie *a = &joint->ties[i], *b = a + 1;
+    const double s =
+        clamp((t - joint->points[i].t) / (joint->points[i + 1].t - joint->points[i].t), 0, 1);
+    return (struct tie){lerp(a->smooth, b->smooth, s), lerp(a->play, b->play, s),
+                        lerp(a->gap_weight, b->gap_weight, s),
+                        lerp(a->crease_weight, b->crease_weight, s), a->is_sharp || b->is_sharp};
+}
+
+/* Moves a station from `point` on to the shape, or to between the charts. */
+static void settle(const struct patch_scan *scan, const struct joint *joint, struct vec3 point,
+                   struct station *station, struct touch touches[2])
+{
+    station->point = joint->shape ? touch_shape(scan, joint->shape, point).point : point;
+    strak_touch_joint(scan, joint, station->point, station->feet, touches);
+    for (int step = 0; step < 2 && !joint->shape; step++) {
+        const struct vec3 sum = vec3_add(touches[0].normal, touches[1].normal);
+        station->point = vec3_add_scaled(
+            station->point,
+            -(touches[0].height + touches[1].height) / greater(vec3_squared(sum), 0.1), sum);
+        strak_touch_joint(scan, joint, station->point, station->feet, touches);
+    }
+}
+
+static double smooth_step(double x)
+{
+    const double s = clamp(x, 0, 1);
+    return s * s * (3 - 2 * s);
+}
+
+/* Faces that cross at an angle need not be bent to meet on the guide: the edge goes to them. Its
+ * move is a smooth function of t, which levels off at the play and vanishes at the nodes. */
+static void slide(const struct patch_scan *scan, const struct joint *joint, struct station *station,
+                  struct touch touches[2])
+{
+    const struct vec3 across = vec3_unit(vec3_cross(
+        joint->shape ? touches[1].normal : vec3_add(touches[0].normal, touches[1].normal),
+        station->tangent));
+    const double slope = vec3_dot(vec3_sub(touches[0].normal, touches[1].normal), across),
+                 to_node = lesser(station->t, joint_length(joint) - station->t);
+    station->freedom = smooth_step(fabs(slope) / LEAST_CROSSING - 1) *
+                       smooth_step(2 * (1 - station->tie.smooth)) *
+                       smooth_step(to_node / (HELD_AT_NODE * scan->tolerance));
+    double move = 0;
+    for (int step = 0; step < 2 && station->freedom > 0; step++) {
+        const double wanted = move - (touches[0].height - touches[1].height) / slope;
+        move = station->freedom * wanted / sqrt(hypot(1, square(wanted / station->tie.play)));
+        settle(scan, joint, vec3_add_scaled(station->anchor, move, across), station, touches);
+    }
 }
 
 /* From its parameter, and from feet that are near. */
@@ -89,19 +144,15 @@ static void place_station(const struct patch_scan *scan, const struct joint *joi
     struct vec3 jet[2];
     struct touch touches[2];
     strak_curve_jet(&joint->guide, station->t, 1, jet);
-    station->point = joint->shape ? touch_shape(scan, joint->shape, jet[0]).point : jet[0];
-    strak_touch_joint(scan, joint, station->point, station->feet, touches);
-    for (int step = 0; step < 2 && !joint->shape; step++) {
-        const struct vec3 sum = vec3_add(touches[0].normal, touches[1].normal);
-        station->point = vec3_add_scaled(
-            station->point,
-            -(touches[0].height + touches[1].height) / greater(vec3_squared(sum), 0.1), sum);
-        strak_touch_joint(scan, joint, station->point, station->feet, touches);
-    }
+    settle(scan, joint, jet[0], station, touches);
+    station->anchor = station->point;
     station->tangent = jet[1];
+    station->tie = tie_at(joint, station->t);
+    station->freedom = 0;
+    if (station->tie.play > 0 && station->tie.smooth < 1)
+        slide(scan, joint, station, touches);
     station->gap = vec3_distance(touches[0].point, touches[1].point);
     station->crease = vec3_angle(touches[0].normal, touches[1].normal);
-    station->smooth = smooth_at(joint, station->t);
 }
 
 struct station strak_edge_station(const struct patch_scan *scan, const struct joint *joint,
@@ -149,7 +200,7 @@ bool strak_place_stations(const struct patch_scan *scan, struct joint *joint)
         place_station(scan, joint, &station);
         joint->stations[joint->station_count++] = station;
         joint->gap = station.gap < INFINITY ? greater(joint->gap, station.gap) : INFINITY;
-        if (station.smooth == 1)
+        if (station.tie.smooth == 1)
             joint->crease = greater(joint->crease, station.crease);
         if (!(station.t < basis_end(&joint->guide.basis)))
             return true;
@@ -157,19 +208,14 @@ bool strak_place_stations(const struct patch_scan *scan, struct joint *joint)
 }
 
 /* The different regions round a vertex, but for fillings. */
-static size_t regions_at(const struct network *network, uint32_t vertex, uint32_t *regions)
+static size_t faces_at(const struct network *network, uint32_t vertex, uint32_t *regions)
 {
-    const struct manifold *mesh = network->scan->mesh;
+    const size_t all = regions_at(network->scan->mesh, vertex, MOST_AT_NODE, regions);
     size_t count = 0;
-    for (uint32_t h = mesh->leaving[vertex]; h != NO_HALF_EDGE && count < MOST_AT_NODE;
-         h = next_in_fan(mesh, h)) {
-        size_t k = 0;
-        while (k < count && regions[k] != mesh->labels[h / 3])
-            k++;
-        regions[k] = mesh->labels[h / 3];
-        count += k == count && (network->charts[regions[k]] ||
-                                !is_free_form(&network->scan->partition->regions[regions[k]]));
-    }
+    for (size_t k = 0; k < all; k++)
+        if (network->charts[regions[k]] ||
+            !is_free_form(&network->scan->partition->regions[regions[k]]))
+            regions[count++] = regions[k];
     return count;
 }
 
@@ -202,7 +248,7 @@ void strak_place_node(struct network *network, size_t node)
     const struct region *shape = NULL;
     uint32_t regions[MOST_AT_NODE];
     struct sample_foot feet[MOST_AT_NODE];
-    const size_t count = regions_at(network, network->layout->nodes[node].vertex, regions);
+    const size_t count = faces_at(network, network->layout->nodes[node].vertex, regions);
     if (network->layout->nodes[node].fixed) {
         if (vec3_squared(network->rails[node]) > 0)
             slide_node(network, node, regions, count);

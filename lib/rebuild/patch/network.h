@@ -5,19 +5,25 @@
 #include "rebuild/layout.h"
 #include "rebuild/patch/chart.h"
 #include "rebuild/patch/guide.h"
+#include "rebuild/patch/kink.h"
+
+/* What is asked of the faces at a place on a joint. */
+struct tie {
+    double smooth; /* 1 where they are to be tangent, and 0 where they are not */
+    double play;   /* how far the edge may leave the guide for their intersection */
+    double gap_weight, crease_weight; /* factors on the usual ones */
+    bool is_sharp;                    /* the scan has a sharp edge here */
+};
 
 /* A place on a joint, with the feet there on its charts. */
 struct station {
     double t; /* on the guide */
     struct vec3 point, tangent;
+    struct vec3 anchor; /* the point as it would be with no play */
     struct sample_foot feet[2];
-    double smooth;      /* 1 where the faces are to be tangent, and 0 where they are not */
+    struct tie tie;
+    double freedom;     /* from 0 to 1: how much of a gap at the anchor the play takes up */
     double gap, crease; /* between the faces */
-};
-
-/* Factors on a joint's usual weights. */
-struct tie_weights {
-    double gap, crease;
 };
 
 /* A border of a free-form region. The guide says where on the faces it runs; the edge is the guide
@@ -30,19 +36,20 @@ struct joint {
 
     size_t point_count;
     struct guide_point *points;
-    double *smooth; /* at each of them */
+    struct tie *ties; /* at each of them */
     struct strak_curve guide;
     struct sample_foot start[2]; /* near its start */
 
-    struct tie_weights weights;
+    size_t gap_misses, crease_misses; /* steps in which it has missed its goals */
+    double last_gap, last_crease;     /* with which an earlier round left it; else 0 */
     size_t station_count, station_capacity;
     struct station *stations;
     double gap, crease; /* the largest at the stations; the second where they are to be tangent */
-    bool has_yielded;   /* tangency was given up somewhere */
 };
 
 struct network {
     const struct patch_scan *scan;
+    const struct verdicts *verdicts;
     struct layout *layout;
     struct chart **charts; /* of each region; NULL if it is analytic or a filling */
     struct joint *joints;  /* of each border */
@@ -94,6 +101,28 @@ static inline bool is_ring(const struct joint *joint)
     return joint->border->nodes[0] == NO_NODE;
 }
 
+/* A joint's points are the vertices and the edges' middles in turn. A ring starts at a middle. */
+static inline size_t half_steps(const struct joint *joint, size_t i)
+{
+    return is_ring(joint) ? (i + 1) % (2 * joint->border->count) : i;
+}
+
+static inline uint32_t half_edge_at(const struct network *network, const struct joint *joint,
+                                    size_t i)
+{
+    const struct layout_border *border = joint->border;
+    return network->layout
+        ->half_edges[border->first + min_size(half_steps(joint, i) / 2, border->count - 1)];
+}
+
+static inline size_t step_along(const struct joint *joint, size_t i, size_t steps, bool back)
+{
+    const size_t last = joint->point_count - 1;
+    if (is_ring(joint))
+        return (i + (back ? last - steps % last : steps)) % last;
+    return back ? i - min_size(i, steps) : min_size(i + steps, last);
+}
+
 /* Which of a joint's sides a region with a chart is. */
 static inline size_t side_of(const struct joint *joint, uint32_t region)
 {
@@ -108,6 +137,9 @@ static inline void uses_of(const struct layout *layout, size_t region, size_t *f
     *first = from < to ? loops[from].first_use : 0;
     *end = from < to ? loops[to - 1].first_use + loops[to - 1].use_count : 0;
 }
+
+/* The last of a joint's points at or before t, but never its very last. */
+size_t strak_joint_point_at(const struct joint *joint, double t);
 
 /* A face near a point: the foot, the normal there, and how far the point is above it. */
 struct touch {

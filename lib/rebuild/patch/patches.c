@@ -264,8 +264,7 @@ static void report(const struct network *network, struct patches *patches)
         patches->gap = greater(patches->gap, joint->gap * frame->size);
         for (size_t i = 0; i < joint->station_count && joint->charts[1]; i++) {
             const struct station *station = &joint->stations[i];
-            if (station->smooth == 1 ||
-                (joint->has_yielded && station->crease < tangency_limit(network->scan, 1)))
+            if (!station->tie.is_sharp)
                 note_crease(patches, frame, station->crease, station->point);
         }
     }

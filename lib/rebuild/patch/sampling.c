@@ -87,11 +87,6 @@ static struct sample_foot flat_foot(const struct sampler *sampler, size_t place,
     return foot;
 }
 
-static struct vec3 edge_middle(const struct patch_scan *scan, uint32_t half_edge)
-{
-    return vec3_add_scaled(scan_corner(scan, half_edge), 0.5, scan_edge(scan, half_edge));
-}
-
 static double longest_edge(const struct patch_scan *scan, uint32_t triangle)
 {
     double squared = 0;
@@ -177,7 +172,7 @@ static bool sample_triangles(struct sampler *sampler)
                 place_across(scan->mesh, sampler->piece, h) != NO_PLACE)
                 continue;
             const struct sample item = {.point = k < count ? point_on_triangle(scan, triangle, k)
-                                                           : edge_middle(scan, h),
+                                                           : scan_edge_middle(scan, h),
                                         .weight = weight,
                                         .source = triangle,
                                         .allowance = is_off ? INFINITY : (float)allowance};
@@ -328,7 +323,7 @@ static bool walk_out(struct sampler *sampler, uint32_t half_edge, double width, 
 {
     const struct patch_scan *scan = sampler->scan;
     const struct net *net = &sampler->chart->net;
-    const struct vec3 start = edge_middle(scan, half_edge);
+    const struct vec3 start = scan_edge_middle(scan, half_edge);
     const struct vec3 out =
         vec3_unit(vec3_cross(scan_edge(scan, half_edge), scan_area(scan, half_edge / 3)));
     struct sample_foot foot = strak_chart_start(sampler->chart, start);
@@ -339,9 +334,9 @@ static bool walk_out(struct sampler *sampler, uint32_t half_edge, double width, 
          step++) {
         const uint32_t entry = scan->mesh->twins[half_edge];
         const uint32_t exits[2] = {next_half_edge(entry), previous_half_edge(entry)};
-        half_edge =
-            exits[vec3_dot(vec3_sub(edge_middle(scan, exits[1]), edge_middle(scan, exits[0])),
-                           out) > 0];
+        half_edge = exits[vec3_dot(vec3_sub(scan_edge_middle(scan, exits[1]),
+                                            scan_edge_middle(scan, exits[0])),
+                                   out) > 0];
         const struct vec3 point = scan_centroid(scan, entry / 3);
         const double travel = vec3_distance(point, start);
         if (step > 0 && travel < done + reach / MOST_ON_WALK)

@@ -6,7 +6,7 @@
 
 /* Degrees between two triangles from which their edge is sharp. CAD systems export curved faces in
  * steps of up to 30; a decimated scan has larger ones on its rounded edges. */
-static const double EXACT_FOLD = 35, SCANNED_FOLD = 55;
+static const double EXACT_FOLD = 35, SCANNED_FOLD = 70;
 
 /* A fold must show at the tolerance; at so many of them in a cloud's mesh, which is rough. */
 static const double CLOUD_FOLD = 6;

@@ -65,6 +65,11 @@ static inline struct vec3 scan_edge(const struct patch_scan *scan, uint32_t half
     return vec3_sub(scan_corner(scan, next_half_edge(half_edge)), scan_corner(scan, half_edge));
 }
 
+static inline struct vec3 scan_edge_middle(const struct patch_scan *scan, uint32_t half_edge)
+{
+    return vec3_add_scaled(scan_corner(scan, half_edge), 0.5, scan_edge(scan, half_edge));
+}
+
 static inline struct vec3 scan_centroid(const struct patch_scan *scan, uint32_t triangle)
 {
     const uint32_t h = 3 * triangle;

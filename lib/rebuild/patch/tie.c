@@ -26,9 +26,12 @@ static const double ERROR_GOAL = 0.93, GAP_GOAL = 0.07;
 /* In degrees. Against an analytic face, more is not worth knots. */
 static const double CREASE_GOAL = 0.95, SHAPE_CREASE_GOAL = 1.5;
 
+/* A joint that an earlier round left is taken up again once it is worse by this factor. */
+static const double SETTLED = 1.1;
+
 /* A crease's weight grows by the first factor in a step, and a gap's by its square, up to bounds.
  * With higher ones, the weights only race each other. */
-static const double HEAVIER = 2, HEAVIEST = 16, HEAVIEST_GAP = 400;
+static const double HEAVIER = 2, HEAVIEST = 8, HEAVIEST_GAP = 64;
 
 /* A chart is given up, before it drags its neighbours along, if it is stretched more than this, or
  * is still so many tolerances off after some steps. */
@@ -51,16 +54,11 @@ struct chart_state {
     struct knot_needs needs;
 };
 
-struct joint_state {
-    size_t gap_misses, crease_misses;
-};
-
 struct tying {
     struct network *network;
     size_t region_count, border_count;
     bool *moves;
     struct chart_state *charts;
-    struct joint_state *joints;
 };
 
 /* The knots that the joint crosses on a unit of its length, and the direction in which more would
@@ -109,11 +107,11 @@ static void fail_narrower(const struct joint *joint)
 
 static void yield_near(struct joint *joint, struct vec3 point)
 {
-    joint->has_yielded = true;
     const double reach = YIELDING_REACH * joint->charts[0]->tolerance;
     for (size_t i = 0; i < joint->point_count; i++)
-        joint->smooth[i] = lesser(
-            joint->smooth[i], greater(vec3_distance(joint->points[i].point, point) / reach - 1, 0));
+        joint->ties[i].smooth =
+            lesser(joint->ties[i].smooth,
+                   greater(vec3_distance(joint->points[i].point, point) / reach - 1, 0));
 }
 
 /* Gives up tangency near the samples that miss. */
@@ -129,54 +127,82 @@ static void yield(struct joint *joint, const struct chart *chart)
     }
 }
 
+/* Raises the weights within about a span of the stations that miss. */
+static void add_weight(struct joint *joint, double gap_goal, double crease_goal)
+{
+    const struct station *stations = joint->stations;
+    size_t done[2] = {0, 0}; /* points, for gaps and for creases */
+    for (size_t i = 0; i < joint->station_count; i++) {
+        const bool misses[2] = {stations[i].gap > gap_goal,
+                                stations[i].tie.smooth == 1 && stations[i].crease > crease_goal};
+        for (size_t kind = 0; kind < 2; kind++) {
+            if (!misses[kind])
+                continue;
+            const size_t first = strak_joint_point_at(joint, stations[i - min_size(i, 3)].t),
+                         last =
+                             1 + strak_joint_point_at(
+                                     joint, stations[min_size(i + 3, joint->station_count - 1)].t);
+            for (done[kind] = max_size(done[kind], first); done[kind] <= last; done[kind]++) {
+                struct tie *tie = &joint->ties[done[kind]];
+                if (kind)
+                    tie->crease_weight = lesser(tie->crease_weight * HEAVIER, HEAVIEST);
+                tie->gap_weight =
+                    lesser(tie->gap_weight * (kind ? HEAVIER : square(HEAVIER)), HEAVIEST_GAP);
+            }
+        }
+    }
+}
+
+/* The steps in which a chart may miss its samples before a joint gives way. Two patches of a
+ * scanner's mesh never do for that: the tolerance leaves them room to round any edge off. */
+static size_t patience(const struct patch_scan *scan, const struct joint *joint, double excess)
+{
+    if (joint->shape)
+        return excess > NEARLY ? YIELD_AFTER - 1 : YIELD_AFTER + 2;
+    return scan->partition->kind == SCAN_MESH ? MOST_STEPS : 3 * YIELD_AFTER;
+}
+
 static void judge_joint(struct tying *tying, size_t border, bool is_first)
 {
     struct joint *joint = &tying->network->joints[border];
-    struct joint_state *state = &tying->joints[border];
-    struct tie_weights *weights = &joint->weights;
-    const double gap_goal = GAP_GOAL * tying->network->scan->tolerance,
-                 crease_goal = radians(joint->shape ? SHAPE_CREASE_GOAL : CREASE_GOAL);
+    const double tolerance = tying->network->scan->tolerance,
+                 gap_goal =
+                     clamp(SETTLED * joint->last_gap, GAP_GOAL * tolerance, WIDEST_GAP * tolerance),
+                 crease_goal = greater(radians(joint->shape ? SHAPE_CREASE_GOAL : CREASE_GOAL),
+                                       SETTLED * joint->last_crease);
     for (size_t side = 0; side < joint_sides(joint); side++) {
         const struct chart_state *own = &tying->charts[joint->regions[side]];
         const double excess = own->largest / (ERROR_GOAL * joint->charts[side]->tolerance);
-        if (excess > 1 && own->misses > (!joint->shape     ? 3 * YIELD_AFTER
-                                         : excess > NEARLY ? 1
-                                                           : YIELD_AFTER))
+        if (excess > 1 && own->misses > patience(tying->network->scan, joint, excess))
             yield(joint, joint->charts[side]);
     }
     for (size_t i = 0;
-         i < joint->station_count && state->gap_misses > YIELD_AFTER + (joint->shape ? 0 : 2); i++)
+         i < joint->station_count && joint->gap_misses > YIELD_AFTER + (joint->shape ? 0 : 2); i++)
         if (joint->stations[i].gap > 2 * gap_goal)
             yield_near(joint, joint->stations[i].point);
-    const bool gapes = joint->gap > gap_goal, creases = joint->crease > crease_goal &&
-                                                        state->crease_misses < CREASE_MISSES &&
-                                                        !(is_first && is_old(joint));
+    const bool gapes = joint->gap > gap_goal,
+               creases = joint->crease > crease_goal && joint->crease_misses < CREASE_MISSES;
     for (size_t side = 0; side < joint_sides(joint) && (gapes || creases); side++)
         tying->moves[joint->regions[side]] = true;
     if (is_first)
         return;
-    if (state->gap_misses > (size_t)2 * YIELD_AFTER &&
+    if (joint->gap_misses > (size_t)2 * YIELD_AFTER &&
         joint->gap > HOPELESS / 3 * tying->network->scan->tolerance) {
         fail_narrower(joint);
         return;
     }
-    state->gap_misses += gapes;
-    state->crease_misses += creases;
-    if (gapes)
-        weights->gap = lesser(weights->gap * square(HEAVIER), HEAVIEST_GAP);
-    if (creases) {
-        weights->crease = lesser(weights->crease * HEAVIER, HEAVIEST);
-        weights->gap = greater(weights->gap, weights->crease);
-    }
-    const double widest = gap_goal * (state->gap_misses % 2 ? FAR_OFF : 1),
+    joint->gap_misses += gapes;
+    joint->crease_misses += creases;
+    add_weight(joint, gap_goal, creases ? crease_goal : INFINITY);
+    const double widest = gap_goal * (joint->gap_misses % 2 ? FAR_OFF : 1),
                  steepest = crease_goal *
-                            (state->crease_misses % 2 || state->crease_misses < 3 ? FAR_OFF : 1);
+                            (joint->crease_misses % 2 || joint->crease_misses < 3 ? FAR_OFF : 1);
     for (size_t i = 0; i < joint->station_count; i++) {
         const struct station *station = &joint->stations[i];
         if (station->gap > widest ||
-            (creases && !joint->shape && station->smooth == 1 && station->crease > steepest))
+            (creases && !joint->shape && station->tie.smooth == 1 && station->crease > steepest))
             ask_for_knots(tying, joint, station,
-                          station->gap > 1.5 * gap_goal ? SHORTEST_AT_GAP : SHORTEST_SPAN);
+                          station->gap > 1.5 * gap_goal ? SHORTEST_AT_GAP : SHORTEST_TIED);
     }
 }
 
@@ -231,8 +257,6 @@ static bool judge_chart(struct tying *tying, size_t region, bool is_first)
         if (tying->network->scan->search && state->largest <= NEARLY * goal &&
             !strak_chart_probe(tying->network, (uint32_t)region, goal, &state->largest))
             return false;
-        if (tying->network->scan->search && !chart->is_tied)
-            strak_chart_slacken(chart, goal);
         chart->has_failed =
             (state->misses > (size_t)2 * YIELD_AFTER && state->largest > HOPELESS * goal) ||
             strak_chart_folds(chart, tying->network->scan, MOST_STRETCH);
@@ -248,9 +272,10 @@ static bool judge_chart(struct tying *tying, size_t region, bool is_first)
         strak_chart_reweigh(chart, goal);
     if (++state->misses % 2 == 1 && !is_far)
         return true;
+    chart->waviness *= LESS_SMOOTH;
     chart->smoothing =
         greater(chart->smoothing * LESS_SMOOTH, lesser(chart->smoothing, chart->least_smoothing));
-    return strak_needs_of_samples(&state->needs, chart, tying->network->scan, goal);
+    return strak_needs_of_samples(&state->needs, chart, goal);
 }
 
 static bool measure_joints(struct tying *tying, const bool *changed)
@@ -341,20 +366,15 @@ bool strak_tie_charts(struct network *network)
 {
     const size_t regions = network->scan->partition->region_count,
                  borders = network->layout->border_count;
-    struct tying tying = {network,
-                          regions,
-                          borders,
-                          NEW_ARRAY(bool, regions),
-                          NEW_ARRAY(struct chart_state, regions),
-                          NEW_ARRAY(struct joint_state, borders)};
-    const bool has_room = tying.moves && tying.charts && tying.joints && run_steps(&tying);
+    struct tying tying = {network, regions, borders, NEW_ARRAY(bool, regions),
+                          NEW_ARRAY(struct chart_state, regions)};
+    const bool has_room = tying.moves && tying.charts && run_steps(&tying);
     if (has_room)
         mark_failures(&tying);
     for (size_t r = 0; tying.charts && r < regions; r++)
         strak_needs_release(&tying.charts[r].needs);
     free(tying.moves);
     free(tying.charts);
-    free(tying.joints);
 
     return has_room;
 }

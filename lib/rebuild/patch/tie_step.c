@@ -15,16 +15,24 @@
 #include "rebuild/patch/tie_step.h"
 
 #include "base/memory.h"
+#include "rebuild/patch/fairing.h"
 
 enum {
-    SUPPORT = CHART_ORDER * CHART_ORDER,
     MOST_GRADIENT_STEPS = 150
 };
 
 /* A gap counts so many times as a distance does on a strip one span wide. Between the vertices of
  * an exact mesh little holds a net, and a heavy weight would buy a closer joint with waves there.
  */
-static const double GAP_WEIGHT = 100, EXACT_GAP_WEIGHT = 2;
+static const double GAP_WEIGHT = 200, EXACT_GAP_WEIGHT = 2;
+
+/* That of a slope, which must outweigh a stiff plate; and the factor on a gap that the edge's play
+ * takes up. */
+static const double CREASE_WEIGHT = 1000, FREE_WEIGHT = 0.005;
+
+/* One step closes at most so many tolerances of a gap, and so much of a slope. Beyond that the
+ * linear model fails. */
+static const double WIDEST_CLOSED = 1.5, STEEPEST_CLOSED = 0.35;
 
 /* A slope counts as the gap that it opens over so many tolerances, which makes half a degree worth
  * a thirtieth of one. That lever is at most this fraction of a span, and at least a fifth of that.
@@ -41,15 +49,7 @@ static const double YIELDING_SLOPE = 0.2;
 static const double DAMPING = 0.15, SHORTEST_DAMPED = 4, LONGEST_DAMPED = 20;
 
 /* The solution is good enough once the preconditioned residual has fallen to this fraction. */
-static const double REDUCTION = 1e-3;
-
-/* One chart's unknowns, numbered with the shorter direction running fastest. */
-struct block {
-    size_t first, count, strides[2];
-    struct vec3 *directions; /* by unknown */
-    struct band band;
-    bool is_factored;
-};
+static const double REDUCTION = 3e-3;
 
 /* A row on one chart: its coefficients, times the root of its weight, from unknown `first` on. */
 struct half_row {
@@ -73,11 +73,6 @@ struct tie_system {
     double *right;
 };
 
-static size_t offset_of(const struct block *block, size_t k)
-{
-    return k % CHART_ORDER * block->strides[0] + k / CHART_ORDER * block->strides[1];
-}
-
 static bool set_directions(struct block *block, const struct net *net)
 {
     block->directions = NEW_ARRAY(struct vec3, block->count);
@@ -96,7 +91,7 @@ static bool set_directions(struct block *block, const struct net *net)
 }
 
 static void fill_column(struct block *block, const struct net *net, const struct sums *sums,
-                        struct blend blend, size_t a, size_t c)
+                        double mass, size_t a, size_t c)
 {
     const size_t column = a * block->strides[0] + c * block->strides[1];
     for (size_t d = c - min_size(c, CHART_DEGREE);
@@ -107,7 +102,7 @@ static void fill_column(struct block *block, const struct net *net, const struct
                          pair = pair_index(net, a, b, c, d);
             if (row >= column)
                 *band_at(&block->band, row, column) =
-                    (blend.mass * sums->entries[pair] + blend.bending * sums->bending[pair]) *
+                    mass * sums->entries[pair] *
                     vec3_dot(block->directions[row], block->directions[column]);
         }
 }
@@ -128,23 +123,24 @@ static bool start_block(struct block *block, struct chart *chart, double *right)
 {
     const struct net *net = &chart->net;
     struct sums sums = {0};
-    struct blend blend = {.mass = 1 / working_fraction(chart)};
-    const bool has_room =
-        set_directions(block, net) && strak_chart_sums(chart, &sums, &blend.bending) &&
-        strak_band_reset(&block->band, block->count, offset_of(block, SUPPORT - 1), NULL) ==
-            STRAK_OK;
-    blend.bending *= blend.mass;
+    const double mass = 1 / working_fraction(chart);
+    bool has_room = set_directions(block, net) && strak_chart_sums(chart, &sums) &&
+                    strak_band_reset(&block->band, block->count, offset_of(block, SUPPORT - 1),
+                                     NULL) == STRAK_OK;
+    if (has_room)
+        strak_calm_directions(chart, block);
     for (size_t j = 0; has_room && j < block->count; j++) {
         const size_t a = j % net->axis[0].basis.count, c = j / net->axis[0].basis.count,
                      unknown = a * block->strides[0] + c * block->strides[1];
-        fill_column(block, net, &sums, blend, a, c);
+        fill_column(block, net, &sums, mass, a, c);
         *band_at(&block->band, unknown, unknown) +=
             DAMPING * lesser(control_width(chart, 0, a) * control_width(chart, 1, c),
                              square(LONGEST_DAMPED * chart->tolerance));
         right[unknown] =
-            blend.mass * vec3_dot(block->directions[unknown],
-                                  vec3(sums.descent[j][0], sums.descent[j][1], sums.descent[j][2]));
+            mass * vec3_dot(block->directions[unknown],
+                            vec3(sums.descent[j][0], sums.descent[j][1], sums.descent[j][2]));
     }
+    has_room = has_room && strak_add_fairing(chart, block, right);
     strak_sums_release(&sums);
     return has_room;
 }
@@ -195,8 +191,10 @@ static double set_half_rows(const struct block *block, const struct net *net,
     return vec3_dot(mean, way);
 }
 
+/* Sets the pair of rows from `row` on. Along the joint, the gaps hold the slopes together, but not
+ * at its ends; so those get a second pair, which `is_along`. */
 static void set_station_rows(const struct tie_system *system, const struct joint *joint, size_t i,
-                             struct joint_rows *rows)
+                             bool is_along, struct joint_rows *rows, size_t row)
 {
     const struct station *station = &joint->stations[i];
     const double length = (joint->stations[min_size(i + 1, joint->station_count - 1)].t -
@@ -204,17 +202,18 @@ static void set_station_rows(const struct tie_system *system, const struct joint
                           (i > 0 && i + 1 < joint->station_count ? 2 : 1);
     struct sample_foot feet[2] = {station->feet[0], station->feet[1]};
     struct touch touches[2];
-    strak_touch_joint(system->network->scan, joint, station->point, feet, touches);
+    strak_touch_joint(system->network->scan, joint, station->anchor, feet, touches);
     const struct vec3 mean = joint->shape
                                  ? touches[1].normal
                                  : vec3_unit(vec3_add(touches[0].normal, touches[1].normal)),
-                      across = vec3_unit(vec3_cross(mean, station->tangent));
+                      across = vec3_unit(is_along ? vec3_reject(station->tangent, mean)
+                                                  : vec3_cross(mean, station->tangent));
     double span = INFINITY, slope = 0;
     for (size_t side = 0; side < joint_sides(joint); side++) {
         const struct net *net = &joint->charts[side]->net;
         slope += (side ? -1 : 1) *
                  set_half_rows(&system->blocks[joint->regions[side]], net, &feet[side], mean,
-                               across, &rows->halves[2 * i][side], &rows->halves[2 * i + 1][side]);
+                               across, &rows->halves[row][side], &rows->halves[row + 1][side]);
         for (size_t d = 0; d < 2; d++)
             span = lesser(span, span_width(net, d, feet[side].span[d]));
     }
@@ -225,15 +224,18 @@ static void set_station_rows(const struct tie_system *system, const struct joint
                  lever = clamp(LEVER * system->network->scan->tolerance, LEVER_OF_SPAN / 5 * span,
                                LEVER_OF_SPAN * span),
                  yielding = joint->shape ? 1 + square(slope / YIELDING_SLOPE) : 1,
-                 roots[2] = {sqrt(usual * joint->weights.gap),
-                             sqrt(GAP_WEIGHT * span * length * joint->weights.crease / yielding) *
-                                 lever * square(station->smooth)};
-    rows->residuals[2 * i] = roots[0] * (touches[0].height - touches[1].height);
-    rows->residuals[2 * i + 1] = -roots[1] * slope;
+                 roots[2] = {
+                     sqrt(usual * station->tie.gap_weight *
+                          lerp(square(square(1 - station->freedom)), 1, FREE_WEIGHT)),
+                     sqrt(CREASE_WEIGHT * span * length * station->tie.crease_weight / yielding) *
+                         lever * square(station->tie.smooth)};
+    const double widest = WIDEST_CLOSED * system->network->scan->tolerance;
+    rows->residuals[row] = roots[0] * clamp(touches[0].height - touches[1].height, -widest, widest);
+    rows->residuals[row + 1] = -roots[1] * clamp(slope, -STEEPEST_CLOSED, STEEPEST_CLOSED);
     for (size_t k = 0; k < 4 * SUPPORT; k++) {
-        const size_t row = k / SUPPORT % 2, side = k / SUPPORT / 2;
-        rows->halves[2 * i + row][side].coefficients[k % SUPPORT] *=
-            side ? -roots[row] : roots[row];
+        const size_t kind = k / SUPPORT % 2, side = k / SUPPORT / 2;
+        rows->halves[row + kind][side].coefficients[k % SUPPORT] *=
+            side ? -roots[kind] : roots[kind];
     }
 }
 
@@ -249,11 +251,14 @@ static bool set_rows(const struct tie_system *system, size_t border)
     if (!is_tying(joint) || !(moves_side(system, joint, 0) || moves_side(system, joint, 1)) ||
         is_given_up(joint))
         return true;
-    rows->count = 2 * joint->station_count;
+    rows->count = 2 * (joint->station_count + 2);
     rows->halves = strak_allocate(rows->count, sizeof *rows->halves);
     rows->residuals = NEW_ARRAY(double, rows->count);
-    for (size_t i = 0; rows->halves && rows->residuals && i < joint->station_count; i++)
-        set_station_rows(system, joint, i, rows);
+    for (size_t i = 0; rows->halves && rows->residuals && 2 * i < rows->count; i++) {
+        const size_t count = joint->station_count;
+        set_station_rows(system, joint, i < count ? i : (i - count) * (count - 1), i >= count, rows,
+                         2 * i);
+    }
     return rows->halves && rows->residuals;
 }
 

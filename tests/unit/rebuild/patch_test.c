@@ -215,7 +215,7 @@ START_TEST(a_hump_leaves_its_plane_smoothly)
             const struct vec3 point = strak_curve_point(curve, k / 100.0);
             const struct nearest nearest = strak_nearest_point(search, point, INFINITY, NULL);
             assert_near(region_foot(&plane, point).distance, 0, partition.tolerance / 1000);
-            assert_near(vec3_distance(point, pose.origin) / pose.scale, 0.75, 0.07);
+            assert_near(vec3_distance(point, pose.origin) / pose.scale, 0.765, 0.07);
             assert_near(nearest.distance, 0, partition.tolerance / 10);
             assert_near(vec3_angle(nearest.normal, pose.z), 0, radians(1.5));
         }
