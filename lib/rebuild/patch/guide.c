@@ -140,6 +140,7 @@ static bool is_missed(const struct strak_curve *curve, size_t span, const struct
     strak_curve_jet_in_span(curve, span, point->t, 1, jet);
     const struct vec3 off = vec3_sub(point->point, jet[0]), tangent = vec3_unit(jet[1]);
     return vec3_length(vec3_reject(off, tangent)) > point->allowed ||
+           fabs(vec3_dot(vec3_reject(off, tangent), point->lift)) > 1 ||
            ALONG * vec3_length(off) > greater(point->allowed, point->t - point[-1].t);
 }
 

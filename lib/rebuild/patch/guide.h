@@ -9,6 +9,7 @@ struct guide_point {
     double t;       /* rising from 0, about as the length does */
     double allowed; /* how far beside it the curve may pass; above 0 */
     bool is_corner;
+    struct vec3 lift; /* the normal, over how far the curve may pass along that; or 0 */
 };
 
 /* A cubic from the first of count >= 2 points to the last. If `is_ring`, those two are one, and no

@@ -25,6 +25,9 @@ static const double HEM = 4, HEM_OF_WIDTH = 0.28, TAPER = 0.35;
  * from its side a vertex counts as on it. */
 static const double SPACING = 0.3, LONGEST_EDGE = 2, SNAP = 0.06;
 
+/* An edge between analytic faces gives up so many widths, or this fraction of its length. */
+static const double TONGUE = 2, TONGUE_OF_EDGE = 0.3;
+
 /* Two borders face each other if their inward directions have less than this cosine. */
 static const double FACING = 0.2;
 
@@ -84,25 +87,78 @@ static bool sow_edge(struct hemming *hemming, uint32_t half_edge, struct vec3 al
     return true;
 }
 
-static bool sow_border(struct hemming *hemming, const struct layout *layout,
-                       const struct layout_border *border, size_t side, double radius)
+/* Whether a node has a patch round it, with no sharp edge. */
+static bool is_at_rounded_patch(const struct hemming *hemming, uint32_t vertex)
+{
+    const struct manifold *mesh = hemming->scan->mesh;
+    for (uint32_t h = mesh->leaving[vertex]; h != NO_HALF_EDGE; h = next_in_fan(mesh, h))
+        if (is_patch(hemming, mesh->labels[h / 3]))
+            return hemming->verdicts->items[vertex] != KINKED;
+    return false;
+}
+
+/* The hem runs some way along an edge between analytic faces, and ends in a point on it. A patch
+ * that met such an edge bluntly would have to twist through its angle. */
+static void open_tongues(struct hemming *hemming, const struct layout *layout,
+                         const struct layout_border *border, size_t first_seed, double radius)
 {
     const struct patch_scan *scan = hemming->scan;
-    const bool is_at_patch = is_patch(hemming, border->regions[1 - side]);
-    bool *is_kinked = NEW_ARRAY(bool, border->count);
-    bool has_room = is_kinked && (!is_at_patch || strak_find_kinks(scan, layout, border,
-                                                                   hemming->verdicts, is_kinked));
-    for (size_t i = 0; has_room && i < border->count; i++) {
-        const uint32_t h = layout->half_edges[border->first + i];
-        has_room = sow_edge(hemming, side ? scan->mesh->twins[h] : h,
-                            vec3_scale(strak_border_trend(scan, layout, border, i), side ? -1 : 1),
-                            is_at_patch && !is_kinked[i] ? radius : 0);
+    if (border->nodes[0] == NO_NODE || border->regions[1] == NO_REGION)
+        return;
+    const struct vec3 *places = hemming->places;
+    const size_t count = hemming->seed_count - first_seed;
+    double length = 0;
+    for (size_t i = 0; i < border->count; i++)
+        length += vec3_length(scan_edge(scan, layout->half_edges[border->first + i]));
+    for (size_t end = 0; end < 2; end++) {
+        const uint32_t vertex = layout->nodes[border->nodes[end]].vertex;
+        const double reach = is_at_rounded_patch(hemming, vertex)
+                                 ? lesser(TONGUE * hemming->width, TONGUE_OF_EDGE * length)
+                                 : 0;
+        for (size_t i = first_seed; i < first_seed + count; i++)
+            if (vec3_distance(places[i], scan_vertex(scan, vertex)) < reach)
+                hemming->seeds[i].radius = radius;
     }
+}
+
+static bool is_beside_patch(const struct hemming *hemming, const struct layout_border *border)
+{
+    return is_patch(hemming, border->regions[0]) != is_patch(hemming, border->regions[1]) &&
+           border->regions[1] != NO_REGION;
+}
+
+static bool judge_border(struct hemming *hemming, const struct layout *layout,
+                         const struct layout_border *border)
+{
+    const struct patch_scan *scan = hemming->scan;
+    bool *is_kinked = NEW_ARRAY(bool, border->count);
+    const bool has_room =
+        is_kinked && strak_find_kinks(scan, layout, border, hemming->verdicts, is_kinked);
     for (size_t i = 0; has_room && i < border->count; i++)
         for (size_t end = 0; end < 2 && is_kinked[i]; end++)
             hemming->verdicts->items[border_vertex(scan->mesh, layout, border, i + end)] = KINKED;
     free(is_kinked);
     return has_room;
+}
+
+static bool sow_border(struct hemming *hemming, const struct layout *layout,
+                       const struct layout_border *border, size_t side, double radius)
+{
+    const struct patch_scan *scan = hemming->scan;
+    const bool is_at_patch = is_beside_patch(hemming, border);
+    const size_t first_seed = hemming->seed_count;
+    for (size_t i = 0; i < border->count; i++) {
+        const uint32_t h = layout->half_edges[border->first + i];
+        if (!sow_edge(hemming, side ? scan->mesh->twins[h] : h,
+                      vec3_scale(strak_border_trend(scan, layout, border, i), side ? -1 : 1),
+                      is_at_patch && edge_verdict(hemming->verdicts, scan->mesh, h) != KINKED
+                          ? radius
+                          : 0))
+            return false;
+    }
+    if (!is_at_patch)
+        open_tongues(hemming, layout, border, first_seed, radius);
+    return true;
 }
 
 static bool sow_region(struct hemming *hemming, const struct layout *layout, size_t region)
@@ -111,7 +167,7 @@ static bool sow_region(struct hemming *hemming, const struct layout *layout, siz
     bool is_at_patch = false, has_room = true;
     uses_of(layout, region, &first, &end);
     for (const struct border_use *use = layout->uses + first; use < layout->uses + end; use++)
-        is_at_patch |= is_patch(hemming, layout->borders[use->border].regions[use->forward]);
+        is_at_patch |= is_beside_patch(hemming, &layout->borders[use->border]);
     if (!is_at_patch)
         return true;
     const double radius =
@@ -220,7 +276,9 @@ static bool split_at_side(struct hemming *hemming, uint32_t half_edge)
     const uint32_t region = scan->mesh->labels[half_edge / 3];
     const struct vec3 start = scan_corner(scan, half_edge), edge = scan_edge(scan, half_edge);
     const double snap = SNAP * hemming->width;
-    if (is_on_border(scan->mesh, half_edge) || !(beyond_hem(hemming, region, start, 0) < -snap) ||
+    if (scan->mesh->twins[half_edge] == NO_HALF_EDGE ||
+        is_patch(hemming, region_across(scan->mesh, half_edge)) ||
+        !(beyond_hem(hemming, region, start, 0) < -snap) ||
         beyond_hem(hemming, region, vec3_add(start, edge), snap) < snap)
         return true;
     double ends[2] = {0, 1};
@@ -232,25 +290,30 @@ static bool split_at_side(struct hemming *hemming, uint32_t half_edge)
 }
 
 /* Whether a vertex is off the rim, and has no other regions round it. */
-static bool is_among(const struct manifold *mesh, uint32_t vertex, uint32_t a, uint32_t b)
+static bool is_among(const struct manifold *mesh, uint32_t vertex, uint32_t a, uint32_t b,
+                     uint32_t c)
 {
     for (uint32_t h = mesh->leaving[vertex]; h != NO_HALF_EDGE; h = next_in_fan(mesh, h))
         if (mesh->twins[h] == NO_HALF_EDGE ||
-            (mesh->labels[h / 3] != a && mesh->labels[h / 3] != b))
+            (mesh->labels[h / 3] != a && mesh->labels[h / 3] != b && mesh->labels[h / 3] != c))
             return false;
     return true;
 }
 
-/* Whether the half-edge's triangle is simple: it adds a vertex to the border, or takes one off. */
+/* Whether the half-edge's triangle is simple: it adds a vertex to the border, takes one off, or
+ * moves a node on by one edge. */
 static bool is_simple(const struct manifold *mesh, uint32_t half_edge)
 {
     const uint32_t own = mesh->labels[half_edge / 3], patch = region_across(mesh, half_edge),
-                   next = next_half_edge(half_edge), last = previous_half_edge(half_edge);
-    if (region_across(mesh, next) == patch && region_across(mesh, last) == own)
-        return is_among(mesh, mesh->starts[next], own, patch);
-    if (region_across(mesh, last) == patch && region_across(mesh, next) == own)
-        return is_among(mesh, mesh->starts[half_edge], own, patch);
-    return is_among(mesh, mesh->starts[last], own, own);
+                   next = next_half_edge(half_edge), apex = opposite_vertex(mesh, half_edge),
+                   sides[2] = {region_across(mesh, previous_half_edge(half_edge)),
+                               region_across(mesh, next)};
+    if (sides[0] != own && sides[1] != own)
+        return false;
+    const uint32_t other = sides[sides[0] == own],
+                   corner = mesh->starts[sides[0] == own ? next : half_edge];
+    return (other == own || is_among(mesh, corner, own, other, patch)) &&
+           (other == patch || is_among(mesh, apex, own, other, other));
 }
 
 static bool is_in_hem(const struct hemming *hemming, uint32_t triangle)
@@ -304,6 +367,10 @@ static enum strak_status add_hems(struct hemming *hemming, const struct layout *
                                            NEW_ARRAY(uint8_t, mesh->vertex_count)};
     if (!hemming->verdicts->items)
         return OUT_OF_MEMORY(error);
+    for (size_t b = 0; b < layout->border_count; b++)
+        if (is_beside_patch(hemming, &layout->borders[b]) &&
+            !judge_border(hemming, layout, &layout->borders[b]))
+            return OUT_OF_MEMORY(error);
     for (uint32_t r = 0; r < hemming->partition->region_count; r++)
         if (!is_patch(hemming, r) && !sow_region(hemming, layout, r))
             return OUT_OF_MEMORY(error);

@@ -25,6 +25,10 @@ static const double LEAST_ROOM = 0.15, RIM_ROOM = 0.3, FILLING_ROOM = 0.7, USUAL
  * triangle. */
 static const double FOLD_SHOWN = 0.8;
 
+/* How far a guide may pass above two charts, in tolerances or as a fraction of its room. From the
+ * axis of a tight fillet, its foot would jump. */
+static const double HEIGHT = 0.6, HEIGHT_OF_ROOM = 0.1;
+
 /* An edge's play: the most in tolerances, and as a fraction of the clearance. */
 static const double PLAY = 1.5, PLAY_OF_ROOM = 0.7;
 
@@ -183,7 +187,12 @@ static double draw_point(const struct network *network, const struct border_tree
         while (allowed > least &&
                parting(network, joint, vec3_add_scaled(point, sign * allowed, across), feet) > most)
             allowed *= 0.6;
-    joint->points[i] = (struct guide_point){point, .allowed = greater(allowed, least)};
+    joint->points[i] = (struct guide_point){
+        point, .allowed = greater(allowed, least),
+        .lift =
+            vec3_scale(joint->charts[1] ? vec3_unit(vec3_add(touches[0].normal, touches[1].normal))
+                                        : vec3(0, 0, 0),
+                       1 / greater(HEIGHT * scan->tolerance, HEIGHT_OF_ROOM * allowed))};
     joint->ties[i] =
         (struct tie){.play = is_tying(joint) && scan->partition->kind == SCAN_MESH
                                  ? lesser(PLAY_OF_ROOM * clearance.room, PLAY * scan->tolerance)

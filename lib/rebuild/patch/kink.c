@@ -21,6 +21,9 @@ static const double NEAR = 1.5, FAR = 3.75, TREND = 4;
  * at the larger. From the last angle on it is sharp in any case. */
 static const double LEAST_TURN = 24, CONCENTRATED = 0.75, SURE_TURN = 65;
 
+/* In place of the first, between triangles that span both scales: a bend there folds by much. */
+static const double COARSE_TURN = 42;
+
 /* A change of the verdict costs as much as being quite wrong on so many tolerances of the border,
  * or on so many of its edges. */
 static const double CHANGE = 6, CHANGE_IN_EDGES = 1;
@@ -43,9 +46,10 @@ struct vec3 strak_border_trend(const struct patch_scan *scan, const struct layou
     return vec3_unit(sum);
 }
 
-/* The normals at both scales, on a walk into the half-edge's own triangle, square to `along`. */
-static void walk_in(const struct patch_scan *scan, uint32_t half_edge, struct vec3 along,
-                    struct vec3 normals[2])
+/* The normals at both scales, on a walk into the half-edge's own triangle, square to `along`.
+ * Returns how far the triangle of the first reaches. */
+static double walk_in(const struct patch_scan *scan, uint32_t half_edge, struct vec3 along,
+                      struct vec3 normals[2])
 {
     const struct vec3 start = scan_edge_middle(scan, half_edge);
     double near = 0;
@@ -58,10 +62,11 @@ static void walk_in(const struct patch_scan *scan, uint32_t half_edge, struct ve
             normals[0] = normals[1];
             near = travel > NEAR * scan->tolerance ? travel : 0;
         } else if (travel > greater(FAR * scan->tolerance, 1.5 * near)) {
-            return;
+            break;
         }
         half_edge = scan->mesh->twins[vec3_dot(apex, along) > 0 ? last : next_half_edge(half_edge)];
     }
+    return near;
 }
 
 /* From -1 where it is clearly rounded to 1 where it is clearly sharp. */
@@ -70,10 +75,13 @@ static double sharpness(const struct patch_scan *scan, uint32_t half_edge, struc
     struct vec3 left[2], right[2];
     const struct vec3 along =
         vec3_dot(trend, scan_edge(scan, half_edge)) < 0 ? vec3_scale(trend, -1) : trend;
-    walk_in(scan, half_edge, along, left);
-    walk_in(scan, scan->mesh->twins[half_edge], vec3_scale(along, -1), right);
-    const double needed = clamp(CONCENTRATED * vec3_angle(left[1], right[1]), radians(LEAST_TURN),
-                                radians(SURE_TURN));
+    const double near = lesser(
+                     walk_in(scan, half_edge, along, left),
+                     walk_in(scan, scan->mesh->twins[half_edge], vec3_scale(along, -1), right)),
+                 coarseness = clamp((near / scan->tolerance - NEAR) / (FAR - NEAR), 0, 1),
+                 needed =
+                     clamp(CONCENTRATED * vec3_angle(left[1], right[1]),
+                           radians(lerp(LEAST_TURN, COARSE_TURN, coarseness)), radians(SURE_TURN));
     return lesser(vec3_angle(left[0], right[0]) / needed - 1, 1);
 }
 
@@ -91,9 +99,7 @@ bool strak_find_kinks(const struct patch_scan *scan, const struct layout *layout
     const double change =
         greater(CHANGE * scan->tolerance, CHANGE_IN_EDGES * length / (double)border->count);
     for (size_t i = 0; i < border->count; i++) {
-        const enum verdict known = strak_edge_is_sharp(scan, chain[i])
-                                       ? KINKED
-                                       : edge_verdict(verdicts, scan->mesh, chain[i]);
+        const enum verdict known = edge_verdict(verdicts, scan->mesh, chain[i]);
         leads[i] = (i > 0 ? clamp(leads[i - 1], -change, change) : 0) +
                    (known != UNJUDGED ? (known == KINKED ? 3 : -3) * change
                                       : vec3_length(scan_edge(scan, chain[i])) *

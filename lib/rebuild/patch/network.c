@@ -15,8 +15,12 @@ static const double DAMPING = 0.04;
 static const double LONGEST_SLIDE = 4;
 
 /* An edge has no play between faces at less than this slope, and all of it from twice that on. It
- * loses it within so many tolerances of a node. */
-static const double LEAST_CROSSING = 0.15, HELD_AT_NODE = 1.5;
+ * has at most the second fraction of the guide's radius, so that it does not turn back. */
+static const double LEAST_CROSSING = 0.15, PLAY_OF_RADIUS = 0.5;
+
+/* In tolerances: the way along which an edge is drawn to a node, and the least between the stations
+ * there, where its faces may turn quickly. */
+static const double HELD_AT_NODE = 1.5, STEP_AT_NODE = 0.6;
 
 struct touch strak_touch_chart(const struct chart *chart, struct vec3 point,
                                struct sample_foot *foot)
@@ -117,40 +121,53 @@ static double smooth_step(double x)
 }
 
 /* Faces that cross at an angle need not be bent to meet on the guide: the edge goes to them. Its
- * move is a smooth function of t, which levels off at the play and vanishes at the nodes. */
-static void slide(const struct patch_scan *scan, const struct joint *joint, struct station *station,
-                  struct touch touches[2])
+ * move is a smooth function of t, which levels off at the play; less `held`, which keeps it on a
+ * node. */
+static void slide(const struct patch_scan *scan, const struct joint *joint, double held,
+                  struct station *station, struct touch touches[2])
 {
     const struct vec3 across = vec3_unit(vec3_cross(
         joint->shape ? touches[1].normal : vec3_add(touches[0].normal, touches[1].normal),
         station->tangent));
-    const double slope = vec3_dot(vec3_sub(touches[0].normal, touches[1].normal), across),
-                 to_node = lesser(station->t, joint_length(joint) - station->t);
-    station->freedom = smooth_step(fabs(slope) / LEAST_CROSSING - 1) *
-                       smooth_step(2 * (1 - station->tie.smooth)) *
-                       smooth_step(to_node / (HELD_AT_NODE * scan->tolerance));
-    double move = 0;
-    for (int step = 0; step < 2 && station->freedom > 0; step++) {
-        const double wanted = move - (touches[0].height - touches[1].height) / slope;
-        move = station->freedom * wanted / sqrt(hypot(1, square(wanted / station->tie.play)));
-        settle(scan, joint, vec3_add_scaled(station->anchor, move, across), station, touches);
+    const double slope = vec3_dot(vec3_sub(touches[0].normal, touches[1].normal), across);
+    const double most =
+        smooth_step(fabs(slope) / LEAST_CROSSING - 1) * smooth_step(2 * (1 - station->tie.smooth));
+    for (int step = 0; step < 2 && most > 0; step++) {
+        const double wanted = station->move - (touches[0].height - touches[1].height) / slope;
+        station->freedom = most / sqrt(hypot(1, square(wanted / station->tie.play)));
+        station->move = station->freedom * wanted;
+        settle(scan, joint,
+               vec3_add_scaled(station->anchor, station->move - (step ? held : 0), across), station,
+               touches);
     }
+}
+
+static double held_at(const struct patch_scan *scan, const struct joint *joint, double t)
+{
+    const double reach = lesser(HELD_AT_NODE * scan->tolerance, joint_length(joint));
+    return joint->end_moves[0] * smooth_step(1 - t / reach) +
+           joint->end_moves[1] * smooth_step(1 - (joint_length(joint) - t) / reach);
 }
 
 /* From its parameter, and from feet that are near. */
 static void place_station(const struct patch_scan *scan, const struct joint *joint,
                           struct station *station)
 {
-    struct vec3 jet[2];
+    struct vec3 jet[3];
     struct touch touches[2];
-    strak_curve_jet(&joint->guide, station->t, 1, jet);
+    station->tie = tie_at(joint, station->t);
+    const bool slides = station->tie.play > 0 && station->tie.smooth < 1;
+    strak_curve_jet(&joint->guide, station->t, 1 + slides, jet);
     settle(scan, joint, jet[0], station, touches);
     station->anchor = station->point;
     station->tangent = jet[1];
-    station->tie = tie_at(joint, station->t);
-    station->freedom = 0;
-    if (station->tie.play > 0 && station->tie.smooth < 1)
-        slide(scan, joint, station, touches);
+    station->freedom = station->move = 0;
+    if (slides) {
+        const double curvature = vec3_length(vec3_cross(jet[1], jet[2])) /
+                                 greater(vec3_squared(jet[1]) * vec3_length(jet[1]), DBL_MIN);
+        station->tie.play = 1 / hypot(1 / station->tie.play, curvature / PLAY_OF_RADIUS);
+        slide(scan, joint, held_at(scan, joint, station->t), station, touches);
+    }
     station->gap = vec3_distance(touches[0].point, touches[1].point);
     station->crease = vec3_angle(touches[0].normal, touches[1].normal);
 }
@@ -169,7 +186,8 @@ struct station strak_edge_station(const struct patch_scan *scan, const struct jo
     return station;
 }
 
-static double step_after(const struct joint *joint, const struct station *station)
+static double step_after(const struct patch_scan *scan, const struct joint *joint,
+                         const struct station *station)
 {
     const struct basis *basis = &joint->guide.basis;
     const size_t span = strak_basis_span(basis, station->t);
@@ -184,27 +202,52 @@ static double step_after(const struct joint *joint, const struct station *statio
                                      span_width(net, d, station->feet[side].span[d]));
         }
     }
+    if (station->tie.play > 0 && station->tie.smooth < 1)
+        rate =
+            greater(rate, 1 / (STATIONS_IN_SPAN *
+                               greater(STEP_AT_NODE * scan->tolerance,
+                                       lesser(station->t, (basis_end(basis) - station->t) / 2))));
     const double step = greater(1 / (STATIONS_IN_SPAN * rate), basis_end(basis) / MOST_STATIONS),
                  left = basis->knots[span + 1] - station->t;
     return left < 1.3 * step ? basis->knots[span + 1] : station->t + lesser(step, left / 2);
+}
+
+/* The first and the last station stay on the nodes, so the faces must come to them there. */
+static void hold_ends(const struct patch_scan *scan, struct joint *joint)
+{
+    const size_t last = joint->station_count - 1;
+    for (size_t end = 0; end < 2 && !is_ring(joint); end++)
+        joint->end_moves[end] = joint->stations[end * last].move;
+    for (size_t i = 0; i <= last; i++)
+        if (held_at(scan, joint, joint->stations[i].t) != 0)
+            place_station(scan, joint, &joint->stations[i]);
+    if (!is_ring(joint))
+        joint->stations[0].freedom = joint->stations[last].freedom = 0;
 }
 
 bool strak_place_stations(const struct patch_scan *scan, struct joint *joint)
 {
     struct station station = {.feet = {joint->start[0], joint->start[1]}};
     joint->station_count = 0;
-    joint->gap = joint->crease = 0;
-    for (;; station.t = step_after(joint, &station)) {
+    joint->gap = joint->crease = joint->end_moves[0] = joint->end_moves[1] = 0;
+    for (;; station.t = step_after(scan, joint, &station)) {
         if (!RESERVE(joint->stations, joint->station_capacity, joint->station_count + 1))
             return false;
         place_station(scan, joint, &station);
         joint->stations[joint->station_count++] = station;
-        joint->gap = station.gap < INFINITY ? greater(joint->gap, station.gap) : INFINITY;
-        if (station.tie.smooth == 1)
-            joint->crease = greater(joint->crease, station.crease);
         if (!(station.t < basis_end(&joint->guide.basis)))
-            return true;
+            break;
     }
+    hold_ends(scan, joint);
+    joint->start[0] = joint->stations[0].feet[0];
+    joint->start[1] = joint->stations[0].feet[1];
+    for (const struct station *at = joint->stations; at < joint->stations + joint->station_count;
+         at++) {
+        joint->gap = at->gap < INFINITY ? greater(joint->gap, at->gap) : INFINITY;
+        if (at->tie.smooth == 1)
+            joint->crease = greater(joint->crease, at->crease);
+    }
+    return true;
 }
 
 /* The different regions round a vertex, but for fillings. */

@@ -23,6 +23,7 @@ struct station {
     struct sample_foot feet[2];
     struct tie tie;
     double freedom;     /* from 0 to 1: how much of a gap at the anchor the play takes up */
+    double move;        /* across the guide, by the play */
     double gap, crease; /* between the faces */
 };
 
@@ -42,6 +43,7 @@ struct joint {
 
     size_t gap_misses, crease_misses; /* steps in which it has missed its goals */
     double last_gap, last_crease;     /* with which an earlier round left it; else 0 */
+    double end_moves[2];              /* that the play would make at the nodes */
     size_t station_count, station_capacity;
     struct station *stations;
     double gap, crease; /* the largest at the stations; the second where they are to be tangent */

@@ -44,7 +44,9 @@ static bool follow_kinks(const struct network *network, struct joint *joint)
     const bool has_room = is_kinked && strak_find_kinks(network->scan, network->layout, border,
                                                         network->verdicts, is_kinked);
     for (size_t i = 0; has_room && i < joint->point_count; i++)
-        joint->ties[i].smooth = !is_kinked[min_size(half_steps(joint, i) / 2, border->count - 1)];
+        joint->ties[i].smooth =
+            !is_kinked[min_size(half_steps(joint, i) / 2, border->count - 1)] &&
+            !strak_edge_is_sharp(network->scan, half_edge_at(network, joint, i));
     free(is_kinked);
     return has_room;
 }

@@ -237,7 +237,7 @@ START_TEST(a_guide_passes_over_teeth)
     for (size_t i = 0; i < COUNT; i++) {
         const double t = 2 * M_PI * (double)i / (COUNT - 1), tooth = i % 2 ? 0.02 : -0.02;
         points[i] = (struct guide_point){is_ring ? vec3(cos(t), sin(t), tooth) : vec3(t, 0, tooth),
-                                         t, 0.05, false};
+                                         t, .allowed = 0.05};
     }
     struct strak_curve curve = {0};
     ck_assert(strak_fit_guide(points, COUNT, is_ring, &curve));
