@@ -289,6 +289,28 @@ static bool split_at_side(struct hemming *hemming, uint32_t half_edge)
     return split_at(hemming, half_edge, (ends[0] + ends[1]) / 2);
 }
 
+static bool split_along_side(struct hemming *hemming)
+{
+    const struct patch_scan *scan = hemming->scan;
+    const struct manifold *mesh = scan->mesh;
+    const size_t count = mesh->triangle_count;
+    bool *is_near = NEW_ARRAY(bool, count), has_room = is_near;
+    if (!has_room)
+        return false;
+#pragma omp parallel for schedule(dynamic, 1024)
+    for (uint32_t t = 0; t < (uint32_t)count; t++) {
+        if (is_patch(hemming, mesh->labels[t]))
+            continue;
+        const double size = vec3_length(scan_edge(scan, longest_side(mesh, t)));
+        is_near[t] = beyond_hem(hemming, mesh->labels[t], scan_corner(scan, 3 * t), size) < size;
+    }
+    for (uint32_t h = 0; has_room && h < 3 * mesh->triangle_count; h++)
+        if (h / 3 < count ? is_near[h / 3] : !is_patch(hemming, mesh->labels[h / 3]))
+            has_room = split_at_side(hemming, h);
+    free(is_near);
+    return has_room;
+}
+
 /* Whether a vertex is off the rim, and has no other regions round it. */
 static bool is_among(const struct manifold *mesh, uint32_t vertex, uint32_t a, uint32_t b,
                      uint32_t c)
@@ -379,16 +401,18 @@ static enum strak_status add_hems(struct hemming *hemming, const struct layout *
     TRY(strak_kd_tree_init(&hemming->tree, hemming->places, hemming->seed_count, error));
     shrink_balls(hemming, keep_from_facing);
     shrink_balls(hemming, taper);
-    bool has_room = split_long_edges(hemming);
-    for (uint32_t h = 0; has_room && h < 3 * mesh->triangle_count; h++)
-        has_room = is_patch(hemming, mesh->labels[h / 3]) || split_at_side(hemming, h);
-    return has_room && thin(hemming) ? STRAK_OK : OUT_OF_MEMORY(error);
+    return split_long_edges(hemming) && split_along_side(hemming) && thin(hemming)
+               ? STRAK_OK
+               : OUT_OF_MEMORY(error);
 }
 
 enum strak_status strak_add_hems(struct partition *partition, const struct patch_scan *scan,
                                  struct verdicts *verdicts, struct strak_error *error)
 {
-    if (partition->kind != SCAN_MESH)
+    size_t shapes = 0;
+    for (size_t r = 0; r < partition->region_count; r++)
+        shapes += !is_free_form(&partition->regions[r]);
+    if (partition->kind != SCAN_MESH || shapes == 0)
         return STRAK_OK;
     struct layout layout = {0};
     struct hemming hemming = {partition, scan, verdicts, .width = HEM * scan->tolerance};

@@ -29,6 +29,9 @@ static const double FOLD_SHOWN = 0.8;
  * axis of a tight fillet, its foot would jump. */
 static const double HEIGHT = 0.6, HEIGHT_OF_ROOM = 0.1;
 
+/* In tolerances: so much of a guide follows its node. */
+static const double DRAGGED = 6;
+
 /* An edge's play: the most in tolerances, and as a fraction of the clearance. */
 static const double PLAY = 1.5, PLAY_OF_ROOM = 0.7;
 
@@ -258,7 +261,7 @@ static void cut_hairpins(const struct network *network, struct joint *joint)
         size_t mouth = i;
         double path = 0, least = HAIRPIN_WIDTH * tolerance;
         for (size_t j = i + 1; j < joint->point_count && j - i < joint->point_count / 2 &&
-                               path < LONGEST_HAIRPIN * tolerance && joint->ties[j].smooth > 0;
+                               path < LONGEST_HAIRPIN * tolerance;
              j++) {
             path += vec3_distance(points[j - 1].point, points[j].point);
             const double chord = vec3_distance(points[i].point, points[j].point);
@@ -317,10 +320,10 @@ static bool find_points(const struct network *network, const struct border_tree 
         set_parameters(network, joint);
         has_room = strak_set_tangency(network, joint, angles);
         mark_corners(network, joint, angles);
-        if (!scan_is_exact(network->scan))
-            cut_hairpins(network, joint);
         if (!is_ring(joint))
             reach_nodes(network, joint);
+        if (network->scan->partition->kind == SCAN_MESH && is_tying(joint))
+            cut_hairpins(network, joint);
     }
     free(angles);
     return has_room;
@@ -378,6 +381,36 @@ bool strak_route_joints(struct network *network)
     return has_room && strak_run_edges_out(network);
 }
 
+/* The control points near the end go along, so that the guide gets no hook. */
+static void move_end(const struct patch_scan *scan, struct joint *joint, size_t end,
+                     struct vec3 node)
+{
+    struct strak_curve *guide = &joint->guide;
+    const size_t last = guide->basis.count - 1;
+    const struct vec3 move = vec3_sub(node, guide->control[end * last].point);
+    const double length = joint_length(joint), reach = lesser(DRAGGED * scan->tolerance, length);
+    for (size_t j = 1; j < last && joint->ties[0].play > 0; j++) {
+        const double away = fabs(strak_basis_greville(&guide->basis, j) - (double)end * length);
+        guide->control[j].point =
+            vec3_add_scaled(guide->control[j].point, greater(1 - away / reach, 0), move);
+    }
+    joint->points[end * (joint->point_count - 1)].point = guide->control[end * last].point = node;
+}
+
+/* Keeps a guide on two charts that have moved. Each control point moves as the curve would have to
+ * at its Greville abscissa, which is smooth, and converges over the steps. */
+static void follow_charts(const struct patch_scan *scan, struct joint *joint)
+{
+    struct strak_curve *guide = &joint->guide;
+    for (size_t j = 1; j + 1 < guide->basis.count; j++) {
+        const double t = strak_basis_greville(&guide->basis, j);
+        const struct vec3 off =
+            vec3_sub(strak_edge_station(scan, joint, t).anchor, strak_curve_point(guide, t));
+        if (vec3_length(off) > HEIGHT / 3 * scan->tolerance)
+            guide->control[j].point = vec3_add_scaled(guide->control[j].point, 0.7, off);
+    }
+}
+
 void strak_follow_nodes(struct network *network, const bool *changed)
 {
     const struct layout *layout = network->layout;
@@ -390,11 +423,15 @@ void strak_follow_nodes(struct network *network, const bool *changed)
         if (h != NO_HALF_EDGE)
             strak_place_node(network, node);
     }
+#pragma omp parallel for schedule(dynamic, 8)
     for (size_t b = 0; b < layout->border_count; b++) {
         struct joint *joint = &network->joints[b];
-        for (size_t end = 0; end < 2 && joint->guide.control && !is_ring(joint); end++)
-            joint->points[end * (joint->point_count - 1)].point =
-                joint->guide.control[end * (joint->guide.basis.count - 1)].point =
-                    network->nodes[joint->border->nodes[end]];
+        if (!joint->guide.control || is_ring(joint))
+            continue;
+        for (size_t end = 0; end < 2; end++)
+            move_end(network->scan, joint, end, network->nodes[joint->border->nodes[end]]);
+        if (changed && joint->charts[1] && joint->ties[0].play > 0 &&
+            (changed[joint->regions[0]] || changed[joint->regions[1]]))
+            follow_charts(network->scan, joint);
     }
 }

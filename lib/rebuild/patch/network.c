@@ -212,7 +212,8 @@ static double step_after(const struct patch_scan *scan, const struct joint *join
     return left < 1.3 * step ? basis->knots[span + 1] : station->t + lesser(step, left / 2);
 }
 
-/* The first and the last station stay on the nodes, so the faces must come to them there. */
+/* The first and the last station stay on the nodes, so the faces must come to them there. And
+ * a station is no freer than its neighbours, or a gap could open between them. */
 static void hold_ends(const struct patch_scan *scan, struct joint *joint)
 {
     const size_t last = joint->station_count - 1;
@@ -223,6 +224,13 @@ static void hold_ends(const struct patch_scan *scan, struct joint *joint)
             place_station(scan, joint, &joint->stations[i]);
     if (!is_ring(joint))
         joint->stations[0].freedom = joint->stations[last].freedom = 0;
+    double before = 1;
+    for (size_t i = 0; i <= last; i++) {
+        const double own = joint->stations[i].freedom;
+        joint->stations[i].freedom =
+            lesser(own, lesser(before, joint->stations[min_size(i + 1, last)].freedom));
+        before = own;
+    }
 }
 
 bool strak_place_stations(const struct patch_scan *scan, struct joint *joint)

@@ -1,5 +1,6 @@
 #include "brep/sew.h"
 #include "brep/valid.h"
+#include "geom/manifold_measures.h"
 #include "query/nearest.h"
 #include "rebuild/patch/guide.h"
 #include "rebuild/patch/kept.h"
@@ -226,6 +227,85 @@ START_TEST(a_hump_leaves_its_plane_smoothly)
 }
 END_TEST
 
+/* A bend of radius 0.15 through 53 degrees, three triangles wide. */
+static double bend(double x, double y)
+{
+    (void)y;
+    const double within = clamp(x, 0, 0.12);
+    return 0.15 - sqrt(square(0.15) - square(within)) + greater(x - 0.12, 0) * 4 / 3;
+}
+
+static double ramp(double x, double y)
+{
+    (void)y;
+    return greater(x, 0) * 4 / 3;
+}
+
+/* The plane has grown into the bend, to where that slopes by 19 degrees, and must give it back. At
+ * the foot of a ramp of the same slope, the edge stays where it is, and sharp. */
+START_TEST(a_bend_is_tangent_and_a_ramp_is_not)
+{
+    const bool is_ramp = _i % 2;
+    struct random random = {(uint64_t)_i};
+    const struct pose pose = random_pose(&random);
+    struct partition partition =
+        partition_of(graph_of(is_ramp ? ramp : bend, 2e-4, &random), &pose, 0.01);
+    const uint32_t flat = strak_partition_add_region(
+        &partition,
+        (struct region){
+            .shape = {.kind = ANALYTIC_PLANE, .origin = pose.origin, .axis = vec3_unit(pose.z)}});
+    for (size_t t = 0; t < partition.mesh.triangle_count; t++)
+        if (vec3_dot(vec3_sub(triangle_centroid(&partition.mesh, t), pose.origin), pose.x) <
+            (is_ramp ? 0 : 0.05) * square(pose.scale))
+            partition.mesh.labels[t] = flat;
+    struct outcome outcome = make_patches(&partition, false);
+    struct nearest_search *search = search_of(&outcome);
+    size_t checked = 0;
+    for (size_t b = 0; b < outcome.layout.border_count; b++) {
+        const struct strak_curve *curve = &outcome.layout.borders[b].curve;
+        for (int k = 0; k < 50 && curve->control; k++) {
+            const struct vec3 point = strak_curve_point(curve, k / 50.0),
+                              local =
+                                  vec3_scale(vec3_sub(point, pose.origin), 1 / square(pose.scale));
+            if (fabs(vec3_dot(local, pose.y)) > 0.7)
+                continue;
+            const struct nearest nearest = strak_nearest_point(search, point, INFINITY, NULL);
+            assert_near(nearest.distance, 0, partition.tolerance / 8);
+            assert_near(vec3_dot(local, pose.x), 0, is_ramp ? 0.005 : 0.025);
+            assert_near(vec3_angle(nearest.normal, pose.z), is_ramp ? atan2(4, 3) : 0, radians(2));
+            checked++;
+        }
+    }
+    ck_assert_uint_gt(checked, 20);
+    strak_nearest_free(search);
+    release_all(&outcome, &partition);
+}
+END_TEST
+
+/* The boss needs knots that run on through the flat, whose waves slope by 5 degrees. */
+static double boss_among_waves(double x, double y)
+{
+    return 0.08 * exp(-(x * x + y * y) / 0.01) + 0.003 * sin(10 * M_PI * y);
+}
+
+START_TEST(waves_within_the_tolerance_are_ironed_out)
+{
+    struct random random = {(uint64_t)_i};
+    const struct pose pose = random_pose(&random);
+    struct partition partition = partition_of(graph_of(boss_among_waves, 0, &random), &pose, 0.01);
+    struct outcome outcome = make_patches(&partition, false);
+    assert_points_hold(&outcome, &partition);
+    struct nearest_search *search = search_of(&outcome);
+    for (int k = -15; k <= 15; k++) {
+        const struct vec3 point = posed(&pose, vec3(0.7, k / 50.0, 0));
+        assert_near(vec3_angle(strak_nearest_point(search, point, INFINITY, NULL).normal, pose.z),
+                    0, radians(1.5));
+    }
+    strak_nearest_free(search);
+    release_all(&outcome, &partition);
+}
+END_TEST
+
 /* A straight line or a circle with teeth that are within the room needs no knots for them. */
 START_TEST(a_guide_passes_over_teeth)
 {
@@ -254,5 +334,7 @@ void add_tests(TCase *tests)
     tcase_add_loop_test(tests, a_torus_closes_without_creases, 0, 3);
     tcase_add_loop_test(tests, a_ridge_stays_sharp, 0, 6);
     tcase_add_loop_test(tests, a_hump_leaves_its_plane_smoothly, 0, 4);
+    tcase_add_loop_test(tests, a_bend_is_tangent_and_a_ramp_is_not, 0, 4);
+    tcase_add_loop_test(tests, waves_within_the_tolerance_are_ironed_out, 0, 2);
     tcase_add_loop_test(tests, a_guide_passes_over_teeth, 0, 2);
 }
