@@ -11,7 +11,8 @@ static const double MAX_RADIUS = 1e5;
 /* Radians: directions nearer than this are taken as one. Above what seven digits leave. */
 static const double SAME_DIRECTION = 1e-4;
 
-/* In accuracies of the face: a seam whose vertex has a wider gap is left out. A guess. */
+/* In accuracies of the face: a seam whose vertex, or an edge there, has a wider gap is left out. A
+ * guess. */
 static const double LOOSE_SEAM = 30;
 
 enum {
@@ -148,8 +149,8 @@ static void shape_face(struct written_brep *brep, size_t index)
 }
 
 /* A revolved disc or ring has a seam, which a plane has not. On a cylinder or cone the receiver
- * makes its own if there is none. It must, where the edges miss the seam's ends: they might fall on
- * either side of it. */
+ * makes its own if there is none. It must, where the edges at the seam's ends are loose: they might
+ * fall on either side of it. */
 static bool is_needless_seam(const struct written_brep *brep, size_t use)
 {
     const struct bodies *const bodies = brep->bodies;
@@ -167,6 +168,13 @@ static bool is_needless_seam(const struct written_brep *brep, size_t use)
             vec3_distance(end->point, poles[0]) <= end->gap + LOOSE_SEAM * face->accuracy)
             return false;
         gap = greater(gap, end->gap);
+    }
+    const struct body_face *const own = &bodies->faces[bodies->uses[use].face];
+    const size_t last = loop_uses(bodies, own->first_loop + own->loop_count - 1).end;
+    for (size_t other = loop_uses(bodies, own->first_loop).first; other < last; other++) {
+        const struct body_edge *const edge = &bodies->edges[bodies->uses[other].edge];
+        for (size_t k = 0; k < 4; k++)
+            gap = edge->vertices[k / 2] == ends[k % 2] ? greater(gap, edge->gap) : gap;
     }
     return gap > LOOSE_SEAM * face->accuracy;
 }

@@ -5,6 +5,7 @@
 enum {
     STATIONS_IN_SPAN = 3,
     MOST_STATIONS = 20000,
+    MOST_HALVINGS = 2,
     MOST_AT_NODE = 12 /* faces that place it */
 };
 
@@ -21,6 +22,9 @@ static const double LEAST_CROSSING = 0.15, PLAY_OF_RADIUS = 0.5;
 /* In tolerances: the way along which an edge is drawn to a node, and the least between the stations
  * there, where its faces may turn quickly. */
 static const double HELD_AT_NODE = 1.5, STEP_AT_NODE = 0.6;
+
+/* Where an edge runs so many times as fast as its guide, as round a fillet, stations are closer. */
+static const double FASTEST = 1.5;
 
 struct touch strak_touch_chart(const struct chart *chart, struct vec3 point,
                                struct sample_foot *foot)
@@ -242,6 +246,15 @@ bool strak_place_stations(const struct patch_scan *scan, struct joint *joint)
         if (!RESERVE(joint->stations, joint->station_capacity, joint->station_count + 1))
             return false;
         place_station(scan, joint, &station);
+        for (int halving = 0; halving < MOST_HALVINGS && joint->station_count > 0; halving++) {
+            const struct station *before = &joint->stations[joint->station_count - 1];
+            if (!(station.tie.play > 0 &&
+                  station.t - before->t > STEP_AT_NODE / 2 * scan->tolerance &&
+                  vec3_distance(station.anchor, before->anchor) >
+                      FASTEST * vec3_length(before->tangent) * (station.t - before->t)))
+                break;
+            station = strak_edge_station(scan, joint, (before->t + station.t) / 2);
+        }
         joint->stations[joint->station_count++] = station;
         if (!(station.t < basis_end(&joint->guide.basis)))
             break;

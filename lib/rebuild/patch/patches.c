@@ -256,16 +256,32 @@ static bool make_fillings(const struct network *network, const uint32_t *places,
     return has_room;
 }
 
+/* The largest where the scan has no sharp edge, at the stations and half way between them. */
+static struct station steepest_station(const struct patch_scan *scan, const struct joint *joint)
+{
+    struct station steepest = {0};
+    for (size_t k = 0; joint->charts[1] && k + 1 < 2 * joint->station_count; k++) {
+        const struct station *before = &joint->stations[k / 2],
+                             station = k % 2 ? strak_edge_station(scan, joint,
+                                                                  (before->t + before[1].t) / 2)
+                                             : *before;
+        if (!station.tie.is_sharp && station.crease > steepest.crease)
+            steepest = station;
+    }
+    return steepest;
+}
+
 static void report(const struct network *network, struct patches *patches)
 {
     const struct frame *frame = &network->scan->frame;
+#pragma omp parallel for schedule(dynamic, 1) ordered
     for (size_t b = 0; b < network->layout->border_count; b++) {
         const struct joint *joint = &network->joints[b];
-        patches->gap = greater(patches->gap, joint->gap * frame->size);
-        for (size_t i = 0; i < joint->station_count && joint->charts[1]; i++) {
-            const struct station *station = &joint->stations[i];
-            if (!station->tie.is_sharp)
-                note_crease(patches, frame, station->crease, station->point);
+        const struct station steepest = steepest_station(network->scan, joint);
+#pragma omp ordered
+        {
+            patches->gap = greater(patches->gap, joint->gap * frame->size);
+            note_crease(patches, frame, steepest.crease, steepest.point);
         }
     }
 }
