@@ -11,8 +11,8 @@ static const double MAX_RADIUS = 1e5;
 /* Radians: directions nearer than this are taken as one. Above what seven digits leave. */
 static const double SAME_DIRECTION = 1e-4;
 
-/* In accuracies of the face: a seam whose vertex, or an edge there, has a wider gap is left out. A
- * guess. */
+/* In accuracies of the face: a seam whose vertex, or an edge to a spline face there, has a wider
+ * gap is left out. A guess. */
 static const double LOOSE_SEAM = 30;
 
 enum {
@@ -173,6 +173,10 @@ static bool is_needless_seam(const struct written_brep *brep, size_t use)
     const size_t last = loop_uses(bodies, own->first_loop + own->loop_count - 1).end;
     for (size_t other = loop_uses(bodies, own->first_loop).first; other < last; other++) {
         const struct body_edge *const edge = &bodies->edges[bodies->uses[other].edge];
+        if (edge->kind != EDGE_SHARED ||
+            brep->faces[bodies->uses[use_partner(bodies, other)].face].found.shape.kind !=
+                ANALYTIC_NONE)
+            continue;
         for (size_t k = 0; k < 4; k++)
             gap = edge->vertices[k / 2] == ends[k % 2] ? greater(gap, edge->gap) : gap;
     }
