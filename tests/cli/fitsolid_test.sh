@@ -61,6 +61,10 @@ test_free_form_uses_no_analytic_face_and_holds_the_tolerance() {
     expect_near "$(bodies out volume)" 4188.79 20
     mv out ball.spl
     expect_status 0 project --limit -0.05,0.05 ball.spl ball
+    writecad -o ball.step ball.spl
+    expect_match "SURFACE_CURVE\\('',#[0-9]+,\\(#[0-9]+,#[0-9]+\\)" ball.step # a trim on each face
+    readcad ball.step >back.spl
+    expect_near "$(bodies back.spl volume)" "$(bodies ball.spl volume)" 0.1
 }
 
 test_an_open_scan_gives_an_open_shell_and_says_so() {

@@ -315,7 +315,8 @@ void strak_written_brep_release(struct written_brep *brep)
 {
     for (size_t i = 0; brep->edges && i < brep->bodies->edge_count; i++) {
         strak_curve_release(&brep->edges[i].spline);
-        strak_curve_release(&brep->edges[i].pcurve);
+        for (size_t k = 0; k < 2; k++)
+            strak_curve_release(&brep->edges[i].pcurves[k]);
     }
     free(brep->faces);
     free(brep->edges);

@@ -29,7 +29,8 @@ struct brep_edge {
     size_t vertices[2];
     struct conic_section section;
     struct strak_curve spline; /* if it is no section */
-    struct strak_curve pcurve; /* the spline on its one face, with the same parameter; or zeroed */
+    struct strak_curve
+        pcurves[2]; /* the spline on the face of each use, with the same parameter; or zeroed */
 };
 
 /* Faces, edges and points are numbered as in `bodies`, which must outlive it. */

@@ -9,6 +9,7 @@
 #include "io/cad/write_brep.h"
 
 #include "base/memory.h"
+#include "brep/cad_curve.h"
 #include "geom/edit.h"
 #include "io/cad/write_edges.h"
 #include "linalg/least_squares.h"
@@ -23,6 +24,7 @@ static const double MAX_STRAY = 1e-2;
 enum {
     NEWTON_STEPS = 5,
     TURN_STEPS = 5,
+    STEP_SAMPLES = 32,
     SPARE_CONTROL_POINTS = 12 /* that a curve on the intersection may have beyond the trim's */
 };
 
@@ -310,22 +312,54 @@ static struct conic_section find_section(const struct edge_shaper *shaper,
     return (struct conic_section){0};
 }
 
-/* Takes the image, or a fit that is smaller or lies better on the faces. The border of a free-form
- * sheet keeps its trim: a fitted surface may fold outside it, and mislead a receiver's search. */
-static enum strak_status choose_spline(struct edge_shaper *shaper, const struct edge_site *site,
-                                       struct image *image, bool on_both, struct brep_edge *edge)
+/* The trim of a use, with the parameter of its edge's image. Zeroed unless the two keep in step. */
+static enum strak_status keep_trim(const struct bodies *bodies, const struct edge_use *use,
+                                   const struct strak_curve *image, double allowed,
+                                   struct strak_curve *pcurve, struct strak_error *error)
 {
+    TRY(strak_curve_part(use->pcurve, use->from, use->to, pcurve, error));
+    drop_full_knots(pcurve);
+    if (!use->forward)
+        strak_curve_reverse(pcurve);
+    strak_basis_rescale(&pcurve->basis, basis_start(&image->basis), basis_end(&image->basis));
+    size_t count;
+    double *t = strak_sample_parameters(&pcurve->basis, STEP_SAMPLES, &count), apart = 0;
+    if (!t)
+        return OUT_OF_MEMORY(error);
+    for (size_t i = 0; i < count; i++) {
+        const struct vec3 uv = strak_curve_point(pcurve, t[i]);
+        apart = greater(
+            apart, vec3_distance(strak_surface_point(bodies->faces[use->face].surface, uv.x, uv.y),
+                                 strak_curve_point(image, t[i])));
+    }
+    free(t);
+    if (!(apart <= allowed))
+        strak_curve_release(pcurve);
+    return STRAK_OK;
+}
+
+/* Takes the image, or a fit that is smaller or lies better on the faces. A free-form face keeps its
+ * trim: a fitted surface may fold outside it, and mislead a receiver's search. */
+static enum strak_status choose_spline(struct edge_shaper *shaper, const struct edge_site *site,
+                                       struct image *image, bool on_both, size_t index)
+{
+    const struct bodies *const bodies = shaper->brep->bodies;
+    struct brep_edge *const edge = &shaper->brep->edges[index];
+    const size_t *const uses = bodies->edges[index].uses;
     const bool sharpened = on_both && site->gap > 2 * site->accuracy;
     const size_t own = image->curve.basis.count;
     const double tolerance = greater(site->accuracy, site->gap / 8);
-    if (site->is_free && !site->shapes[0]) {
-        edge->pcurve = image->pcurve;
-        image->pcurve = (struct strak_curve){0};
-    } else if (sharpened || !image->exact) {
+    const bool is_seam = site->faces[0] == site->faces[1] && !site->is_free;
+    for (size_t k = 0; k < 2 && uses[k] != NO_USE && !is_seam; k++)
+        if (!site->shapes[k] && (site->is_free || !image->exact))
+            TRY(keep_trim(bodies, &bodies->uses[uses[k]], &image->curve,
+                          1.5 * site->gap + 2 * site->accuracy, &edge->pcurves[k], shaper->error));
+    if (edge->pcurves[0].control || edge->pcurves[1].control)
+        TRY(strak_curve_remove_knots(&image->curve, tolerance / 2, shaper->error));
+    else if (sharpened || !image->exact)
         TRY(strak_fit_compact(&shaper->moved, tolerance,
                               sharpened ? own + SPARE_CONTROL_POINTS : own - 1, &edge->spline,
                               shaper->error));
-    }
     if (!edge->spline.control) {
         edge->spline = image->curve;
         image->curve = (struct strak_curve){0};
@@ -349,7 +383,7 @@ static enum strak_status shape_edge(struct edge_shaper *shaper, size_t index)
     if (status == STRAK_OK)
         edge->section = find_section(shaper, &site, edge->vertices);
     if (status == STRAK_OK && edge->section.kind == SECTION_NONE)
-        status = choose_spline(shaper, &site, &image, on_both, edge);
+        status = choose_spline(shaper, &site, &image, on_both, index);
     if (status == STRAK_OK)
         strak_note_misses(shaper->brep, edge, index);
     release_image(&image);

@@ -143,9 +143,10 @@ static enum strak_status prepare(struct step_writer *writer, const struct strak_
                                             .brep = &writer->brep,
                                             .vertices = NEW_ARRAY(size_t, bodies->vertex_count),
                                             .edges = NEW_ARRAY(size_t, bodies->edge_count),
-                                            .faces = NEW_ARRAY(size_t, bodies->face_count)};
+                                            .faces = NEW_ARRAY(size_t, bodies->face_count),
+                                            .surfaces = NEW_ARRAY(size_t, bodies->face_count)};
     if (!writer->originals || !writer->motions || !writer->parts || !writer->topology.vertices ||
-        !writer->topology.edges || !writer->topology.faces)
+        !writer->topology.edges || !writer->topology.faces || !writer->topology.surfaces)
         return OUT_OF_MEMORY(error);
     TRY(strak_find_copies(bodies, writer->originals, writer->motions, error));
     name_parts(writer, model);
@@ -298,6 +299,7 @@ static void release(struct step_writer *writer)
     free(writer->topology.vertices);
     free(writer->topology.edges);
     free(writer->topology.faces);
+    free(writer->topology.surfaces);
     free(writer->parts);
     free(writer->curves.items);
     free(writer->samples.points);

@@ -113,20 +113,42 @@ static size_t put_vertex(struct body_writer *writer, size_t vertex, double size)
     return writer->vertices[vertex];
 }
 
+static size_t put_surface(struct body_writer *writer, size_t face, double size)
+{
+    const struct brep_face *const own = &writer->brep->faces[face];
+    if (!writer->surfaces[face])
+        writer->surfaces[face] =
+            own->found.shape.kind == ANALYTIC_NONE
+                ? strak_step_put_surface(writer->output, writer->brep->bodies->faces[face].surface)
+                : put_analytic(writer->output, &own->found.shape, own->reference, size);
+    return writer->surfaces[face];
+}
+
 static size_t put_edge(struct body_writer *writer, size_t index, double size)
 {
     if (writer->edges[index])
         return writer->edges[index];
+    const struct bodies *const bodies = writer->brep->bodies;
     const struct brep_edge *const edge = &writer->brep->edges[index];
     const size_t start = put_vertex(writer, edge->vertices[0], size);
     const size_t end = put_vertex(writer, edge->vertices[1], size);
     size_t curve = edge->section.kind == SECTION_NONE
                        ? strak_step_put_curve(writer->output, &edge->spline, 3, "")
                        : put_section(writer->output, &edge->section, "", size);
-    if (edge->pcurve.control)
+    struct step_list pcurves = {0};
+    for (size_t k = 0; k < 2; k++) {
+        if (!edge->pcurves[k].control)
+            continue;
+        const size_t face = bodies->uses[bodies->edges[index].uses[k]].face;
+        strak_step_list_add(writer->output, &pcurves,
+                            strak_step_put_pcurve(writer->output, put_surface(writer, face, size),
+                                                  &edge->pcurves[k]));
+    }
+    if (pcurves.count > 0)
         curve =
-            strak_step_put(writer->output, "SURFACE_CURVE('',#,(#),.PCURVE_S1.)", curve,
-                           strak_step_put_pcurve(writer->output, writer->surface, &edge->pcurve));
+            strak_step_put(writer->output, "SURFACE_CURVE('',#,&,@)", curve, &pcurves,
+                           bodies->edges[index].kind == EDGE_FREE ? ".PCURVE_S1." : ".CURVE_3D.");
+    free(pcurves.items);
     writer->edges[index] =
         strak_step_put(writer->output, "EDGE_CURVE('',#,#,#,.T.)", start, end, curve);
     return writer->edges[index];
@@ -157,9 +179,7 @@ static size_t put_face(struct body_writer *writer, size_t index, bool of_void, d
     const struct body_face *const face = &bodies->faces[index];
     const struct brep_face *const own = &writer->brep->faces[index];
     const bool turned = face->reversed != of_void;
-    writer->surface = own->found.shape.kind == ANALYTIC_NONE
-                          ? strak_step_put_surface(output, face->surface)
-                          : put_analytic(output, &own->found.shape, own->reference, size);
+    const size_t surface = put_surface(writer, index, size);
     struct step_list bounds = {0};
     for (size_t i = 0; i < own->bound_count; i++) {
         const size_t loop =
@@ -176,7 +196,7 @@ static size_t put_face(struct body_writer *writer, size_t index, bool of_void, d
     }
     writer->faces[index] = strak_step_put(output, "ADVANCED_FACE(\",&,#,@)",
                                           strak_key_text(&face->surface->keys, "name"), &bounds,
-                                          writer->surface, logical(turned == own->found.reversed));
+                                          surface, logical(turned == own->found.reversed));
     free(bounds.items);
     return writer->faces[index];
 }

@@ -9,8 +9,7 @@
 struct body_writer {
     struct step_output *output;
     const struct written_brep *brep;
-    size_t *vertices, *edges, *faces;
-    size_t surface; /* of the face being written */
+    size_t *vertices, *edges, *faces, *surfaces;
 };
 
 /* A MANIFOLD_SOLID_BREP, a BREP_WITH_VOIDS or a SHELL_BASED_SURFACE_MODEL. */
