@@ -1,6 +1,6 @@
 /*
  * Cures, from the mildest. A broken strip is joined up. A region that is not needed is dissolved
- * (dissolve.h). A short border is turned, as an edge of a triangulation is flipped. Else a ball
+ * (dissolve.h). A short border is turned (turn.c). Else a ball
  * round the place becomes free-form (excise.h), a larger one each time. On an exact mesh, whose
  * regions are the designer's faces, a whole one does if it is small or a long edge fails. A patch
  * is cut anew.
@@ -10,10 +10,9 @@
 #include "base/box.h"
 #include "base/memory.h"
 #include "geom/manifold_measures.h"
+#include "rebuild/cure_work.h"
 #include "rebuild/dissolve.h"
 #include "rebuild/excise.h"
-#include "rebuild/troubles.h"
-#include "spatial/kd_tree.h"
 
 enum {
     CANDIDATES = 32,   /* vertices near a place, among which one of its regions is sought */
@@ -29,43 +28,12 @@ static const double SMALL_PATCH = 4;
  * by about as much. */
 static const double SCRAP_DEPTH = 0.3;
 
-/* The vertices from `first` on are those of a border that `region` is to take over. */
-struct turn {
-    size_t first, count;
-    uint32_t region, sides[2];
-};
-
-struct cure {
-    struct troubles *troubles;
-    struct partition *partition;
-    const struct layout *layout;
-    bool *failed, *is_given_up; /* by the old regions */
-    uint32_t patch;             /* the region that takes what becomes free-form */
-    struct kd_tree tree;
-    uint8_t *reach; /* of each old vertex: 0, the size of its ball from 1 on, or TURNING */
-    size_t vertex_count, turn_count, turn_capacity, chain_count, chain_capacity;
-    struct turn *turns;
-    uint32_t *chains;
-};
-
-#define TURNING UINT8_MAX
-
-static bool is_analytic(const struct partition *partition, uint32_t region)
-{
-    return region != NO_REGION && !is_free_form(&partition->regions[region]);
-}
-
 static bool touches(const struct manifold *mesh, uint32_t vertex, uint32_t region)
 {
     for (uint32_t h = mesh->leaving[vertex]; h != NO_HALF_EDGE; h = next_in_fan(mesh, h))
         if (mesh->labels[h / 3] == region)
             return true;
     return false;
-}
-
-static size_t triangles_of(const struct layout *layout, uint32_t region)
-{
-    return layout->first_triangle[region + 1] - layout->first_triangle[region];
 }
 
 static uint32_t nearest_vertex_of(const struct cure *cure, uint32_t region, struct vec3 place)
@@ -119,52 +87,6 @@ static void mark_vertex(struct cure *cure, uint32_t vertex)
                                             MOST_STRIKES)));
 }
 
-/* The one region at a node besides those of a border; NO_REGION if there is not just one. */
-static uint32_t third_region(const struct manifold *mesh, uint32_t vertex,
-                             const struct layout_border *border)
-{
-    uint32_t third = NO_REGION;
-    for (uint32_t h = mesh->leaving[vertex]; h != NO_HALF_EDGE; h = next_in_fan(mesh, h)) {
-        const uint32_t region = mesh->labels[h / 3];
-        if (region == border->regions[0] || region == border->regions[1])
-            continue;
-        if (third != NO_REGION && third != region)
-            return NO_REGION;
-        third = region;
-    }
-    return third;
-}
-
-static bool can_turn(const struct cure *cure, const struct layout_border *border)
-{
-    const struct manifold *mesh = &cure->partition->mesh;
-    for (size_t k = 0; k < 2; k++) {
-        const uint32_t end = border_vertex(mesh, cure->layout, border, k * border->count);
-        if (!is_analytic(cure->partition, border->regions[k]) || cure->troubles->strikes[end] > 0 ||
-            cure->reach[end] == TURNING ||
-            !is_analytic(cure->partition, third_region(mesh, end, border)))
-            return false;
-    }
-    return border->count <= LONGEST_TURNED;
-}
-
-static bool plan_turn(struct cure *cure, const struct layout_border *border, uint32_t region)
-{
-    const struct manifold *mesh = &cure->partition->mesh;
-    if (!RESERVE(cure->turns, cure->turn_capacity, cure->turn_count + 1) ||
-        !RESERVE(cure->chains, cure->chain_capacity, cure->chain_count + border->count + 1))
-        return false;
-    cure->turns[cure->turn_count++] = (struct turn){
-        cure->chain_count, border->count + 1, region, {border->regions[0], border->regions[1]}};
-    for (size_t step = 0; step <= border->count; step++) {
-        const uint32_t vertex = border_vertex(mesh, cure->layout, border, step);
-        cure->chains[cure->chain_count++] = vertex;
-        cure->reach[vertex] = TURNING;
-        cure->troubles->strikes[vertex] = 1;
-    }
-    return true;
-}
-
 static bool plan_border(struct cure *cure, const struct layout_border *border)
 {
     const struct manifold *mesh = &cure->partition->mesh;
@@ -172,12 +94,12 @@ static bool plan_border(struct cure *cure, const struct layout_border *border)
     if (cure->reach[start] == TURNING ||
         cure->reach[border_vertex(mesh, cure->layout, border, border->count)] == TURNING)
         return true;
-    if (!can_turn(cure, border)) {
-        for (size_t step = 0; step <= border->count; step++)
-            mark_vertex(cure, border_vertex(mesh, cure->layout, border, step));
-        return true;
-    }
-    return plan_turn(cure, border, third_region(mesh, start, border));
+    bool is_planned;
+    if (!strak_try_turn(cure, border, &is_planned))
+        return false;
+    for (size_t step = 0; step <= border->count && !is_planned; step++)
+        mark_vertex(cure, border_vertex(mesh, cure->layout, border, step));
+    return true;
 }
 
 /* A patch that is in trouble for the first time is only cut anew. */
@@ -201,12 +123,6 @@ static void plan_place(struct cure *cure, const struct trouble *trouble)
         mark_vertex(cure, vertex);
 }
 
-static const uint32_t *regions_in(const struct cure *cure, const struct trouble *trouble)
-{
-    return trouble->kind == TROUBLE_ON_BORDER ? cure->layout->borders[trouble->border].regions
-                                              : trouble->regions;
-}
-
 /* Marks the regions of each trouble, and for a border those at its ends. */
 static void mark_suspects(const struct cure *cure, bool *marks)
 {
@@ -214,8 +130,8 @@ static void mark_suspects(const struct cure *cure, bool *marks)
     for (size_t i = 0; i < cure->troubles->count; i++) {
         const struct trouble *trouble = &cure->troubles->items[i];
         for (size_t k = 0; k < 2; k++) {
-            if (regions_in(cure, trouble)[k] != NO_REGION)
-                marks[regions_in(cure, trouble)[k]] = true;
+            if (trouble_regions(trouble, cure->layout)[k] != NO_REGION)
+                marks[trouble_regions(trouble, cure->layout)[k]] = true;
             if (trouble->kind != TROUBLE_ON_BORDER)
                 continue;
             const struct layout_border *border = &cure->layout->borders[trouble->border];
@@ -239,53 +155,12 @@ static bool dissolve(struct cure *cure, bool *has_changed)
     return has_room;
 }
 
-static bool lies_on(const struct cure *cure, uint32_t region, uint32_t other)
-{
-    const struct partition *partition = cure->partition;
-    const struct region *own = &partition->regions[region], *host = &partition->regions[other];
-    const uint32_t *triangles = cure->layout->triangles + cure->layout->first_triangle[region];
-    for (size_t i = 0; i < 3 * triangles_of(cure->layout, region); i++) {
-        const struct analytic_foot foot =
-            region_foot(own, manifold_corner(&partition->mesh, triangles[i / 3], i % 3));
-        if (fabs(region_foot(host, foot.point).distance) > partition->tolerance / 2)
-            return false;
-    }
-    return true;
-}
-
-/* A strip that tapers, or is narrower than the spacing, breaks into pieces of one shape, with a
- * short border between its two neighbours in each break. Turning that mends it. Only a piece that
- * is marked is joined to a larger one, and the larger is unmarked for this round. */
-static bool plan_mending(struct cure *cure, bool *marks)
-{
-    const struct layout *layout = cure->layout;
-    struct manifold *mesh = &cure->partition->mesh;
-    for (size_t b = 0; b < layout->border_count; b++) {
-        const struct layout_border *border = &layout->borders[b];
-        if (border->nodes[0] == NO_NODE || !can_turn(cure, border))
-            continue;
-        const uint32_t ends[2] = {
-            third_region(mesh, border_vertex(mesh, layout, border, 0), border),
-            third_region(mesh, border_vertex(mesh, layout, border, border->count), border)};
-        const bool second = triangles_of(layout, ends[1]) < triangles_of(layout, ends[0]);
-        const uint32_t piece = ends[second], host = ends[!second];
-        if (piece == host || !marks[piece] || !lies_on(cure, piece, host))
-            continue;
-        if (!plan_turn(cure, border, host))
-            return false;
-        marks[piece] = marks[host] = false;
-        for (size_t i = 0; i < triangles_of(layout, piece); i++)
-            mesh->labels[layout->triangles[layout->first_triangle[piece] + i]] = host;
-    }
-    return true;
-}
-
 static bool mend_strips(struct cure *cure)
 {
     bool *marks = NEW_ARRAY(bool, cure->partition->region_count);
     if (marks)
         mark_suspects(cure, marks);
-    const bool has_room = marks && plan_mending(cure, marks);
+    const bool has_room = marks && strak_plan_mending(cure, marks);
     free(marks);
     return has_room;
 }
@@ -420,34 +295,6 @@ static bool open_patches(struct cure *cure)
     return has_room;
 }
 
-/* Halves each edge that leads away from the border, so that the region takes only a thin collar. */
-static bool cut_collar(struct cure *cure, uint32_t vertex)
-{
-    struct manifold *mesh = &cure->partition->mesh;
-    for (uint32_t h = mesh->leaving[vertex]; h != NO_HALF_EDGE; h = next_in_fan(mesh, h)) {
-        const uint32_t end = half_edge_end(mesh, h);
-        if (end < cure->vertex_count && cure->reach[end] != TURNING &&
-            !strak_manifold_split_edge(mesh, h,
-                                       vec3_lerp(mesh->points[vertex], mesh->points[end], 0.5)))
-            return false;
-    }
-    return true;
-}
-
-static bool make_turn(struct cure *cure, const struct turn *turn)
-{
-    struct manifold *mesh = &cure->partition->mesh;
-    const uint32_t *chain = cure->chains + turn->first;
-    for (size_t i = 0; i < turn->count; i++)
-        if (!cut_collar(cure, chain[i]))
-            return false;
-    for (size_t i = 0; i < turn->count; i++)
-        for (uint32_t h = mesh->leaving[chain[i]]; h != NO_HALF_EDGE; h = next_in_fan(mesh, h))
-            if (mesh->labels[h / 3] == turn->sides[0] || mesh->labels[h / 3] == turn->sides[1])
-                mesh->labels[h / 3] = turn->region;
-    return true;
-}
-
 static enum strak_status apply(struct cure *cure, struct strak_error *error)
 {
     const struct manifold *mesh = &cure->partition->mesh;
@@ -463,7 +310,7 @@ static enum strak_status apply(struct cure *cure, struct strak_error *error)
     if (cure->turn_count == 0 && !plan(cure))
         return OUT_OF_MEMORY(error);
     for (size_t i = 0; i < cure->turn_count; i++)
-        if (!make_turn(cure, &cure->turns[i]))
+        if (!strak_make_turn(cure, &cure->turns[i]))
             return OUT_OF_MEMORY(error);
     return extend_strikes(cure->troubles, mesh->vertex_count, 1) && open_patches(cure)
                ? STRAK_OK

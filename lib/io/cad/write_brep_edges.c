@@ -9,9 +9,8 @@
 #include "io/cad/write_brep.h"
 
 #include "base/memory.h"
-#include "brep/cad_curve.h"
 #include "geom/edit.h"
-#include "io/cad/write_edges.h"
+#include "io/cad/write_image.h"
 #include "linalg/least_squares.h"
 
 /* Surfaces that cross at less than about its root, in radians, count as tangent. */
@@ -24,7 +23,6 @@ static const double MAX_STRAY = 1e-2;
 enum {
     NEWTON_STEPS = 5,
     TURN_STEPS = 5,
-    STEP_SAMPLES = 32,
     SPARE_CONTROL_POINTS = 12 /* that a curve on the intersection may have beyond the trim's */
 };
 
@@ -174,62 +172,6 @@ static enum strak_status move_samples(struct edge_shaper *shaper, const struct e
     return STRAK_OK;
 }
 
-/* A pcurve may have knots that stand degree + 1 times, which no format has. */
-static void drop_full_knots(struct strak_curve *curve)
-{
-    struct basis *const basis = &curve->basis;
-    size_t kept = 1;
-    for (size_t j = 1; j < basis_knot_count(basis); j++) {
-        if (j < basis->count && !(basis->knots[j] < basis->knots[j + basis->degree]))
-            continue;
-        if (j < basis->count)
-            curve->control[kept] = curve->control[j];
-        basis->knots[kept++] = basis->knots[j];
-    }
-    basis->count = kept - basis->degree - 1;
-}
-
-/* The image of one side of an edge, in the edge's direction. */
-struct image {
-    struct strak_curve curve, pcurve; /* the second runs as its use does */
-    bool exact;
-};
-
-static void release_image(struct image *image)
-{
-    strak_curve_release(&image->curve);
-    strak_curve_release(&image->pcurve);
-}
-
-/* An exact side is best. Next comes that of a free-form face, on which a receiver has the harder
- * search for the curve. */
-static enum strak_status trace_edge(const struct written_brep *brep, size_t index, double accuracy,
-                                    struct image *image, struct strak_error *error)
-{
-    const struct bodies *const bodies = brep->bodies;
-    const struct body_edge *const edge = &bodies->edges[index];
-    const struct edge_use *best = &bodies->uses[edge->uses[0]];
-    int best_rank = -1;
-    for (size_t k = 0; k < 2 && edge->uses[k] != NO_USE; k++) {
-        const struct edge_use *const use = &bodies->uses[edge->uses[k]];
-        const bool exact =
-            strak_space_curve_is_exact(bodies->faces[use->face].surface, use->pcurve);
-        const int rank = 2 * exact + !face_shape(brep, use->face);
-        if (rank > best_rank) {
-            best = use;
-            best_rank = rank;
-            *image = (struct image){.exact = exact};
-        }
-    }
-    TRY(strak_curve_part(best->pcurve, best->from, best->to, &image->pcurve, error));
-    drop_full_knots(&image->pcurve);
-    TRY(strak_space_curve(bodies->faces[best->face].surface, &image->pcurve, accuracy / 4,
-                          &image->curve, error));
-    if (!best->forward)
-        strak_curve_reverse(&image->curve);
-    return STRAK_OK;
-}
-
 /* Whether the vertices, as they now are, mark the stretch that the samples did. On a circle, those
  * of a tiny arc might otherwise pass each other, and mark all the rest. */
 static bool vertices_suit(const struct written_brep *brep, const size_t vertices[2],
@@ -312,32 +254,6 @@ static struct conic_section find_section(const struct edge_shaper *shaper,
     return (struct conic_section){0};
 }
 
-/* The trim of a use, with the parameter of its edge's image. Zeroed unless the two keep in step. */
-static enum strak_status keep_trim(const struct bodies *bodies, const struct edge_use *use,
-                                   const struct strak_curve *image, double allowed,
-                                   struct strak_curve *pcurve, struct strak_error *error)
-{
-    TRY(strak_curve_part(use->pcurve, use->from, use->to, pcurve, error));
-    drop_full_knots(pcurve);
-    if (!use->forward)
-        strak_curve_reverse(pcurve);
-    strak_basis_rescale(&pcurve->basis, basis_start(&image->basis), basis_end(&image->basis));
-    size_t count;
-    double *t = strak_sample_parameters(&pcurve->basis, STEP_SAMPLES, &count), apart = 0;
-    if (!t)
-        return OUT_OF_MEMORY(error);
-    for (size_t i = 0; i < count; i++) {
-        const struct vec3 uv = strak_curve_point(pcurve, t[i]);
-        apart = greater(
-            apart, vec3_distance(strak_surface_point(bodies->faces[use->face].surface, uv.x, uv.y),
-                                 strak_curve_point(image, t[i])));
-    }
-    free(t);
-    if (!(apart <= allowed))
-        strak_curve_release(pcurve);
-    return STRAK_OK;
-}
-
 /* Takes the image, or a fit that is smaller or lies better on the faces. A free-form face keeps its
  * trim: a fitted surface may fold outside it, and mislead a receiver's search. */
 static enum strak_status choose_spline(struct edge_shaper *shaper, const struct edge_site *site,
@@ -352,8 +268,9 @@ static enum strak_status choose_spline(struct edge_shaper *shaper, const struct 
     const bool is_seam = site->faces[0] == site->faces[1] && !site->is_free;
     for (size_t k = 0; k < 2 && uses[k] != NO_USE && !is_seam; k++)
         if (!site->shapes[k] && (site->is_free || !image->exact))
-            TRY(keep_trim(bodies, &bodies->uses[uses[k]], &image->curve,
-                          1.5 * site->gap + 2 * site->accuracy, &edge->pcurves[k], shaper->error));
+            TRY(strak_trim_in_step(bodies, &bodies->uses[uses[k]], &image->curve,
+                                   1.5 * site->gap + 2 * site->accuracy, &edge->pcurves[k],
+                                   shaper->error));
     if (edge->pcurves[0].control || edge->pcurves[1].control)
         TRY(strak_curve_remove_knots(&image->curve, tolerance / 2, shaper->error));
     else if (sharpened || !image->exact)
@@ -375,7 +292,7 @@ static enum strak_status shape_edge(struct edge_shaper *shaper, size_t index)
     bool on_both = false;
     shaper->traced.count = 0;
     enum strak_status status =
-        trace_edge(shaper->brep, index, site.accuracy, &image, shaper->error);
+        strak_trace_edge(shaper->brep, index, site.accuracy, &image, shaper->error);
     if (status == STRAK_OK)
         status = strak_sample_edge(&image.curve, &shaper->traced, shaper->error);
     if (status == STRAK_OK)
@@ -440,7 +357,7 @@ static enum strak_status join_run(struct edge_shaper *shaper, size_t lead, bool 
         const size_t end = shaper->run[i];
         struct image image = {0};
         site.gap = greater(site.gap, site_of(brep, end / 2).gap);
-        status = trace_edge(brep, end / 2, site.accuracy, &image, shaper->error);
+        status = strak_trace_edge(brep, end / 2, site.accuracy, &image, shaper->error);
         if (status == STRAK_OK && end % 2)
             strak_curve_reverse(&image.curve);
         if (status == STRAK_OK)
