@@ -29,7 +29,7 @@
 enum {
     MOST_ROUNDS = 60,
     MOST_FITS = 12, /* rounds that get as far as the patches, which take the time */
-    IDLE_FITS = 4,  /* that bring no better body; half as many if the points are too sparse */
+    IDLE_FITS = 4,  /* that bring no better body; half as many for fills among too few points */
     FEW_CHARTS = 16,
     POINTS_PER_CHART =
         25 /* with fewer, more charts than those only hunt single points of a cloud */
@@ -100,12 +100,19 @@ static bool is_chart(const struct region *region)
     return is_free_form(region) && !region->is_fill;
 }
 
+static size_t count_charts(const struct partition *partition)
+{
+    size_t count = 0;
+    for (size_t r = 0; r < partition->region_count; r++)
+        count += is_chart(&partition->regions[r]);
+    return count;
+}
+
 static bool is_shattered(const struct partition *partition)
 {
     const struct manifold *mesh = &partition->mesh;
-    size_t charts = 0, points = 0;
-    for (size_t r = 0; r < partition->region_count; r++)
-        charts += is_chart(&partition->regions[r]);
+    const size_t charts = count_charts(partition);
+    size_t points = 0;
     if (partition->kind != SCAN_CLOUD || charts <= FEW_CHARTS)
         return false;
     for (size_t i = 0; i < partition->point_count; i++)
@@ -255,6 +262,7 @@ static enum strak_status cut_charts(struct rebuilder *rebuilder, struct strak_er
 {
     struct partition *partition = rebuilder->partition;
     size_t count = partition->region_count, capacity = count;
+    strak_unsharpen(rebuilder->verifier, partition);
     if (partition->kind != SCAN_EXACT_MESH)
         TRY(strak_cut_fills(partition, rebuilder->troubles.grain, error));
     if (!RESERVE(rebuilder->failed, capacity, partition->region_count))
@@ -316,7 +324,10 @@ static bool is_done(const struct rebuilder *rebuilder)
     return rebuilder->best->model.count > 0 &&
            (rebuilder->is_final ||
             rebuilder->fits >=
-                rebuilder->best_fit + (is_too_sparse(rebuilder) ? IDLE_FITS / 2U : IDLE_FITS));
+                rebuilder->best_fit +
+                    (is_too_sparse(rebuilder) && count_charts(rebuilder->partition) == 0
+                         ? IDLE_FITS / 2U
+                         : IDLE_FITS));
 }
 
 static enum strak_status cure(struct rebuilder *rebuilder, const struct layout *layout,

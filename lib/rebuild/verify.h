@@ -37,6 +37,10 @@ enum strak_status strak_verifier_new(const struct partition *partition, struct v
                                      struct strak_error *error);
 void strak_verifier_free(struct verifier *verifier);
 
+/* For a scanner's mesh. Where an edge was sharpened and is now inside a free-form region, its
+ * vertices go back on to the scan, so that a patch rounds it off. */
+void strak_unsharpen(const struct verifier *verifier, struct partition *partition);
+
 /* `bodies` are those of the model. Faults are no failure. Release the result whatever the status.
  */
 enum strak_status strak_verify(const struct verifier *verifier, const struct strak_model *model,

@@ -162,7 +162,9 @@ static enum strak_status fill(struct verifier *verifier, const struct partition 
         return OUT_OF_MEMORY(error);
     const struct indexed_mesh triangles = {mesh->vertex_count, mesh->triangle_count, mesh->points,
                                            (uint32_t(*)[3])mesh->starts, NULL};
-    return strak_triangle_index_unsigned(&verifier->triangles, &triangles, error);
+    return strak_triangle_index_unsigned(
+        &verifier->triangles, partition->scanned.vertices ? &partition->scanned : &triangles,
+        error);
 }
 
 enum strak_status strak_verifier_new(const struct partition *partition, struct verifier **verifier,
@@ -261,4 +263,22 @@ struct scan_gap strak_gap_to_scan(const struct verifier *verifier, const struct 
             square(verifier->holes[i].radius))
             gap.distance = 0;
     return gap;
+}
+
+void strak_unsharpen(const struct verifier *verifier, struct partition *partition)
+{
+    struct manifold *mesh = &partition->mesh;
+    for (size_t v = partition->scanned.vertex_count;
+         partition->scanned.vertices && v < mesh->vertex_count; v++) {
+        bool is_inside = mesh->leaving[v] != NO_HALF_EDGE;
+        for (uint32_t h = mesh->leaving[v]; is_inside && h != NO_HALF_EDGE;
+             h = next_in_fan(mesh, h))
+            is_inside = is_free_form(&partition->regions[mesh->labels[h / 3]]) &&
+                        mesh->twins[h] != NO_HALF_EDGE;
+        const struct scan_gap gap =
+            is_inside ? gap_to_triangles(verifier, mesh->points[v], 0) : (struct scan_gap){0};
+        if (gap.distance > verifier->tolerance / 2)
+            mesh->points[v] = vec3_lerp(partition->scanned.vertices[gap.vertex], mesh->points[v],
+                                        verifier->tolerance / 2 / gap.distance);
+    }
 }

@@ -81,6 +81,7 @@ void strak_partition_release(struct partition *partition)
     free(partition->regions);
     free(partition->points);
     free(partition->anchors);
+    release_indexed_mesh(&partition->scanned);
     free(partition->holes);
     *partition = (struct partition){0};
 }

@@ -3,6 +3,7 @@
 #define STRAK_SEGMENT_PARTITION_H
 
 #include "geom/analytic.h"
+#include "geom/indexed_mesh.h"
 #include "geom/manifold.h"
 
 #define NO_REGION UINT32_MAX
@@ -47,6 +48,9 @@ struct partition {
     uint32_t *anchors;   /* of each point: the used vertex that it is, or is next to */
     double noise;        /* the standard deviation along the normal */
     double tolerance;
+
+    /* Of a scanner's mesh: its triangles once mended, before any edge is sharpened. Else empty. */
+    struct indexed_mesh scanned;
 
     size_t hole_count, hole_capacity;
     struct filled_hole *holes;

@@ -239,8 +239,11 @@ static bool fill_notches(struct partition *partition)
         untangle(partition, &rim[i]);
         const struct vec3 point = partition->mesh.points[rim[i].vertex];
         const double moved = vec3_distance(point, rim[i].origin);
-        if (partition->kind == SCAN_MESH && moved > 2 * partition->tolerance)
-            has_room = strak_partition_add_hole(partition, (struct filled_hole){point, 2 * moved});
+        const double beside = greater(vec3_distance(point, partition->mesh.points[rim[i].before]),
+                                      vec3_distance(point, partition->mesh.points[rim[i].after]));
+        if (partition->kind == SCAN_MESH)
+            has_room =
+                strak_partition_add_hole(partition, (struct filled_hole){point, moved + beside});
     }
     free(rim);
     return has_room;

@@ -191,10 +191,15 @@ enum strak_status strak_segment_scanned_mesh(struct partition *partition,
                                              const struct partition_request *request,
                                              struct strak_error *error)
 {
-    if (request->free_form)
-        return part_at_creases(partition, error);
     struct manifold *mesh = &partition->mesh;
     const size_t count = mesh->vertex_count;
+    partition->scanned = (struct indexed_mesh){
+        count, mesh->triangle_count, strak_duplicate(mesh->points, count, sizeof *mesh->points),
+        strak_duplicate(mesh->starts, 3 * mesh->triangle_count, sizeof *mesh->starts), NULL};
+    if (!partition->scanned.vertices || !partition->scanned.triangles)
+        return OUT_OF_MEMORY(error);
+    if (request->free_form)
+        return part_at_creases(partition, error);
     struct scanned_work work = {.request = request,
                                 .partition = partition,
                                 .mesh = mesh,

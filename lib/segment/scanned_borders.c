@@ -14,8 +14,9 @@
 #include "segment/scanned_work.h"
 
 /* Of the tolerance: how far a shape spreads, how far it may be off at a free-form border, how near
- * two that touch must come, and how far a sharp edge may stand off the scan. */
-static const double SPREAD = 0.9, AT_BLEND = 0.6, TOUCH = 0.1, SHARPENING = 1.2;
+ * two that touch must come, and how far a sharp edge may stand off the scan; its ends stand off
+ * more. */
+static const double SPREAD = 0.9, AT_BLEND = 0.6, TOUCH = 0.1, SHARPENING = 0.7;
 
 /* The disc's radius, and what the free-form parts gain on each side, of the size. */
 static const double DISC = 0.008, MARGIN = 0.003;

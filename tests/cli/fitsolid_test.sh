@@ -86,6 +86,25 @@ test_a_tube_that_is_cut_off_aslant_stays_open() {
     expect_near "$(bodies out area)" 2447 50 # pi (2 * 19 * 20 + 100 - 81)
 }
 
+# Its edges have the radius 0.8. Sharp, they would stand 0.33 off the scan, and the corners 0.59.
+test_sharpened_corners_keep_within_the_tolerance_of_a_mesh() {
+    awk 'function vertex(x, y, z,    k, d, sum) {
+            p[0] = x; p[1] = y; p[2] = z
+            for (k = 0; k < 3; k++) { c[k] = p[k] > 7.2 ? 7.2 : p[k] < -7.2 ? -7.2 : p[k]; sum += (p[k] - c[k]) ^ 2 }
+            d = (0.8 + 0.01 * sin(91.7 * x + 53.3 * y * y + 17.1 * z * x)) / sqrt(sum)
+            print "v", c[0] + d * (x - c[0]), c[1] + d * (y - c[1]), c[2] + d * (z - c[2]) }
+        BEGIN { n = 32
+            for (f = 0; f < 6; f++) {
+                for (i = 0; i <= n; i++) for (j = 0; j <= n; j++) {
+                    q[f % 3] = f < 3 ? 8 : -8; q[(f + 1) % 3] = i / 2 - 8; q[(f + 2) % 3] = j / 2 - 8
+                    vertex(q[0], q[1], q[2]) }
+                for (i = 0; i < n; i++) for (j = 0; j < n; j++) {
+                    a = (f * (n + 1) + i) * (n + 1) + j + 1; print "f", a, a + n + 1, a + n + 2, a + 1 } } }' >cube.obj
+    expect_status 0 fitsolid -t 0.55 cube.obj
+    splmesh -t 0.01 -o body.stl out
+    expect_status 0 project --summary --limit -0.55,0.55 cube.obj body.stl
+}
+
 # Whole triangles are gone, so the rim is a saw.
 test_a_mesh_with_a_ragged_rim_keeps_its_faces() {
     awk -v shape=flange.off -v density=1 -f "$TESTS/examples/shapes.awk" | awk '
