@@ -50,7 +50,7 @@ struct rebuilder {
     bool *failed; /* of each region */
     size_t fits, best_fit, best_faults;
     bool is_final; /* the last body has no fault that has a cure */
-    bool is_hopeless;
+    bool is_hopeless, has_crossed;
     struct solid *best;
 };
 
@@ -233,6 +233,7 @@ static void add_faults(struct rebuilder *rebuilder, const struct attempt *attemp
     const uint32_t *regions = attempt->sewn.regions;
     for (size_t i = 0; i < attempt->verification.fault_count; i++) {
         const struct body_fault *fault = &attempt->verification.faults[i];
+        rebuilder->has_crossed |= fault->kind == FAULT_CROSSING;
         if (is_incurable(rebuilder, fault))
             continue;
         const bool has_two = fault->faces[1] != fault->faces[0];
@@ -297,8 +298,8 @@ static enum strak_status try_body(struct rebuilder *rebuilder, struct attempt *a
         return OUT_OF_MEMORY(error);
     TRY(strak_fit_patches(partition, &attempt->layout, attempt->faces, rebuilder->failed,
                           &rebuilder->patches, error));
-    TRY(strak_fit_fills(partition, &attempt->layout, troubles->grain, attempt->faces,
-                        rebuilder->failed, error));
+    TRY(strak_fit_fills(partition, &attempt->layout, troubles->grain, rebuilder->has_crossed,
+                        attempt->faces, rebuilder->failed, error));
     rebuilder->fits++;
     if (lacks_a_patch(partition, attempt))
         return STRAK_OK;

@@ -10,7 +10,8 @@
 struct fills {
     struct fill_site site;
     struct layout *layout;
-    struct region_points points;
+    bool is_cautious;
+    struct fill_points points;
 };
 
 static enum strak_status append_side(const struct strak_surface *face, struct vec3 from,
@@ -79,16 +80,20 @@ static enum strak_status fit_fill(const struct fills *fills, size_t region,
                                   struct strak_surface *face, struct strak_error *error)
 {
     const struct layout *layout = fills->layout;
-    const size_t first = layout->first_triangle[region],
-                 *first_point = fills->points.first + region;
+    const size_t first = layout->first_triangle[region];
+    size_t first_point = 0, end = 0;
+    for (; end < fills->points.count && fills->points.items[end].region <= region; end++)
+        first_point += fills->points.items[end].region < region;
     struct region_sheet sheet;
     struct fill_frame frame = {0};
     const struct fill_problem problem = {fills->site.partition,
                                          &sheet,
                                          &frame,
                                          fills->site.grain,
-                                         first_point[1] - first_point[0],
-                                         fills->points.points + first_point[0]};
+                                         fills->is_cautious,
+                                         end - first_point,
+                                         end > first_point ? fills->points.items + first_point
+                                                           : NULL};
     enum strak_status status =
         !strak_region_sheet_init(&sheet, &problem.partition->mesh, layout->triangles + first,
                                  layout->first_triangle[region + 1] - first)
@@ -109,17 +114,19 @@ static enum strak_status fit_fill(const struct fills *fills, size_t region,
 }
 
 enum strak_status strak_fit_fills(const struct partition *partition, struct layout *layout,
-                                  double grain, struct strak_surface *faces, bool *failed,
-                                  struct strak_error *error)
+                                  double grain, bool is_cautious, struct strak_surface *faces,
+                                  bool *failed, struct strak_error *error)
 {
-    struct fills fills = {{partition, layout, grain}, .layout = layout};
+    struct fills fills = {{partition, layout, grain}, .layout = layout, .is_cautious = is_cautious};
     bool has_room = true, has_fills = false;
     for (size_t r = 0; r < partition->region_count; r++)
         has_fills |= partition->regions[r].is_fill;
     if (!has_fills)
         return STRAK_OK;
-    if (!strak_region_points_init(&fills.points, partition))
+    if (!strak_find_fill_points(partition, layout, grain, &fills.points)) {
+        free(fills.points.items);
         return OUT_OF_MEMORY(error);
+    }
 #pragma omp parallel for schedule(dynamic) reduction(&& : has_room)
     for (size_t r = 0; r < partition->region_count; r++) {
         if (!partition->regions[r].is_fill)
@@ -128,6 +135,6 @@ enum strak_status strak_fit_fills(const struct partition *partition, struct layo
         failed[r] |= status != STRAK_OK;
         has_room = has_room && status != STRAK_NO_MEMORY;
     }
-    strak_region_points_release(&fills.points);
+    free(fills.points.items);
     return has_room ? STRAK_OK : OUT_OF_MEMORY(error);
 }

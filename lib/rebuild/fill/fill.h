@@ -20,9 +20,10 @@ enum strak_status strak_cut_fills(struct partition *partition, double grain,
                                   struct strak_error *error);
 
 /* Sets faces[r], which is zeroed on entry, for each fill r, and the curves of its borders with
- * analytic regions. One that is no disc gets none, and is marked as failed. */
+ * analytic regions. One that is no disc gets none, and is marked as failed. Cautious ones would
+ * rather miss a point than come near to folding. */
 enum strak_status strak_fit_fills(const struct partition *partition, struct layout *layout,
-                                  double grain, struct strak_surface *faces, bool *failed,
-                                  struct strak_error *error);
+                                  double grain, bool is_cautious, struct strak_surface *faces,
+                                  bool *failed, struct strak_error *error);
 
 #endif

@@ -1,8 +1,9 @@
 /*
  * The sides of the net are the frame's. The rest is a linear least-squares fit to the mapped
- * triangles, by their area; to the measured points; and to a small second difference, which grows
- * while the surface folds. Knots are then added, and weights raised, where a point is missed. A
- * point that makes a fold is given up.
+ * triangles, by their area; to the measured points; and to a small second difference. That fit then
+ * takes the place of the triangles, whose own folds finer knots would follow. Knots are added, and
+ * weights raised, where a point is missed. A cautious fit is stiffened while it folds, and gives up
+ * the points that make it fold.
  */
 #include "rebuild/fill/surface.h"
 
@@ -33,7 +34,10 @@ static const double POINT_WEIGHT = 0.3, WEIGHT_STEP = 4;
 static const double FIRST_SPAN = 1.2, SHORTEST_SPAN = 0.15, SMOOTHING = 0.2;
 
 /* The cosine between the normals of two cells in a row, below which they make a fold. */
-static const double FOLDED = -0.3;
+static const double FOLDED = -0.6;
+
+/* In grains: a neighbour's point that is farther off lies round a corner, or through a wall. */
+static const double REACH_BESIDE = 0.05;
 
 /* In tolerances: the miss that is left. */
 static const double POINT_MISS = 0.85;
@@ -47,7 +51,8 @@ struct filler {
     const struct fill_problem *problem;
     struct strak_surface *surface;
     struct vec3 origin;
-    double smoothing; /* in grains */
+    double smoothing;                 /* in grains */
+    const struct strak_surface *last; /* once there is a fit, it stands for the triangles */
     struct mapped_vertex *map;
     struct target *points;
     struct normal_eq equations;
@@ -162,6 +167,8 @@ static void add_triangle(struct filler *filler, size_t place)
                 target.point =
                     vec3_add_scaled(target.point, part, vec3_add(arm, filler->map[v].shift));
             }
+            if (filler->last)
+                target.point = strak_surface_point(filler->last, target.uv.x, target.uv.y);
             add_target(filler, target);
         }
 }
@@ -241,9 +248,12 @@ static bool find_misses(struct filler *filler, bool *marks[static 2])
             continue;
         const struct surface_foot foot =
             strak_surface_foot(filler->surface, point->point, point->uv.x, point->uv.y, NULL);
+        const double reach = problem->points[point - filler->points].is_beside
+                                 ? 2 * tolerance + REACH_BESIDE * problem->grain
+                                 : FILL_REACH * problem->grain;
         const bool was_used = point->weight > 0;
-        const bool is_inside = foot.distance < FILL_REACH * problem->grain && foot.u > 0 &&
-                               foot.u < size.x && foot.v > 0 && foot.v < size.y;
+        const bool is_inside =
+            foot.distance < reach && foot.u > 0 && foot.u < size.x && foot.v > 0 && foot.v < size.y;
         point->uv = vec3(foot.u, foot.v, 0);
         point->weight = is_inside ? greater(point->weight, POINT_WEIGHT) : 0;
         if (!is_inside || foot.distance <= POINT_MISS * tolerance)
@@ -291,10 +301,10 @@ static void give_up_point(struct filler *filler, struct vec3 uv)
     for (struct target *point = filler->points;
          point < filler->points + filler->problem->point_count; point++)
         if (vec3_distance(point->uv, uv) < filler->problem->grain &&
-            fabs(point->weight) > (heaviest ? fabs(heaviest->weight) : 0))
+            point->weight > (heaviest ? heaviest->weight : 0))
             heaviest = point;
     if (heaviest)
-        heaviest->weight = -fabs(heaviest->weight);
+        heaviest->weight = -1;
 }
 
 static double middle_of_cell(const struct basis *basis, size_t j)
@@ -308,6 +318,7 @@ static double count_folds(struct filler *filler, bool gives_up)
     const struct strak_surface *surface = filler->surface;
     const struct basis *bases = surface->basis;
     struct vec3 *row = NEW_ARRAY(struct vec3, bases[ALONG_U].count);
+    struct vec3 last = {NAN, NAN, NAN}; /* where a point was given up */
     double count = row ? 0 : NAN;
     for (size_t j = 0; row && j + 1 < bases[ALONG_V].count; j++)
         for (size_t i = 0; i + 1 < bases[ALONG_U].count; i++) {
@@ -315,8 +326,10 @@ static double count_folds(struct filler *filler, bool gives_up)
             const struct vec3 normal = strak_surface_normal(surface, uv.x, uv.y);
             const bool folds = vec3_dot(normal, row[i]) < FOLDED ||
                                (i > 0 && vec3_dot(normal, row[i - 1]) < FOLDED);
-            if (folds && gives_up)
+            if (folds && gives_up && !(vec3_distance(uv, last) < filler->problem->grain)) {
                 give_up_point(filler, uv);
+                last = uv;
+            }
             count += folds;
             row[i] = normal;
         }
@@ -329,7 +342,7 @@ static enum strak_status try_fit(struct filler *filler, struct strak_surface *be
                                  struct strak_error *error)
 {
     TRY(solve(filler, error));
-    const double folds = count_folds(filler, false);
+    const double folds = filler->problem->is_cautious ? count_folds(filler, false) : 0;
     if (isnan(folds) || (folds > *fewest && isnan(count_folds(filler, true))))
         return OUT_OF_MEMORY(error);
     if (folds > *fewest)
@@ -345,10 +358,9 @@ static enum strak_status fit(struct filler *filler, struct strak_surface *best,
     const struct fill_problem *problem = filler->problem;
     const struct partition *partition = problem->partition;
     for (size_t i = 0; i < problem->point_count; i++) {
-        const uint32_t place =
-            strak_place_in_sheet(problem->sheet, partition->anchors[problem->points[i]]);
+        const uint32_t place = strak_place_in_sheet(problem->sheet, problem->points[i].vertex);
         filler->points[i] =
-            (struct target){filler->map[place].uv, partition->points[problem->points[i]], 0};
+            (struct target){filler->map[place].uv, partition->points[problem->points[i].point], 0};
     }
     TRY(start_net(problem->frame, filler->surface, error));
     for (size_t d = 0; d < 2; d++)
@@ -362,6 +374,7 @@ static enum strak_status fit(struct filler *filler, struct strak_surface *best,
         chosen = status == STRAK_OK ? filler->smoothing : chosen;
     }
     filler->smoothing = chosen;
+    filler->last = best;
     for (size_t round = 1; round < MOST_FITS && has_result(status); round++) {
         bool is_met = false;
         if (status == STRAK_OK)

@@ -4,14 +4,16 @@
 
 #include "geom/surface.h"
 #include "rebuild/fill/frame.h"
+#include "rebuild/fill/points.h"
 
 struct fill_problem {
     const struct partition *partition;
     const struct region_sheet *sheet;
     const struct fill_frame *frame;
     double grain;
+    bool is_cautious; /* to keep from folding comes before the points */
     size_t point_count;
-    const uint32_t *points; /* of the partition; their anchors are in the sheet */
+    const struct fill_point *points;
 };
 
 /* A bicubic on the frame's rectangle, with no loops. Its sides are the frame's, and it comes as
