@@ -19,17 +19,19 @@ static uint32_t third_region(const struct manifold *mesh, uint32_t vertex,
     return third;
 }
 
-static bool can_turn(const struct cure *cure, const struct layout_border *border)
+/* A mend leaves fewer regions, so it may follow another at one place, as for two strips side by
+ * side. The first has made the border longer. */
+static bool can_turn(const struct cure *cure, const struct layout_border *border, bool is_mend)
 {
     const struct manifold *mesh = &cure->partition->mesh;
     for (size_t k = 0; k < 2; k++) {
         const uint32_t end = border_vertex(mesh, cure->layout, border, k * border->count);
-        if (!is_analytic(cure->partition, border->regions[k]) || cure->troubles->strikes[end] > 0 ||
-            cure->reach[end] == TURNING ||
+        if (!is_analytic(cure->partition, border->regions[k]) ||
+            cure->troubles->strikes[end] > is_mend || cure->reach[end] == TURNING ||
             !is_analytic(cure->partition, third_region(mesh, end, border)))
             return false;
     }
-    return border->count <= LONGEST_TURNED;
+    return border->count <= (is_mend ? 4U : 1U) * LONGEST_TURNED;
 }
 
 static bool plan_turn(struct cure *cure, const struct layout_border *border, uint32_t region)
@@ -52,7 +54,7 @@ static bool plan_turn(struct cure *cure, const struct layout_border *border, uin
 bool strak_try_turn(struct cure *cure, const struct layout_border *border, bool *is_planned)
 {
     const struct manifold *mesh = &cure->partition->mesh;
-    *is_planned = can_turn(cure, border);
+    *is_planned = can_turn(cure, border, false);
     return !*is_planned ||
            plan_turn(cure, border,
                      third_region(mesh, border_vertex(mesh, cure->layout, border, 0), border));
@@ -81,7 +83,7 @@ bool strak_plan_mending(struct cure *cure, bool *marks)
     struct manifold *mesh = &cure->partition->mesh;
     for (size_t b = 0; b < layout->border_count; b++) {
         const struct layout_border *border = &layout->borders[b];
-        if (border->nodes[0] == NO_NODE || !can_turn(cure, border))
+        if (border->nodes[0] == NO_NODE || !can_turn(cure, border, true))
             continue;
         const uint32_t ends[2] = {
             third_region(mesh, border_vertex(mesh, layout, border, 0), border),
