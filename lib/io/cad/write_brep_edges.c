@@ -265,8 +265,13 @@ static enum strak_status choose_spline(struct edge_shaper *shaper, const struct 
     const bool sharpened = on_both && site->gap > 2 * site->accuracy;
     const size_t own = image->curve.basis.count;
     const double tolerance = greater(site->accuracy, site->gap / 8);
-    const bool is_seam = site->faces[0] == site->faces[1] && !site->is_free;
-    for (size_t k = 0; k < 2 && uses[k] != NO_USE && !is_seam; k++)
+    /* Open CASCADE may misplace the trim of a shared edge that is closed, or that it cuts to give
+     * an analytic face a seam. */
+    bool is_unsafe = !site->is_free &&
+                     (site->faces[0] == site->faces[1] || edge->vertices[0] == edge->vertices[1]);
+    for (size_t k = 0; k < 2; k++)
+        is_unsafe |= site->shapes[k] && site->shapes[k]->kind != ANALYTIC_PLANE;
+    for (size_t k = 0; k < 2 && uses[k] != NO_USE && !is_unsafe; k++)
         if (!site->shapes[k] && (site->is_free || !image->exact))
             TRY(strak_trim_in_step(bodies, &bodies->uses[uses[k]], &image->curve,
                                    1.5 * site->gap + 2 * site->accuracy, &edge->pcurves[k],
