@@ -125,7 +125,7 @@ static bool is_exact(const struct search *search, const struct pose *pose,
            strak_find_misfits(search->scan, residuals, NULL) == 0;
 }
 
-/* Settles the pose's offset, unless that cannot matter. */
+/* Estimates the pose's offset, unless that cannot matter. */
 static void measure_trial(struct search *search, struct pose *pose)
 {
     if (!has_offset(search, pose)) {

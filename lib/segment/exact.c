@@ -20,9 +20,9 @@ static const double MOST_SLACK = 1e-4, SLACK_GROWTH = 10;
 static const double MODEL_ERROR = 1e-6;
 
 enum {
-    PATIENCE = 600, /* a face with a few thousandths of the loose triangles is mostly found */
-    SLACK_PATIENCE = 100,
-    TRIAL_PATIENCE = 30
+    MOST_FAILURES = 600, /* a face with a few thousandths of the loose triangles is mostly found */
+    SLACK_FAILURES = 100,
+    TRIAL_FAILURES = 30
 };
 
 static void start_work(struct exact_work *work, const struct manifold *mesh, double precision)
@@ -36,7 +36,7 @@ static void start_work(struct exact_work *work, const struct manifold *mesh, dou
                             .facet_triangles = NEW_ARRAY(uint32_t, mesh->triangle_count),
                             .slack = 2 * precision,
                             .least_cos = cos(FINE_STEP),
-                            .patience = PATIENCE};
+                            .most_failures = MOST_FAILURES};
     work->failed = !work->tiles || !work->vertex_stamps || !work->facet_triangles;
     if (!work->failed)
         strak_find_facets(work);
@@ -124,7 +124,7 @@ static bool has_fair_border(const struct exact_work *work, uint32_t number)
 /* A scan may have been cut off by a plane or two. */
 static bool shows_design(const struct exact_work *work)
 {
-    const double least_share = 0.005;
+    const double least_fraction = 0.005;
     double total = 0, exact = 0, area;
     size_t faces = 0;
     for (size_t t = 0; t < work->mesh->triangle_count; t++) {
@@ -141,7 +141,7 @@ static bool shows_design(const struct exact_work *work)
             exact += area;
             faces++;
         }
-    return 2 * exact > total || (faces > 2 && exact > least_share * total);
+    return 2 * exact > total || (faces > 2 && exact > least_fraction * total);
 }
 
 enum strak_status strak_is_exact_mesh(const struct manifold *mesh, double precision, bool *answer,
@@ -149,7 +149,7 @@ enum strak_status strak_is_exact_mesh(const struct manifold *mesh, double precis
 {
     struct exact_work work;
     start_work(&work, mesh, precision);
-    work.patience = TRIAL_PATIENCE;
+    work.most_failures = TRIAL_FAILURES;
     *answer = !work.failed && shows_design(&work);
     if (!work.failed && !*answer) {
         strak_search_surfaces(&work);
@@ -185,7 +185,7 @@ static void search(struct exact_work *work)
         strak_search_surfaces(work);
         is_last = work->slack >= most_slack;
         work->slack = lesser(SLACK_GROWTH * work->slack, greater(most_slack, work->slack));
-        work->patience = SLACK_PATIENCE;
+        work->most_failures = SLACK_FAILURES;
     }
     learn_tessellation(work, COARSE_STEP);
 }
@@ -281,7 +281,7 @@ enum strak_status strak_segment_exact_mesh(struct partition *partition, double p
     work.most_slack = lesser(partition->tolerance / 2, MOST_SLACK * work.size);
     search(&work);
     if (!work.failed) {
-        strak_settle_exact_borders(&work, partition->tolerance);
+        strak_mend_exact_borders(&work, partition->tolerance);
         make_regions(&work, partition, sure);
     }
     const enum strak_status status =

@@ -132,7 +132,7 @@ static double sag_to_beat(const struct exact_work *work, const struct analytic *
 }
 
 /* A triangle whose corners are on two faces belongs to the one that is clearly nearer. */
-static bool settle_triangle(struct exact_work *work, uint32_t triangle)
+static bool relabel_triangle(struct exact_work *work, uint32_t triangle)
 {
     const uint32_t owner = work->tiles[triangle].owner;
     uint32_t best = owner;
@@ -164,16 +164,16 @@ static bool settle_triangle(struct exact_work *work, uint32_t triangle)
     return best != owner;
 }
 
-static void settle_borders(struct exact_work *work)
+static void relabel_borders(struct exact_work *work)
 {
     struct numbers *queue = &work->frontier;
     queue->count = 0;
     for (uint32_t t = 0; t < work->mesh->triangle_count; t++)
-        if (settle_triangle(work, t))
+        if (relabel_triangle(work, t))
             push_number(work, queue, t);
     for (size_t i = 0; i < 3 * queue->count && i < SWEEPS * work->mesh->triangle_count; i++) {
         const uint32_t twin = work->mesh->twins[side_of(queue, i)];
-        if (twin != NO_HALF_EDGE && settle_triangle(work, twin / 3))
+        if (twin != NO_HALF_EDGE && relabel_triangle(work, twin / 3))
             push_number(work, queue, twin / 3);
     }
 }
@@ -234,13 +234,13 @@ static void join_parts(struct exact_work *work)
     }
 }
 
-void strak_settle_exact_borders(struct exact_work *work, double tolerance)
+void strak_mend_exact_borders(struct exact_work *work, double tolerance)
 {
     for (uint32_t c = 0; c < work->candidate_count; c++)
         if (work->candidates[c].owned && is_proven(work, &work->candidates[c]))
             reach_edges(work, c, greater(tolerance / 2, work->slack));
     free_flats(work);
     free_ears(work);
-    settle_borders(work);
+    relabel_borders(work);
     join_parts(work);
 }

@@ -260,8 +260,8 @@ static bool try_seeds(struct exact_work *work, bool *gave_up)
             has_found = true;
             failures -= min_size(failures, 1 + work->patch.triangles.count / 16);
         } else {
-            failures += 1 + min_size(work->grown / SEED_COST, work->patience / 8);
-            *gave_up = failures > work->patience;
+            failures += 1 + min_size(work->grown / SEED_COST, work->most_failures / 8);
+            *gave_up = failures > work->most_failures;
             spread_disc(work, seed, 0, 6);
             mark_tried(work);
         }
@@ -290,19 +290,19 @@ static size_t find_partners(const struct exact_work *work, uint32_t number,
     return count;
 }
 
-/* The first row of a finely meshed neighbour is within the slack too, but that one is settled. */
+/* The first row of a finely meshed neighbour is within the slack too, but that one is final. */
 static bool may_grow(const struct exact_work *work, uint32_t number)
 {
     const struct candidate *own = &work->candidates[number];
     for (size_t i = 0; i < own->beyond.count; i++) {
         const uint32_t other = own->beyond.items[i] / 3, owner = work->tiles[other].owner;
         const struct candidate *held = owner == NO_REGION ? NULL : &work->candidates[owner];
-        const bool is_settled =
+        const bool is_final =
             held ? owner == number || (held->vertices >= PAST_DOUBT &&
                                        held->region.shape.kind != own->region.shape.kind)
                  : !is_loose(work, other) && own->region.shape.kind != ANALYTIC_PLANE &&
                        work->facets[work->tiles[other].facet].count > CHANCE_FACET;
-        if (!is_settled && is_smooth(work, own->beyond.items[i]) &&
+        if (!is_final && is_smooth(work, own->beyond.items[i]) &&
             strak_is_on_surface(work, &own->region, other, work->slack))
             return true;
     }

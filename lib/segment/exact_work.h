@@ -76,14 +76,14 @@ struct exact_work {
     size_t candidate_count, candidate_capacity;
     struct candidate *candidates;
 
-    uint32_t pass;      /* a stamp */
-    double slack;       /* how far a vertex may be off in this pass; at least the precision */
-    double least_cos;   /* of the step between two triangles in this pass */
-    bool takes_weak;    /* in this pass */
-    double sag, step;   /* the tessellator's limits, as the sure faces show them; 0 if unknown */
-    size_t patience;    /* seeds that may fail in a row */
-    size_t grown;       /* triangles, from the present seed */
-    struct patch patch; /* scratch */
+    uint32_t pass;        /* a stamp */
+    double slack;         /* how far a vertex may be off in this pass; at least the precision */
+    double least_cos;     /* of the step between two triangles in this pass */
+    bool takes_weak;      /* in this pass */
+    double sag, step;     /* the tessellator's limits, as the sure faces show them; 0 if unknown */
+    size_t most_failures; /* seeds that may fail in a row */
+    size_t grown;         /* triangles, from the present seed */
+    struct patch patch;   /* scratch */
     struct numbers frontier;
     bool failed;
 };
@@ -218,7 +218,7 @@ void strak_patch_of_candidate(struct exact_work *work, uint32_t number);
 void strak_search_surfaces(struct exact_work *work);
 
 /* Gives the triangles along the borders to the faces that they are on. */
-void strak_settle_exact_borders(struct exact_work *work, double tolerance);
+void strak_mend_exact_borders(struct exact_work *work, double tolerance);
 
 /* As in exact_work, at its end. */
 struct tessellation {

@@ -16,8 +16,8 @@
 #include "base/shared_loop.h"
 
 enum {
-    SETTLED_REGION = 2000, /* points; a smaller one may still change much with its shape */
-    BLOCK = 2048,          /* points */
+    STABLE_REGION = 2000, /* points; a smaller one may still change much with its shape */
+    BLOCK = 2048,         /* points */
     /* A round looks at all blocks, so a region must fill a few, and be such a part of the whole. */
     FEWEST_BLOCKS = 4,
     LEAST_PART = 100
@@ -32,7 +32,7 @@ static const double REACH = 1.8;
 /* The least roughness of a point at an edge or on a thin wall. */
 static const double AT_EDGE = 0.12;
 
-/* Of a settled region's points: with more outside the band, the rest may no longer hang together.
+/* Of a stable region's points: with more outside the band, the rest may no longer hang together.
  */
 static const double FEW_LOST = 0.005;
 
@@ -126,12 +126,12 @@ static bool is_on_rim(const struct flood *flood, uint32_t point)
 }
 
 /* Keeps the members that lie in the band, and flags the places in the queue of those on the rim.
- * False if the region is not settled. */
+ * False if the region is not stable. */
 static bool keep_members(struct flood *flood)
 {
     struct segmenter *const segmenter = flood->segmenter;
     uint32_t *const queue = segmenter->queue;
-    if (flood->count < SETTLED_REGION)
+    if (flood->count < STABLE_REGION)
         return false;
     flood->stamp = strak_next_stamps(segmenter, MARKS);
     FOR_EACH_SHARED (i, flood->count) {

@@ -87,7 +87,8 @@ static double twist(const struct manifold *mesh, uint32_t half_edge)
 
 double strak_facet_precision(const struct manifold *mesh, double of_numbers)
 {
-    const double least_share = 0.08; /* of the edges; a mesh of flat quadrilaterals has a third */
+    const double least_fraction =
+        0.08; /* of the edges; a mesh of flat quadrilaterals has a third */
     const double size = box_diagonal(box_of_points(mesh->points, mesh->vertex_count));
     const double long_side = 0.03 * size; /* between short ones, a scan is as flat */
     double by_count[TWIST_BINS] = {0}, by_area[TWIST_BINS] = {0}, count = 0, area = 0;
@@ -114,8 +115,8 @@ double strak_facet_precision(const struct manifold *mesh, double of_numbers)
             next_count += by_count[bin + k];
             next_area += by_area[bin + k];
         }
-        if (flat_count - 2 * next_count > least_share * count &&
-            flat_area - 2 * next_area > least_share * area)
+        if (flat_count - 2 * next_count > least_fraction * count &&
+            flat_area - 2 * next_area > least_fraction * area)
             return level;
         level *= 2;
     }

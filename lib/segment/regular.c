@@ -3,7 +3,7 @@
  * common axes, equal sizes, and the axes of the coordinates (after Li, Wu, Chrysathou, Sharf,
  * Cohen-Or and Mitra, "GlobFit: consistently fitting primitives by discovering global relations",
  * 2011). Each stage fits all shapes under all relations so far. Where a shape then fails its points
- * or opens a border, the stage's nearest relation with the most blame is dropped, and the fit is
+ * or opens a border, the stage's nearest relation with the greatest cost is dropped, and the fit is
  * made again.
  */
 #include "segment/regular.h"
@@ -20,9 +20,9 @@ enum {
 
 #define NO_RELATION SIZE_MAX
 
-/* A careful round drops no relation with less than this fraction of the greatest blame, since one
+/* A careful round drops no relation with less than this fraction of the greatest cost, since one
  * false relation makes its neighbours fail too. */
-static const double LEAST_BLAME = 0.2;
+static const double LEAST_COST = 0.2;
 
 /* Together, relations may cost this many times what one may. */
 static const double JOINT_RISE = 2;
@@ -129,11 +129,11 @@ static void offer(const struct regular_problem *problem, struct suspect *held,
 {
     if (offered.distance < held->distance ||
         (offered.distance == held->distance &&
-         problem->relations[offered.relation].blame > problem->relations[held->relation].blame))
+         problem->relations[offered.relation].cost > problem->relations[held->relation].cost))
         *held = offered;
 }
 
-/* For each feature: of the nearest relations from `first` on, the one with the most blame. */
+/* For each feature: of the nearest relations from `first` on, the one with the greatest cost. */
 static void find_suspects(const struct regular_problem *problem, size_t first,
                           struct suspect *suspects)
 {
@@ -153,18 +153,18 @@ static void find_suspects(const struct regular_problem *problem, size_t first,
         }
 }
 
-static void drop_suspects(struct regular_problem *problem, size_t first, double least_blame,
+static void drop_suspects(struct regular_problem *problem, size_t first, double least_cost,
                           struct suspect *suspects)
 {
     find_suspects(problem, first, suspects);
     double greatest = 0;
     for (size_t f = 0; f < problem->feature_count; f++)
         if (problem->features[f].fails && suspects[f].relation != NO_RELATION)
-            greatest = greater(greatest, problem->relations[suspects[f].relation].blame);
+            greatest = greater(greatest, problem->relations[suspects[f].relation].cost);
     for (size_t f = 0; f < problem->feature_count; f++)
         if (problem->features[f].fails && suspects[f].relation != NO_RELATION) {
             struct relation *relation = &problem->relations[suspects[f].relation];
-            relation->dropped |= relation->blame >= least_blame * greatest;
+            relation->dropped |= relation->cost >= least_cost * greatest;
         }
 }
 
@@ -219,7 +219,7 @@ static enum strak_status impose(struct regular_problem *problem, size_t first,
         holds = !find_failures(problem, stage);
         if (holds)
             break;
-        drop_suspects(problem, first, round < CAREFUL_ROUNDS ? LEAST_BLAME : 0, suspects);
+        drop_suspects(problem, first, round < CAREFUL_ROUNDS ? LEAST_COST : 0, suspects);
         if (round > CAREFUL_ROUNDS)
             cut_loose(problem, first, round - CAREFUL_ROUNDS - 1);
     }

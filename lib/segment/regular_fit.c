@@ -36,7 +36,7 @@ static const double NUDGE = 1e-5;
 static const double CLOSED = 1e-15, HOLDS = 1e-11;
 
 /* The fit has converged when no step changes a sum of squares by more than this many variances. */
-static const double SETTLED = 0.05;
+static const double LEAST_CHANGE = 0.05;
 
 /* Products of blocks for one factoring: so many for each feature, and so many besides. */
 static const double PRODUCTS_EACH = 200, SPARE_PRODUCTS = 2e5;
@@ -265,10 +265,10 @@ static void assemble(struct joint_fit *fit, bool follows_points)
 }
 
 /* The multiplier times the miss that a relation began with. */
-static void lay_blame(const struct joint_fit *fit)
+static void find_costs(const struct joint_fit *fit)
 {
     for (const struct joint *joint = fit->joints; joint < fit->joints + fit->count; joint++) {
-        double blame = 0;
+        double cost = 0;
         for (size_t i = 0; i < joint->linear.count; i++) {
             double miss = joint->linear.misses[i];
             for (size_t k = 0; k < PAIR; k++)
@@ -276,9 +276,9 @@ static void lay_blame(const struct joint_fit *fit)
                     joint->linear.rows[i][k] *
                     fit->steps[(size_t)joint->relation->features[k / MAX_MOTIONS] * MAX_MOTIONS +
                                k % MAX_MOTIONS];
-            blame += joint->weight * miss * joint->first_misses[i];
+            cost += joint->weight * miss * joint->first_misses[i];
         }
-        joint->relation->blame = isfinite(blame) ? fabs(blame) : DBL_MAX;
+        joint->relation->cost = isfinite(cost) ? fabs(cost) : DBL_MAX;
     }
 }
 
@@ -295,7 +295,7 @@ static double take_step(struct joint_fit *fit, bool follows_points)
         return NAN;
     strak_sparse_blocks_solve(&fit->matrix, fit->steps);
     if (follows_points)
-        lay_blame(fit);
+        find_costs(fit);
     double largest = 0;
     for (size_t f = 0; f < problem->feature_count; f++) {
         struct feature *feature = &problem->features[f];
@@ -323,7 +323,7 @@ static double largest_miss(const struct regular_problem *problem, const struct r
 static void iterate(struct joint_fit *fit)
 {
     double change = INFINITY, before = INFINITY;
-    for (size_t step = 0; step < FITTING_STEPS && change > SETTLED; step++)
+    for (size_t step = 0; step < FITTING_STEPS && change > LEAST_CHANGE; step++)
         change = take_step(fit, true);
     for (size_t step = 0; step < CLOSING_STEPS && !isnan(change); step++) {
         double worst = 0;

@@ -54,7 +54,7 @@ struct relation {
     uint32_t features[2];
     struct relation_frame frame;
     bool dropped;
-    double blame; /* its part in the rise of the sum of squares */
+    double cost; /* its part in the rise of the sum of squares */
 };
 
 struct regular_problem {
@@ -104,7 +104,7 @@ double strak_relation_variance(const struct regular_problem *problem,
                                const struct relation *relation);
 
 /* Fits the features that have relations, from their `kept` shapes. Sets `moves` on them, `fails` on
- * those whose relations it could not meet, and the blame. STRAK_TOO_LARGE if they are too tangled.
+ * those whose relations it could not meet, and the cost. STRAK_TOO_LARGE if they are too tangled.
  */
 enum strak_status strak_fit_jointly(struct regular_problem *problem, struct strak_error *error);
 

@@ -7,7 +7,7 @@ enum {
 };
 
 /* The least area of the vertex's triangles, as seen along a normal, over their mean. */
-static double least_share(const struct manifold *mesh, uint32_t vertex, struct vec3 normal)
+static double least_fraction(const struct manifold *mesh, uint32_t vertex, struct vec3 normal)
 {
     double least = INFINITY, sum = 0, count = 0;
     for (uint32_t h = mesh->leaving[vertex]; h != NO_HALF_EDGE; h = next_in_fan(mesh, h)) {
@@ -41,9 +41,9 @@ static void relax(struct partition *partition, uint32_t vertex)
     if (borders != 2 || free_sides != 1)
         return;
     const struct analytic_foot foot = region_foot(shape, vec3_add_scaled(start, 0.25, pull));
-    const double before = least_share(mesh, vertex, foot.normal);
+    const double before = least_fraction(mesh, vertex, foot.normal);
     mesh->points[vertex] = foot.point;
-    if (!(least_share(mesh, vertex, foot.normal) >= lesser(before, least_allowed)))
+    if (!(least_fraction(mesh, vertex, foot.normal) >= lesser(before, least_allowed)))
         mesh->points[vertex] = start;
 }
 

@@ -22,7 +22,8 @@ enum {
     /* Searches are slow, and vain on a free-form surface. A pass has some, and earns more. */
     FIRST_SEARCHES = 20,
     SEARCHES_FOR_A_FACE = 5,
-    PATIENCE = 10, /* for so many seeds that fail in a row, one more is passed over between tries */
+    FAILURES_PER_SKIP =
+        10, /* for so many seeds that fail in a row, one more is passed over between tries */
     REHEARSED = 16, /* seeds at once, when twice as many have failed in a row */
     GRADES = 64     /* of roughness, four to an octave */
 };
@@ -197,7 +198,7 @@ static size_t next_seed(struct sowing *sowing, const uint32_t *order, size_t pla
                                   sowing->seeding == SEED_BESIDE ||
                                   (sowing->seeding == SEED_NARROW && segmenter->is_smooth[point]);
         if ((!needs_a_side || is_beside_a_piece(segmenter, point)) &&
-            sowing->passed_over++ >= sowing->failures / PATIENCE)
+            sowing->passed_over++ >= sowing->failures / FAILURES_PER_SKIP)
             break;
     }
     sowing->passed_over = 0;

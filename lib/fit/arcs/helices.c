@@ -11,7 +11,7 @@
 
 /* Of the tolerance: what the plan may take, and what both together may. The first is a guess; more
  * gives fewer arcs and more changes of slope. */
-static const double PLAN_SHARE = 0.8, WHOLE_SHARE = 0.995;
+static const double PLAN_FRACTION = 0.8, WHOLE_FRACTION = 0.995;
 
 /* In tolerances: a shadow this near the last one repeats it, and a smaller bulge is none. */
 static const double NEGLIGIBLE = 1e-3;
@@ -48,7 +48,8 @@ static double plan_fraction(const struct wall *wall)
         low = lesser(low, wall->points[i].z);
         high = greater(high, wall->points[i].z);
     }
-    return sqrt(greater(square(PLAN_SHARE), square(WHOLE_SHARE - NEGLIGIBLE) - square(high - low)));
+    return sqrt(
+        greater(square(PLAN_FRACTION), square(WHOLE_FRACTION - NEGLIGIBLE) - square(high - low)));
 }
 
 static void fit_plan(struct wall *wall)
@@ -94,13 +95,13 @@ static bool unroll(struct wall *wall)
         const double guess = piece->id == sample->owner ? sample->fraction : i + 1 == wall->count;
         const double fraction = clamp(strak_arc_piece_foot(piece, point, guess), 0, 1);
         const double aside = vec3_distance(point, strak_arc_piece_pose(piece, fraction).point);
-        holds &= aside <= WHOLE_SHARE;
+        holds &= aside <= WHOLE_FRACTION;
         /* Between a polyline's points the plan may take all of its fraction. */
         const double taken =
             isfinite(wall->plan.most_bulge) ? greater(aside, wall->fraction) : aside;
         wall->stations[i] =
             (struct station){j, vec3(fraction * piece->length, wall->points[i].z, 0),
-                             sqrt(greater(0, square(WHOLE_SHARE) - square(taken)))};
+                             sqrt(greater(0, square(WHOLE_FRACTION) - square(taken)))};
     }
     return holds;
 }
@@ -129,7 +130,7 @@ static bool covers(const struct wall *wall, struct vec3 from, struct vec3 to, si
         struct vec3 point = strak_arc_piece_pose(piece, foot.x / piece->length).point;
         point.z = foot.y;
         if (vec3_distance(foot, station->at) > station->slack ||
-            vec3_distance(point, wall->points[i]) > WHOLE_SHARE)
+            vec3_distance(point, wall->points[i]) > WHOLE_FRACTION)
             return false;
     }
     return true;

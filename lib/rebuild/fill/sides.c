@@ -113,7 +113,7 @@ static enum strak_status fit_cubic(const struct stretch *samples, double toleran
     return has_result(status) ? strak_curve_elevate(curve, FILL_DEGREE, error) : status;
 }
 
-/* The way from a curve's point to the shape, less the part of it that the ends are to blame for. */
+/* The way from a curve's point to the shape, less what its ends are off. */
 static struct vec3 way_to_shape(const struct strak_curve *curve, const struct region *shape,
                                 double t)
 {

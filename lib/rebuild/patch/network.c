@@ -104,8 +104,8 @@ static struct tie tie_at(const struct joint *joint, double t)
 }
 
 /* Moves a station from `point` on to the shape, or to between the charts. */
-static void settle(const struct patch_scan *scan, const struct joint *joint, struct vec3 point,
-                   struct station *station, struct touch touches[2])
+static void move_on_to_faces(const struct patch_scan *scan, const struct joint *joint,
+                             struct vec3 point, struct station *station, struct touch touches[2])
 {
     station->point = joint->shape ? touch_shape(scan, joint->shape, point).point : point;
     strak_touch_joint(scan, joint, station->point, station->feet, touches);
@@ -140,9 +140,10 @@ static void slide(const struct patch_scan *scan, const struct joint *joint, doub
         const double wanted = station->move - (touches[0].height - touches[1].height) / slope;
         station->freedom = most / sqrt(hypot(1, square(wanted / station->tie.play)));
         station->move = station->freedom * wanted;
-        settle(scan, joint,
-               vec3_add_scaled(station->anchor, station->move - (step ? held : 0), across), station,
-               touches);
+        move_on_to_faces(
+            scan, joint,
+            vec3_add_scaled(station->anchor, station->move - (step ? held : 0), across), station,
+            touches);
     }
 }
 
@@ -162,7 +163,7 @@ static void place_station(const struct patch_scan *scan, const struct joint *joi
     station->tie = tie_at(joint, station->t);
     const bool slides = station->tie.play > 0 && station->tie.smooth < 1;
     strak_curve_jet(&joint->guide, station->t, 1 + slides, jet);
-    settle(scan, joint, jet[0], station, touches);
+    move_on_to_faces(scan, joint, jet[0], station, touches);
     station->anchor = station->point;
     station->tangent = jet[1];
     station->freedom = station->move = 0;

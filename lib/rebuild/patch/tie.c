@@ -27,7 +27,7 @@ static const double ERROR_GOAL = 0.93, GAP_GOAL = 0.07;
 static const double CREASE_GOAL = 0.95, SHAPE_CREASE_GOAL = 1.5;
 
 /* A joint that an earlier round left is taken up again once it is worse by this factor. */
-static const double SETTLED = 1.1;
+static const double OVER_LAST_ROUND = 1.1;
 
 /* A crease's weight grows by the first factor in a step, and a gap's by its square, up to bounds.
  * With higher ones, the weights only race each other. */
@@ -155,7 +155,7 @@ static void add_weight(struct joint *joint, double gap_goal, double crease_goal)
 
 /* The steps in which a chart may miss its samples before a joint gives way. Two patches of a
  * scanner's mesh never do for that: the tolerance leaves them room to round any edge off. */
-static size_t patience(const struct patch_scan *scan, const struct joint *joint, double excess)
+static size_t most_misses(const struct patch_scan *scan, const struct joint *joint, double excess)
 {
     if (joint->shape)
         return excess > NEARLY ? YIELD_AFTER - 1 : YIELD_AFTER + 2;
@@ -166,14 +166,14 @@ static void judge_joint(struct tying *tying, size_t border, bool is_first)
 {
     struct joint *joint = &tying->network->joints[border];
     const double tolerance = tying->network->scan->tolerance,
-                 gap_goal =
-                     clamp(SETTLED * joint->last_gap, GAP_GOAL * tolerance, WIDEST_GAP * tolerance),
+                 gap_goal = clamp(OVER_LAST_ROUND * joint->last_gap, GAP_GOAL * tolerance,
+                                  WIDEST_GAP * tolerance),
                  crease_goal = greater(radians(joint->shape ? SHAPE_CREASE_GOAL : CREASE_GOAL),
-                                       SETTLED * joint->last_crease);
+                                       OVER_LAST_ROUND * joint->last_crease);
     for (size_t side = 0; side < joint_sides(joint); side++) {
         const struct chart_state *own = &tying->charts[joint->regions[side]];
         const double excess = own->largest / (ERROR_GOAL * joint->charts[side]->tolerance);
-        if (excess > 1 && own->misses > patience(tying->network->scan, joint, excess))
+        if (excess > 1 && own->misses > most_misses(tying->network->scan, joint, excess))
             yield(joint, joint->charts[side]);
     }
     for (size_t i = 0;
