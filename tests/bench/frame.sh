@@ -76,10 +76,20 @@ report_growth() {
     report "$1" "$(calculate "${cpu[$3]} / ${cpu[$2]}")" times at_most 12
 }
 
-# report_threads LABEL ONE TWO: by elapsed time. The two outputs must be the same bytes.
+# report_threads LABEL TOOL ARGUMENT...: the least elapsed times on one thread and on two. They take
+# turns, since the machine's speed drifts, and each writes a new file, since emptying one takes time.
 report_threads() {
-    cmp "$2.out" "$3.out"
-    report "$1" "$(calculate "${wall[$2]} / ${wall[$3]}")" times at_least 1.7
+    local run threads least=(0 1e9 1e9)
+    for ((run = 0; run < ${RUNS:-5}; run++)); do
+        for threads in 1 2; do
+            rm -f "threads$threads.out"
+            RUNS=1 measure "threads$threads" "$2" -j "$threads" "${@:3}"
+            least[threads]=$(calculate "${wall[threads$threads]} < ${least[threads]} ? ${wall[threads$threads]} : ${least[threads]}")
+        done
+    done
+    cmp threads1.out threads2.out
+    rm threads1.out threads2.out
+    report "$1" "$(calculate "${least[1]} / ${least[2]}")" times at_least 1.7
 }
 
 # have_peer scipy|models|PROGRAM: builds a program of peers/ if need be, or says what is missing.

@@ -82,6 +82,4 @@ heading "project on the three machined parts"
 [[ $product == 1 ]] ||
     report "against Open CASCADE, geometric mean" "$(calculate "$product ^ (1 / 3)")" times at_least 30
 cat scan.xyz scan.xyz scan.xyz scan.xyz >large.xyz
-measure one project -j1 -f dist screw.spl large.xyz
-measure two project -j2 -f dist screw.spl large.xyz
-report_threads "two threads, 2,000,000 points on the screw" one two
+report_threads "two threads, 2,000,000 points on the screw" project -f dist screw.spl large.xyz

@@ -10,8 +10,7 @@ torus_mesh stl 25000 >small.stl
 torus_mesh points 25000 >scan.xyz
 measure ours project -j1 -f dist small.stl scan.xyz
 report_time "time" ours
-measure two project -j2 -f dist small.stl scan.xyz
-report_threads "two threads against one" ours two
+report_threads "two threads against one" project -f dist small.stl scan.xyz
 if have_peer cgal-distance; then
     RUNS=1 INPUT=scan.xyz measure cgal cgal-distance small.stl
     report_speed "against CGAL" ours cgal 5

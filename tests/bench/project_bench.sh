@@ -47,15 +47,14 @@ size=$(diagonal bearing.spl)
 scan bearing.spl 3000000 "$(calculate "$size / 1000")" >large.xyz
 head -n 300000 large.xyz >tenth.xyz
 RUNS=2 measure one project -j1 bearing.spl large.xyz
-RUNS=2 measure two project -j2 bearing.spl large.xyz
 measure tenth project -j1 bearing.spl tenth.xyz
 report_time "time" one 10
 report_memory "memory" one
 report "memory against a tenth of the points" "$(calculate "${peak[one]} / ${peak[tenth]}")" \
     times at_most 1.1
 report_growth "time against a tenth of the points" tenth one
-report_threads "two threads against one" one two
-rm large.xyz one.out two.out
+RUNS=3 report_threads "two threads against one" project bearing.spl large.xyz
+rm large.xyz one.out
 
 heading "project, 100,000 points up to the part's size away from bearing.iges"
 scan bearing.spl 100000 "$(calculate "$size / 3")" >far.xyz

@@ -16,8 +16,7 @@ run_sizes() {
     report_memory "memory" large 1500
     report_growth "ten times the size" small large
     report "faces" "$(grep -c '^surface' large.out)" "" at_most "$3"
-    RUNS=1 measure two fitsolid -j 2 -t "$2" "large.$1"
-    report_threads "two threads" large two
+    RUNS=2 report_threads "two threads" fitsolid -t "$2" "large.$1"
 }
 
 heading "A solid from a cloud of a million points, with 9 faces"

@@ -37,8 +37,7 @@ if have_peer scipy; then
 fi
 measure large "${linear[@]}" -j1 large.txt
 report_growth "ten times the points" small large
-measure two "${linear[@]}" -j2 large.txt
-report_threads "two threads, 2,000,000 points" large two
+report_threads "two threads, 2,000,000 points" "${linear[@]}" large.txt
 report_memory "memory, 200,000 points" small
 report_memory "memory, 2,000,000 points" large "$(calculate "int(1.5 * ${peak[small]})")"
 
@@ -48,15 +47,13 @@ measure net fitsurf -j1 -n 100,100 scan.xyz
 report_time "100 x 100, true distances" net 10
 report_memory "its memory" net 500
 report "its rms error over the noise" "$(calculate "$(sed -nE 's/^surface.* rms=//p' net.out) / 0.01")" times
-measure net_two fitsurf -j2 -n 100,100 scan.xyz
-report_threads "100 x 100 on two threads" net net_two
+RUNS=3 report_threads "100 x 100 on two threads" fitsurf -n 100,100 scan.xyz
 head -n 100000 scan.xyz >tenth.xyz
 measure tenth fitsurf -j1 -n 30,30 tenth.xyz
 measure coarse fitsurf -j1 -n 30,30 scan.xyz
-measure coarse_two fitsurf -j2 -n 30,30 scan.xyz
 report_time "30 x 30" coarse
 report_growth "30 x 30, against a tenth of the points" tenth coarse
-report_threads "30 x 30 on two threads" coarse coarse_two
+RUNS=3 report_threads "30 x 30 on two threads" fitsurf -n 30,30 scan.xyz
 RUNS=1 measure tolerance fitsurf -j1 -t 0.06 scan.xyz
 report_time "within 0.06" tolerance
 report "its control points" "$(splinfo -f count tolerance.out | tail -n 1)" ""
