@@ -62,9 +62,7 @@ test_free_form_uses_no_analytic_face_and_holds_the_tolerance() {
     mv out ball.spl
     expect_status 0 project --limit -0.05,0.05 ball.spl ball
     writecad -o ball.step ball.spl
-    expect_match "SURFACE_CURVE\\('',#[0-9]+,\\(#[0-9]+,#[0-9]+\\)" ball.step # a trim on each face
-    readcad ball.step >back.spl
-    expect_near "$(bodies back.spl volume)" "$(bodies ball.spl volume)" 0.1
+    expect_equal "$(grep -c PCURVE ball.step || true)" 0 # its one edge is closed
 }
 
 test_an_open_scan_gives_an_open_shell_and_says_so() {
@@ -101,8 +99,13 @@ test_sharpened_corners_keep_within_the_tolerance_of_a_mesh() {
                 for (i = 0; i < n; i++) for (j = 0; j < n; j++) {
                     a = (f * (n + 1) + i) * (n + 1) + j + 1; print "f", a, a + n + 1, a + n + 2, a + 1 } } }' >cube.obj
     expect_status 0 fitsolid -t 0.55 cube.obj
-    splmesh -t 0.01 -o body.stl out
+    mv out cube.spl
+    splmesh -q -t 0.01 -o body.stl cube.spl
     expect_status 0 project --summary --limit -0.55,0.55 cube.obj body.stl
+    writecad -o cube.step cube.spl
+    expect_match PCURVE cube.step # the corners' patches keep their trims
+    readcad cube.step >back.spl
+    expect_near "$(bodies back.spl volume)" "$(bodies cube.spl volume)" 0.5
 }
 
 # Whole triangles are gone, so the rim is a saw.
