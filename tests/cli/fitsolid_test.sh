@@ -65,6 +65,16 @@ test_free_form_uses_no_analytic_face_and_holds_the_tolerance() {
     expect_equal "$(grep -c PCURVE ball.step || true)" 0 # its one edge is closed
 }
 
+test_patches_keep_their_trims_in_step() {
+    awk 'BEGIN { for (i = 0; i < 4000; i++) { a = i * 2.399963; b = i * 0.7548777 % 1 * 6.2831853; r = 10 + 4 * cos(b)
+        printf "%.6f %.6f %.6f\n", r * cos(a), r * sin(a), 4 * sin(b) } }' >ring
+    fitsolid --free-form -t 0.1 -o ring.spl ring
+    writecad -o ring.step ring.spl
+    expect_match "SURFACE_CURVE\\('',#[0-9]+,\\(#[0-9]+,#[0-9]+\\)" ring.step # one on each face
+    readcad ring.step >back.spl
+    expect_near "$(bodies back.spl volume)" 3158.27 20 # 2 pi^2 R r^2
+}
+
 test_an_open_scan_gives_an_open_shell_and_says_so() {
     can 1 >cloud
     expect_status 0 fitsolid -t 0.2 cloud
@@ -102,10 +112,6 @@ test_sharpened_corners_keep_within_the_tolerance_of_a_mesh() {
     mv out cube.spl
     splmesh -q -t 0.01 -o body.stl cube.spl
     expect_status 0 project --summary --limit -0.55,0.55 cube.obj body.stl
-    writecad -o cube.step cube.spl
-    expect_match PCURVE cube.step # the corners' patches keep their trims
-    readcad cube.step >back.spl
-    expect_near "$(bodies back.spl volume)" "$(bodies cube.spl volume)" 0.5
 }
 
 # Whole triangles are gone, so the rim is a saw.
