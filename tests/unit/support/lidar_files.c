@@ -10,10 +10,11 @@
 #include "io/binary.h"
 #include "io/points/laszip.h"
 
-/* LASzip 3.4 loses some bytes for each layered file. It is the only C++ in these programs. */
+/* LASzip 3.4 loses some bytes for each layered file. It is the only C++ in these programs. Its
+ * writer, which only the tests use, also loses the table of chunks whose sizes vary. */
 const char *__lsan_default_suppressions(void) // NOLINT: the sanitizer chose the name
 {
-    return "leak:libstdc++\n";
+    return "leak:libstdc++\nleak:LASwritePoint::add_chunk_to_table\n";
 }
 
 static void require(bool holds)
