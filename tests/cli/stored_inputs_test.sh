@@ -24,12 +24,17 @@ test_a_summary_of_release_0_1_merges() {
 }
 
 test_the_fuzz_targets_pass_their_seeds_and_findings() {
-    local target name
+    local target name preload=
+    # LASzip throws on damaged data, which ASan survives only if the C++ library was there at the start.
+    if grep -q __asan_init "$STRAK_BUILD/replay/shards"; then
+        preload=$(dirname "${STRAK_LASZIP:-}")/libstdc++.so.6
+        [[ -f $preload ]] || preload=libstdc++.so.6
+    fi
     PATH=$STRAK_BUILD/fuzz:$PATH sh "$TESTS/fuzz/make-seeds.sh" seeds
     shopt -s nullglob
     for target in "$TESTS"/fuzz/*_fuzz.c; do
         name=$(basename "$target" _fuzz.c)
-        "$STRAK_BUILD/replay/$name" "seeds/$name"/* "$TESTS/fuzz/cases/$name"/* >tried ||
+        LD_PRELOAD=$preload "$STRAK_BUILD/replay/$name" "seeds/$name"/* "$TESTS/fuzz/cases/$name"/* >tried ||
             fail "$name fails on $(tail -n 1 tried)"
         expect_match "^seeds/$name/" tried
     done
