@@ -76,4 +76,11 @@ struct recognised {
 struct recognised strak_recognise_surface(const struct strak_surface *surface);
 struct recognised strak_recognise_curve(const struct strak_curve *curve);
 
+/* A point's distance from a shape's axis, and its height along that. */
+static inline struct vec3 in_meridian(const struct analytic *shape, struct vec3 point)
+{
+    const struct vec3 step = vec3_sub(point, shape->origin);
+    return vec3(vec3_length(vec3_reject(step, shape->axis)), vec3_dot(step, shape->axis), 0);
+}
+
 #endif

@@ -111,10 +111,9 @@ static void plan_place(struct cure *cure, const struct trouble *trouble)
     bool only_patches = true, has_chart = false;
     for (size_t k = 0; k < 2 && trouble->regions[k] != NO_REGION; k++) {
         const struct region *region = &cure->partition->regions[trouble->regions[k]];
-        const bool is_chart = is_free_form(region) && !region->is_fill;
-        only_patches &= is_chart;
-        has_chart |= is_chart;
-        cure->failed[trouble->regions[k]] |= is_chart;
+        only_patches &= is_chart(region);
+        has_chart |= is_chart(region);
+        cure->failed[trouble->regions[k]] |= is_chart(region);
     }
     if ((only_patches || (has_chart && cure->partition->kind == SCAN_EXACT_MESH)) &&
         cure->troubles->strikes[vertex] == 0)

@@ -95,11 +95,6 @@ static bool is_too_sparse(const struct rebuilder *rebuilder)
            rebuilder->troubles.grain > FINEST_PATCHES * rebuilder->partition->tolerance;
 }
 
-static bool is_chart(const struct region *region)
-{
-    return is_free_form(region) && !region->is_fill;
-}
-
 static size_t count_charts(const struct partition *partition)
 {
     size_t count = 0;
@@ -110,14 +105,12 @@ static size_t count_charts(const struct partition *partition)
 
 static bool is_shattered(const struct partition *partition)
 {
-    const struct manifold *mesh = &partition->mesh;
     const size_t charts = count_charts(partition);
     size_t points = 0;
     if (partition->kind != SCAN_CLOUD || charts <= FEW_CHARTS)
         return false;
     for (size_t i = 0; i < partition->point_count; i++)
-        points +=
-            is_chart(&partition->regions[mesh->labels[mesh->leaving[partition->anchors[i]] / 3]]);
+        points += is_chart(&partition->regions[region_of_point(partition, i)]);
     return points < POINTS_PER_CHART * charts;
 }
 
@@ -223,7 +216,7 @@ static bool is_incurable(const struct rebuilder *rebuilder, const struct body_fa
         return leaving == NO_HALF_EDGE;
     const struct region *region = &partition->regions[mesh->labels[leaving / 3]];
     const double away = vec3_distance(fault->place, mesh->points[fault->vertex]);
-    if (mesh->twins[leaving] == NO_HALF_EDGE && (!is_free_form(region) || region->is_fill))
+    if (mesh->twins[leaving] == NO_HALF_EDGE && !is_chart(region))
         return away > partition->tolerance;
     return lesser(fault->distance, away) > FILL_REACH * rebuilder->troubles.grain;
 }

@@ -100,20 +100,13 @@ static bool start_from_normals(const struct exact_work *work, enum analytic_kind
     return strak_analytic_estimate(kind, points, normals, count, shape);
 }
 
-/* A point's distance from an axis, and its height along it. */
-static struct vec3 profile_point(const struct analytic *about, struct vec3 point)
-{
-    const struct vec3 step = vec3_sub(point, about->origin);
-    return vec3(vec3_length(vec3_reject(step, about->axis)), vec3_dot(step, about->axis), 0);
-}
-
 static bool start_torus(const struct sample *sample, const struct analytic *about,
                         struct analytic *shape)
 {
-    const struct vec3 first = profile_point(about, sample->points[0]);
+    const struct vec3 first = in_meridian(about, sample->points[0]);
     double gram[TRIANGLE(3)] = {0}, circle[3] = {0};
     for (size_t i = 0; i < sample->count; i++) {
-        const struct vec3 at = vec3_sub(profile_point(about, sample->points[i]), first);
+        const struct vec3 at = vec3_sub(in_meridian(about, sample->points[i]), first);
         add_residual(3, gram, circle, -vec3_squared(at), (double[]){2 * at.x, 2 * at.y, 1}, 1);
     }
     if (!strak_ldl_factor(3, gram))
@@ -132,10 +125,10 @@ static bool start_cone(const struct sample *sample, const struct analytic *about
     struct vec3 mean = {0};
     double along = 0, across = 0;
     for (size_t i = 0; i < sample->count; i++)
-        mean = vec3_add_scaled(mean, 1 / (double)sample->count,
-                               profile_point(about, sample->points[i]));
+        mean =
+            vec3_add_scaled(mean, 1 / (double)sample->count, in_meridian(about, sample->points[i]));
     for (size_t i = 0; i < sample->count; i++) {
-        const struct vec3 at = vec3_sub(profile_point(about, sample->points[i]), mean);
+        const struct vec3 at = vec3_sub(in_meridian(about, sample->points[i]), mean);
         along += at.y * at.y;
         across += at.x * at.y;
     }

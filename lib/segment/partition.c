@@ -86,11 +86,6 @@ void strak_partition_release(struct partition *partition)
     *partition = (struct partition){0};
 }
 
-static uint32_t region_of_point(const struct partition *partition, size_t point)
-{
-    return partition->mesh.labels[partition->mesh.leaving[partition->anchors[point]] / 3];
-}
-
 bool strak_region_points_init(struct region_points *sorted, const struct partition *partition)
 {
     size_t *first = NEW_ARRAY(size_t, partition->region_count + 2);

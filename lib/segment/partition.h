@@ -89,6 +89,16 @@ static inline bool is_free_form(const struct region *region)
     return region->shape.kind == ANALYTIC_NONE;
 }
 
+static inline bool is_chart(const struct region *region)
+{
+    return is_free_form(region) && !region->is_fill;
+}
+
+static inline uint32_t region_of_point(const struct partition *partition, size_t point)
+{
+    return partition->mesh.labels[partition->mesh.leaving[partition->anchors[point]] / 3];
+}
+
 /* The foot of a point on an analytic region's shape. Its normal and distance count outwards. */
 static inline struct analytic_foot region_foot(const struct region *region, struct vec3 point)
 {

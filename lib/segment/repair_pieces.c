@@ -155,22 +155,16 @@ struct piece {
     bool is_open, is_fin, is_scrap;
 };
 
-/* The vertices' fans must be linked again. */
-static void drop_scraps(struct manifold *mesh, const struct piece *pieces, uint32_t *numbers)
+static enum strak_status drop_scraps(struct manifold *mesh, const struct piece *pieces,
+                                     size_t count, struct strak_error *error)
 {
-    uint32_t kept = 0;
-    for (size_t t = 0; t < mesh->triangle_count; t++) {
-        numbers[t] = kept;
-        kept += !pieces[mesh->labels[t]].is_scrap;
-    }
-    for (uint32_t h = 0; h < 3 * mesh->triangle_count; h++) {
-        if (pieces[mesh->labels[h / 3]].is_scrap)
-            continue;
-        const uint32_t to = 3 * numbers[h / 3] + h % 3, twin = mesh->twins[h];
-        mesh->starts[to] = mesh->starts[h];
-        mesh->twins[to] = twin == NO_HALF_EDGE ? twin : 3 * numbers[twin / 3] + twin % 3;
-    }
-    mesh->triangle_count = kept;
+    bool *marks = NEW_ARRAY(bool, count);
+    for (size_t p = 0; marks && p < count; p++)
+        marks[p] = pieces[p].is_scrap;
+    const enum strak_status status =
+        marks ? strak_manifold_remove(mesh, marks, error) : OUT_OF_MEMORY(error);
+    free(marks);
+    return status;
 }
 
 static void judge_pieces(struct piece *pieces, size_t count, struct repairs *repairs)
@@ -192,14 +186,15 @@ static void judge_pieces(struct piece *pieces, size_t count, struct repairs *rep
     }
 }
 
-static bool remove_scraps(struct manifold *mesh, struct repairs *repairs)
+/* Also links the fans. */
+static enum strak_status remove_scraps(struct manifold *mesh, struct repairs *repairs,
+                                       struct strak_error *error)
 {
     size_t count = 0;
     uint32_t *flags = strak_duplicate(mesh->labels, mesh->triangle_count, sizeof *flags);
     struct piece *pieces =
         flags && strak_label_pieces(mesh, &count) ? NEW_ARRAY(struct piece, count) : NULL;
-    const bool has_room = pieces != NULL;
-    if (has_room && count > 1) {
+    if (pieces && count > 1) {
         for (size_t t = 0; t < mesh->triangle_count; t++) {
             struct piece *piece = &pieces[mesh->labels[t]];
             piece->area += vec3_length(manifold_cross(mesh, t));
@@ -210,11 +205,13 @@ static bool remove_scraps(struct manifold *mesh, struct repairs *repairs)
                 piece->is_open |= mesh->twins[3 * t + k] == NO_HALF_EDGE;
         }
         judge_pieces(pieces, count, repairs);
-        drop_scraps(mesh, pieces, flags);
     }
+    const enum strak_status status = !pieces     ? OUT_OF_MEMORY(error)
+                                     : count > 1 ? drop_scraps(mesh, pieces, count, error)
+                                                 : strak_manifold_link_fans(mesh, error);
     free(flags);
     free(pieces);
-    return has_room;
+    return status;
 }
 
 static size_t gather_corners(const struct indexed_mesh *source, const struct mesh_shells *shells,
@@ -246,9 +243,7 @@ static enum strak_status join_triangles(const struct indexed_mesh *source,
     mesh->vertex_count = source->vertex_count;
     memcpy(mesh->starts, corners, 3 * count * sizeof *corners);
     memcpy(mesh->labels, flags, count * sizeof *flags);
-    if (!stitch(mesh, repairs) || !remove_scraps(mesh, repairs))
-        return OUT_OF_MEMORY(error);
-    return strak_manifold_link_fans(mesh, error);
+    return stitch(mesh, repairs) ? remove_scraps(mesh, repairs, error) : OUT_OF_MEMORY(error);
 }
 
 enum strak_status strak_manifold_of_mesh(const struct indexed_mesh *source, struct manifold *mesh,

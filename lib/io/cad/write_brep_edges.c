@@ -203,12 +203,6 @@ static bool stays_on_faces(const struct edge_site *site, const struct conic_sect
     return true;
 }
 
-static struct vec3 in_meridian(const struct analytic *shape, struct vec3 point)
-{
-    const struct vec3 step = vec3_sub(point, shape->origin);
-    return vec3(vec3_length(vec3_reject(step, shape->axis)), vec3_dot(step, shape->axis), 0);
-}
-
 /* A receiver takes a line or circle on a surface of revolution for a meridian or a parallel.
  * Between tangent faces one may stay on both and yet drift sideways, which would count as a gap. */
 static bool follows_parameter_lines(const struct edge_site *site,
